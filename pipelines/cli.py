@@ -23,7 +23,7 @@ for _group in ("operating", "auditing", "studying", "planning"):
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from warehouse.version import product_version
+        from warehouse.engine.version import product_version
 
         show(f"gridledger {product_version()}")
         raise typer.Exit

@@ -19,14 +19,14 @@ from pipelines.workers import Workers, workers_for
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.settings import Settings
-from warehouse import filings, releases
-from warehouse.build import Build
+from warehouse.engine.build import Build
+from warehouse.engine.packs import packs_of
+from warehouse.engine.version import code_version
 from warehouse.files import Checksums, digest
-from warehouse.publish import Earlier, write_tables
-from warehouse.regulations import packs_of
-from warehouse.releases import Release
+from warehouse.release import filings, releases
+from warehouse.release.publish import Earlier, write_tables
+from warehouse.release.releases import Release
 from warehouse.site import Site
-from warehouse.version import code_version
 
 StepRunner = Callable[[str, Callable[[], None]], None]
 

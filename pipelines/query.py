@@ -7,7 +7,7 @@ import polars as pl
 
 from pipelines.console import Grid, show
 from schemas.errors import InputError
-from warehouse.releases import Release
+from warehouse.release.releases import Release
 
 _ROWS_SHOWN = 1000
 

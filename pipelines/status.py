@@ -12,7 +12,7 @@ from pipelines.console import Block, Grid
 from pipelines.feeds import Feed
 from pipelines.run_record import last_run
 from schemas.settings import Settings
-from warehouse.releases import Release
+from warehouse.release.releases import Release
 from warehouse.site import Site
 
 _GRACE = timedelta(hours=2)

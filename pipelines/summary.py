@@ -2,8 +2,8 @@
 
 from pipelines.console import Block, Grid
 from pipelines.nightly import Outcome
-from warehouse.engine import Connection
-from warehouse.releases import Release
+from warehouse.engine.connection import Connection
+from warehouse.release.releases import Release
 
 _YEARS_SHOWN = 4
 _FINDINGS_SHOWN = 8

@@ -10,8 +10,8 @@ from typing import Any, Protocol, TypeVar
 from pipelines.prefect_settings import opt_out
 from schemas.errors import InputError, PassingError
 from schemas.settings import Cluster, Settings
+from warehouse.engine.version import code_version
 from warehouse.site import Site
-from warehouse.version import code_version
 
 Result = TypeVar("Result")
 

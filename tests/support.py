@@ -18,7 +18,7 @@ from pipelines.ingest.formats.headers import Wanted
 from pipelines.ingest.rows import judge
 from schemas.settings import Source
 from schemas.tables import TABLES
-from warehouse.releases import Release
+from warehouse.release.releases import Release
 from warehouse.site import Site
 
 ROOT = Path(__file__).parent.parent

@@ -10,10 +10,10 @@ from typing import Any
 
 from schemas.columns import Table
 from schemas.tables import TABLES
-from warehouse import sql
-from warehouse.engine import Connection, Room, connect, identifier, literal
+from warehouse.engine import sql
+from warehouse.engine.connection import Connection, Room, connect, identifier, literal
 from warehouse.files import digest, sha256, write_json
-from warehouse.publish import published_rows
+from warehouse.release.publish import published_rows
 from warehouse.stages import Extent, Key
 
 NOTES = "notes.json"

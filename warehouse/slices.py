@@ -13,14 +13,14 @@ from pathlib import Path
 from typing import Any
 
 from schemas.periods import Period
-from warehouse import sql
-from warehouse.engine import Room, identifier, literal
+from warehouse.engine import sql
+from warehouse.engine.connection import Room, identifier, literal
+from warehouse.engine.inputs import ReadDelivery
+from warehouse.engine.version import code_version
 from warehouse.files import Checksums, digest, read_json_if_sound
-from warehouse.inputs import ReadDelivery
 from warehouse.jobs import NOTES, Job, Print, as_number, prints_of
-from warehouse.publish import Part
+from warehouse.release.publish import Part
 from warehouse.stages import HANDED_IN, Extent, Key, Stage
-from warehouse.version import code_version
 
 # A slice has at least about this many outage rows or bills, since each costs a fixed time too.
 OUTAGE_ROWS = 100_000

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
-from warehouse.engine import literal
+from warehouse.engine.connection import literal
 
 Key = date | int
 

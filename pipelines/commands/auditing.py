@@ -40,7 +40,7 @@ def query(
 ) -> None:
     """Query the latest release, read-only."""
     from pipelines.query import answer
-    from warehouse.releases import Release
+    from warehouse.release.releases import Release
 
     answer(Release.named(Site.at(folder), release), sql, format.value)
 
@@ -63,7 +63,7 @@ def explain(
     """Show the source rows and the arithmetic behind a penalty, a limit or an index."""
     from pipelines.trace.indices import INDICES, explain_index
     from pipelines.trace.penalties import explain_penalty
-    from warehouse.releases import Release
+    from warehouse.release.releases import Release
 
     given = {"customer": customer, "feeder": feeder, "zone": zone, "substation": substation, "phase": phase}
     subjects = [(level, name) for level, name in given.items() if name is not None] or [("system", "all")]
@@ -92,7 +92,7 @@ def diff(
     """Show which figures moved between two releases, and which deliveries or settings moved them."""
     from pipelines.query import print_rows
     from pipelines.trace.changes import Changes
-    from warehouse.releases import Release
+    from warehouse.release.releases import Release
 
     site = Site.at(folder)
     later = Release.named(site, new)
@@ -110,8 +110,8 @@ def diff(
 @app.command()
 def releases(folder: SiteFolder) -> None:
     """List the releases that are kept, and what each was filed for."""
-    from warehouse import filings
-    from warehouse.releases import folders
+    from warehouse.release import filings
+    from warehouse.release.releases import folders
 
     site = Site.at(folder)
     filed = filings.read(site)
@@ -130,8 +130,8 @@ def file(
     undo: Annotated[bool, typer.Option("--undo", help="Take the mark off again.")] = False,
 ) -> None:
     """Mark a release as filed, for one period or for all that have ended. It is then never pruned."""
-    from warehouse import filings
-    from warehouse.releases import Release
+    from warehouse.release import filings
+    from warehouse.release.releases import Release
 
     site = Site.at(folder)
     with site.locked():
@@ -159,7 +159,7 @@ def credits(
     """Write what is due to customers, for a billing system. Provisional amounts are held back."""
     from pipelines.query import without_formulas
     from pipelines.trace.credits import credit_rows
-    from warehouse.releases import Release
+    from warehouse.release.releases import Release
 
     site = Site.at(folder)
     chosen = Release.named(site, release)
@@ -185,7 +185,7 @@ def export(
     from pipelines.report.filing import filing
     from pipelines.report.workbook import write_filing
     from warehouse.files import Checksums
-    from warehouse.releases import Release
+    from warehouse.release.releases import Release
 
     site = Site.at(folder)
     chosen = Release.named(site, release)

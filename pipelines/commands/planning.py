@@ -54,8 +54,8 @@ def switches(
     from pipelines.plan.pages import switches_page
     from pipelines.plan.problem import Limits
     from pipelines.plan.switches import Study
-    from warehouse import studies
-    from warehouse.releases import Release
+    from warehouse.release import studies
+    from warehouse.release.releases import Release
 
     site = Site.at(folder)
     release, planning = Release.latest(site), site.settings().planning
@@ -100,8 +100,8 @@ def works(
     from pipelines.plan.clock import Clock
     from pipelines.plan.pages import works_page
     from pipelines.plan.works import appraiser_of, study
-    from warehouse import studies
-    from warehouse.releases import Release
+    from warehouse.release import studies
+    from warehouse.release.releases import Release
 
     site = Site.at(folder)
     release, clock = Release.latest(site), Clock(time_limit, _report)

@@ -59,8 +59,8 @@ def simulate(
     from pipelines.predict.simulation import study
     from pipelines.predict.simulation.draws import FEWEST_OBSERVED, Draws, Repairs
     from pipelines.predict.simulation.judging import Judge
-    from warehouse import studies
-    from warehouse.releases import Release
+    from warehouse.release import studies
+    from warehouse.release.releases import Release
 
     site = Site.at(folder)
     release = Release.latest(site)

@@ -19,8 +19,8 @@ from schemas.findings import Finding
 from schemas.record_tables import ROWS_PER_DELIVERY
 from schemas.settings import Settings, Source
 from warehouse import parquet_parts
+from warehouse.engine.inputs import Batch
 from warehouse.files import digest, move_into_place, sha256, write_json, write_parquet
-from warehouse.inputs import Batch
 
 if TYPE_CHECKING:
     from pipelines.ingest.rows import Judged

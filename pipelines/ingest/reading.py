@@ -9,9 +9,9 @@ from schemas.datasets import DATASETS
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.settings import Settings
+from warehouse.engine.inputs import Batch, ReadDelivery
+from warehouse.engine.version import code_version
 from warehouse.files import Checksums, digest, read_json_if_sound
-from warehouse.inputs import Batch, ReadDelivery
-from warehouse.version import code_version
 
 
 class Reader:

@@ -8,7 +8,7 @@ import polars as pl
 from pipelines.plan.candidates import MARK
 from pipelines.predict import Model
 from pipelines.predict.network import flags
-from warehouse.trees import Flags, Integers
+from warehouse.engine.trees import Flags, Integers
 
 _FEEDERS_DRAWN = 6
 _NODES_DRAWN = 260

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from warehouse.trees import Floats
+from warehouse.engine.trees import Floats
 
 
 def present_value(first: float, rate: float, years: float, growth: float = 0) -> float:

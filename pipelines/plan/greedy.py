@@ -5,7 +5,7 @@ import numpy as np
 from pipelines.plan.clock import Clock
 from pipelines.plan.problem import Limits, Problem
 from pipelines.plan.tree_program import Table
-from warehouse.trees import Flags
+from warehouse.engine.trees import Flags
 
 # In a larger part, a gain is worked out again only when it comes to the top, since gains seldom grow.
 _ALWAYS_AFRESH = 60

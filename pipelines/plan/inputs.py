@@ -5,7 +5,7 @@ from typing import Any
 import polars as pl
 
 from schemas.errors import InputError
-from warehouse.releases import Release
+from warehouse.release.releases import Release
 
 
 def fault(dataset: str, row: dict[str, Any], what: str) -> InputError:

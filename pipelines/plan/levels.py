@@ -13,7 +13,7 @@ import numpy as np
 from pipelines.plan.problem import Part
 from pipelines.plan.zones import Speed, Zone, together
 from pipelines.predict import radial
-from warehouse.trees import Floats
+from warehouse.engine.trees import Floats
 
 _MOST_LEVELS = 6
 

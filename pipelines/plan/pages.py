@@ -9,7 +9,7 @@ from pipelines.plan.work_list import selected
 from pipelines.predict import Model
 from pipelines.report import charts
 from pipelines.report.html import render
-from warehouse.releases import Release
+from warehouse.release.releases import Release
 
 Tables = dict[str, pl.DataFrame]
 _AIMS = {"cost": "total_cost", "ens": "ens_kwh", "saidi": "saidi_minutes"}

@@ -9,7 +9,7 @@ from pipelines.plan.greedy import greedy_plan
 from pipelines.plan.problem import Answer, Limits, Problem
 from pipelines.plan.search import Search
 from pipelines.plan.tree_program import Table, best_by_count
-from warehouse.trees import Flags
+from warehouse.engine.trees import Flags
 
 _SHARE_OF_TIME_FOR_GREEDY = 0.4
 _MOST_CELLS = 2e8

@@ -17,7 +17,7 @@ from pipelines.plan.clock import Clock
 from pipelines.plan.solver import OPTIMAL, Solver
 from pipelines.plan.work_list import Work, selected
 from pipelines.predict import Model
-from warehouse.trees import islands
+from warehouse.engine.trees import islands
 
 _SETS_IN_A_GROUP = 1024
 _SETS_SIMULATED = 4

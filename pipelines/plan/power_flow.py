@@ -13,7 +13,7 @@ from pipelines.predict import Model
 from pipelines.predict.network import numbers
 from pipelines.predict.restoring import back_feeds
 from schemas.settings import Planning
-from warehouse.trees import Floats
+from warehouse.engine.trees import Floats
 
 # Stands for the impedance of switches, and of whatever else has none given.
 _NEGLIGIBLE_OHMS = 1e-5

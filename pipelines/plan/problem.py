@@ -12,7 +12,7 @@ from pipelines.predict.active import active_failures
 from pipelines.predict.effects import Effects
 from pipelines.predict.measures import Measures, Terms, by_component, total
 from pipelines.predict.network import Network, build_network, numbers
-from warehouse.trees import Flags, Floats, Integers, islands
+from warehouse.engine.trees import Flags, Floats, Integers, islands
 
 OBJECTIVES = {"cost": "interruption_cost", "ens": "ens_kwh", "saidi": "customer_minutes"}
 _ELSEWHERE = f"{MARK} elsewhere"

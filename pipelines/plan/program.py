@@ -16,7 +16,7 @@ from pipelines.plan.problem import Part
 from pipelines.plan.zones import Route, Zone, zones_of
 from pipelines.predict import radial
 from pipelines.predict.measures import by_component
-from warehouse.trees import Floats
+from warehouse.engine.trees import Floats
 
 _DARK = 1e-7
 

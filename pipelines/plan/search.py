@@ -10,7 +10,7 @@ from pipelines.plan.levels import rises_with_time
 from pipelines.plan.problem import Answer, Limits, Problem
 from pipelines.plan.program import Growth, walks_of
 from pipelines.plan.solver import INFEASIBLE, OPTIMAL, Solver
-from warehouse.trees import Flags
+from warehouse.engine.trees import Flags
 
 # Within this share of the value, the solver's own tolerances decide.
 _PROVEN = 1e-8

@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 
 from pipelines.plan.clock import Clock
-from warehouse.trees import Integers
+from warehouse.engine.trees import Integers
 
 OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
 

@@ -20,8 +20,8 @@ from schemas.errors import InputError
 from schemas.frames import conform
 from schemas.settings import Planning
 from schemas.study_tables import STUDIES
-from warehouse.releases import Release
-from warehouse.trees import Flags, Floats
+from warehouse.engine.trees import Flags, Floats
+from warehouse.release.releases import Release
 
 _FIGURES = ("customer_interruptions", "customer_minutes", "ens_kwh", "interruption_cost")
 _NEEDS = {"cost": "average_kw", "ens": "average_kw", "saidi": "customers"}

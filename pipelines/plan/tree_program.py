@@ -11,7 +11,7 @@ import numpy as np
 from pipelines.plan.clock import Clock
 from pipelines.plan.problem import Part, Problem
 from pipelines.predict.restoring import back_feeds
-from warehouse.trees import Flags, Floats, Integers
+from warehouse.engine.trees import Flags, Floats, Integers
 
 _MOST_CELLS = 60_000_000
 

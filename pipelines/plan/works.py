@@ -18,7 +18,7 @@ from schemas.errors import InputError
 from schemas.frames import conform, frame
 from schemas.settings import Planning
 from schemas.study_tables import STUDIES, WORK_INDICES
-from warehouse.releases import Release
+from warehouse.release.releases import Release
 
 _SWING = 0.1
 

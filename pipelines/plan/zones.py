@@ -7,7 +7,7 @@ import numpy as np
 
 from pipelines.plan.problem import Part
 from pipelines.predict.restoring import back_feeds
-from warehouse.trees import Floats
+from warehouse.engine.trees import Floats
 
 # How a way of restoring works: its hours, and its chance.
 Speed = tuple[float, float]

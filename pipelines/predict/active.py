@@ -7,7 +7,7 @@ import polars as pl
 
 from pipelines.predict.effects import Effects, Sources
 from pipelines.predict.network import Network, numbers
-from warehouse.trees import Flags, Integers, islands
+from warehouse.engine.trees import Flags, Integers, islands
 
 
 class _Areas:

@@ -11,7 +11,7 @@ import polars as pl
 
 from pipelines.predict.network import Network
 from schemas import limits
-from warehouse.trees import Flags, Integers
+from warehouse.engine.trees import Flags, Integers
 
 
 @dataclass(frozen=True)

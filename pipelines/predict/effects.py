@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from warehouse.trees import Floats, Integers, running_total
+from warehouse.engine.trees import Floats, Integers, running_total
 
 # What an interruption of some hours adds to a figure.
 Measure = Callable[[Floats], Floats]

@@ -10,7 +10,7 @@ import polars as pl
 from pipelines.predict.loops import YEAR_HOURS
 from schemas.errors import InputError
 from schemas.settings import Weather
-from warehouse.trees import Floats
+from warehouse.engine.trees import Floats
 
 State = TypeVar("State", bound=Hashable)
 _MOST_STATES = 1024

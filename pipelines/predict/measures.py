@@ -8,7 +8,7 @@ import polars as pl
 
 from pipelines.predict.effects import Effects, Measure
 from pipelines.predict.network import numbers
-from warehouse.trees import Flags, Floats
+from warehouse.engine.trees import Flags, Floats
 
 # A figure is a sum of terms: a measure of the duration, times each load point's weight.
 Terms = list[tuple[Measure, Floats]]

@@ -16,7 +16,7 @@ from schemas.errors import InputError, suggestion
 from schemas.findings import Finding
 from schemas.network_datasets import COMPONENTS
 from schemas.settings import Settings
-from warehouse.releases import Release
+from warehouse.release.releases import Release
 
 Names = str | Iterable[str]
 _RATES = ("failure_rate", "normal_failure_rate", "adverse_failure_rate", "active_failure_rate")

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from warehouse.trees import Flags, Floats, Integers, Tree, islands, running_total
+from warehouse.engine.trees import Flags, Floats, Integers, Tree, islands, running_total
 
 
 def numbers(rows: pl.DataFrame, value: str | pl.Expr, blank: float = 0) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from schemas.settings import Weather
-from warehouse.trees import Floats
+from warehouse.engine.trees import Floats
 
 _SOURCES = {"components": "", "component_rates": "_observed", "class_defaults": "_default"}
 

@@ -7,7 +7,7 @@ import numpy as np
 from pipelines.predict.effects import Effects, Outcomes, Sources
 from pipelines.predict.network import Network
 from pipelines.predict.restoring import Faults, restore
-from warehouse.trees import Flags, Floats, Integers
+from warehouse.engine.trees import Flags, Floats, Integers
 
 # Below this chance of getting so far, a device is taken to work.
 _NEGLIGIBLE = 1e-14

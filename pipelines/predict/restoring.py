@@ -12,7 +12,7 @@ import numpy as np
 
 from pipelines.predict.effects import Stretches
 from pipelines.predict.network import Network
-from warehouse.trees import Floats, Integers, expand, skip_to_smaller
+from warehouse.engine.trees import Floats, Integers, expand, skip_to_smaller
 
 # Faults are taken in batches of about this many pairs with ties, which bounds memory.
 _PAIRS_AT_ONCE = 200_000

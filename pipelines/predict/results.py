@@ -15,7 +15,7 @@ from schemas import limits
 from schemas import prediction_tables as declared
 from schemas.frames import conform, frame
 from schemas.settings import Settings
-from warehouse.trees import Flags, Floats, expand
+from warehouse.engine.trees import Flags, Floats, expand
 
 _SCOPES = {
     "system": pl.lit("all"),

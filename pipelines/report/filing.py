@@ -7,9 +7,9 @@ import polars as pl
 from pipelines.report.words import Words
 from schemas.errors import InputError
 from schemas.tables import TABLES
-from warehouse import sql
+from warehouse.engine import sql
 from warehouse.files import Checksums, sha256
-from warehouse.releases import MANIFEST, Release
+from warehouse.release.releases import MANIFEST, Release
 
 SHEETS = (
     "method", "indices", "eia_861", "major_event_days", "compliance", "penalties", "penalty_totals",

@@ -12,9 +12,9 @@ from pipelines.report.html import render
 from pipelines.report.words import Words
 from schemas.errors import InputError
 from schemas.periods import Period
-from warehouse import sql
-from warehouse.engine import Connection
-from warehouse.releases import Release
+from warehouse.engine import sql
+from warehouse.engine.connection import Connection
+from warehouse.release.releases import Release
 
 Row = dict[str, Any]
 _LISTED = 12

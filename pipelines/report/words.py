@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from warehouse.releases import Release
+from warehouse.release.releases import Release
 
 _LANGUAGES = ("en", "es")
 _USUAL_NAMES = {"asifi": "FMIK", "asidi": "TTIK"}

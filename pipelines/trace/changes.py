@@ -9,11 +9,11 @@ import polars as pl
 from pipelines.console import Block, Grid
 from schemas.periods import Period
 from schemas.record_tables import CLEANED
-from warehouse import sql
-from warehouse.engine import Connection, connect, identifier, literal
-from warehouse.inputs import put
-from warehouse.publish import WAREHOUSE
-from warehouse.releases import Release
+from warehouse.engine import sql
+from warehouse.engine.connection import Connection, connect, identifier, literal
+from warehouse.engine.inputs import put
+from warehouse.release.publish import WAREHOUSE
+from warehouse.release.releases import Release
 
 # They change no figure.
 _IDLE_SETTINGS = (

@@ -5,7 +5,7 @@ import polars as pl
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
 from schemas.regulation_tables import CREDITS
-from warehouse.releases import Release
+from warehouse.release.releases import Release
 
 
 def credit_rows(

@@ -6,7 +6,7 @@ from pipelines.console import Block
 from pipelines.trace.reader import Trail, confirm, number, records
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
-from warehouse.engine import Connection
+from warehouse.engine.connection import Connection
 
 
 @dataclass(frozen=True)

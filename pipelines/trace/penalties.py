@@ -8,7 +8,7 @@ from pipelines.console import Block, Grid
 from pipelines.trace.reader import Record, Trail, clock, confirm, number, place, records
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
-from warehouse.engine import Connection
+from warehouse.engine.connection import Connection
 
 _CASE = "regulation = $1 and level = $2 and subject_id = $3 and period_start = $4"
 _CASES = """

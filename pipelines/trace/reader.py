@@ -7,7 +7,7 @@ from typing import Any
 
 from pipelines.console import Block, Grid
 from schemas.errors import ReconciliationError
-from warehouse.engine import Connection
+from warehouse.engine.connection import Connection
 
 Record = dict[str, Any]
 

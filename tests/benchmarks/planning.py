@@ -19,7 +19,7 @@ from schemas.frames import frame
 from schemas.record_tables import CLEANED
 from schemas.settings import Planning
 from tests.pipelines.predict.networks import CURVES, line, model_of, part, point
-from warehouse.releases import Release
+from warehouse.release.releases import Release
 from warehouse.site import Site
 
 

@@ -13,8 +13,8 @@ import pytest
 from pipelines.ingest.ledger import Ledger
 from schemas.errors import InputError, PassingError
 from tests.support import Workspace
-from warehouse import releases
 from warehouse.files import Checksums
+from warehouse.release import releases
 
 HEAD = "event_id,start,duration_minutes,customers\n"
 KEEP_ONE = "[publish]\nkeep_releases = 1"

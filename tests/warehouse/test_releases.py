@@ -13,8 +13,8 @@ import pytest
 from schemas.errors import ReconciliationError
 from schemas.tables import TABLES, VIEWS
 from tests.support import Workspace
-from warehouse import releases
-from warehouse.build import Build
+from warehouse.engine.build import Build
+from warehouse.release import releases
 
 OLD_DUCKDB = Path(sys.prefix) / "duckdb-1.0"
 

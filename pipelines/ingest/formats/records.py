@@ -11,7 +11,7 @@ from pipelines.ingest.formats.delimited import ENCODING_DOUBT, read_text
 from pipelines.ingest.formats.raw import DEFECT, ROW, RawTable, cell, check_size, named_table, native
 from schemas import limits
 from schemas.errors import InputError
-from warehouse.engine import connect
+from warehouse.engine.connection import connect
 
 _DAMAGED = (pa.ArrowException, pl.exceptions.PolarsError, pl.exceptions.PanicException, ValueError, OSError)
 

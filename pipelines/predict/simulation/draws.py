@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from pipelines.predict.effects import Effects
 from pipelines.predict.loops import YEAR_HOURS
 from pipelines.predict.results import Prediction
-from warehouse.trees import Floats, Integers, expand, running_total
+from warehouse.engine.trees import Floats, Integers, expand, running_total
 
 Keys = NDArray[np.uint64]
 Shape = Literal["exponential", "lognormal", "observed"]

@@ -10,10 +10,10 @@ from schemas.frames import conform, frame
 from schemas.packs import Pack
 from schemas.record_tables import CLEANED
 from schemas.settings import Settings
-from warehouse import inputs, sql, topology
-from warehouse.engine import connect
-from warehouse.regulations import load_packs
-from warehouse.releases import Release
+from warehouse.engine import inputs, sql, topology
+from warehouse.engine.connection import connect
+from warehouse.engine.packs import load_packs
+from warehouse.release.releases import Release
 
 # Far from any real record.
 _FIRST_YEAR = 2200

@@ -5,7 +5,7 @@ import pytest
 from schemas.settings import Settings
 from tests.support import YEAR_2023
 from tests.warehouse.regulations.helpers import bill, outages, owed, under
-from warehouse.regulations import BUILT_IN, packs_of
+from warehouse.engine.packs import BUILT_IN, packs_of
 
 ECUADOR = "ecuador-004-01-stage-2"
 

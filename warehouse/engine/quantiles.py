@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 from duckdb.func import PythonUDFType
 
-from warehouse.engine import Connection
+from warehouse.engine.connection import Connection
 
 
 def _gamma_quantile(shape: Any, probability: Any) -> Any:

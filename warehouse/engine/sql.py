@@ -9,10 +9,10 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from warehouse.engine import Connection, identifier, literal
-from warehouse.inputs import put
+from warehouse.engine.connection import Connection, identifier, literal
+from warehouse.engine.inputs import put
 
-_ROOT = Path(__file__).parent
+_ROOT = Path(__file__).parents[1]
 _COMMENT = re.compile(r"--.*")
 # What a file reads: a name after from or join, a name in quotes as a macro's first argument, or a macro's call.
 _REFERENCE = re.compile(r"\b(?:from|join)\s+(\w+)|(?<=\w\()'(\w+)'[,)]|(\w+)(?=\()")

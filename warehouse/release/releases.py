@@ -14,11 +14,11 @@ import polars as pl
 from schemas.errors import InputError
 from schemas.settings import Settings
 from schemas.toml_file import validate
-from warehouse.engine import Connection, open_read_only
+from warehouse.engine.connection import Connection, open_read_only
+from warehouse.engine.version import product_version
 from warehouse.files import Checksums, move_into_place, sha256, sync, write_json
-from warehouse.publish import WAREHOUSE
+from warehouse.release.publish import WAREHOUSE
 from warehouse.site import Site
-from warehouse.version import product_version
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"

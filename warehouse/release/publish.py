@@ -10,8 +10,9 @@ from typing import Any
 from schemas.columns import Table
 from schemas.errors import ReconciliationError
 from schemas.tables import TABLES, VIEWS
-from warehouse import parquet_parts, sql
-from warehouse.engine import Connection, identifier, literal
+from warehouse import parquet_parts
+from warehouse.engine import sql
+from warehouse.engine.connection import Connection, identifier, literal
 from warehouse.files import sha256
 
 WAREHOUSE = "warehouse.duckdb"

@@ -18,7 +18,7 @@ from schemas.frames import frame
 from schemas.network_datasets import PARAMETERS
 from schemas.record_tables import FINDINGS, REJECTED_ROWS, SOURCE
 from schemas.settings import Settings
-from warehouse.engine import Connection, identifier, literal
+from warehouse.engine.connection import Connection, identifier, literal
 
 _FATE = (
     Column("batch", "count", "The file, or the member of an archive, in the order of delivery."),

@@ -13,12 +13,14 @@ from schemas.prediction_tables import PREDICTION_TABLES
 from schemas.regulation_tables import REGULATION_TABLES
 from schemas.settings import Settings
 from schemas.tables import TABLES
-from warehouse import filings, inputs, quantiles, slices, sql, topology
-from warehouse.engine import Room, connect
+from warehouse import slices
+from warehouse.engine import inputs, quantiles, sql, topology
+from warehouse.engine.connection import Room, connect
+from warehouse.engine.packs import load_packs
 from warehouse.files import Checksums
 from warehouse.jobs import breaches
-from warehouse.publish import Part, published_rows
-from warehouse.regulations import load_packs
+from warehouse.release import filings
+from warehouse.release.publish import Part, published_rows
 from warehouse.site import Site
 from warehouse.stages import STAGES
 

@@ -12,10 +12,10 @@ from schemas.findings import Finding
 from schemas.frames import frame
 from schemas.periods import Period
 from schemas.regulation_tables import FIGURES
-from warehouse.engine import Connection
+from warehouse.engine.connection import Connection
+from warehouse.engine.inputs import put
 from warehouse.files import write_json
-from warehouse.inputs import put
-from warehouse.releases import NewerFormatError, Release
+from warehouse.release.releases import NewerFormatError, Release
 from warehouse.site import Site
 
 FORMAT_VERSION = 1

@@ -19,7 +19,7 @@ def code_version() -> str:
     """Changes with the code and its engines, so that no result outlives what computed it."""
     checksum = hashlib.sha256(" ".join(map(version, _LIBRARIES)).encode())
     for package in _PACKAGES:
-        for path in sorted((Path(__file__).parent.parent / package).rglob("*")):
+        for path in sorted((Path(__file__).parents[2] / package).rglob("*")):
             if path.suffix in (".py", ".sql", ".toml"):
                 checksum.update(path.read_bytes())
     return checksum.hexdigest()

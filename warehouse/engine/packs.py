@@ -14,11 +14,11 @@ from schemas.packs import INDICATORS, Limit, Pack, Price, Weight
 from schemas.periods import start_of_period
 from schemas.settings import Settings
 from schemas.toml_file import read_toml, validate
-from warehouse.engine import Connection
-from warehouse.inputs import put
+from warehouse.engine.connection import Connection
+from warehouse.engine.inputs import put
 from warehouse.site import Site
 
-BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parent / "packs").glob("*.toml"))}
+BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parents[1] / "packs").glob("*.toml"))}
 _TABLES_OF_A_PACK = {"weights", "limits", "price", "multiplier", "names"}
 _PLAIN_TYPES = {bool: pl.Boolean(), int: pl.Int64(), float: pl.Float64(), date: pl.Date()}
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import polars as pl
 
+from warehouse.engine.version import product_version
 from warehouse.files import move_into_place, write_json
-from warehouse.releases import MANIFEST, REPORT, Release
+from warehouse.release.releases import MANIFEST, REPORT, Release
 from warehouse.site import Site
-from warehouse.version import product_version
 
 
 def write(

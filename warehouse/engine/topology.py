@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from warehouse.trees import Tree
+from warehouse.engine.trees import Tree
 
 _NO_REACH = {"device_id": pl.String, "first_place": pl.Int64, "last_place": pl.Int64}
 _NO_PLACES = {"node": pl.String, "place": pl.Int64}

@@ -1,0 +1,1 @@
+"""Writes, links, prunes and files releases."""
