@@ -10,9 +10,8 @@ from typing import Annotated
 import typer
 
 from pipelines.commands.shared import app
-from pipelines.console import show
-from pipelines.faults import classified
-from schemas.errors import InputError, PassingError, ReconciliationError
+from pipelines.report.console import show
+from schemas.errors import InputError, PassingError, ReconciliationError, classified
 
 EXIT_STATUSES = {ReconciliationError: 1, InputError: 2, PassingError: 3}
 

@@ -1,7 +1,7 @@
 """The nightly run as a Prefect flow. `python -m pipelines.flow SITE` serves it on the site's schedule."""
 
 # ruff: noqa: E402
-from pipelines.prefect_settings import opt_out
+from pipelines.nightly.prefect_settings import opt_out
 
 opt_out()
 
@@ -21,12 +21,14 @@ from prefect.logging.handlers import APILogWorker
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
-from pipelines import nightly, summary
-from pipelines.console import markdown, show, with_progress
-from pipelines.workers import Result, Workers, call, cluster_client, workers_for
+from pipelines import nightly
+from pipelines.nightly import summary
+from pipelines.nightly.cluster import cluster_client, workers_for
+from pipelines.report.console import markdown, show, with_progress
 from schemas.errors import InputError, PassingError
 from schemas.settings import Settings
 from schemas.text import fold
+from warehouse.engine.workers import Result, Workers, call
 from warehouse.files import digest
 from warehouse.site import Site
 

@@ -1,7 +1,14 @@
 """The kinds of fault that end a command with a message instead of a traceback."""
 
-from collections.abc import Iterable
+import errno
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+
+_FOR_THE_OPERATOR = {errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOTDIR, errno.EISDIR, errno.EEXIST, errno.ELOOP}
+# DuckDB and polars give the system's words, but not its number.
+_SYSTEM_WORDS = re.compile(r"No space left|quota exceeded|File too large|Input/output error|Out of Memory Error")
 
 
 class InputError(Exception):
@@ -14,6 +21,24 @@ class PassingError(Exception):
 
 class ReconciliationError(Exception):
     """The tables disagree with one another, which is a fault of the product."""
+
+
+@contextmanager
+def classified() -> Iterator[None]:
+    """Tells the machine's passing faults from the faults of the input."""
+    try:
+        yield
+    except (InputError, PassingError):
+        raise
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno in _FOR_THE_OPERATOR:
+            raise InputError(f"{error.filename}: {error.strerror}. Check the path and its permissions.") from error
+        if isinstance(error, OSError | MemoryError) or _SYSTEM_WORDS.search(str(error)):
+            cause = str(error).partition("\n")[0] or "out of memory"
+            raise PassingError(
+                f"The machine failed: {cause}. Check its disk space and memory, then run again."
+            ) from error
+        raise
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -5,7 +5,7 @@ import tempfile
 import pytest
 from hypothesis import HealthCheck, settings
 
-from pipelines.prefect_settings import opt_out
+from pipelines.nightly.prefect_settings import opt_out
 from tests.support import Workspace, command
 
 opt_out()

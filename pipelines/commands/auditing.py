@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pipelines.commands.shared import Format, FormatChoice, ReleaseName, SiteFolder, app
-from pipelines.console import Grid, show
+from pipelines.report.console import Grid, show
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
 from warehouse.site import Site
@@ -39,7 +39,7 @@ def query(
     release: ReleaseName = "latest",
 ) -> None:
     """Query the latest release, read-only."""
-    from pipelines.query import answer
+    from pipelines.commands.query import answer
     from warehouse.release.releases import Release
 
     answer(Release.named(Site.at(folder), release), sql, format.value)
@@ -90,7 +90,7 @@ def diff(
     everything: Everything = False,
 ) -> None:
     """Show which figures moved between two releases, and which deliveries or settings moved them."""
-    from pipelines.query import print_rows
+    from pipelines.commands.query import print_rows
     from pipelines.trace.changes import Changes
     from warehouse.release.releases import Release
 
@@ -157,7 +157,7 @@ def credits(
     release: ReleaseName = "latest",
 ) -> None:
     """Write what is due to customers, for a billing system. Provisional amounts are held back."""
-    from pipelines.query import without_formulas
+    from pipelines.commands.query import without_formulas
     from pipelines.trace.credits import credit_rows
     from warehouse.release.releases import Release
 

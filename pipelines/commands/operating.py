@@ -6,12 +6,13 @@ from typing import Annotated
 import typer
 
 from pipelines.commands.shared import SiteFolder, app
-from pipelines.console import show, with_progress
+from pipelines.report.console import show, with_progress
 from warehouse.site import Site
 
 
 def _run_here(site: Site, *, rebuild: bool = False) -> None:
-    from pipelines import nightly, summary
+    from pipelines import nightly
+    from pipelines.nightly import summary
 
     show(*summary.of_run(nightly.run(site, with_progress, rebuild=rebuild)))
 
@@ -23,7 +24,7 @@ def init(
     timezone: Annotated[str, typer.Option(help="Its time zone, such as America/Lima.")] = "UTC",
 ) -> None:
     """Make an empty site with commented settings."""
-    from pipelines.scaffold import create
+    from pipelines.commands.scaffold import create
 
     site = create(folder, name, timezone)
     show(
@@ -70,7 +71,7 @@ def run(
 ) -> None:
     """Take what is new in the inbox, and publish a release."""
     if prefect:
-        from pipelines.prefect_host import run_once
+        from pipelines.nightly.serving import run_once
 
         run_once(Site.at(folder), rebuild=rebuild)
     else:
@@ -85,7 +86,7 @@ def serve(
     ] = None,
 ) -> None:
     """Run on the site's cron schedule, on a Prefect server started on loopback, or on PREFECT_API_URL."""
-    from pipelines.prefect_host import serve_schedule
+    from pipelines.nightly.serving import serve_schedule
 
     serve_schedule(Site.at(folder), port)
 
@@ -96,7 +97,7 @@ def status(
     strict: Annotated[bool, typer.Option("--strict", help="Any warning among the findings also exits 1.")] = False,
 ) -> None:
     """Tell how the last run ended and how old each feed is. Exits 0 (well), 1 (look at it) or 2 (failing)."""
-    from pipelines.status import examine
+    from pipelines.nightly.status import examine
 
     found = examine(Site.at(folder), strict=strict)
     show(*found.blocks)

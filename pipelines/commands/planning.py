@@ -8,7 +8,7 @@ import typer
 
 from pipelines.commands.shared import SiteFolder, app
 from pipelines.commands.studying import Seed
-from pipelines.console import Grid, show
+from pipelines.report.console import Grid, show
 from warehouse.site import Site
 
 plan = typer.Typer(help="Decide where the money goes.", no_args_is_help=True, rich_markup_mode=None)

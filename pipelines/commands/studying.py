@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pipelines.commands.shared import SiteFolder, app
-from pipelines.console import Grid, counting, show
+from pipelines.report.console import Grid, counting, show
 from schemas.errors import InputError
 from warehouse.site import Site
 

@@ -14,12 +14,12 @@ from pathlib import Path
 from pipelines.ingest.ledger import Ledger
 from pipelines.ingest.names import has_known_suffix, is_clutter, is_partial
 from pipelines.ingest.sources import is_asked_for
-from pipelines.workers import on_threads
 from schemas import limits
 from schemas.datasets import DATASETS
 from schemas.errors import InputError, suggestion
 from schemas.findings import Finding
 from schemas.settings import Settings
+from warehouse.engine.workers import on_threads
 from warehouse.files import Checksums, sha256, signature
 
 

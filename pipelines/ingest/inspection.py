@@ -7,7 +7,6 @@ from pathlib import Path, PurePosixPath
 
 import polars as pl
 
-from pipelines.console import Block, Grid
 from pipelines.ingest import synonyms
 from pipelines.ingest.formats.containers import Member, Unpacker
 from pipelines.ingest.formats.headers import Wanted
@@ -17,6 +16,7 @@ from pipelines.ingest.parsing import naming
 from pipelines.ingest.proposal import Proposal, match_columns, propose
 from pipelines.ingest.rows import Judged, judge
 from pipelines.ingest.sources import sources_for
+from pipelines.report.console import Block, Grid
 from schemas import limits
 from schemas.columns import Dataset
 from schemas.datasets import DATASETS

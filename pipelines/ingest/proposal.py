@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from pipelines.commands.scaffold import toml_text
 from pipelines.ingest import synonyms
 from pipelines.ingest.cells.text import without_blank_words
 from pipelines.ingest.formats.raw import RawTable, cell
 from pipelines.ingest.rows import Judged
-from pipelines.scaffold import toml_text
 from schemas.columns import UNITS, Column, Dataset
 from schemas.text import fold
 

@@ -4,13 +4,13 @@ from pathlib import Path
 
 from pipelines.ingest.ledger import Delivery, Ledger
 from pipelines.ingest.parsing import Parsing
-from pipelines.workers import Workers
 from schemas.datasets import DATASETS
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.settings import Settings
 from warehouse.engine.inputs import Batch, ReadDelivery
 from warehouse.engine.version import code_version
+from warehouse.engine.workers import Workers
 from warehouse.files import Checksums, digest, read_json_if_sound
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
-from pipelines.query import without_formulas
+from pipelines.commands.query import without_formulas
 from pipelines.report.filing import SHEETS
 from schemas.errors import InputError
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.console import Block, Grid
+from pipelines.report.console import Block, Grid
 from schemas.periods import Period
 from schemas.record_tables import CLEANED
 from warehouse.engine import sql

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pipelines.console import Block
+from pipelines.report.console import Block
 from pipelines.trace.reader import Trail, confirm, number, records
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period

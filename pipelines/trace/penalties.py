@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from pipelines.console import Block, Grid
+from pipelines.report.console import Block, Grid
 from pipelines.trace.reader import Record, Trail, clock, confirm, number, place, records
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period

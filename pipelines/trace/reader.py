@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from pipelines.console import Block, Grid
+from pipelines.report.console import Block, Grid
 from schemas.errors import ReconciliationError
 from warehouse.engine.connection import Connection
 

@@ -12,7 +12,7 @@ import duckdb
 import polars as pl
 from polars.testing import assert_frame_equal
 
-from pipelines.console import Grid, show
+from pipelines.report.console import Grid, show
 from tests.benchmarks.timing import best_of
 from tests.support import COMMAND
 

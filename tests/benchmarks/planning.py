@@ -9,12 +9,12 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.console import Grid, show
 from pipelines.plan.candidates import candidates_of
 from pipelines.plan.clock import Clock
 from pipelines.plan.placement import place
 from pipelines.plan.problem import Limits, Problem
 from pipelines.plan.switches import Study
+from pipelines.report.console import Grid, show
 from schemas.frames import frame
 from schemas.record_tables import CLEANED
 from schemas.settings import Planning

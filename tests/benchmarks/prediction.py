@@ -8,8 +8,8 @@ import numpy as np
 import opendssdirect
 import polars as pl
 
-from pipelines.console import Grid, show
 from pipelines.predict import Model
+from pipelines.report.console import Grid, show
 from tests.benchmarks.timing import best_of, timed
 from tests.support import Workspace
 

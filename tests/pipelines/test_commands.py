@@ -1,8 +1,8 @@
 import json
 from datetime import timedelta
 
-from pipelines import run_record
 from pipelines.ingest import ledger
+from pipelines.nightly import run_record
 from schemas.settings import Settings
 from tests.support import Workspace, command
 

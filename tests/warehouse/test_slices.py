@@ -10,12 +10,12 @@ import pyarrow.parquet as pq
 import pytest
 
 from pipelines import nightly
-from pipelines.workers import on_threads
 from tests.reference import WINDOW, random_utility
 from tests.support import YEAR_2023, csv, sorted_contents
 from tests.warehouse.regulations.helpers import bill, outages
 from tests.warehouse.regulations.test_penalties_property import add_detail
 from warehouse import parquet_parts, slices
+from warehouse.engine.workers import on_threads
 
 PACKS = "".join(
     f'[[regulation]]\npack = "{name}"\n{more}\n'

@@ -7,10 +7,10 @@ from zoneinfo import ZoneInfo
 
 from cronsim import CronSim
 
-from pipelines import summary
-from pipelines.console import Block, Grid
-from pipelines.feeds import Feed
-from pipelines.run_record import last_run
+from pipelines.ingest.feeds import Feed
+from pipelines.nightly import summary
+from pipelines.nightly.run_record import last_run
+from pipelines.report.console import Block, Grid
 from schemas.settings import Settings
 from warehouse.release.releases import Release
 from warehouse.site import Site

@@ -5,7 +5,7 @@ import sys
 import duckdb
 import polars as pl
 
-from pipelines.console import Grid, show
+from pipelines.report.console import Grid, show
 from schemas.errors import InputError
 from warehouse.release.releases import Release
 

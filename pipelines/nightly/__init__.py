@@ -8,20 +8,19 @@ from typing import Any
 
 import polars as pl
 
-from pipelines import feeds
-from pipelines.faults import classified
-from pipelines.ingest import database, inbox
+from pipelines.ingest import database, feeds, inbox
 from pipelines.ingest.ledger import Ledger
 from pipelines.ingest.reading import Reader
+from pipelines.nightly.cluster import workers_for
+from pipelines.nightly.run_record import recording
 from pipelines.report.engine import ENGINE
-from pipelines.run_record import recording
-from pipelines.workers import Workers, workers_for
-from schemas.errors import InputError
+from schemas.errors import InputError, classified
 from schemas.findings import Finding
 from schemas.settings import Settings
 from warehouse.engine.build import Build
 from warehouse.engine.packs import packs_of
 from warehouse.engine.version import code_version
+from warehouse.engine.workers import Workers
 from warehouse.files import Checksums, digest
 from warehouse.release import filings, releases
 from warehouse.release.publish import Earlier, write_tables

@@ -1,7 +1,7 @@
 """The few lines that end a run."""
 
-from pipelines.console import Block, Grid
 from pipelines.nightly import Outcome
+from pipelines.report.console import Block, Grid
 from warehouse.engine.connection import Connection
 from warehouse.release.releases import Release
 

@@ -1,34 +1,17 @@
 """Where the per-file and per-slice tasks run: on this machine's cores, or on a Dask cluster that sees the site."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Any
 
-from pipelines.prefect_settings import opt_out
+from pipelines.nightly.prefect_settings import opt_out
 from schemas.errors import InputError, PassingError
 from schemas.settings import Cluster, Settings
 from warehouse.engine.version import code_version
+from warehouse.engine.workers import Result, Workers, call, on_threads
 from warehouse.site import Site
-
-Result = TypeVar("Result")
-
-
-class Workers(Protocol):
-    def __call__(self, name: str, tasks: Sequence[Callable[[], Result]]) -> list[Result]: ...
-
-
-def on_threads(count: int) -> Workers:
-    def run(name: str, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
-        pool = ThreadPoolExecutor(count)
-        try:
-            return list(pool.map(call, tasks))
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-    return run
 
 
 def _fitness(settings_file: Path) -> tuple[str, bool]:
@@ -65,10 +48,6 @@ def cluster_client(cluster: Cluster, site: Site) -> Iterator[Any]:
             yield client
         except KilledWorker as error:
             raise PassingError(f"A task took down one worker after another: {error}") from None
-
-
-def call(task: Callable[[], Result]) -> Result:
-    return task()
 
 
 def on_cluster(cluster: Cluster, site: Site) -> Workers:

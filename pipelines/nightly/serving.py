@@ -16,8 +16,8 @@ from zoneinfo import ZoneInfo
 import httpx
 from cronsim import CronSim
 
-from pipelines import prefect_settings
-from pipelines.console import show
+from pipelines.nightly import prefect_settings
+from pipelines.report.console import show
 from schemas.errors import InputError, PassingError
 from warehouse.files import read_json_if_sound, write_json
 from warehouse.site import Site, SiteBusyError
