@@ -33,14 +33,14 @@ def _default(field: FieldInfo) -> str:
 
 def commented_settings(name: str, timezone: str) -> str:
     """Both arguments are TOML strings."""
-    given = {"name": name, "timezone": timezone}
+    given = {"[utility]": {"name": name, "timezone": timezone}, "[publish]": {"full_releases": "3"}}
     lines = ["# Only name and timezone are required. To use another setting, take the # from its line and section."]
     for heading, model in _sections():
         always_there = heading == "[utility]" or not any(field.is_required() for field in model.model_fields.values())
         lines += ["", heading if always_there else f"# {heading}"]
         for key, field in model.model_fields.items():
-            if heading == "[utility]" and key in given:
-                lines += [f"## {field.description}", f"{key} = {given[key]}"]
+            if key in given.get(heading, {}):
+                lines += [f"## {field.description}", f"{key} = {given[heading][key]}"]
             else:
                 lines += [f"## {field.description}", f"# {key} = {_default(field) or (field.examples or [''])[0]}"]
     return "\n".join(lines) + "\n"

@@ -108,6 +108,8 @@ class Schedule(Section):
 class Publish(Section):
     keep_releases: Whole = 30
     """How many releases to keep. Older ones are deleted."""
+    full_releases: Whole | None = Field(default=None, examples=["3"])
+    """How many keep warehouse.duckdb and billing.parquet. Older ones share one copy of the bills. Default: all."""
 
 
 class Resources(Section):
@@ -129,9 +131,9 @@ class Resources(Section):
 
 class Cluster(Section):
     address: str = Field(min_length=1, examples=['"tcp://scheduler:8786"'])
-    """A Dask scheduler whose workers see the site under the same path. Files and slices are then worked on there."""
+    """A Dask scheduler whose workers see the site under the same path. Files and bills are then worked on there."""
     wait_seconds: Annotated[Positive, Field(le=3600)] = 30
-    """How long to wait for it, and for a first worker."""
+    """How long to wait for its answer, and for a worker when it has none."""
 
 
 class Weather(Section):

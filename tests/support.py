@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +25,17 @@ from warehouse.site import Site
 ROOT = Path(__file__).parent.parent
 COMMAND = str(Path(sys.executable).with_name("gridledger"))
 YEAR_2023 = "observed_from = 2023-01-01\nobserved_to = 2023-12-31"
+# Only a test that is failing waits this long. No test may depend on how quick the machine is.
+PATIENCE_SECONDS = 300
+
+
+def eventually(ask):
+    """The first answer that is true."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (answer := ask()):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    return answer
 
 
 @dataclass
@@ -92,9 +104,11 @@ class Workspace:
     def command(self, verb, *arguments):
         return command(*verb.split(), self.root, *arguments)
 
-    def process(self, verb, *arguments, **options):
+    def process(self, verb, *arguments, program=None, **options):
+        """`program` is Python that calls the command line itself."""
+        start = [sys.executable, "-c", program] if program else [COMMAND]
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True} | options
-        return subprocess.Popen([COMMAND, verb, str(self.root), *arguments], **options)
+        return subprocess.Popen([*start, verb, str(self.root), *arguments], **options)
 
     def rows(self, sql):
         with Release.latest(self.site).connect() as db:
@@ -130,8 +144,3 @@ def read(content, name="log.csv", zone="UTC", dataset="interruptions", **setting
         members = Unpacker(path, name, Path(folder)).members()
         tables = [member.read(Wanted.by(source), Path(folder), source.sheet, source.encoding) for member in members]
     return [judge(table, source, zone) for table in tables][-1] if tables else None
-
-
-def sorted_contents(site):
-    """A site in slices keeps its rows in another order."""
-    return {name: sorted(rows, key=repr) for name, rows in site.contents().items()}

@@ -13,7 +13,7 @@ from schemas import limits
 from schemas.settings import Settings
 from tests.pipelines.plan.test_studies import listed
 from tests.support import ROOT, Workspace, command
-from tests.warehouse.regulations.helpers import bill, outages
+from tests.warehouse.models.regulations.helpers import bill, outages
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FIRST_STEPS = ROOT / "docs/getting-started.md"

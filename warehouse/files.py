@@ -4,9 +4,12 @@ import hashlib
 import io
 import json
 import os
+import shutil
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import IO, TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import polars as pl
@@ -40,11 +43,43 @@ def write_json(target: Path, content: object) -> None:
     move_into_place(draft, target)
 
 
-def write_parquet(target: Path, rows: "pl.DataFrame", compression: Literal["zstd", "lz4"] = "zstd") -> None:
-    """Through memory, because polars reports a full disk as a fault of the data."""
-    buffer = io.BytesIO()
-    rows.write_parquet(buffer, compression=compression)
-    target.write_bytes(buffer.getbuffer())
+class _File(io.FileIO):
+    fault: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        try:
+            left = view = memoryview(data).cast("B")
+            while left:
+                left = left[super().write(left) :]
+        except OSError as fault:
+            self.fault = fault
+            raise
+        return len(view)
+
+
+@contextmanager
+def writing(target: Path) -> Iterator[IO[bytes]]:
+    """A file for polars, which would report a full disk as a fault of the data."""
+    with _File(target, "w") as file:
+        try:
+            yield file
+        finally:
+            if file.fault:
+                raise file.fault
+
+
+def write_parquet(target: Path, rows: "pl.DataFrame") -> None:
+    with writing(target) as file:
+        rows.write_parquet(file, compression_level=1)
+
+
+def share(source: Path, target: Path) -> None:
+    """One copy on the disk, where the file system allows it."""
+    target.parent.mkdir(exist_ok=True)
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copyfile(source, target)
 
 
 def read_json_if_sound(path: Path) -> dict[str, Any]:

@@ -48,6 +48,9 @@ def print_rows(result: duckdb.DuckDBPyRelation, format: str) -> None:
 def answer(release: Release, sql: str, format: str) -> None:
     try:
         with release.connect() as db:
+            # A slim release is open in memory, where DuckDB would allow more than reading.
+            if release.is_slim and any(one.type != duckdb.StatementType.SELECT for one in db.extract_statements(sql)):
+                raise InputError("A slim release answers only queries, such as: select * from indices")
             if (result := db.sql(sql)) is None:
                 raise InputError("The statement returns no rows. Give a query, such as: select * from indices")
             print_rows(result, format)

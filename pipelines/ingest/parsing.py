@@ -1,26 +1,29 @@
 """One delivery, from its file to its judged rows. It can run on any machine that sees the site."""
 
+import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, replace
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import polars as pl
 
+from pipelines.ingest import stored_rows
 from pipelines.ingest.formats.containers import Member, Unpacker
 from pipelines.ingest.formats.headers import Wanted
 from pipelines.ingest.ledger import Delivery
 from pipelines.ingest.sources import sources_for
+from pipelines.ingest.stored_rows import BatchRows
+from pipelines.ingest.turns import in_memory
 from schemas.datasets import DATASETS
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.record_tables import ROWS_PER_DELIVERY
 from schemas.settings import Settings, Source
-from warehouse import parquet_parts
-from warehouse.engine.inputs import Batch
-from warehouse.files import digest, move_into_place, sha256, write_json, write_parquet
+from warehouse.engine.read_rows import Batch, Part, ReadDelivery
+from warehouse.files import move_into_place
 
 if TYPE_CHECKING:
     from pipelines.ingest.rows import Judged
@@ -44,101 +47,86 @@ class Parsing:
     file: Path
     settings: Settings
     scratch: Path
-    # Its notes are written beside it.
+    # The folder of its rows, which appears whole or not at all.
     target: Path
 
     def _sources(self, member: Member) -> dict[str | None, Source]:
         delivery = self.delivery
-        if delivery.source is None:
-            return sources_for(self.settings, delivery.dataset, member.name)
-        source = self.settings.sources.get(delivery.source)
-        if source is None or source.dataset != delivery.dataset:
-            raise InputError(f"was fetched by [sources.{delivery.source}], which is gone. Put that block back.")
+        with naming(f"{delivery.dataset}/{member.name}"):
+            if delivery.source is None:
+                return sources_for(self.settings, delivery.dataset, member.name)
+            source = self.settings.sources.get(delivery.source)
+            if source is None or source.dataset != delivery.dataset:
+                raise InputError(f"was fetched by [sources.{delivery.source}], which is gone. Put that block back.")
         return {delivery.source: source}
 
     def _members(self, unpacker: Unpacker) -> Iterator[Member]:
         with naming(self.delivery.label):
             yield from unpacker.members()
 
-    def _judge(
-        self, member: Member, source: Source, batch: Batch, first_id: int, folder: Path
-    ) -> "tuple[Judged, list[Path]]":
+    def _judge(self, member: Member, source: Source, stored: BatchRows, scratch: Path) -> "Judged":
         # pandera is slow to import, and a night may have nothing to judge.
         from pipelines.ingest.blocks import NeedsWholeFileError, judge_in_blocks
         from pipelines.ingest.rows import judge
 
-        def store(rows_before: int, rows: pl.DataFrame) -> Path:
-            numbers = {name: pl.lit(getattr(batch, name), pl.Int64) for name in ("batch", "delivery")}
-            names = {name: pl.lit(getattr(batch, name), pl.String) for name in ("source_file", "source")}
-            rows = rows.with_columns(row_id=pl.int_range(pl.len()) + first_id + rows_before, **numbers, **names)
-            write_parquet(path := folder / f"{batch.batch}-{rows_before}.parquet", rows, "lz4")
-            return path
-
         zone, resources = self.settings.utility.timezone, self.settings.resources
         block_bytes = resources.memory_bytes // resources.tasks_at_once // _GROWTH
         if member.format == "text" and member.unpacked_bytes > block_bytes:
-            with suppress(NeedsWholeFileError):
-                return judge_in_blocks(member.path, source, zone, block_bytes, store)
-        judged = judge(member.read(Wanted.by(source), folder, source.sheet, source.encoding), source, zone)
-        return replace(judged, rows=judged.rows.clear()), [store(0, judged.rows)]
+            try:
+                return judge_in_blocks(member.path, source, zone, block_bytes, stored, resources.tasks_at_once)
+            except NeedsWholeFileError:
+                stored.clear()
+        with in_memory(resources.tasks_at_once):
+            judged = judge(member.read(Wanted.by(source), scratch, source.sheet, source.encoding), source, zone)
+            stored.write(0, judged.rows)
+            return replace(judged, rows=judged.rows.clear())
 
-    def _newest(self, rows: Path) -> str | None:
+    def _newest(self, parts: list[Part]) -> str | None:
         """The day of the newest record, leaving out any dated after their delivery."""
-        if (column := DATASETS[self.delivery.dataset].dated_by) is None:
+        if (column := DATASETS[self.delivery.dataset].dated_by) is None or not parts:
             return None
-        is_dated = pl.col(column) <= pl.lit(self.delivery.received_at[:10]).str.to_date()
-        dated = pl.scan_parquet(rows, glob=False, hive_partitioning=False).filter(is_dated, status="valid")
+        rows = pl.scan_parquet([part.path for part in parts], glob=False, hive_partitioning=False)
+        dated = rows.filter(pl.col(column) <= pl.lit(self.delivery.received_at[:10]).str.to_date())
         newest: str | None = dated.select(pl.col(column).max().cast(pl.String)).collect().item()
         return newest
 
-    def _write(self, folder: Path) -> None:
-        delivery, batches, parts, findings = self.delivery, list[Batch](), list[Path](), list[Finding]()
-        unpacker, first = Unpacker(self.file, delivery.name, folder), delivery.number * ROWS_PER_DELIVERY
+    def _read(self, folder: Path, scratch: Path) -> ReadDelivery:
+        delivery, batches, findings = self.delivery, list[Batch](), list[Finding]()
+        valid, unused = list[Part](), list[Part]()
+        unpacker, first = Unpacker(self.file, delivery.name, scratch), delivery.number * ROWS_PER_DELIVERY
         for member in self._members(unpacker):
-            with naming(f"{delivery.dataset}/{member.name}"):
-                for name, source in self._sources(member).items():
-                    batch = Batch(
-                        delivery.dataset,
-                        first + len(batches),
-                        delivery.number,
-                        member.name,
-                        name,
-                        delivery.sha256,
-                        source.restates,
+            for name, source in self._sources(member).items():
+                number, first_id = first + len(batches), first + 1 + sum(one.rows_read for one in batches)
+                batch = Batch(
+                    delivery.dataset, number, delivery.number, member.name, name, delivery.sha256, source.restates
+                )
+                stored = BatchRows(batch, first_id, folder)
+                with naming(f"{delivery.dataset}/{member.name}"):
+                    judged = self._judge(member, source, stored, scratch)
+                batches.append(replace(batch, conventions=judged.conventions, rows_read=judged.rows_read))
+                valid += [part for _, part in sorted(stored.valid.items())]
+                unused += [part for _, part in sorted(stored.unused.items())]
+                findings += [
+                    replace(
+                        one, message=f"{member.name} {one.message}", dataset=delivery.dataset, source_file=member.name
                     )
-                    judged, files = self._judge(
-                        member, source, batch, first + 1 + sum(one.rows_read for one in batches), folder
-                    )
-                    batches.append(replace(batch, conventions=judged.conventions, rows_read=judged.rows_read))
-                    parts += files
-                    findings += [
-                        replace(
-                            f, message=f"{member.name} {f.message}", dataset=delivery.dataset, source_file=member.name
-                        )
-                        for f in judged.findings
-                    ]
-        if not parts:
+                    for one in judged.findings
+                ]
+        if not batches:
             raise InputError(f"{delivery.label}: holds no file in a known format. Take it out of the inbox.")
         for name in unpacker.not_understood:
             message = f"{name} is not in a known format, and was not read."
             findings.append(Finding("file_not_understood", message, delivery.dataset, name))
-        if len(parts) > 1:
-            parquet_parts.join(parts, folder / "whole.parquet")
-        rows = parts[0] if len(parts) == 1 else folder / "whole.parquet"
-        content = {
-            "rows": sha256(rows),
-            "batches": list(map(asdict, batches)),
-            "findings": list(map(asdict, findings)),
-            "newest": self._newest(rows),
-        }
-        move_into_place(rows, self.target)
-        write_json(self.target.with_suffix(".json"), content | {"sha256": digest(content)})
+        return ReadDelivery(batches, valid, unused, findings, self._newest(valid))
 
     def __call__(self) -> str | None:
-        """Why the file is refused, if it is."""
-        try:
-            with tempfile.TemporaryDirectory(dir=self.scratch) as folder:
-                self._write(Path(folder))
-        except InputError as error:
-            return str(error)
+        """Why the file is refused, if it is. It may be run twice, as when a worker is lost."""
+        with tempfile.TemporaryDirectory(dir=self.scratch) as name:
+            (draft := Path(name) / "rows").mkdir()
+            try:
+                stored_rows.save(draft, self._read(draft, Path(name)))
+            except InputError as error:
+                return str(error)
+            shutil.rmtree(self.target, ignore_errors=True)
+            move_into_place(draft, self.target)
         return None

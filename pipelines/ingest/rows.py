@@ -15,7 +15,7 @@ from schemas.datasets import INTERRUPTIONS
 from schemas.findings import Finding
 from schemas.frames import DTYPES, conform
 from schemas.settings import Source
-from warehouse.engine.inputs import read_columns
+from warehouse.engine.read_rows import read_columns
 
 _TOTAL = r"(?i)^\W*(?:(?:grand|gran) )?(?:sub[ -]?)?(?:totals?|totales|totais|sum|suma|soma)(?: (?:general|geral))?"
 _FAULT_COLUMNS = {"position": pl.Int64, "column_name": pl.String, "reason": pl.String}

@@ -1,13 +1,14 @@
 """The tables of one year's filing."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import polars as pl
 
 from pipelines.report.words import Words
 from schemas.errors import InputError
 from schemas.tables import TABLES
-from warehouse.engine import sql
+from warehouse.engine.sql_files import SqlFile
 from warehouse.files import Checksums, sha256
 from warehouse.release.releases import MANIFEST, Release
 
@@ -16,6 +17,7 @@ SHEETS = (
     "counted_interruptions", "excluded_interruptions", "rejected_rows", "findings", "checksums", "columns",
 )  # fmt: skip
 # A public filing keeps only these. Any id, file name or free text may be, or may hold, a customer's.
+_INTERRUPTIONS = SqlFile(Path(__file__).with_name("queries") / "filed_interruptions.sql")
 _PUBLIC_ROWS = (
     "rule", "reason", "row_id", "started_at", "ended_at", "duration_minutes", "major_event_day", "feeder_id",
     "customers", "customer_minutes", "kva", "kind", "origin", "exclusion",
@@ -88,7 +90,7 @@ def filing(release: Release, year: int, checksums: Checksums, *, public: bool) -
         )
         raise InputError(f"Release {release.id} has no observed day in {year}. {known}")
     with release.connect() as db:
-        rows = db.sql(sql.files("filing")["interruptions"], params={"year": year}).pl()
+        rows = db.sql(_INTERRUPTIONS.text, params={"year": year}).pl()
     rows = rows.with_columns(
         pl.col(pl.Datetime)
         .dt.convert_time_zone(release.settings.utility.timezone)

@@ -2,6 +2,7 @@
 
 from datetime import date
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -12,11 +13,12 @@ from pipelines.report.html import render
 from pipelines.report.words import Words
 from schemas.errors import InputError
 from schemas.periods import Period
-from warehouse.engine import sql
 from warehouse.engine.connection import Connection
+from warehouse.engine.sql_files import files_in
 from warehouse.release.releases import Release
 
 Row = dict[str, Any]
+QUERIES = files_in(Path(__file__).with_name("queries"))
 _LISTED = 12
 _CAUSES = 10
 # The column, the index, its unit, its decimals and what it is multiplied by.
@@ -40,12 +42,11 @@ def _period(start: date, end: date) -> str:
 class _Report:
     def __init__(self, release: Release, db: Connection, previous: Release | None) -> None:
         self.release, self.db, self.previous, self.words = release, db, previous, Words.of(release)
-        self.queries = sql.files("report")
         self.window = self.rows("window")[0]
         self.year = self.window["last_day"] and self.window["last_day"].year
 
     def table(self, name: str, db: Connection | None = None) -> pl.DataFrame:
-        query = self.queries[name]
+        query = QUERIES[name].text
         rows: pl.DataFrame = (db or self.db).sql(query, params={"year": self.year} if "$year" in query else None).pl()
         return rows
 

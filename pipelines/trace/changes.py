@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -9,12 +10,12 @@ import polars as pl
 from pipelines.report.console import Block, Grid
 from schemas.periods import Period
 from schemas.record_tables import CLEANED
-from warehouse.engine import sql
-from warehouse.engine.connection import Connection, connect, identifier, literal
-from warehouse.engine.inputs import put
-from warehouse.release.publish import WAREHOUSE
+from warehouse.engine.connection import Connection, connect, identifier, put
+from warehouse.engine.models import create_macros
+from warehouse.engine.sql_files import files_in
 from warehouse.release.releases import Release
 
+_QUERIES = files_in(Path(__file__).with_name("queries"))
 # They change no figure.
 _IDLE_SETTINGS = (
     "schedule",
@@ -85,18 +86,18 @@ def _changed_records(db: Connection, old: Release, new: Release) -> None:
         content = f"hash({', '.join(map(identifier, shared))}) as content"
         keyed = [rows[side].select(f"'{side}' as side, row_id, delivery, source_file, {content}") for side in sides]
         (keyed[0].union(keyed[1]) if len(keyed) == 2 else keyed[0]).create_view("keyed_rows")
-        db.execute(sql.files("queries")["changed_rows"], [name])
+        db.execute(_QUERIES["changed_rows"].text, [name])
 
 
 class Changes:
     def __init__(self, old: Release, new: Release) -> None:
         self.old, self.new, self.db = old, new, connect()
         for side, release in (("old", old), ("new", new)):
-            self.db.execute(f"attach {literal(release.folder / WAREHOUSE)} as {side} (read_only)")
+            release.attach(self.db, side)
         put(self.db, "changed_settings", _changed_settings(old, new))
         _changed_records(self.db, old, new)
-        sql.Models(self.db).build("has_moved")
-        self.db.execute(sql.files("queries")["moved_figures"])
+        create_macros(self.db)
+        self.db.execute(_QUERIES["moved_figures"].text)
 
     def blocks(self, limit: int | None) -> Iterator[Block]:
         yield f"From release {self.old.id} to {self.new.id}"
@@ -119,7 +120,10 @@ class Changes:
             yield Grid(["Figure", "Of", "Period", "was", "is", "Moved by"], map(_line, shown.iter_rows(named=True)))
             if shown.height < figures.height:
                 yield f"{figures.height - shown.height:,} more are not shown. --all or --format csv gives them."
-        tables = [release.manifest["tables"] for release in (self.old, self.new)]
+        tables = [
+            {name: entry["sha256"] for name, entry in release.manifest["tables"].items()}
+            for release in (self.old, self.new)
+        ]
         if other := sorted(name for name in tables[0] | tables[1] if tables[0].get(name) != tables[1].get(name)):
             yield from ("", f"Tables that differ: {', '.join(other)}.")
 

@@ -1,47 +1,78 @@
-"""Connections to DuckDB."""
+"""Connections to DuckDB, and the few pieces of SQL that cannot be given as parameters."""
 
+import glob
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import duckdb
+import polars as pl
+
+from schemas.settings import Resources
 
 Connection = duckdb.DuckDBPyConnection
 
 _OFFLINE = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
+# The rest of the memory limit is for Python and its libraries, and for what DuckDB does not count.
+_DUCKDB_SHARE = 0.6
 
 
 @dataclass(frozen=True)
 class Room:
-    """What one database may take. Past its memory, it spills to disk."""
+    """What one database may take. Past its memory, it spills to a folder."""
 
     memory_bytes: int
     threads: int
+    spill: Path
 
-    def shared_by(self, jobs: int) -> "Room":
-        at_once = max(1, min(jobs, self.threads))
-        return Room(self.memory_bytes // at_once, self.threads // at_once)
+    @classmethod
+    def within(cls, resources: Resources, scratch: Path) -> "Room":
+        return cls(int(resources.memory_bytes * _DUCKDB_SHARE), resources.tasks_at_once, scratch / "spill")
+
+    def shared_by(self, tasks: int) -> "Room":
+        at_once = max(1, min(tasks, self.threads))
+        return Room(self.memory_bytes // at_once, self.threads // at_once, self.spill)
 
 
-def connect(spill: Path | None = None, room: Room | None = None) -> Connection:
+def connect(room: Room | None = None) -> Connection:
     """An empty database in memory, whose results do not depend on the machine's time zone."""
     limits = {"memory_limit": f"{room.memory_bytes}B", "threads": str(room.threads)} if room else {}
-    db = duckdb.connect(config={**_OFFLINE, **limits, "temp_directory": str(spill or "")})
-    db.execute("set timezone = 'UTC'; set enable_progress_bar = false; set parquet_metadata_cache = true")
-    db.execute("set enable_external_file_cache = false")
+    db = duckdb.connect(config={**_OFFLINE, **limits, "temp_directory": str(room.spill) if room else ""})
+    db.execute("set global timezone = 'UTC'; set enable_progress_bar = false")
+    db.execute("set global parquet_metadata_cache = true; set global enable_external_file_cache = false")
     return db
 
 
-def open_read_only(path: Path, timezone: str) -> Connection:
-    db = duckdb.connect(path, read_only=True, config={**_OFFLINE, "temp_directory": ""})
+def cursor(db: Connection) -> Connection:
+    """Another connection to the same database, for another thread."""
+    return db.cursor().execute("set enable_progress_bar = false")
+
+
+def lock_down(db: Connection, timezone: str) -> Connection:
+    """For users' queries: no other file can be read or written, and no setting changed."""
     db.execute("set timezone = ?", [timezone])
     db.execute("set enable_progress_bar = false; set enable_external_access = false; set lock_configuration = true")
     return db
 
 
+def open_read_only(path: Path) -> Connection:
+    return duckdb.connect(path, read_only=True, config={**_OFFLINE, "temp_directory": ""})
+
+
+def put(db: Connection, name: str, rows: pl.DataFrame) -> None:
+    db.execute(f"drop table if exists {identifier(name)}")
+    db.from_arrow(rows.to_arrow()).create(name)
+
+
 def literal(text: str | Path) -> str:
-    """For the few statements that take no parameters."""
     return "'" + str(text).replace("'", "''") + "'"
 
 
 def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
+
+
+def parquet_files(paths: Iterable[Path]) -> str:
+    """The files as one table. A folder's name is never read as a pattern or as a partition."""
+    names = ", ".join(literal(glob.escape(str(path))) for path in paths)
+    return f"read_parquet([{names}], hive_partitioning = false)"

@@ -1,43 +1,23 @@
 """What the SQL models start from: rows as read, the files that they came from, and the settings."""
 
-import glob
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from datetime import date
-from pathlib import Path
 
 import polars as pl
 
 from schemas import limits
 from schemas.columns import Column, Dataset
-from schemas.datasets import DATASETS, INTERRUPTIONS
+from schemas.datasets import DATASETS
 from schemas.errors import InputError
-from schemas.findings import Finding, catalogue
 from schemas.frames import frame
-from schemas.network_datasets import PARAMETERS
-from schemas.record_tables import FINDINGS, REJECTED_ROWS, SOURCE
+from schemas.network_datasets import COMPONENTS, PARAMETERS
 from schemas.settings import Settings
-from warehouse.engine.connection import Connection, identifier, literal
+from warehouse.engine.connection import Connection, identifier, literal, parquet_files, put
+from warehouse.engine.read_rows import FATE, ORIGIN, Part, ReadDelivery, read_columns, valid_columns, valid_parts
 
-_FATE = (
-    Column("batch", "count", "The file, or the member of an archive, in the order of delivery."),
-    Column("status", "code", "What reading made of the row.", values=("valid", "skipped", "duplicate", "rejected")),
-    *(column for column in REJECTED_ROWS.columns if column.name != "dataset"),
-    SOURCE,
-)
-_EVENT = (
-    Column("local_day", "date", "The local day of the start."),
-    Column("content", "count", "A hash of the raw cells, which identifies a row that has no event_id."),
-)
-_REPEAT = {
-    "row_id": pl.Int64,
-    "batch": pl.Int64,
-    "source_sheet": pl.String,
-    "source_row": pl.Int64,
-    "dataset": pl.String,
-    "record_id": pl.String,
-}
+_RECORD = (Column("dataset", "text", "The row's dataset."), Column("record_id", "text", "What the row names."))
 _BATCH = {
     "dataset": pl.String,
     "batch": pl.Int64,
@@ -51,52 +31,16 @@ _BATCH = {
 }
 
 
-def read_columns(dataset: Dataset) -> tuple[Column, ...]:
-    return (*dataset.columns, *(_EVENT if dataset is INTERRUPTIONS else ()), *_FATE)
+def _put_parts(db: Connection, name: str, parts: list[Part], columns: Sequence[Column]) -> None:
+    if parts:
+        db.execute(f"create view {identifier(name)} as from {parquet_files(part.path for part in parts)}")
+    else:
+        put(db, name, frame(columns))
 
 
-@dataclass(frozen=True)
-class Batch:
-    """The rows that one source reads from one file, or from one member of an archive."""
-
-    dataset: str
-    batch: int
-    delivery: int
-    source_file: str
-    source: str | None
-    sha256: str
-    restates: str
-    conventions: str = ""
-    rows_read: int = 0
-
-
-@dataclass(frozen=True)
-class ReadDelivery:
-    rows: Path
-    batches: list[Batch]
-    findings: list[Finding]
-    newest_record: str | None
-
-
-def put(db: Connection, name: str, rows: pl.DataFrame) -> None:
-    db.execute(f"drop table if exists {identifier(name)}")
-    db.from_arrow(rows.to_arrow()).create(name)
-
-
-def add_findings(db: Connection, findings: list[Finding]) -> None:
-    db.from_arrow(frame(FINDINGS.columns, map(asdict, findings)).to_arrow()).insert_into("found")
-
-
-def _repeats(db: Connection, dataset: Dataset) -> pl.DataFrame:
-    """Rows of a reference dataset that another of its files gives too. Where the two differ, neither can be chosen."""
-    rows: pl.DataFrame = db.view(f"read_{dataset.name}").filter("status = 'valid'").pl()
-    rows = rows.sort("row_id")
-    is_first = pl.struct(dataset.column_names).is_first_distinct()
-    clashes = (
-        rows.filter(is_first)
-        .filter(pl.struct(dataset.key or dataset.column_names).is_duplicated())
-        .sort(*dataset.key, "row_id")
-    )
+def _refuse_clashes(rows: pl.DataFrame, dataset: Dataset) -> None:
+    """Where two files of a reference dataset give one key with other values, neither can be chosen."""
+    clashes = rows.filter(pl.struct(dataset.key or dataset.column_names).is_duplicated()).sort(*dataset.key, "row_id")
     if clashes.height:
         one, other = clashes.head(2).iter_rows(named=True)
         key = ", ".join(f"{name} {one[name]}" for name in dataset.key if one[name])
@@ -104,39 +48,53 @@ def _repeats(db: Connection, dataset: Dataset) -> pl.DataFrame:
             f"{dataset.name}/{one['source_file']}: row {one['source_row']} gives {key}, and so does "
             f"{other['source_file']}, row {other['source_row']}, with other values. Keep one of them in the inbox."
         )
-    return rows.filter(~is_first).select(
-        *list(_REPEAT)[:4], dataset=pl.lit(dataset.name), record_id=pl.col(dataset.columns[0].name).cast(pl.String)
-    )
+
+
+def _load_reference(db: Connection, dataset: Dataset, parts: list[Part]) -> pl.DataFrame:
+    """Makes the dataset's table. Gives the rows that were left out because another of its files gives them too."""
+    files = [part.path for part in parts]
+    rows = pl.read_parquet(files, glob=False, hive_partitioning=False) if files else frame(valid_columns(dataset))
+    repeats = rows.clear()
+    if len({part.batch for part in parts}) > 1:
+        is_first = pl.struct(dataset.column_names).is_first_distinct()
+        rows, repeats = rows.filter(is_first), rows.filter(~is_first)
+        _refuse_clashes(rows, dataset)
+    put(db, dataset.name, rows)
+    record_id = pl.col(dataset.columns[0].name).cast(pl.String)
+    return repeats.select(*(column.name for column in ORIGIN), dataset=pl.lit(dataset.name), record_id=record_id)
+
+
+def _load_unused(db: Connection, deliveries: list[ReadDelivery]) -> None:
+    put(db, "unused_rows", frame((*_RECORD, *ORIGIN, *FATE)))
+    common = ", ".join(identifier(column.name) for column in (*ORIGIN, *FATE))
+    for name, dataset in DATASETS.items():
+        parts = [part for delivery in deliveries if delivery.dataset == name for part in delivery.unused]
+        if parts:
+            record, rows = identifier(dataset.columns[0].name), parquet_files(part.path for part in parts)
+            db.execute(f"insert into unused_rows select {literal(name)}, {record}, {common} from {rows}")
+        if dataset is COMPONENTS:
+            _put_parts(db, "unused_components", parts, read_columns(dataset))
 
 
 def load_rows(db: Connection, deliveries: list[ReadDelivery]) -> None:
+    """A ledger's rows are `valid_<dataset>`, with every version. Any other dataset has its own name."""
     batches = [asdict(batch) for delivery in deliveries for batch in delivery.batches]
     put(db, "batches", pl.DataFrame(batches, schema=_BATCH))
-    repeats = [pl.DataFrame(schema=_REPEAT)]
+    repeats = []
     for name, dataset in DATASETS.items():
-        if files := [glob.escape(str(read.rows)) for read in deliveries if read.batches[0].dataset == name]:
-            db.read_parquet(files, hive_partitioning=False).create_view(f"read_{name}")
+        if dataset.ledger:
+            _put_parts(db, f"valid_{name}", valid_parts(deliveries, dataset), valid_columns(dataset))
         else:
-            put(db, f"read_{name}", frame(read_columns(dataset)))
-        if len(files) and not dataset.ledger and sum(batch["dataset"] == name for batch in batches) > 1:
-            repeats.append(_repeats(db, dataset))
-    fate = ", ".join(identifier(column.name) for column in _FATE)
-    every_row = (
-        f"select {literal(name)} as dataset, {identifier(dataset.columns[0].name)}::varchar as record_id, {fate} "
-        f"from read_{name}"
-        for name, dataset in DATASETS.items()
-    )
-    db.execute(f"create view read_rows as {' union all '.join(every_row)}")
+            repeats.append(_load_reference(db, dataset, valid_parts(deliveries, dataset)))
     put(db, "repeated_references", pl.concat(repeats))
-    put(db, "found", frame(FINDINGS.columns))
-    add_findings(db, [finding for delivery in deliveries for finding in delivery.findings])
+    _load_unused(db, deliveries)
 
 
 def load_settings(db: Connection, settings: Settings, today: date) -> None:
     utility, weather, quality = settings.utility, settings.weather, settings.quality
     thresholds = settings.indices.celid_single_hours + settings.indices.celid_total_hours
-    put(db, "run_day", pl.DataFrame({"today": [today]}))
     scalars = {
+        "today": pl.lit(today),
         "timezone": pl.lit(utility.timezone),
         "observed_from": pl.lit(utility.observed_from, pl.Date),
         "observed_to": pl.lit(utility.observed_to, pl.Date),
@@ -172,6 +130,5 @@ def load_settings(db: Connection, settings: Settings, today: date) -> None:
     pairs = [(name, float(level)) for name, listed in levels.items() for level in set(listed)]
     put(db, "experience_levels", pl.DataFrame(pairs, {"indicator": pl.String, "threshold": pl.Float64}, orient="row"))
     put(db, "prediction_columns", pl.DataFrame({"name": [column.name for column in PARAMETERS]}))
-    put(db, "finding_kinds", pl.DataFrame(catalogue()))
     declared = [{"dataset": d.name, "ledger": d.ledger, "unlocks": d.unlocks} for d in DATASETS.values()]
     put(db, "datasets", pl.DataFrame(declared))

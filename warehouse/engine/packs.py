@@ -14,8 +14,7 @@ from schemas.packs import INDICATORS, Limit, Pack, Price, Weight
 from schemas.periods import start_of_period
 from schemas.settings import Settings
 from schemas.toml_file import read_toml, validate
-from warehouse.engine.connection import Connection
-from warehouse.engine.inputs import put
+from warehouse.engine.connection import Connection, put
 from warehouse.site import Site
 
 BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parents[1] / "packs").glob("*.toml"))}

@@ -12,8 +12,7 @@ from schemas.findings import Finding
 from schemas.frames import frame
 from schemas.periods import Period
 from schemas.regulation_tables import FIGURES
-from warehouse.engine.connection import Connection
-from warehouse.engine.inputs import put
+from warehouse.engine.connection import Connection, put
 from warehouse.files import write_json
 from warehouse.release.releases import NewerFormatError, Release
 from warehouse.site import Site

@@ -1,9 +1,11 @@
 """Immutable releases, their manifests, and the link to the newest."""
 
+import glob
 import json
 import re
 import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -12,12 +14,13 @@ from typing import Any
 import polars as pl
 
 from schemas.errors import InputError
-from schemas.settings import Settings
+from schemas.settings import Publish, Settings
 from schemas.toml_file import validate
-from warehouse.engine.connection import Connection, open_read_only
+from warehouse.engine.connection import Connection, connect, identifier, literal, lock_down, open_read_only
 from warehouse.engine.version import product_version
 from warehouse.files import Checksums, move_into_place, sha256, sync, write_json
-from warehouse.release.publish import WAREHOUSE
+from warehouse.release import slim
+from warehouse.release.warehouse_file import WAREHOUSE
 from warehouse.site import Site
 
 FORMAT_VERSION = 1
@@ -91,14 +94,36 @@ class Release:
     def table(self, name: str) -> pl.DataFrame:
         return self.scan(name).collect()
 
+    @property
+    def is_slim(self) -> bool:
+        return "script" in self.manifest and (self.folder / slim.NOTICE).exists()
+
     def connect(self) -> Connection:
-        return open_read_only(self.folder / WAREHOUSE, self.manifest["settings"]["utility"]["timezone"])
+        if self.is_slim:
+            slim.create_views(db := connect(), self.folder, self.manifest)
+            # DuckDB checks both the pattern that names a file and the file that it finds.
+            paths = [name for path in map(str, self.files) for name in (path, glob.escape(path))]
+            db.execute("set allowed_paths = ?", [paths])
+        else:
+            db = open_read_only(self.folder / WAREHOUSE)
+        return lock_down(db, self.manifest["settings"]["utility"]["timezone"])
+
+    def attach(self, db: Connection, name: str) -> None:
+        """Its tables and views, as a catalogue of that name in another database."""
+        if self.is_slim:
+            db.execute(f"attach ':memory:' as {identifier(name)}; use {identifier(name)}")
+            slim.create_views(db, self.folder, self.manifest)
+            db.execute("use memory")
+        else:
+            db.execute(f"attach {literal(self.folder / WAREHOUSE)} as {identifier(name)} (read_only)")
 
     @property
     def files(self) -> dict[Path, str]:
         """With their checksums."""
-        entries = [*self.manifest["tables"].values(), self.manifest["warehouse"], self.manifest["report"]]
-        return {self.folder / entry["file"]: entry["sha256"] for entry in entries}
+        entries = [*self.manifest["tables"].values(), *self.manifest.get("bills_as_read", [])]
+        entries += [self.manifest[key] for key in ("warehouse", "report", "script") if key in self.manifest]
+        gone = slim.spare_files(self.manifest) if self.is_slim else []
+        return {self.folder / entry["file"]: entry["sha256"] for entry in entries if entry["file"] not in gone}
 
     def is_intact(self, checksums: Checksums) -> bool:
         return all(checksums.matches(path, checksum) for path, checksum in self.files.items())
@@ -125,7 +150,7 @@ def newest(site: Site) -> Release | None:
 
 def write(
     site: Site,
-    write_tables: Callable[[Path], dict[str, Any]],
+    write_contents: Callable[[Path], dict[str, Any]],
     description: dict[str, Any],
     report: Callable[[Release], str],
 ) -> Release:
@@ -135,21 +160,22 @@ def write(
     draft = site.releases / ".draft"
     draft.mkdir(parents=True)
     try:
-        tables = write_tables(draft)
+        contents = write_contents(draft)
         manifest = {
             "format_version": FORMAT_VERSION,
             "product_version": product_version(),
             "release": name,
             "created_at": created.isoformat(timespec="seconds"),
             **description,
-            "tables": tables,
+            **contents,
             "warehouse": {"file": WAREHOUSE, "sha256": sha256(draft / WAREHOUSE)},
         }
         (draft / REPORT).write_text(report(Release(draft, manifest)), "utf-8")
         manifest["report"] = {"file": REPORT, "sha256": sha256(draft / REPORT)}
         write_json(draft / MANIFEST, manifest)
-        for path in draft.iterdir():
-            path.chmod(0o444)
+        for path in draft.rglob("*"):
+            if path.is_file():
+                path.chmod(0o444)
             sync(path)
         move_into_place(draft, site.releases / name)
     finally:
@@ -176,10 +202,17 @@ def _discard(site: Site, folder: Path) -> None:
     shutil.rmtree(doomed)
 
 
-def prune(site: Site, keep: int, filed: set[str]) -> None:
-    for folder in folders(site)[:-keep]:
-        if folder.name not in filed and folder.resolve() != site.latest.resolve():
-            _discard(site, folder)
+def prune(site: Site, publish: Publish, filed: set[str]) -> None:
+    def older_than(newest: int) -> list[Path]:
+        older = folders(site)[:-newest]
+        return [folder for folder in older if folder.name not in filed and folder.resolve() != site.latest.resolve()]
+
+    for folder in older_than(publish.keep_releases):
+        _discard(site, folder)
+    for folder in older_than(publish.full_releases) if publish.full_releases else ():
+        # A release whose manifest is damaged is left as it is.
+        with suppress(InputError):
+            slim.make_slim(folder, Release.at(folder).manifest)
 
 
 def clear_debris(site: Site) -> None:

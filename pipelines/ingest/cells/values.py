@@ -60,6 +60,15 @@ class Evidence:
     # Each distinct date, with where it first stands.
     places: dict[str, str] = field(default_factory=dict)
 
+    @classmethod
+    def of_all(cls, blocks: list["Evidence"]) -> "Evidence":
+        """Of each thing shown, the example that comes first."""
+        every = cls(comma_separated=blocks[0].comma_separated)
+        for block in blocks:
+            every.marks |= block.marks | every.marks
+            every.places |= block.places | every.places
+        return every
+
     def decimal(self, source: Source) -> str:
         with suppress(*() if self.is_whole else (InputError,)):
             return source.decimal or decide_decimal(self.marks, comma_separated=self.comma_separated)

@@ -10,8 +10,9 @@ from schemas.frames import conform, frame
 from schemas.packs import Pack
 from schemas.record_tables import CLEANED
 from schemas.settings import Settings
-from warehouse.engine import inputs, sql, topology
+from warehouse.engine import inputs, topology
 from warehouse.engine.connection import connect
+from warehouse.engine.models import Models
 from warehouse.engine.packs import load_packs
 from warehouse.release.releases import Release
 
@@ -47,10 +48,9 @@ def _packs_in_force(release: Release) -> Iterator[Pack]:
 
 def recent_bills(release: Release) -> pl.DataFrame:
     with connect() as db:
-        models = sql.Models(db)
-        models.view_files("billing", [release.folder / "billing.parquet"])
-        rows: pl.DataFrame = db.sql(models.prepare("from recent_bills")).pl()
-    return rows
+        models = Models(db)
+        models.provide_files("billing", [release.folder / "billing.parquet"])
+        return models.frame("from recent_bills")
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ class Judge:
         first, last = date(_FIRST_YEAR - self.years_before, 1, 1), date(_FIRST_YEAR + len(years) - 1, 12, 31)
         rows = rows.filter(pl.col("hours") > 0).with_columns(pl.col("year") - years.start + _FIRST_YEAR)
         with connect() as db:
-            models = sql.Models(db)
+            models = Models(db)
             inputs.load_settings(db, self.settings, datetime.max.date())
             load_packs(db, self.packs)
             ranges, places = topology.reach(pl.DataFrame(), pl.Series())
@@ -134,14 +134,12 @@ class Judge:
             given = self._inputs(rows, points, first, last) | {
                 "assets": frame(CLEANED["components"].columns),
                 "observed": pl.DataFrame({"first_day": [first], "last_day": [last]}),
-                "repeated_rows": pl.DataFrame(schema={"row_id": pl.Int64}),
+                "repeated_versions": pl.DataFrame(schema={"event_key": pl.Int64}),
                 "device_ranges": ranges,
                 "node_places": places,
                 "billed_loads": no_loads,
             }
-            for name, table in given.items():
+            for name, table in (given | {"current_outages": given["interruptions"]}).items():
                 models.provide(name, table)
-            exceeded, owed = (
-                db.sql(models.prepare(query), params=[_FIRST_YEAR]).pl() for query in (_COMPLIANCE, _PENALTIES)
-            )
+            exceeded, owed = (models.frame(query, [_FIRST_YEAR]) for query in (_COMPLIANCE, _PENALTIES))
         return exceeded, owed.with_columns(pl.col("year") + years.start)

@@ -5,22 +5,22 @@ import random
 import polars as pl
 import pytest
 
+from pipelines.ingest import parsing
 from pipelines.ingest.blocks import NeedsWholeFileError, judge_in_blocks
 from schemas.errors import InputError
 from schemas.settings import Source
 from tests.support import read
 
 
+class Store(dict):
+    write, read = dict.__setitem__, dict.__getitem__
+
+
 def in_blocks(tmp_path, content, dataset="billing", **settings):
     (path := tmp_path / "file").write_bytes(content.encode() if isinstance(content, str) else content)
-
-    def store(before, rows):
-        rows.write_parquet(part := tmp_path / f"{before}.parquet")
-        return part
-
-    judged, parts = judge_in_blocks(path, Source(dataset=dataset, **settings), "UTC", 400, store)
-    assert len(parts) > 2
-    return judged, pl.concat(map(pl.read_parquet, parts))
+    judged = judge_in_blocks(path, Source(dataset=dataset, **settings), "UTC", 400, store := Store(), 2)
+    assert len(store) > 2
+    return judged, pl.concat(rows for _, rows in sorted(store.items()))
 
 
 def bills(rng):
@@ -78,3 +78,13 @@ def test_repeated_dates_are_read_once_and_keep_their_rows():
     rows = read(content, dataset="billing").rows
     assert [str(day) for day in rows["period_end"][-3:]] == ["2023-01-31", "2023-02-28", "None"]
     assert rows["reason"][-1].startswith("period_start 'soon' is not a date")
+
+
+def test_a_night_that_reads_in_blocks_publishes_the_same_tables(site, tmp_path, monkeypatch):
+    site.deliver("billing/bills.csv", bills(random.Random(2)))
+    site.configure(quality="max_rejected_share = 1")
+    (whole := site.copy(tmp_path / "whole")).run()
+    monkeypatch.setattr(parsing, "_GROWTH", site.site.settings().resources.memory_bytes // 400)
+    site.run()
+    assert len(list((site.site.state / "read").glob("*/unused-*"))) > 2
+    assert site.contents() == whole.contents()

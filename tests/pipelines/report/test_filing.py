@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from pipelines.report import workbook
-from tests.warehouse.regulations.helpers import bill, outages, under
+from tests.warehouse.models.regulations.helpers import bill, outages, under
 
 SECRET = "ACCOUNT-77"
 

@@ -8,7 +8,7 @@ from pipelines.report.engine import ENGINE
 from pipelines.report.words import catalogue
 from schemas import findings
 from tests.support import csv
-from tests.warehouse.regulations.helpers import outages, under
+from tests.warehouse.models.regulations.helpers import outages, under
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 MARKUP = "<img src=x onerror=alert(1)>&amp{{7*7}}"

@@ -1,18 +1,22 @@
+-- What later deliveries did to earlier ones, where that may not be what was meant.
 with files as (
     select * from batches where dataset = 'interruptions'
 ),
 
 first_rows as (
-    select interruptions.*
-    from interruptions
+    select min(row_id) as row_id
+    from event_keys
+    anti join replaced_outages using (row_id)
     semi join (
-        select min(row_id) as row_id from repeated_rows anti join displaced_outages using (row_id) group by event_key
-    ) using (row_id)
+        select event_key from repeated_versions qualify count(distinct event_key) over (partition by source, event_id) > 1
+    ) using (event_key)
+    group by event_key
 ),
 
 reused as (
     select *, lag(local_day) over (partition by source, event_id order by started_at) as earlier_day
-    from first_rows
+    from current_outages
+    semi join first_rows using (row_id)
     where event_id is not null
 ),
 
@@ -29,7 +33,7 @@ deleted as (
 -- A correction whose rows are rejected or skipped leaves the earlier version, or only part of the new one.
 unapplied as (
     select distinct on (spoilt.batch, spoilt.event_id) spoilt.*
-    from read_interruptions as spoilt
+    from (select *, record_id as event_id from unused_rows where dataset = 'interruptions') as spoilt
     join files using (batch)
     semi join event_versions as earlier
         on earlier.event_id = spoilt.event_id
@@ -37,12 +41,12 @@ unapplied as (
         and earlier.batch < spoilt.batch
         and earlier.newest_batch <= spoilt.batch
         and (spoilt.status = 'rejected' or (earlier.newest_batch < spoilt.batch and files.restates = 'events'))
-    where spoilt.status < 'valid' and spoilt.status != 'duplicate'
+    where spoilt.status in ('rejected', 'skipped')
     order by spoilt.row_id
 ),
 
 unkeyed as (
-    select * from interruptions where event_id is null
+    select * from current_outages where event_id is null
 ),
 
 left_behind as (
@@ -85,7 +89,7 @@ select
     format('{} holds {} event(s) with an older updated_at than the ledger has. The newer stand.', source_file,
         count(*)),
     dataset, source_file, null, null
-from event_versions
+from repeated_versions
 join files using (batch)
 where stale
 group by dataset, source_file, batch

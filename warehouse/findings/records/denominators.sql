@@ -1,3 +1,4 @@
+-- Sources of customers served or installed kVA that disagree, are missing, or are incomplete.
 with yearly as (
     select * from given_totals where period_kind = 'year' and scope in ('system', 'feeder')
 ),

@@ -1,3 +1,4 @@
+-- Files with rejected rows, and inputs that would fill an empty table.
 select
     'rows_rejected' as code,
     format('{} has {:t,} rejected row(s) among {:t,}.', source_file, rows_rejected, rows_read) as message,

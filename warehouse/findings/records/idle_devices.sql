@@ -1,4 +1,5 @@
--- Empty without named_devices.
+-- Devices that rows name, and that feed no load point.
+-- Empty without: stated_spans where named = 'device' and not reaches_someone.
 select
     'device_reaches_nobody' as code,
     format(
@@ -8,6 +9,6 @@ select
     'interruptions' as dataset, arg_min(source_file, row_id) as source_file, arg_min(source_row, row_id) as source_row,
     device_id as subject
 from counted_rows
-anti join named_totals using (row_id)
+semi join (from stated_spans where not reaches_someone) using (row_id)
 where named = 'device' and (not stated or exists (from device_ranges))
 group by device_id

@@ -1,3 +1,4 @@
+-- Gaps in the inventory that leave a class with no rate, or with one that is too high.
 select
     'no_inventory' as code,
     format('Class {} has failures but nothing in service, so it has no rate.', component_class) as message,

@@ -1,8 +1,7 @@
--- Empty without stated_rows.
 -- Rows that state a count are never merged, so they can count the same customers twice.
+-- Empty without: named_totals.
 with overlapping as (
-    select hits.*, event_key from hits join counted_rows using (row_id) where not alone
-        and hits.customers is distinct from 0
+    select * from overlapping_hits where customers is distinct from 0
 ),
 
 pairs as (

@@ -1,5 +1,14 @@
 -- One finding for each name that a dataset uses and its own list lacks.
-with uses as (
+with named_in_customers as (
+    select
+        if(grouping(feeder_id) = 0, 'feeder', 'load_point') as what, coalesce(feeder_id, load_point_id) as name,
+        count(*) as rows, min(row_id) as row_id
+    from customers
+    group by grouping sets (feeder_id, load_point_id)
+    having name is not null
+),
+
+uses as (
     select 'interruptions' as dataset, what, name, is_needed, rows, row_id from named_in_outages where name is not null
     union all select 'customers', what, name, false, rows, row_id from named_in_customers
     union all select 'load_points', 'feeder', feeder_id, false, 1, row_id from load_points
@@ -43,22 +52,17 @@ summed as materialized (
 ),
 
 places as (
-    select 'interruptions' as dataset, row_id, source_file, source_row from interruptions semi join summed
-        using (row_id)
+    select 'interruptions' as dataset, row_id, source_file, source_row
+    from current_outages
+    semi join summed using (row_id)
     union all select 'customers', row_id, source_file, source_row from customers semi join summed using (row_id)
     union all select 'load_points', row_id, source_file, source_row from load_points
     union all select 'components', row_id, source_file, source_row from components
     union all select 'energy_received', row_id, source_file, source_row from energy_received
-),
-
-every_name as (
-    select * from summed join places using (dataset, row_id)
-    union all by name
-    select 'unknown_customer' as code, 'Account {} is billed but unknown' as said, 'billing' as dataset, *
-        from unknown_bills
 )
 
 select
     code, format('{}: {:t,} row(s) of {} name it.', format(said, name), rows, dataset) as message,
     dataset, source_file, source_row, name as subject
-from every_name
+from summed
+join places using (dataset, row_id)

@@ -1,7 +1,7 @@
 -- A day with no record counts as a day of perfect supply, so stretches with none are pointed out.
 with outside as (
-    select interruptions.*
-    from interruptions
+    select current_outages.*
+    from current_outages
     semi join (from record_days anti join observed on local_day between first_day and last_day) using (local_day)
 ),
 
@@ -48,12 +48,10 @@ select
     'interruptions' as dataset
 from observed
 cross join settings
-cross join run_day
 where observed_to is null and today - last_record > silent_days
 union all by name
 select
     'window_in_future' as code,
     format('observed_to is {}, which has not come yet. The window ends today.', observed_to) as message
 from settings
-cross join run_day
 where observed_to > today

@@ -1,6 +1,8 @@
+-- Subjects that no limit of a pack fits, limits that rest on an assumption, and packs that judge nothing.
 with judged as (
     select distinct pack_periods.regulation, customer_id, class_id, class, customer_terms.row_id, has_limit
     from customer_terms
+    join customer_classes using (class_id)
     join class_limits using (class_id)
     join pack_periods using (rule)
     where (not has_limit or customer_terms.row_id is null)

@@ -1,3 +1,4 @@
+-- Penalties that have no amount or rest on incomplete billing, and limits that cannot be judged.
 with doubted as (
     select
         *,
@@ -36,7 +37,7 @@ select
         end
     ) as message,
     regulation as subject
-from compliance
+from area_standings
 where exceeded is null
 group by regulation, indicator, level, coalesce(denominator, 0) = 0, value is null
 union all by name

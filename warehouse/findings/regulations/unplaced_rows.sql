@@ -1,3 +1,4 @@
+-- Rows that a pack counts, and that name no customer, feeder or zone to count them for.
 with by_feeder as (
     select distinct rule from area_limits where level = 'feeder'
 ),
@@ -27,6 +28,6 @@ select
     regulation as subject
 from unplaced
 join pack_periods using (rule, period_start)
-join interruptions using (row_id)
+join current_outages using (row_id)
 where in_force
 group by code, regulation, period_kind, period_start, lack

@@ -1,0 +1,82 @@
+"""A delivery's judged rows on disk: a folder of parquet parts, and the notes that list them."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+import polars as pl
+
+from pipelines.ingest.formats.raw import ROW
+from schemas.datasets import BILLING, DATASETS
+from schemas.findings import Finding
+from schemas.frames import conform
+from warehouse.engine.read_rows import Batch, Part, ReadDelivery, read_columns, valid_columns
+from warehouse.files import Checksums, digest, read_json_if_sound, sha256, write_json, write_parquet
+
+_NOTES = "notes.json"
+
+
+def _months(bills: pl.DataFrame) -> dict[str, str]:
+    by_day = bills.group_by("period_start").agg(pl.col("period_end").max())
+    by_month = by_day.group_by(pl.col("period_start").dt.month_start()).agg(pl.col("period_end").max())
+    return dict(sorted(by_month.cast(pl.String).rows()))
+
+
+@dataclass
+class BatchRows:
+    """Takes the rows of one batch a block at a time, in any order. A block's place is the count of rows before it."""
+
+    batch: Batch
+    first_id: int
+    folder: Path
+    valid: dict[int, Part] = field(default_factory=dict)
+    unused: dict[int, Part] = field(default_factory=dict)
+
+    def write(self, place: int, rows: pl.DataFrame) -> None:
+        """Takes the place of whatever was written there before."""
+        batch, dataset = self.batch, DATASETS[self.batch.dataset]
+        numbers = {name: pl.lit(getattr(batch, name), pl.Int64) for name in ("batch", "delivery")}
+        names = {name: pl.lit(getattr(batch, name), pl.String) for name in ("source_file", "source")}
+        rows = rows.with_columns(row_id=pl.int_range(pl.len()) + self.first_id + place, **numbers, **names)
+        is_valid = rows["status"] == "valid"
+        for kind, parts, chosen, columns in (
+            ("valid", self.valid, rows.filter(is_valid), valid_columns(dataset)),
+            ("unused", self.unused, rows.filter(~is_valid), read_columns(dataset)),
+        ):
+            parts.pop(place, None)
+            (path := self.folder / f"{kind}-{batch.batch}-{place}.parquet").unlink(missing_ok=True)
+            if chosen.height:
+                write_parquet(path, chosen.select(column.name for column in columns))
+                months = _months(chosen) if dataset is BILLING and kind == "valid" else {}
+                parts[place] = Part(path, sha256(path), chosen.height, batch.batch, months)
+
+    def clear(self) -> None:
+        for parts in (self.valid, self.unused):
+            while parts:
+                parts.popitem()[1].path.unlink()
+
+    def read(self, place: int) -> pl.DataFrame:
+        files = [parts[place].path for parts in (self.valid, self.unused) if place in parts]
+        columns = read_columns(DATASETS[self.batch.dataset])
+        frames = [conform(pl.read_parquet(path, glob=False, hive_partitioning=False), columns) for path in files]
+        return pl.concat(frames).with_columns(pl.col("status").fill_null("valid")).sort(ROW)
+
+
+def save(folder: Path, read: ReadDelivery) -> None:
+    notes = asdict(read)
+    for part in notes["valid"] + notes["unused"]:
+        part["path"] = part["path"].name
+    write_json(folder / _NOTES, notes | {"sha256": digest(notes)})
+
+
+def load(folder: Path, checksums: Checksums) -> ReadDelivery | None:
+    """None if anything is missing or damaged."""
+    notes = read_json_if_sound(folder / _NOTES)
+    if notes.pop("sha256", None) != digest(notes):
+        return None
+    valid, unused = (
+        [Part(**one | {"path": folder / one["path"]}) for one in notes[key]] for key in ("valid", "unused")
+    )
+    if not all(checksums.matches(part.path, part.sha256) for part in valid + unused):
+        return None
+    batches, findings = [Batch(**one) for one in notes["batches"]], [Finding(**one) for one in notes["findings"]]
+    return ReadDelivery(batches, valid, unused, findings, notes["newest_record"])

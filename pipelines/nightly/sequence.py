@@ -1,0 +1,86 @@
+"""The order of a night's steps. The command line and the Prefect flow differ only in how they call a step."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import ParamSpec, TypeVar
+
+from pipelines.nightly import steps
+from pipelines.nightly.cluster import workers_for
+from pipelines.nightly.night import Night
+from pipelines.nightly.run_record import recording
+from pipelines.report.engine import ENGINE
+from schemas.errors import classified
+from schemas.settings import Settings
+from warehouse.engine.workers import Workers
+from warehouse.release import releases
+from warehouse.release.releases import Release
+from warehouse.site import Site
+
+StepRunner = Callable[[str, Callable[[], None]], None]
+Given = ParamSpec("Given")
+Made = TypeVar("Made")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    release: Release
+    published: bool
+    # What was left in the inbox, and what was mended.
+    notices: list[str] = field(default_factory=list)
+
+
+def directly(name: str, step: Callable[[], None]) -> None:
+    step()
+
+
+@dataclass(frozen=True)
+class _Step:
+    """Calls a step through a runner, which returns nothing and may call it again after a passing fault."""
+
+    runner: StepRunner
+
+    def __call__(self, name: str, step: Callable[Given, Made], /, *args: Given.args, **kwargs: Given.kwargs) -> Made:
+        made: list[Made] = []
+        self.runner(name, classified()(lambda: made.append(step(*args, **kwargs))))
+        return made[-1]
+
+
+def _new_release(night: Night, collected: steps.Collected, step: _Step, workers: Workers) -> Release:
+    ENGINE.start()
+    read = step("Read and validate", steps.read, night, collected.ledger, workers)
+    models = step("Apply corrections", steps.correct, night, read)
+    with models.db:
+        step("Record in the ledger", steps.record, night, collected.ledger)
+        history = step("Compute tables", steps.compute, night, read, models, workers)
+    predicted = step("Predict", steps.predict, night, history.tables)
+    tables = step("Reconcile", steps.reconcile, night, collected, read, history, predicted)
+    return step("Write the release", steps.publish, night, collected, read, history, tables)
+
+
+def run(
+    site: Site,
+    runner: StepRunner = directly,
+    workers: Callable[[Site, Settings], Workers] = workers_for,
+    *,
+    rebuild: bool = False,
+) -> Outcome:
+    """With `rebuild`, reads the ledger alone, trusts no cache, and always publishes."""
+    step = _Step(runner)
+    with classified(), site.locked(), recording(site) as record, classified():
+        night = Night.begin(site, rebuild=rebuild)
+        releases.clear_debris(site)
+        collected = step("Collect deliveries", steps.collect, night)
+        notices = [finding.message for finding in collected.left] + collected.mended
+        release = night.up_to_date(night.fingerprint(collected.ledger, collected.left))
+        if release and not night.is_sound(release):
+            notices.append(f"Release {release.id} fails its checksums, so a new one is published.")
+            release = None
+        if release:
+            collected.ledger.commit()
+        else:
+            release = _new_release(night, collected, step, workers(site, night.settings))
+        # A crash may have left a whole release that was never linked.
+        published = release.folder != site.latest.resolve()
+        step("Link and prune", steps.finish, night, release)
+        record.update(result="published" if published else "nothing new", notices=notices)
+    return Outcome(release, published, notices)

@@ -1,0 +1,231 @@
+"""The steps of a night. Each takes what it needs, returns what it made, and can be run again after a passing fault."""
+
+from dataclasses import asdict, dataclass
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from pipelines.ingest import database, feeds, inbox, reading
+from pipelines.ingest.ledger import Delivery, Ledger
+from pipelines.nightly.night import Night
+from schemas.datasets import BILLING
+from schemas.errors import InputError
+from schemas.findings import Finding
+from schemas.frames import frame
+from schemas.prediction_tables import PREDICTION_TABLES
+from schemas.record_tables import FINDINGS
+from schemas.regulation_tables import REGULATION_TABLES
+from schemas.tables import TABLES
+from warehouse.engine import compute as engine
+from warehouse.engine.bills import KeptBills
+from warehouse.engine.models import Models
+from warehouse.engine.read_rows import Part, ReadDelivery, valid_parts
+from warehouse.engine.reconcile import reconcile as check_tables
+from warehouse.engine.table_files import TableFile, write_bills
+from warehouse.engine.version import code_version
+from warehouse.engine.workers import Workers
+from warehouse.release import contents, filings, releases
+from warehouse.release.releases import Release
+
+Tables = dict[str, TableFile]
+
+
+@dataclass(frozen=True)
+class Collected:
+    # With tonight's deliveries, which are not recorded yet.
+    ledger: Ledger
+    left: list[Finding]
+    mended: list[str]
+
+
+@dataclass(frozen=True)
+class Read:
+    deliveries: dict[Delivery, ReadDelivery]
+
+    @property
+    def feeds(self) -> list[feeds.Feed]:
+        return feeds.describe({delivery: read.newest_record for delivery, read in self.deliveries.items()})
+
+    @property
+    def bills(self) -> list[Part]:
+        return valid_parts(list(self.deliveries.values()), BILLING)
+
+
+@dataclass(frozen=True)
+class History:
+    """What the SQL models made."""
+
+    tables: Tables
+    findings: pl.DataFrame
+    lost_filings: list[Finding]
+    # The first day on which the same records would give other tables.
+    changes_on: date | None
+
+
+@dataclass(frozen=True)
+class Predicted:
+    frames: dict[str, pl.DataFrame]
+    findings: list[Finding]
+
+
+def _tables_folder(night: Night) -> Path:
+    (folder := night.site.scratch / "tables").mkdir(exist_ok=True)
+    return folder
+
+
+def _refuse_lost_history(night: Night, ledger: Ledger) -> None:
+    held = {delivery.sha256 for delivery in ledger.deliveries}
+    for entry in night.previous.manifest["inputs"] if night.previous else []:
+        if entry["ledger"] and entry["sha256"] not in held:
+            raise InputError(
+                f"The last release was built on {entry['dataset']}/{entry['file']}, which the ledger no longer "
+                f"holds. Restore {night.site.ledger} from a backup, or remove published/ to start afresh."
+            )
+
+
+def collect(night: Night) -> Collected:
+    ledger = Ledger.open(night.site)
+    held = list(ledger.deliveries)
+    left = [] if night.rebuild else inbox.collect(ledger, night.settings, night.checksums)
+    mended = [
+        f"The ledger's copy of {delivery.label} failed its checksum, and was restored from the inbox."
+        for delivery in held
+        if delivery.sha256 in ledger.staged
+    ]
+    ledger.verify(ledger.in_force(), night.checksums)
+    for name, source in night.settings.sources.items():
+        if source.query and not night.rebuild:
+            database.fetch(ledger, name, source)
+    _refuse_lost_history(night, ledger)
+    return Collected(ledger, left, mended)
+
+
+def read(night: Night, ledger: Ledger, workers: Workers) -> Read:
+    return Read(reading.read_all(ledger, night.settings, night.checksums, workers, afresh=night.rebuild))
+
+
+def correct(night: Night, read: Read) -> Models:
+    """Gives the database of the night, in which later deliveries have replaced earlier ones."""
+    models = engine.open_models(list(read.deliveries.values()), night.settings, night.packs, night.today, night.room)
+    try:
+        engine.refuse_unusable(models)
+    except BaseException:
+        models.db.close()
+        raise
+    return models
+
+
+def record(night: Night, ledger: Ledger) -> None:
+    staged = list(ledger.staged)
+    ledger.commit()
+    night.checksums.remember({ledger.path(checksum): checksum for checksum in staged})
+    reading.sweep(ledger, night.settings)
+
+
+def compute(night: Night, read: Read, models: Models, workers: Workers) -> History:
+    kept, folder = night.site.state / "bills", _tables_folder(night)
+    KeptBills(read.bills, kept, night.room, night.checksums, workers, night.rebuild).stand_in(models)
+    engine.trace_devices(models)
+    # What a site does not use costs it no time.
+    topics, lost_filings = ["records"], []
+    if night.packs:
+        topics.append("regulations")
+    else:
+        for table in REGULATION_TABLES:
+            models.provide(table.name, frame(table.columns))
+    if night.filings:
+        topics.append("filings")
+        lost_filings = filings.load(models.db, night.site, night.filings)
+    files = {}
+    if read.bills:
+        replaced = models.frame("select row_id from replaced_bills").to_series()
+        unchanged = contents.unchanged_bills(read.bills, night.earlier())
+        files[BILLING.name] = unchanged or write_bills(read.bills, replaced, folder)
+    tables = [
+        table for name, table in TABLES.items() if name not in files and table not in (*PREDICTION_TABLES, FINDINGS)
+    ]
+    computed = engine.compute(models, tables, topics, folder)
+    changes_on = models.frame("from next_calendar_change").item()
+    return History(files | computed.tables, computed.findings, lost_filings, changes_on)
+
+
+def predict(night: Night, tables: Tables) -> Predicted:
+    empty, components = {table.name: frame(table.columns) for table in PREDICTION_TABLES}, tables["components"].read()
+    if not components["from_node"].count() + components["to_node"].count():
+        message = "No component has nodes. A network would give predictions."
+        return Predicted(empty, [Finding("missing_input", message, "components")])
+    from pipelines.predict.publishing import predicted_tables
+
+    try:
+        return Predicted(*predicted_tables(lambda name: tables[name].read(), night.settings, night.today))
+    except (ArithmeticError, LookupError, MemoryError, ValueError, pl.exceptions.PolarsError) as error:
+        message = f"The network could not be predicted: {error!r}"
+        return Predicted(empty, [Finding("prediction_failed", message, "components")])
+
+
+def _findings_of_deliveries(night: Night, collected: Collected, read: Read) -> list[Finding]:
+    withdrawn = [
+        Finding("delivery_withdrawn", f"{d.name} (delivery {d.number}) was withdrawn.", d.dataset, d.name)
+        for d in collected.ledger.deliveries
+        if d.withdrawn_at
+    ]
+    of_rows = [finding for delivery in read.deliveries.values() for finding in delivery.findings]
+    silent = [finding for feed in read.feeds if (finding := feed.silence(night.settings))]
+    return [*collected.left, *withdrawn, *of_rows, *silent]
+
+
+def reconcile(night: Night, collected: Collected, read: Read, history: History, predicted: Predicted) -> Tables:
+    """Gives every table of the release, once they agree with each other."""
+    others = [*_findings_of_deliveries(night, collected, read), *history.lost_filings, *predicted.findings]
+    frames = predicted.frames | {FINDINGS.name: engine.all_findings(history.findings, others)}
+    tables = history.tables | engine.write_frames(frames, _tables_folder(night), night.room)
+    check_tables(tables, night.room)
+    return tables
+
+
+def _description(night: Night, collected: Collected, read: Read, history: History) -> dict[str, Any]:
+    changes = [history.changes_on, *(feed.silent_from(night.settings) for feed in read.feeds)]
+    in_ledger = set(collected.ledger.deliveries)
+    return {
+        "fingerprint": night.fingerprint(collected.ledger, collected.left),
+        "code": code_version(),
+        "day": night.today,
+        "expires_on": min((day for day in changes if day and day > night.today), default=None),
+        "settings": night.settings.model_dump(mode="json"),
+        "regulations": [pack.model_dump(mode="json", exclude_none=True) for pack in night.packs],
+        "filings": night.filed,
+        "inputs": [
+            {
+                "dataset": delivery.dataset,
+                "delivery": delivery.number,
+                "file": delivery.name,
+                "sha256": delivery.sha256,
+                "rows": sum(batch.rows_read for batch in rows.batches),
+                "received_at": delivery.received_at,
+                "ledger": delivery in in_ledger,
+            }
+            for delivery, rows in read.deliveries.items()
+        ],
+        "feeds": [asdict(feed) for feed in read.feeds],
+    }
+
+
+def publish(night: Night, collected: Collected, read: Read, history: History, tables: Tables) -> Release:
+    from pipelines.report.morning import morning_report
+
+    def write_contents(folder: Path) -> dict[str, Any]:
+        may_slim = night.settings.publish.full_releases is not None
+        return contents.write(folder, tables, read.bills, night.earlier(), night.room, may_slim=may_slim)
+
+    description = _description(night, collected, read, history)
+    return releases.write(night.site, write_contents, description, partial(morning_report, previous=night.previous))
+
+
+def finish(night: Night, release: Release) -> None:
+    releases.link(night.site, release)
+    releases.prune(night.site, night.settings.publish, {filing.release for filing in night.filings})
+    night.checksums.remember(release.files)
+    night.checksums.save()

@@ -1,0 +1,154 @@
+"""explain, diff, file and credits."""
+
+import json
+import shutil
+
+import pytest
+
+from pipelines.trace.indices import INDICES
+from tests.support import ROOT, Workspace, csv
+from tests.warehouse.models.regulations.helpers import bill, outages, under
+
+ECUADOR = "ecuador-004-01-stage-2"
+
+
+@pytest.fixture(scope="module")
+def four(tmp_path_factory):
+    site = Workspace(
+        shutil.copytree(ROOT / "tests/cases/penalties/four-customers", tmp_path_factory.mktemp("four") / "site")
+    )
+    site.run()
+    return site
+
+
+def says(ended, *texts, status=0):
+    squeezed = " ".join(ended.text.split())
+    assert (ended.status, [text for text in texts if text not in squeezed]) == (status, []), ended.text
+
+
+def test_a_penalty_is_explained_from_rows_to_amount(four):
+    says(
+        four.command("explain", "--customer", "MILL", "--regulation", ECUADOR),
+        "merged into interruptions.csv:14",
+        "left out: force_majeure",
+        "left out: too short",
+        "Total 3 16",
+        "Hours (D): 16, limit 12",
+        "The customer is MV, urban and large: customers/customers.csv:4",
+        "(D - D') * kW * price = (16 - 12) * 100 * 0.42 = 168.00 USD",
+    )
+    says(four.command("explain", "--customer", "MILL"), "Paid from", "4607.00 USD", "937.50 USD", "1283.34 USD")
+    says(four.command("explain", "--customer", "FARM", "--regulation", ECUADOR), "No limit is exceeded")
+    says(
+        four.command("explain", "--customer", "FARM", "--period", "2023-Q1", "--regulation", "peru-ntcse"),
+        "nothing is owed",
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "text"),
+    [
+        (["sadi"], "saidi"),
+        (["--customer", "NOBODY"], "No customer NOBODY"),
+        (["--customer", "MILL", "--regulation", "peru"], "peru-ntcse"),
+        (["saidi", "--feeder", "F2"], "no feeder F2"),
+        (["saidi", "--customer", "MILL"], "takes at most one"),
+        (["saidi", "--period", "2019"], "No day of 2019"),
+        (["saidi", "--period", "July"], "2023-07"),
+        (["saidi", "--release", "9"], "no release 9"),
+    ],
+)
+def test_explain_refuses_what_it_cannot_find(four, arguments, text):
+    says(four.command("explain", *arguments), text, status=2)
+
+
+def test_every_index_of_the_demo_adds_up(demo):
+    for name in sorted({index.column for index in INDICES.values()} | {"ttik"}):
+        says(demo.command("explain", name, "--feeder", "Lakes", "--period", "2023-S1"), "Total")
+    says(demo.command("explain", "saidi", "--basis", "excluding_major_events"), "left out: major event day", "more")
+    says(demo.command("explain", "--feeder", "Lakes"), "ttik", "Penalty =")
+    wrong = demo.rows(
+        """from indices left join (
+            select scope, scope_id, period_kind, period_start, basis, sum(customer_minutes) as traced
+            from index_trail where period_kind = 'year' group by all
+        ) using (scope, scope_id, period_kind, period_start, basis)
+        where period_kind = 'year' and abs(customer_minutes - coalesce(traced, 0)) > 1e-5"""
+    )
+    assert wrong == []
+
+
+@pytest.fixture
+def two(site):
+    rows = outages("A", 26, event_id="E1", feeder_id="F") + outages("=B", 36, event_id="E2", feeder_id="G")
+    bills = [bill("A", 8760), bill("=B", 8760)]
+    return under(site, ECUADOR, customers="customer_id\nA\n=B", billing=bills, interruptions=rows)
+
+
+def moved(site, *releases):
+    rows = json.loads(site.command("diff", *releases, "--format", "json").out)
+    return {
+        row["subject_id"]: (row["was"], row["is_now"], row["moved_by"]) for row in rows if row["figure"] == "amount"
+    }
+
+
+def test_diff_names_the_delivery_or_setting_behind_each_figure(two):
+    says(two.command("diff"), "no other release", status=2)
+    two.deliver("fix.csv", csv(outages("A", 21, event_id="E1", feeder_id="F")))
+    two.deliver("billing/rebill.csv", csv([bill("=B", 17520), bill("A", 8760)]))
+    two.run()
+    assert moved(two) == {
+        "A": (4.2, 2.1, "interruptions/fix.csv (delivery 2)"),
+        "=B": (8.4, 16.8, "billing/rebill.csv (delivery 2)"),
+    }
+    says(two.command("diff"), "interruptions/fix.csv (delivery 2) 1 1", "saidi_minutes system 2023 1860 1710")
+    under(two, ECUADOR, "price = 1")
+    assert moved(two)["A"] == (2.1, 5, f"{ECUADOR}: price")
+    two.command("withdraw", "fix.csv")
+    two.run()
+    assert "fix.csv (delivery 2, withdrawn)" in moved(two)["A"][2]
+    assert moved(two, "1", "2")["A"][:2] == (4.2, 2.1)
+
+
+def test_a_filed_release_is_kept_and_later_changes_to_it_are_found(two):
+    settings = two.site.settings_file.read_text()
+    two.site.settings_file.write_text(settings + "\n[publish]\nkeep_releases = 1")
+    says(two.command("file", "--period", "2023-S1"), "filed for 2023-01-01 to 2023-06-30")
+    assert not two.run().published
+    two.deliver("late.csv", csv(outages("A", 1, event_id="E3", first="2023-09-01 00:00")))
+    two.run()
+    assert two.findings("filed_period_changed") == []
+    says(two.command("file", "1"), "filed for 2023-01-01 to 2023-12-31")
+    two.run()
+    assert (
+        "amount of customer A in the year from 2023-01-01, which was 4.2 and is 4.62"
+        in two.findings("filed_period_changed")[0]
+    )
+    assert [path.name[:6] for path in sorted(two.site.releases.iterdir())] == ["000001", "000003"]
+    two.command("file")
+    two.run()
+    assert two.findings("filed_period_changed") == []
+    says(two.command("releases"), "2023-01-01 to 2023-06-30; 2023-01-01 to 2023-12-31")
+    shutil.rmtree(next(two.site.releases.glob("000003*")))
+    two.run(rebuild=True)
+    assert len(two.findings("filed_release_lost")) == 1
+    says(two.command("file", "1", "--undo"), "no longer filed")
+    two.run()
+    assert not list(two.site.releases.glob("000001*"))
+
+
+def test_the_credit_file_holds_final_amounts_and_later_differences(two, tmp_path):
+    out = tmp_path / "out" / "credits.csv"
+    says(two.command("credits", "--out", out), "2 credit(s), 12.60 USD")
+    assert out.read_text().splitlines()[1] == f"{ECUADOR}/2023-01-01/=B,'=B,{ECUADOR},2023-01-01,2023-12-31,8.40,USD"
+    two.deliver("fix.csv", csv(outages("A", 1, event_id="E1")))
+    two.deliver("billing/short.csv", csv([bill("=B", 100, last="2023-02-01")]))
+    two.run()
+    says(two.command("credits", "--out", out, "--since", "1"), "1 credit(s), -4.20 USD", "1 provisional")
+
+
+def test_credits_of_different_packs_are_never_mixed(four, tmp_path):
+    says(four.command("credits", "--out", tmp_path / "c.csv"), "--regulation", status=2)
+    says(
+        four.command("credits", "--out", tmp_path / "c.csv", "--regulation", "peru-ntcse", "--period", "2023"),
+        "1,293.99 USD",
+    )

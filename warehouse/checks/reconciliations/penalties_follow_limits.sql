@@ -1,0 +1,22 @@
+-- A penalty has an exceeded limit, and a subject over a limit that carries a penalty has one.
+with exceeded as (
+    select compliance.*, formula
+    from compliance
+    join regulations
+        on regulations.regulation = compliance.regulation
+        and coalesce(applies_from <= period_end, true) and coalesce(applies_to >= period_start, true)
+    where exceeded
+)
+
+select regulation, level, subject_id, period_start
+from penalties
+anti join exceeded using (regulation, level, subject_id, period_start)
+union all
+select regulation, level, subject_id, period_start
+from exceeded
+anti join penalties using (regulation, level, subject_id, period_start)
+where if(level = 'customer', formula != 'none', formula = 'excess_energy' and level != 'zone')
+union all
+select regulation, level, subject_id, period_start
+from penalties
+where amount < 0 or (amount is null and not provisional)

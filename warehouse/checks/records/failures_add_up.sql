@@ -1,9 +1,0 @@
-with cuts as (
-    select sum(failures) as total from component_rates where weather = 'all'
-    union all
-    select sum(failures) from component_rates where weather != 'all'
-    union all
-    select sum(failures) from component_rates_by_year
-)
-
-select * from cuts where coalesce(total, 0) != (select count(*) from failures)

@@ -1,0 +1,18 @@
+-- A cumulative export that would delete many events is probably cut short.
+with deletions as (
+    select restating_batch as batch, count(*) as in_span, count(*) filter (is_dropped) as deleted
+    from events_in_restated_spans
+    group by all
+)
+
+select format(
+    'interruptions/{}: with restates = "period" it would delete {} of the {} earlier events in its span, so it is '
+    || 'refused. It is probably cut short, or holds a mistyped year. Export it again. If the deletions are meant, '
+    || 'withdraw the earlier deliveries or raise max_rejected_share.',
+    source_file, deleted, in_span
+)
+from deletions
+join batches using (batch)
+cross join settings
+where dataset = 'interruptions' and deleted > tolerated_rows and deleted / in_span > max_rejected_share
+order by batch

@@ -1,0 +1,90 @@
+"""From rows as read to a parquet file for each published table, in a database that is thrown away afterwards."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+
+from schemas.columns import Table
+from schemas.errors import InputError
+from schemas.findings import Finding, catalogue
+from schemas.frames import conform, frame
+from schemas.packs import Pack
+from schemas.record_tables import FINDINGS
+from schemas.settings import Settings
+from schemas.tables import TABLES
+from warehouse.engine import inputs, topology
+from warehouse.engine.connection import Room, connect
+from warehouse.engine.models import Models, reading
+from warehouse.engine.packs import load_packs
+from warehouse.engine.read_rows import ReadDelivery
+from warehouse.engine.sql_files import files_in
+from warehouse.engine.table_files import TableFile, write_table
+
+_REFUSALS_SHOWN = 10
+# A second statement keeps the cores busy while the first is planned, or works on one thread.
+_STATEMENTS_AT_ONCE = 2
+
+
+@dataclass(frozen=True)
+class Computed:
+    tables: dict[str, TableFile]
+    findings: pl.DataFrame
+
+
+def open_models(
+    deliveries: list[ReadDelivery], settings: Settings, packs: list[Pack], today: date, room: Room
+) -> Models:
+    db = connect(room)
+    inputs.load_rows(db, deliveries)
+    inputs.load_settings(db, settings, today)
+    load_packs(db, packs)
+    return Models(db, min(room.threads, _STATEMENTS_AT_ONCE))
+
+
+def refuse_unusable(models: Models) -> None:
+    """Applies the corrections, and raises if any delivery must be refused."""
+    messages = [text for found in models.frames(files_in("checks/refusals").values()) for text in found.to_series()]
+    if messages:
+        more = [f"And {len(messages) - _REFUSALS_SHOWN} more."] * (len(messages) > _REFUSALS_SHOWN)
+        raise InputError("\n".join(messages[:_REFUSALS_SHOWN] + more))
+
+
+def trace_devices(models: Models) -> None:
+    """Walking a network is the one calculation that SQL does badly."""
+    sources = models.frame("select source_node from feeders where source_node is not null").to_series()
+    ranges, places = topology.reach(models.frame("from network_to_trace"), sources)
+    models.provide("device_ranges", ranges)
+    models.provide("node_places", places)
+
+
+def compute(models: Models, tables: list[Table], topics: Iterable[str], folder: Path) -> Computed:
+    """`topics` are the folders of findings that apply."""
+    queries = [file for topic in topics for file in files_in(f"findings/{topic}").values()]
+    results = models.run([*(write_table(table, folder) for table in tables), *map(reading, queries)])
+    files, found = results[: len(tables)], results[len(tables) :]
+    return Computed(
+        {table.name: file for table, file in zip(tables, files, strict=True)},
+        pl.concat(conform(rows, FINDINGS.columns) for rows in found),
+    )
+
+
+def write_frames(frames: dict[str, pl.DataFrame], folder: Path, room: Room) -> dict[str, TableFile]:
+    """For the tables that no SQL model makes."""
+    with connect(room) as db:
+        models = Models(db)
+        for name, rows in frames.items():
+            models.provide(name, rows)
+        return dict(zip(frames, models.run([write_table(TABLES[name], folder) for name in frames]), strict=True))
+
+
+def all_findings(of_models: pl.DataFrame, others: Iterable[Finding]) -> pl.DataFrame:
+    """With the severity and remedy of each. A code that is not declared is an error."""
+    kinds, code = pl.DataFrame(catalogue()), pl.col("code")
+    rows = pl.concat([of_models, frame(FINDINGS.columns, map(asdict, others))])
+    return rows.with_columns(
+        code.replace_strict(kinds["code"], kinds[name], return_dtype=pl.String).alias(name)
+        for name in ("severity", "remedy")
+    )

@@ -1,0 +1,76 @@
+"""The rows of a delivery once they are read and judged. Reading writes them, and the SQL models start from them."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from schemas.columns import Column, Dataset
+from schemas.datasets import INTERRUPTIONS
+from schemas.findings import Finding
+from schemas.record_tables import PROVENANCE, REJECTED_ROWS, SOURCE
+
+_BATCH = Column("batch", "count", "The file, or the member of an archive, in the order of delivery.")
+_EVENT = (
+    Column("local_day", "date", "The local day of the start."),
+    Column("content", "count", "A hash of the raw cells, which identifies a row that has no event_id."),
+    SOURCE,
+)
+ORIGIN = (*PROVENANCE, _BATCH)
+FATE = (
+    Column("status", "code", "What reading made of the row.", values=("valid", "skipped", "duplicate", "rejected")),
+    *(column for column in REJECTED_ROWS.columns if column.name in ("column_name", "reason", "raw")),
+)
+
+
+def valid_columns(dataset: Dataset) -> tuple[Column, ...]:
+    return (*dataset.columns, *(_EVENT if dataset is INTERRUPTIONS else ()), *ORIGIN)
+
+
+def read_columns(dataset: Dataset) -> tuple[Column, ...]:
+    return (*valid_columns(dataset), *FATE)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The rows that one source reads from one file, or from one member of an archive."""
+
+    dataset: str
+    batch: int
+    delivery: int
+    source_file: str
+    source: str | None
+    sha256: str
+    restates: str
+    conventions: str = ""
+    rows_read: int = 0
+
+
+@dataclass(frozen=True)
+class Part:
+    """A parquet file with some rows of one batch, in their order."""
+
+    path: Path
+    sha256: str
+    rows: int
+    batch: int
+    # For valid bills: each month in which some start, as its first day, and the last day that those cover.
+    months: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ReadDelivery:
+    batches: list[Batch]
+    valid: list[Part]
+    # Skipped, duplicate and rejected rows, with the columns of their fate.
+    unused: list[Part]
+    findings: list[Finding]
+    newest_record: str | None
+
+    @property
+    def dataset(self) -> str:
+        return self.batches[0].dataset
+
+
+def valid_parts(deliveries: list[ReadDelivery], dataset: Dataset) -> list[Part]:
+    """In the order of row_id."""
+    parts = [part for delivery in deliveries if delivery.dataset == dataset.name for part in delivery.valid]
+    return sorted(parts, key=lambda part: part.batch)

@@ -1,0 +1,108 @@
+"""The SQL files, and which tables each one reads, as DuckDB's own parser sees it."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+from warehouse.engine.connection import Connection, connect
+
+WAREHOUSE_FOLDER = Path(__file__).parents[1]
+_BODY_OF_A_MACRO = ") as table\n"
+_PARSING = Lock()
+
+
+@cache
+def _parser() -> Connection:
+    return connect()
+
+
+def _names_in(node: Any, steps: frozenset[str]) -> Iterator[str]:
+    """`steps` are the names that a `with` above this node has given, which hide tables of the same name."""
+    if isinstance(node, list):
+        for item in node:
+            yield from _names_in(item, steps)
+    if not isinstance(node, dict):
+        return
+    for step in node.get("cte_map", {}).get("map", []):
+        yield from _names_in(step["value"], steps)
+        steps |= {step["key"]}
+    match node:
+        case {"type": "RECURSIVE_CTE_NODE", "cte_name": name}:
+            steps |= {name}
+        case {"type": "BASE_TABLE", "table_name": name} if name not in steps:
+            yield name
+        case {"type": "TABLE_FUNCTION", "function": function}:
+            yield function["function_name"]
+            # A macro takes a table by its name in quotes, as its first argument.
+            match function.get("arguments"):
+                case [{"expression": {"literal": {"kind": "STRING", "text": name}}}, *_] if name not in steps:
+                    yield name
+    for key, child in node.items():
+        if key != "cte_map" and isinstance(child, dict | list):
+            yield from _names_in(child, steps)
+
+
+@cache
+def names_read_by(query: str) -> frozenset[str]:
+    """The tables, and the macros that give a table."""
+    with _PARSING:
+        parse = "select json_serialize_sql(?, skip_null := true, skip_empty := true, skip_default := true)"
+        tree = json.loads(_parser().execute(parse, [query]).fetchall()[0][0])
+    if tree["error"]:
+        raise ValueError(f"{tree['error_message']}\nIn: {query}")
+    return frozenset(_names_in(tree["statements"], frozenset()))
+
+
+@dataclass(frozen=True)
+class SqlFile:
+    """One select, or one macro that gives a table. Its opening comments say how it is run."""
+
+    path: Path
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    @cached_property
+    def text(self) -> str:
+        return self.path.read_text("utf-8")
+
+    def heading(self, label: str) -> str | None:
+        """What follows `-- label:` on its line."""
+        start = f"-- {label}: "
+        return next((line.removeprefix(start) for line in self.text.splitlines() if line.startswith(start)), None)
+
+    @property
+    def is_macro(self) -> bool:
+        return _BODY_OF_A_MACRO in self.text
+
+    @property
+    def is_stored(self) -> bool:
+        return self.heading("Not stored") is None
+
+    @property
+    def precondition(self) -> str | None:
+        """A query for the rows without which this one gives none, so that it need not read its inputs at all."""
+        rows = self.heading("Empty without")
+        return rows and f"select 1 from {rows.removesuffix('.')} limit 1"
+
+    @cached_property
+    def reads(self) -> frozenset[str]:
+        names = names_read_by(self.text.rpartition(_BODY_OF_A_MACRO)[2])
+        return names | names_read_by(self.precondition) if self.precondition else names
+
+
+@cache
+def files_in(folder: Path | str) -> dict[str, SqlFile]:
+    """Those at any depth, by name. A relative folder lies in `warehouse`."""
+    return {path.stem: SqlFile(path) for path in sorted((WAREHOUSE_FOLDER / folder).rglob("*.sql"))}
+
+
+@cache
+def definitions() -> dict[str, SqlFile]:
+    """All that a query can read by its name."""
+    return files_in("models") | files_in("views") | files_in("macros/tables")

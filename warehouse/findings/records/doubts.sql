@@ -1,3 +1,0 @@
-select * exclude (local_day) from row_doubts
-union all by name
-select * from bill_doubts

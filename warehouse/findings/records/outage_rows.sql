@@ -1,0 +1,59 @@
+-- Outage rows that count as far as they can, but may be wrong.
+with served_months as (
+    select scope, scope_id, period_start as month, customers_served
+    from denominators
+    where period_kind = 'month' and scope in ('system', 'feeder')
+),
+
+named_feeders as (
+    select row_id, any_value(given_feeder) as given_feeder, only_one(feeder_id) as named_feeder
+    from hits
+    join (select row_id, feeder_id as given_feeder from current_outages where feeder_id is not null) using (row_id)
+    group by row_id
+),
+
+doubts as (
+    select row_id, 'open_interruption' as code,
+        format('is still open since {}, and counts in no index', local_day) as what
+    from current_outages
+    where ended_at is null
+    union all
+    select row_id, 'long_interruption', format('lasts {:.1f} days, and counts in full', duration_minutes / 1440)
+    from counted_rows
+    cross join settings
+    where duration_minutes > implausible_days * 1440
+    union all
+    select row_id, 'too_many_customers',
+        format('has {:t,} customers, where {:t,} are served', customers, min(ceil(customers_served))::bigint)
+    from counted_rows
+    join served_months on month = date_trunc('month', local_day) and (scope = 'system' or scope_id = feeder_id)
+    where customers > ceil(customers_served)
+    group by row_id, customers
+    union all
+    select
+        row_id, 'implausible_customer_minutes',
+        format('states {:.0f} customer minutes, more than its customers x its duration', customer_minutes)
+    from counted_rows
+    where customer_minutes > 1.05 * customers * (duration_minutes + 1)
+    union all
+    select row_id, 'customer_not_connected',
+        format('names customer {}, who was not connected on {}', customer_id, local_day)
+    from current_outages
+    semi join (from stated_spans where named = 'customer' and not reaches_someone) using (row_id)
+    union all
+    select
+        row_id, 'feeder_disagrees',
+        format('gives feeder {}, but what it names is on {}', given_feeder, named_feeder)
+    from named_feeders
+    where given_feeder != named_feeder
+),
+
+labelled as (
+    select * from doubts join current_outages using (row_id)
+)
+
+select
+    code,
+    format('{} {}.', coalesce('Event ' || event_id, format('Row {} of {}', source_row, source_file)), what) as message,
+    'interruptions' as dataset, source_file, source_row, event_id as subject
+from labelled

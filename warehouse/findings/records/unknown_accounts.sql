@@ -1,0 +1,14 @@
+-- Accounts that are billed, and that the customers dataset lacks.
+-- Empty without: customers.
+with unknown as (
+    select customer_id from billed_accounts anti join customers using (customer_id)
+)
+
+select
+    'unknown_customer' as code,
+    format('Account {} is billed but unknown: {:t,} row(s) of billing name it.', customer_id, count(*)) as message,
+    'billing' as dataset, arg_min(source_file, row_id) as source_file, arg_min(source_row, row_id) as source_row,
+    customer_id as subject
+from billing
+semi join unknown using (customer_id)
+group by customer_id

@@ -1,0 +1,27 @@
+-- The margin is far below any real difference, and far above the noise of binary arithmetic.
+create macro above(figure, ceiling) as figure > ceiling * (1 + 1e-12);
+
+create macro reaches(figure, floor) as figure >= floor * (1 - 1e-12);
+
+-- Money, rounded half up. With the same margin, a true half that binary arithmetic puts just short still rounds up.
+create macro to_cents(amount) as
+    (floor(amount::double * 100 * (1 + 1e-12) + 0.5)::decimal(18, 0) * 0.01)::decimal(18, 2);
+
+create macro long_enough(minutes, minimum, inclusive) as minutes > minimum or (inclusive and minutes = minimum);
+
+-- A list that a pack leaves out fits everything.
+create macro fits(listed, given) as listed is null or coalesce(list_contains(listed, given), false);
+
+create macro fits_customer(entry, class) as
+    fits(entry.voltage, class.voltage) and fits(entry.area, class.area) and fits(entry.size, class.size)
+    and fits(entry.tariff, class.tariff) and fits(entry.province, class.province)
+    and fits(entry.municipality, class.municipality) and fits(entry.feeder_id, class.feeder_id);
+
+-- A number in a formula.
+create macro shown(figure) as coalesce(printf('%.12g', figure::double), '?');
+
+-- These formulas need the money on each bill. The others need only the energy.
+create macro goes_by_money(formula) as formula in ('bill_discount', 'wires_charge');
+
+-- The other cohorts are load points whose customers are not listed.
+create macro is_customer_cohort(cohort, load_points) as cohort > 0 or load_points is null;

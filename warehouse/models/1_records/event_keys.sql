@@ -1,0 +1,51 @@
+-- The event of each valid outage row, in any delivery, whose ticket is in another row too. Any other row is an event by
+-- itself.
+-- Grain: one row per row_id.
+-- Rule: The rows of one ticket and source are one event, known by its least row_id. Starts more than 30 days apart are
+-- two events, since tickets get reused. A row with no ticket is known by its content.
+-- Inputs: valid_interruptions.
+with hashed as not materialized (
+    select row_id, source, event_id, content, "start", hash(event_id, content) as ticket_hash from valid_interruptions
+),
+
+-- Two tickets may share a hash. That only lets a few more rows through.
+candidates as materialized (
+    select * from hashed semi join (select ticket_hash from hashed group by all having count(*) > 1) using (ticket_hash)
+),
+
+tickets as materialized (
+    select
+        ticket_hash, source, event_id, content,
+        min(row_id) as first_row,
+        minutes_between(min("start"), max("start")) > 30 * 1440 as may_be_reused
+    from candidates
+    group by all
+),
+
+placed as not materialized (
+    select row_id, "start", first_row, may_be_reused
+    from candidates
+    join tickets
+        on tickets.ticket_hash = candidates.ticket_hash
+        and tickets.source is not distinct from candidates.source
+        and tickets.event_id is not distinct from candidates.event_id
+        and tickets.content is not distinct from candidates.content
+),
+
+after_gaps as (
+    select
+        *,
+        minutes_between(lag("start") over (partition by first_row order by "start", row_id), "start") > 30 * 1440
+            as reuses_ticket
+    from placed
+    where may_be_reused
+),
+
+uses as (
+    select *, count(*) filter (reuses_ticket) over (partition by first_row order by "start", row_id) as ticket_use
+    from after_gaps
+)
+
+select row_id, first_row as event_key from placed where not may_be_reused
+union all
+select row_id, min(row_id) over (partition by first_row, ticket_use) from uses

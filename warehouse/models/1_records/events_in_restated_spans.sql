@@ -1,0 +1,41 @@
+-- For each file with restates = "period": the earlier events in its span, and whether it deletes them.
+-- Grain: one row per restating_batch, event_key, batch.
+-- Rule: The file deletes an earlier event that starts within its span and that it no longer holds.
+-- Inputs: batches, event_versions, unused_rows, valid_interruptions.
+-- Empty without: batches where dataset = 'interruptions' and restates = 'period'.
+with restated_spans as (
+    select batch, source, min("start") as first_start, max("start") as last_start, min("end") as first_end
+    from valid_interruptions
+    semi join (from batches where dataset = 'interruptions' and restates = 'period') using (batch)
+    group by all
+),
+
+-- A row that is rejected is still held: its event was not deleted.
+rejected_tickets as (
+    select distinct batch, record_id as event_id from unused_rows where dataset = 'interruptions' and status = 'rejected'
+),
+
+covered as (
+    select
+        later.batch as restating_batch,
+        earlier.event_key,
+        earlier.batch,
+        earlier.event_id,
+        earlier.first_start,
+        held.batch is null and rejected_tickets.batch is null as is_dropped
+    from event_versions as earlier
+    join restated_spans as later
+        on later.source = earlier.source
+        and later.batch > earlier.batch
+        and later.batch <= coalesce(earlier.replaced_by, 9223372036854775807)
+        and earlier.first_start between later.first_start and later.last_start
+        and earlier.last_end >= coalesce(later.first_end, 'infinity')
+    left join event_versions as held on held.event_key = earlier.event_key and held.batch = later.batch
+    left join rejected_tickets on rejected_tickets.batch = later.batch and rejected_tickets.event_id = earlier.event_id
+    where not earlier.stale
+)
+
+select *
+from covered
+qualify restating_batch
+    <= coalesce(min(restating_batch) filter (is_dropped) over (partition by event_key, batch), restating_batch)

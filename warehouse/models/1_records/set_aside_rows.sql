@@ -1,0 +1,22 @@
+-- The rows that were read, and are neither current nor rejected.
+-- Grain: one row per dataset, row_id.
+-- Rule: A row is skipped or a duplicate as reading found it. It is superseded if another file replaced it.
+-- Inputs: batches, repeated_references, replaced_bills, replaced_customers, replaced_outages, unused_rows.
+with aside as (
+    select dataset, status, row_id, batch, source_sheet, source_row, record_id
+    from unused_rows
+    where status in ('skipped', 'duplicate')
+    union all by name
+    select 'duplicate' as status, * exclude (delivery, source_file) from repeated_references
+    union all by name
+    select 'interruptions' as dataset, 'superseded' as status, * from replaced_outages
+    union all by name
+    select 'customers' as dataset, 'superseded' as status, * from replaced_customers
+    union all by name
+    select 'billing' as dataset, 'superseded' as status, * exclude (period_start, kwh) from replaced_bills
+)
+
+select aside.*, own.delivery, own.source_file, successor.delivery as superseded_by
+from aside
+join batches as own using (dataset, batch)
+left join batches as successor on successor.dataset = aside.dataset and successor.batch = by_batch

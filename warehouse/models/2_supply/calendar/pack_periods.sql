@@ -1,0 +1,30 @@
+-- The periods that each pack judges, and the days whose bills value them.
+-- Grain: one row per rule, period_start.
+-- Rule: A pack judges the observed days on which it applies. Rules about years running also look at the periods before
+-- the pack applied, which are not in force.
+-- Inputs: observed, packs, periods.
+with judged as (
+    select packs.*, periods.*, coalesce(applies_from <= last_day, true) as in_force
+    from packs
+    join periods on periods.period_kind = packs.period
+    where coalesce(applies_to >= first_day, true) and (in_force or judges_areas)
+),
+
+cut as (
+    select
+        * replace (if(in_force, greatest(first_day, applies_from), first_day) as first_day,
+            least(last_day, applies_to) as last_day)
+    from judged
+)
+
+select
+    rule, regulation, period_kind, period_start, period_end, first_day, last_day, in_force,
+    first_day = period_start and last_day = period_end as complete,
+    in_force and last_day = (select last_day from observed) and period_end > last_day as is_under_way,
+    case energy_period
+        when 'same' then period_start
+        when 'previous' then start_of_period(period_kind, period_start - 1)
+        when 'twelve_months' then (period_end + 1 - interval 12 months)::date
+    end as billed_from,
+    if(energy_period = 'previous', period_start - 1, period_end) as billed_to
+from cut

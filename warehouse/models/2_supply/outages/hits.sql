@@ -1,0 +1,45 @@
+-- Each counted row against each cohort that it put off.
+-- Grain: one row per row_id, cohort.
+-- Rule: A row reaches the cohorts that it names and that were connected on the day it started. A stated kVA or kW wins
+-- over the load point's, and that wins over the billed load.
+-- Inputs: billed_loads, cohort_links, cohorts, counted_rows, crowds, load_points, named_accounts, rows_at_load_points.
+with links as materialized (
+    select cohort_links.*, average_kw from cohort_links left join load_points using (load_point_id)
+),
+
+reached as (
+    select at_point.*, links as link
+    from rows_at_load_points as at_point
+    join links on links.load_point_id = at_point.load_point_id and local_day between first_day and last_day
+    union all by name
+    select counted_rows.* replace (coalesce(counted_rows.feeder_id, load_points.feeder_id) as feeder_id), links as link
+    from counted_rows
+    join (select cohort, customer_id from cohorts semi join named_accounts using (customer_id)) using (customer_id)
+    join links using (cohort)
+    left join load_points on load_points.load_point_id = counted_rows.load_point_id
+    where local_day between first_day and last_day
+),
+
+shared as (
+    select
+        reached.*,
+        coalesce(ratio(link.customers, coalesce(crowd, link.customers)), link.is_load_point::int) as share_of_point
+    from reached
+    left join crowds on crowds.load_point_id = link.load_point_id and crowds.local_day = reached.local_day
+)
+
+select
+    row_id, link.cohort, started_at, ended_at, local_day, stated, kind,
+    event_key, cause, event_class, event_weather, event_minutes,
+    coalesce(link.feeder_id, feeder_id) as feeder_id,
+    coalesce(link.phase, phase) as phase,
+    link.customers,
+    case when named = 'customer' then kva when link.is_load_point then coalesce(kva * share, link.kva) end as kva,
+    case when link.is_load_point then 1 end as load_points,
+    case
+        when named = 'customer' then coalesce(shared.kw, billed.kw, link.average_kw * share_of_point)
+        else coalesce(coalesce(shared.kw * share, link.average_kw) * share_of_point, billed.kw)
+    end as kw,
+    coalesce(operations, 1) as operations
+from shared
+left join billed_loads as billed on billed.cohort = link.cohort and billed.year = year(local_day)

@@ -1,0 +1,59 @@
+-- The reliability indices of each scope, observed period and basis.
+-- Grain: one row per scope, scope_id, period_kind, period_start, basis.
+-- Rule: Each index is a sum over spans, divided by what was served, as in IEEE 1366. A ratio with no denominator is
+-- null.
+-- Inputs: cell_events, cell_sums, demands, denominators, experience_reached, known_scopes, periods.
+with cells as (
+    select *
+    from known_scopes
+    cross join periods
+    cross join (values ('all'), ('forced'), ('planned'), ('excluding_major_events')) as bases (basis)
+),
+
+-- Where nothing happened, every sum is zero.
+sums as (
+    select
+        scope, scope_id, period_kind, period_start, basis, complete,
+        days * 1440 as observed_minutes,
+        customers_served, kva_installed, customers_source, kva_source, load_points_installed, kw_demanded,
+        coalesce(cell_events.events, 0) as events,
+        tma_minutes,
+        if(long.sustained is null, 0, long.customers) as customer_interruptions,
+        if(long.sustained is null, 0, long.customer_minutes) as customer_minutes,
+        if(long.sustained is null, 0, long.kva) as kva_interrupted,
+        if(long.sustained is null, 0, long.kva_minutes) as kva_minutes,
+        if(long.sustained is null, 0, long.load_points) as load_points_interrupted,
+        if(long.sustained is null, 0, long.load_point_minutes) as load_point_minutes,
+        if(long.sustained is null, 0, long.ens_kwh) as ens_kwh,
+        if(brief.sustained is null, 0, brief.customers) as momentary_events,
+        if(brief.sustained is null, 0, brief.customer_operations) as momentary_operations,
+        case when coalesce(long.names_who, true) then coalesce(affected.customers, 0) end as customers_affected
+    from cells
+    left join denominators using (scope, scope_id, period_kind, period_start)
+    left join demands using (scope, scope_id, period_kind, period_start)
+    left join (from cell_sums where sustained) as long using (scope, scope_id, period_kind, period_start, basis)
+    left join (from cell_sums where not sustained) as brief using (scope, scope_id, period_kind, period_start, basis)
+    left join cell_events using (scope, scope_id, period_kind, period_start, basis)
+    left join (from experience_reached where indicator = 'affected') as affected
+        using (scope, scope_id, period_kind, period_start, basis)
+)
+
+select
+    *,
+    ratio(customer_interruptions, customers_served) as saifi,
+    ratio(customer_minutes, customers_served) as saidi_minutes,
+    ratio(customer_minutes, customer_interruptions) as caidi_minutes,
+    ratio(customer_interruptions, customers_affected) as caifi,
+    ratio(customer_minutes, customers_affected) as ctaidi_minutes,
+    saidi_minutes / observed_minutes as asui,
+    1 - asui as asai,
+    ratio(kva_interrupted, kva_installed) as asifi,
+    ratio(kva_minutes, kva_installed) as asidi_minutes,
+    ratio(load_points_interrupted, load_points_installed) as fmit,
+    ratio(load_point_minutes, load_points_installed) as ttit_minutes,
+    ratio(ens_kwh * 60, kw_demanded) as tieped_minutes,
+    ratio(momentary_operations, customers_served) as maifi,
+    ratio(momentary_events, customers_served) as maifi_e,
+    ratio(ens_kwh, customers_served) as aens_kwh,
+    ratio(ens_kwh, customers_affected) as acci_kwh
+from sums

@@ -1,0 +1,19 @@
+-- What every index sums: one stretch without supply for one group of customers.
+-- Grain: one row per row_id, cohort, in_all, in_forced, in_planned, in_excluding_major_events.
+-- Rule: A span that is the same under several bases is here once, with a flag for each. It belongs wholly to the day on
+-- which it starts.
+-- Inputs: feeders, lone_spans, merged_spans, with_bases.
+-- Not stored: it is large, and cheap to work out again.
+with lone as not materialized (
+    select *, null::varchar as selection from lone_spans
+),
+
+every_span as (
+    select * from with_bases('lone')
+    union all by name
+    select * from merged_spans
+)
+
+select every_span.*, feeders.substation, date_trunc('month', local_day)::date as month
+from every_span
+left join feeders using (feeder_id)

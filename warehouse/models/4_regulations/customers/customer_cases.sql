@@ -1,0 +1,63 @@
+-- All that a customer's penalty is worked out from.
+-- Grain: one row per rule, period_start, subject_id.
+-- Rule: The energy is that of the days which value the penalty. Without bills, the customer has an equal share of the
+-- load point's kVA.
+-- Inputs: billed_sums, customer_charges, customer_terms, customers_over, load_points, pack_periods, packs,
+-- penalised_spans, unbilled_stretches, unnamed_rows.
+-- Not stored: it is large, and only one reader needs it.
+with sharers as (
+    select rule, period_start, load_point_id, any_value(kva) / count(distinct customer_id) as kva
+    from pack_periods
+    join packs using (rule)
+    join customer_terms on shared_days(connected_from, valid_to, first_day, last_day) > 0
+    join load_points using (load_point_id)
+    where load_factor is not null
+    group by all
+),
+
+minutes as (
+    select
+        rule, period_start, cohort, tariff, interruptions_limit, hours_limit, exact_sum(shaped_minutes) as shaped_minutes
+    from penalised_spans
+    group by all
+),
+
+energy as (
+    select customer_id, billed_from, billed_to, kwh
+    from billed_sums
+    semi join customers_over using (customer_id, billed_from, billed_to)
+),
+
+gaps as (
+    select distinct customer_id, billed_from, billed_to, true as has_gap
+    from customers_over
+    join unbilled_stretches using (customer_id)
+    where unbilled_from <= billed_to and unbilled_to >= billed_from
+),
+
+doubted as (
+    select distinct rule, period_start, true as has_unnamed_rows from unnamed_rows
+)
+
+select
+    over_limit.* exclude (customer_id, class_id, load_point_id, customer_row_id, limited_hours, is_over, by_money),
+    charges.* exclude (customer_id, billed_from, billed_to, billed_kwh),
+    'customer' as level,
+    customer_id as subject_id,
+    if(by_money, charges.billed_kwh, energy.kwh) as billed_kwh,
+    has_gap, shaped_minutes, kva,
+    case
+        when customer_row_id is null then 'the account is not in customers, so its class is assumed'
+        when has_unnamed_rows then 'some rows name no customer'
+    end as doubt
+from customers_over as over_limit
+left join energy using (customer_id, billed_from, billed_to)
+left join customer_charges as charges using (customer_id, billed_from, billed_to)
+left join gaps using (customer_id, billed_from, billed_to)
+left join sharers using (rule, period_start, load_point_id)
+left join doubted using (rule, period_start)
+left join minutes
+    on minutes.rule = over_limit.rule and minutes.period_start = over_limit.period_start
+    and minutes.cohort = over_limit.cohort and minutes.tariff is not distinct from over_limit.tariff
+    and minutes.interruptions_limit is not distinct from over_limit.interruptions_limit
+    and minutes.hours_limit is not distinct from over_limit.hours_limit

@@ -1,0 +1,93 @@
+-- Each cohort's spans under each pack that judges customers.
+-- Grain: one row per rule, cohort, row_id.
+-- Rule: The rows that the pack counts are merged where they overlap or touch. Here a row that states a count merges
+-- like any other. A span takes the largest count weight of its rows, and each minute takes the largest weight that
+-- covers it.
+-- Inputs: covering_hits, lone_hits, overlapping_hits, pack_rows, packs, with_span.
+-- Empty without: packs where judges_customers.
+with counted as not materialized (
+    select rule as selection, period_start, row_id, planned_end, count_weight, hours_weight, overrun_weight
+    from pack_rows
+    semi join (from packs where judges_customers) using (rule)
+    where in_force and left_out is null
+),
+
+weighed as not materialized (
+    select
+        counted.* exclude (planned_end), cohort, started_at, ended_at, kind, is_alone,
+        least(ended_at, greatest(started_at, coalesce(planned_end, ended_at))) as overrun_from
+    from (select *, true as is_alone from lone_hits union all select *, false from overlapping_hits)
+    join counted using (row_id)
+    where is_customer_cohort(cohort, load_points)
+),
+
+to_merge as (
+    select * from weighed where not is_alone
+),
+
+overlapping as materialized (
+    select * from with_span('to_merge')
+),
+
+parts as (
+    select selection, cohort, span, started_at, overrun_from as ended_at, hours_weight as weight from overlapping
+    union all
+    select selection, cohort, span, overrun_from, ended_at, overrun_weight from overlapping
+        where overrun_from < ended_at
+),
+
+-- Each minute takes the largest weight that covers it.
+weighted_minutes as (
+    select selection, cohort, span, exact_sum(minutes) as weighted_minutes
+    from (
+        select selection, cohort, span, max(weight) * minutes_between(piece_from, piece_to) as minutes
+        from covering_hits('parts')
+        group by selection, cohort, span, piece_from, piece_to
+    )
+    group by all
+),
+
+forced as (
+    select * rename (span as whole_span) from overlapping where kind = 'forced'
+),
+
+forced_minutes as (
+    select selection, cohort, whole_span as span, max(minutes) as forced_minutes
+    from (
+        select selection, cohort, whole_span, minutes_between(min(started_at), max(ended_at)) as minutes
+        from with_span('forced')
+        group by selection, cohort, whole_span, span
+    )
+    group by all
+),
+
+merged as (
+    select
+        selection, cohort, span as row_id,
+        min(period_start) as period_start,
+        list_sort(list(overlapping.row_id)) as row_ids,
+        min(started_at) as started_at,
+        max(ended_at) as ended_at,
+        max(count_weight) as count_weight,
+        coalesce(any_value(weighted_minutes), 0) as weighted_minutes,
+        coalesce(any_value(forced_minutes), 0) as forced_minutes
+    from overlapping
+    left join weighted_minutes using (selection, cohort, span)
+    left join forced_minutes using (selection, cohort, span)
+    group by selection, cohort, span
+    union all
+    select
+        selection, cohort, row_id, period_start, [row_id], started_at, ended_at, count_weight,
+        hours_weight * minutes_between(started_at, overrun_from)
+            + overrun_weight * minutes_between(overrun_from, ended_at),
+        if(kind = 'forced', minutes_between(started_at, ended_at), 0)
+    from weighed
+    where is_alone
+)
+
+select
+    rule, regulation, merged.* exclude (selection),
+    minutes_between(started_at, ended_at) as minutes,
+    long_enough(minutes, minimum_minutes, minimum_inclusive) as counted
+from merged
+join packs on rule = selection

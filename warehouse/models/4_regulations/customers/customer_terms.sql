@@ -1,0 +1,27 @@
+-- Each version of each customer, with its class, its cohort and the days on which it decides the limits.
+-- Grain: one row per customer_id, row_id.
+-- Rule: A version is stretched to meet the next one, so that every day has one.
+-- Inputs: cohorts, customer_classes, customer_versions, customers.
+with successive as (
+    select
+        row_id,
+        if(row_number() over in_order = 1, null, connected_from) as since,
+        lead(connected_from) over in_order - 1 as until
+    from customers
+    semi join (select customer_id from customers where connected_from is not null) using (customer_id)
+    window in_order as (partition by customer_id order by connected_from nulls first)
+)
+
+select
+    customer_id, versions.row_id, cohort, class_id, versions.load_point_id, contracted_kw, connected_from, valid_to,
+    coalesce(since, date '0001-01-01') as term_from,
+    coalesce(until, date '999999-12-31') as term_to
+from customer_versions as versions
+join cohorts using (customer_id)
+join customer_classes
+    on class.voltage = voltage and class.area = area and class.size = size
+    and class.tariff is not distinct from tariff
+    and class.province is not distinct from province
+    and class.municipality is not distinct from municipality
+    and class.feeder_id is not distinct from feeder_id
+left join successive using (row_id)

@@ -1,1 +1,0 @@
-select day from daily_indices where major_event

@@ -1,1 +1,0 @@
-select * from current_rows('class_defaults', 'read_class_defaults')

@@ -1,1 +1,0 @@
-select * from current_rows('components', 'read_components')

@@ -1,1 +1,0 @@
-select * from file_accounts where ledger

@@ -1,1 +1,0 @@
-select * from current_rows('energy_received', 'read_energy_received')

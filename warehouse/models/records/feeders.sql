@@ -1,1 +1,0 @@
-select * from current_rows('feeders', 'read_feeders')

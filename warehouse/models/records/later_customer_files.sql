@@ -1,1 +1,0 @@
-select distinct batch from read_customers order by batch offset 1

@@ -1,1 +1,0 @@
-select * from current_rows('load_points', 'read_load_points')

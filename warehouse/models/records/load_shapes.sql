@@ -1,1 +1,0 @@
-select * from current_rows('load_shapes', 'read_load_shapes')

@@ -1,1 +1,0 @@
-select local_day, count(*) as records from interruptions group by all

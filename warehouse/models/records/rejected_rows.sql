@@ -1,1 +1,0 @@
-select * from unused_rows where status = 'rejected'

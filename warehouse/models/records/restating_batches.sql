@@ -1,1 +1,0 @@
-select batch from batches where dataset = 'interruptions' and restates = 'period'

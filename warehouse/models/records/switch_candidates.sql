@@ -1,1 +1,0 @@
-select * from current_rows('switch_candidates', 'read_switch_candidates')

@@ -1,1 +1,0 @@
-select * from current_rows('work_changes', 'read_work_changes')

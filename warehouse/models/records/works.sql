@@ -1,1 +1,0 @@
-select * from current_rows('works', 'read_works')

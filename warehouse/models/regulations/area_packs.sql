@@ -1,1 +1,0 @@
-select rule from packs where judges_areas

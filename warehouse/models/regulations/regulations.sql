@@ -1,2 +1,0 @@
--- Not stored.
-select *, period as period_kind from packs

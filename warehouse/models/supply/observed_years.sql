@@ -1,1 +1,0 @@
-select distinct year(day) as year from observed_days

@@ -1,0 +1,45 @@
+"""Putting the tables into a release's folder. What the last release has too is one copy on the disk."""
+
+from pathlib import Path
+from typing import Any
+
+from schemas.datasets import BILLING
+from schemas.tables import TABLES
+from warehouse.engine.connection import Room
+from warehouse.engine.read_rows import Part
+from warehouse.engine.table_files import TableFile
+from warehouse.files import share
+from warehouse.release import slim, warehouse_file
+from warehouse.release.warehouse_file import Earlier, Entries
+
+
+def unchanged_bills(bills: list[Part], earlier: Earlier | None) -> TableFile | None:
+    """The earlier release's file, if it was made from these very parts."""
+    if not earlier or (entry := earlier.tables[BILLING.name])["parts"] != _listed(bills):
+        return None
+    return TableFile(earlier.folder / entry["file"], entry["rows"], entry["sha256"])
+
+
+def _listed(parts: list[Part] | list[TableFile]) -> list[list[Any]]:
+    return [[part.rows, part.sha256] for part in parts]
+
+
+def write(
+    folder: Path,
+    tables: dict[str, TableFile],
+    bills: list[Part],
+    earlier: Earlier | None,
+    room: Room,
+    *,
+    may_slim: bool,
+) -> dict[str, Any]:
+    """Gives what the manifest says of the files."""
+    entries: Entries = {}
+    for name in TABLES:
+        file, before = tables[name], earlier.tables[name] if earlier else {}
+        is_same = earlier and before["sha256"] == file.sha256
+        share(earlier.folder / before["file"] if earlier and is_same else file.path, folder / file.path.name)
+        parts = _listed(bills) if name == BILLING.name else _listed([file])
+        entries[name] = {"file": file.path.name, "rows": file.rows, "parts": parts, "sha256": file.sha256}
+    warehouse_file.write(folder, entries, earlier, room)
+    return {"tables": entries} | (slim.prepare(folder, bills) if may_slim else {})

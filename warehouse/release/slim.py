@@ -1,0 +1,72 @@
+"""Old releases without their two largest files.
+
+`billing.parquet` and `warehouse.duckdb` each hold every bill, and change every night, so releases cannot share them.
+With `full_releases` set, a release also holds the bills as they were read, in files that all releases share. An old
+release can then do without the two. It keeps every row, and a script opens it in any DuckDB.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from schemas.datasets import BILLING
+from schemas.tables import TABLES
+from warehouse.engine.connection import Connection, identifier, parquet_files
+from warehouse.engine.read_rows import Part
+from warehouse.files import move_into_place, sha256, share
+from warehouse.release.warehouse_file import WAREHOUSE, comments, view_statements
+
+SCRIPT, NOTICE = "open.sql", "SLIM.txt"
+_BILLS_FOLDER = "bills_as_read"
+_NOTICE_TEXT = f"""This release is slim. It has every row that it was published with, but no {WAREHOUSE}.
+
+To open it, go to this folder and run: duckdb -init {SCRIPT}
+
+If there is a folder {_BILLS_FOLDER}, it takes the place of billing.parquet. It also holds the bills that a later
+delivery replaced, so do not add its rows up. The view billing in {SCRIPT} leaves those bills out.
+"""
+
+
+def _statements(folder: Path, bills: list[str]) -> Iterator[str]:
+    """Views with the names, columns and comments of the tables in the DuckDB file."""
+    for name, table in sorted(TABLES.items(), key=lambda pair: pair[0] == BILLING.name):
+        rows = parquet_files([folder / f"{name}.parquet"])
+        if name == BILLING.name and bills:
+            replaced = "select row_id from set_aside_rows where dataset = 'billing'"
+            rows = f"{parquet_files(folder / file for file in bills)} anti join ({replaced}) using (row_id)"
+        yield f"create view {identifier(name)} as select {', '.join(map(identifier, table.column_names))} from {rows}"
+        yield from comments("view", table)
+    yield from view_statements()
+
+
+def prepare(folder: Path, bills: list[Part]) -> dict[str, Any]:
+    """Adds what the release will need once it is slim. Gives the manifest's entries for it."""
+    files = {f"{_BILLS_FOLDER}/{number:06}.parquet": part for number, part in enumerate(bills, 1)}
+    for name, part in files.items():
+        share(part.path, folder / name)
+    (folder / SCRIPT).write_text("".join(f"{text};\n" for text in _statements(Path(), list(files))), "utf-8")
+    return {
+        "bills_as_read": [{"file": name, "rows": part.rows, "sha256": part.sha256} for name, part in files.items()],
+        "script": {"file": SCRIPT, "sha256": sha256(folder / SCRIPT)},
+    }
+
+
+def spare_files(manifest: dict[str, Any]) -> list[str]:
+    """Those that the release can do without."""
+    if "script" not in manifest:
+        return []
+    return [WAREHOUSE, manifest["tables"][BILLING.name]["file"]] if manifest["bills_as_read"] else [WAREHOUSE]
+
+
+def make_slim(folder: Path, manifest: dict[str, Any]) -> None:
+    """The notice comes first, so that a release which lacks a file and has no notice is always a damaged one."""
+    if (spare := spare_files(manifest)) and not (folder / NOTICE).exists():
+        (draft := folder / f".{NOTICE}.draft").write_text(_NOTICE_TEXT, "utf-8")
+        move_into_place(draft, folder / NOTICE)
+    for name in spare:
+        (folder / name).unlink(missing_ok=True)
+
+
+def create_views(db: Connection, folder: Path, manifest: dict[str, Any]) -> None:
+    """What the script does. The script itself is not run, since a release may come from anywhere."""
+    db.execute(";".join(_statements(folder, [entry["file"] for entry in manifest["bills_as_read"]])))
