@@ -23,7 +23,7 @@ from prefect.types.entrypoint import EntrypointType
 
 from pipelines import nightly
 from pipelines.nightly import summary
-from pipelines.nightly.cluster import cluster_client, workers_for
+from pipelines.nightly.cluster import on_cluster, workers_for
 from pipelines.report.console import markdown, show, with_progress
 from schemas.errors import InputError, PassingError
 from schemas.settings import Settings
@@ -68,23 +68,20 @@ def _as_task(name: str, step: Callable[[], None]) -> None:
 
 
 def _workers(site: Site, settings: Settings) -> Workers:
-    """With a cluster, each file and slice is a task of this flow, which prefect-dask runs there."""
+    """With a cluster, each file and partition of the bills is a task of this flow, which prefect-dask runs there."""
     if not (cluster := settings.cluster):
         return workers_for(site, settings)
 
-    def run(name: str, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
-        if not tasks:
-            return []
-        with cluster_client(cluster, site):
-            from prefect_dask.task_runners import DaskTaskRunner
+    def gather(_client: Any, name: str, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
+        from prefect_dask.task_runners import DaskTaskRunner
 
-            as_task = task(name=name, cache_policy=NO_CACHE, persist_result=False)(call)
-            with DaskTaskRunner(address=cluster.address) as runner:
-                # As a partial, the work is not taken apart in search of other tasks' results.
-                futures = [runner.submit(as_task, {"task": partial(work)}) for work in tasks]
-                return [future.result() for future in futures]
+        as_task = task(name=name, cache_policy=NO_CACHE, persist_result=False)(call)
+        with DaskTaskRunner(address=cluster.address) as runner:
+            # As a partial, the work is not taken apart in search of other tasks' results.
+            futures = [runner.submit(as_task, {"task": partial(work)}) for work in tasks]
+            return [future.result() for future in futures]
 
-    return run
+    return on_cluster(cluster, site, gather)
 
 
 @flow(name="gridledger-nightly", persist_result=False)
