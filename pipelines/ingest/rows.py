@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from pipelines.ingest.cells.text import BLANK_WORDS
-from pipelines.ingest.cells.values import Evidence, Values, locate, read_values
+from pipelines.ingest.cells.values import Evidence, Values, locate, plain_names, read_values
 from pipelines.ingest.formats.raw import DEFECT, ROW, SHEET, TITLE, RawTable
 from schemas import limits
 from schemas.columns import Dataset
@@ -78,12 +78,15 @@ def _header_column(table: RawTable, header: str) -> pl.Expr:
 def _is_total(table: RawTable, dataset: Dataset, places: dict[str, list[str]]) -> pl.Expr:
     """A row that says Total, and has no key of its own."""
     first_required = next(column for column in dataset.columns if column.required)
-    key = pl.col(places[first_required.name][0])
-    if first_required.kind == "id":
+    key = table.rows[places[first_required.name][0]]
+    if key.name in table.plain:
+        keyless = key.is_null()
+    elif first_required.kind == "id":
         keyless = key.is_null() | key.str.contains(rf"{_TOTAL}\W*$")
     else:
         keyless = key.is_null() | key.str.contains(_TOTAL) | key.str.contains(r"^\D*$")
-    return (keyless & pl.coalesce(table.cells).str.contains(rf"{_TOTAL}\b")).fill_null(False)
+    says_total = pl.coalesce(table.cells).str.contains(rf"{_TOTAL}\b")
+    return (says_total & keyless).fill_null(False) if keyless.any() else pl.lit(False)
 
 
 def _mark_skipped(table: RawTable, source: Source, places: dict[str, list[str]]) -> pl.DataFrame:
@@ -118,10 +121,11 @@ def _faults(table: RawTable, values: Values, typed: pl.DataFrame, dataset: Datas
 
     def at(failed: pl.Series, column: str | None, reason: pl.Series | str) -> pl.DataFrame:
         places = failed.arg_true().to_frame("position")
-        reasons = pl.lit(reason) if isinstance(reason, str) else reason.filter(failed)
+        reasons = pl.lit(reason) if isinstance(reason, str) else reason
         return places.with_columns(column_name=pl.lit(column), reason=reasons).cast(pl.Schema(_FAULT_COLUMNS))
 
-    found = [at(table.rows[DEFECT].is_not_null(), None, "the row " + table.rows[DEFECT])]
+    defects = table.rows[DEFECT]
+    found = [at(defects.is_not_null(), None, "the row " + defects.drop_nulls())]
     for name in values.text:
         failed, reason = values.unreadable(dataset.column(name))
         found.append(at(failed, name, reason))
@@ -151,17 +155,28 @@ def _with_defaults(typed: pl.DataFrame, dataset: Dataset) -> pl.DataFrame:
     ).cast({column.name: DTYPES["count"] for column in dataset.columns if column.kind == "count"}, strict=False)
 
 
+def _with_fates(rows: pl.DataFrame, faults: pl.DataFrame) -> pl.DataFrame:
+    if faults.is_empty():
+        return rows.with_columns(pl.lit(None, pl.String).alias("reason"), status=pl.lit("valid"))
+    rows = rows.with_columns(position=pl.int_range(pl.len())).join(
+        faults, on="position", how="left", maintain_order="left"
+    )
+    return rows.with_columns(
+        status=pl.when(pl.col("reason").is_null()).then(pl.lit("valid")).otherwise(pl.lit("rejected"))
+    )
+
+
 def _finding(code: str, rows: pl.DataFrame, where: pl.Expr, what: str) -> Counts:
     found = rows.select(pl.col(ROW).filter(where)).to_series()
     return {(code, what): (len(found), found[0])} if len(found) else {}
 
 
-def _doubts(marked: pl.DataFrame, valid: pl.DataFrame, dataset: Dataset) -> Counts:
+def _doubts(marked: pl.DataFrame, valid: pl.DataFrame, dataset: Dataset, plain: set[str]) -> Counts:
     findings = _finding("totals_skipped", marked, pl.col("total"), "of totals, which were skipped")
     findings |= _finding("short_rows", valid, pl.col("short"), "with fewer cells than the header, read as blank")
     findings |= _finding("all_rows_skipped", marked, pl.col("skipped"), "skipped")
     for column in dataset.columns:
-        if column.name.endswith("_id") and valid[column.name].null_count() < valid.height:
+        if column.name.endswith("_id") and column.name not in plain and valid[column.name].null_count() < valid.height:
             name = pl.col(column.name)
             placeholder = name.str.contains(rf"(?i)^(?:{'|'.join(BLANK_WORDS)}|none|nan|#.*[!?]|#n/a|#error)$")
             findings |= _finding("placeholder_id", valid, placeholder, f"whose {column.name} looks like a blank")
@@ -199,14 +214,9 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
     values = read_values(table, source, zone, evidence)
     typed = _with_end(values.typed) if dataset is INTERRUPTIONS else values.typed
     faults = _faults(table, values, typed, dataset)
-    rows = (
-        _with_defaults(typed, dataset)
-        .with_columns(table.rows.select("place", ROW, SHEET, short="short" if "short" in marked.columns else False))
-        .with_columns(position=pl.int_range(pl.len()))
-        .join(faults, on="position", how="left", maintain_order="left")
-        .with_columns(status=pl.when(pl.col("reason").is_null()).then(pl.lit("valid")).otherwise(pl.lit("rejected")))
-    )
-    counts = _doubts(marked, rows.filter(pl.col("status") == "valid"), dataset)
+    where = table.rows.select("place", ROW, SHEET, short="short" if "short" in marked.columns else False)
+    rows = _with_fates(_with_defaults(typed, dataset).with_columns(where), faults)
+    counts = _doubts(marked, rows.filter(pl.col("reason").is_null()), dataset, plain_names(table, source, places))
     if dataset is INTERRUPTIONS:
         rows = _event_columns(table, rows, zone)
     identifier = dataset.columns[0].name

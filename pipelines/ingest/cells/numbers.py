@@ -64,6 +64,14 @@ def decide_decimal(examples: dict[str, str], *, comma_separated: bool) -> str:
     raise InputError(f'{doubt}. Set decimal = "." or "," in its [sources] block.')
 
 
+def read_whole_numbers(text: pl.Series) -> pl.Series | None:
+    """None unless every cell is only digits and a sign, which read the same under any convention."""
+    if text.head(100).cast(pl.Int64, strict=False).null_count() > text.head(100).null_count():
+        return None
+    numbers = text.cast(pl.Int64, strict=False)
+    return numbers.cast(pl.Float64) if numbers.null_count() == text.null_count() else None
+
+
 def read_numbers(column: NumberCells, decimal: str) -> pl.Series:
     """What cannot be read is null."""
     plain = column.text.cast(pl.Float64, strict=False)

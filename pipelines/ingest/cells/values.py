@@ -12,16 +12,16 @@ from pipelines.ingest.cells.numbers import (
     note_marks,
     read_clock_minutes,
     read_numbers,
+    read_whole_numbers,
     without_dressing,
 )
 from pipelines.ingest.cells.text import map_values, read_codes, tidy, without_blank_words, without_point_zero
-from pipelines.ingest.formats.raw import ROW, RawTable, native
+from pipelines.ingest.formats.raw import ROW, RawTable, few_distinct, native
 from schemas.columns import UNITS, Column
 from schemas.errors import InputError
 from schemas.frames import DTYPES
 from schemas.settings import Source
 
-_SAMPLE_ROWS = 2000
 _ENDS = ("end", "planned_end")
 _ROUNDED_ID = r"^[1-9][.,][0-9]+E\+[0-9]{2}$"
 _CURRENCY = r"(?:US|R|C)?\p{Sc}|S/\.?"
@@ -96,7 +96,15 @@ def locate(table: RawTable, source: Source) -> dict[str, list[str]]:
     return found
 
 
+def plain_names(table: RawTable, source: Source, places: dict[str, list[str]]) -> set[str]:
+    """Our columns whose text is that of one plain column of the file."""
+    return {name for name, at in places.items() if len(at) == 1 and at[0] in table.plain and name not in source.values}
+
+
 def _text(table: RawTable, source: Source, column: Column, places: dict[str, list[str]]) -> pl.Series:
+    if column.name in plain_names(table, source, places):
+        text = table.rows[places[column.name][0]]
+        return moments.join_parts([text]) if column.kind in ("date", "instant") else text
     parts = [tidy(table.rows[place], column) for place in places[column.name]]
     if column.kind in ("date", "instant"):
         parts = [without_blank_words(part) for part in parts]
@@ -127,6 +135,8 @@ def _unit_pattern(source: Source, column: Column) -> str | None:
 def _numbers(
     table: RawTable, source: Source, text: dict[str, pl.Series], places: dict[str, list[str]], evidence: Evidence
 ) -> tuple[dict[str, pl.Series], str]:
+    text = {name: cells for name, cells in text.items() if source.target.column(name).kind in ("count", "number")}
+    whole = {name: numbers for name, cells in text.items() if (numbers := read_whole_numbers(cells)) is not None}
     never = pl.repeat(False, table.rows.height, eager=True)
     columns = [
         NumberCells(
@@ -135,17 +145,20 @@ def _numbers(
             table.rows.get_column(native(places[name][0]), default=never).fill_null(False),
         )
         for name, cells in text.items()
-        if source.target.column(name).kind in ("count", "number")
+        if name not in whole
     ]
     note_marks([] if source.decimal else columns, table.rows[ROW], evidence.marks)
-    decimal, typed = evidence.decimal(source), {}
+    decimal = evidence.decimal(source)
+    typed = whole | {cells.name: read_numbers(cells, decimal) for cells in columns}
+    for name in typed.keys() & source.units.keys():
+        if measure := source.target.column(name).measure:
+            typed[name] = typed[name] * UNITS[measure][source.units[name]]
     for cells in columns:
-        numbers, measure = read_numbers(cells, decimal), source.target.column(cells.name).measure
-        if measure and cells.name in source.units:
-            numbers = numbers * UNITS[measure][source.units[cells.name]]
-        if measure == "time" and numbers.null_count() > cells.text.null_count():
-            numbers = numbers.fill_null(read_clock_minutes(cells.text))
-        typed[cells.name] = numbers
+        if (
+            source.target.column(cells.name).measure == "time"
+            and typed[cells.name].null_count() > cells.text.null_count()
+        ):
+            typed[cells.name] = typed[cells.name].fill_null(read_clock_minutes(cells.text))
     return typed, decimal
 
 
@@ -198,22 +211,27 @@ def _times(
     return typed, order
 
 
-def _words(text: pl.Series, column: Column) -> pl.Series:
+def _words(text: pl.Series, column: Column, *, is_plain: bool) -> pl.Series:
     if column.kind == "code":
         return read_codes(text, column)
     if column.kind == "flag":
         flags = {"true": True, "false": False}
         return read_codes(text, column).replace_strict(flags, default=None, return_dtype=pl.Boolean)
     if column.kind == "id":
-        text = without_point_zero(text).set(text.str.contains(_ROUNDED_ID).fill_null(False), None)
+        text = without_point_zero(text)
+        text = text if is_plain else text.set(text.str.contains(_ROUNDED_ID).fill_null(False), None)
     return text.str.to_uppercase() if column.name == "phase" else text
 
 
 def _distinct(table: RawTable, columns: list[str]) -> tuple[RawTable, pl.Series | None]:
     """Bills repeat a few dates a million times. Gives the first row of each, and each row's place among those."""
-    sample = table.rows.select(columns).head(_SAMPLE_ROWS)
-    if sample.height < _SAMPLE_ROWS or sample.n_unique() > _SAMPLE_ROWS / 4:
+    if not columns or not few_distinct(table.rows.select(columns)):
         return table, None
+    changes = table.rows.select(pl.any_horizontal(pl.col(columns).ne_missing(pl.col(columns).shift()))).to_series()
+    if changes.sum() <= len(changes) / 1000:
+        # They come in long runs, and the first row of each run is much quicker to find.
+        is_first = changes.scatter(0, True)
+        return replace(table, rows=table.rows.filter(is_first)), is_first.cum_sum() - 1
     first = table.rows.select(columns).with_row_index().select(pl.col("index").first().over(columns)).to_series()
     is_first = first == pl.int_range(len(first), eager=True)
     return replace(table, rows=table.rows.filter(is_first)), (is_first.cum_sum() - 1).gather(first)
@@ -232,10 +250,10 @@ def read_values(table: RawTable, source: Source, zone: str, evidence: Evidence |
     if place is not None:
         stamps, times = ({name: cells.gather(place) for name, cells in read.items()} for read in (stamps, times))
     text = {name: (text | stamps)[name] for name in places}
-    typed = numbers | times
+    typed, plain = numbers | times, plain_names(table, source, places)
     for column in source.target.columns:
         if column.name not in typed and column.name in text:
-            typed[column.name] = _words(text[column.name], column)
+            typed[column.name] = _words(text[column.name], column, is_plain=column.name in plain)
         elif column.name not in typed:
             dtype = pl.Float64() if column.kind == "count" else DTYPES[column.kind]
             typed[column.name] = pl.repeat(None, table.rows.height, dtype=dtype, eager=True)

@@ -5,7 +5,18 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from pipelines.ingest.formats.raw import DEFECT, ROW, TITLE, WIDTH, RawTable, cell, named_table, native, stack
+from pipelines.ingest.formats.raw import (
+    DEFECT,
+    ROW,
+    TITLE,
+    WIDTH,
+    RawTable,
+    cell,
+    named_table,
+    native,
+    plain_columns,
+    stack,
+)
 from schemas import limits
 from schemas.errors import InputError
 from schemas.settings import Source
@@ -110,13 +121,15 @@ def _pattern(headers: Iterable[str]) -> str:
     return rf"^[\u{{feff}} ]*(?:{'|'.join(words)}){gap}$"
 
 
-def _later_headers(body: pl.DataFrame, header: Header, wanted: Wanted) -> pl.DataFrame:
+def _later_headers(body: pl.DataFrame, header: Header, wanted: Wanted, plain: frozenset[str]) -> pl.DataFrame:
     columns = _cell_columns(body)
     anchors = sorted(wanted.known & _folded(header.cells), key=len)
     if not anchors:
         return body.clear()
     pattern = _pattern(anchors)
-    suspects = [column for column in columns if body[column].str.contains(pattern).any()]
+    # A plain cell ends in a digit.
+    searched = columns if any(name[-1:].isdigit() for name in anchors) else [c for c in columns if c not in plain]
+    suspects = [column for column in searched if body[column].str.contains(pattern).any()]
     if not suspects:
         return body.clear()
     likely = body.filter(pl.any_horizontal(pl.col(suspects).str.contains(pattern)))
@@ -126,7 +139,7 @@ def _later_headers(body: pl.DataFrame, header: Header, wanted: Wanted) -> pl.Dat
     return likely.join(confirmed, on=columns, how="semi", nulls_equal=True, maintain_order="left")
 
 
-def _section(header: dict[str, object], rows: pl.DataFrame, format: str) -> RawTable:
+def _section(header: dict[str, object], rows: pl.DataFrame, format: str, plain: frozenset[str]) -> RawTable:
     columns = _cell_columns(rows)
     names = [str(header[column] or "").strip() for column in columns]
     if WIDTH in rows.columns:
@@ -145,7 +158,9 @@ def _section(header: dict[str, object], rows: pl.DataFrame, format: str) -> RawT
     renames |= {native(old): native(new) for old, new in renames.items() if native(old) in rows.columns}
     others = [name for name in rows.columns if not name.startswith(("cell_", "native_"))]
     rows = rows.select(*others, *(pl.col(old).alias(new) for old, new in renames.items()))
-    return named_table([names[position] for position in kept], rows, format)
+    return named_table(
+        [names[position] for position in kept], rows, format, frozenset(renames[c] for c in plain & renames.keys())
+    )
 
 
 def split(grid: pl.DataFrame, header: Header, wanted: Wanted, format: str) -> RawTable:
@@ -157,9 +172,10 @@ def split(grid: pl.DataFrame, header: Header, wanted: Wanted, format: str) -> Ra
         line = pl.concat_str(pl.col(columns).str.strip_chars(), ignore_nulls=True)
         titles = grid.head(header.position).select(line).to_series()
         body = body.with_columns(line.is_in(titles.implode()).alias(TITLE))
-    later = _later_headers(body, header, wanted)
+    plain = plain_columns(body.select(columns))
+    later = _later_headers(body, header, wanted, plain)
     if later.is_empty():
-        return _section(grid.row(header.position, named=True), body, format)
+        return _section(grid.row(header.position, named=True), body, format, plain)
     starts = pl.concat([grid.slice(header.position, 1), later.drop(TITLE, strict=False)])
     starts = starts.with_columns(layout=pl.col(ROW).min().over(columns))
     body = body.join(later.select(ROW), on=ROW, how="anti", maintain_order="left")
@@ -170,5 +186,5 @@ def split(grid: pl.DataFrame, header: Header, wanted: Wanted, format: str) -> Ra
     sections = []
     for layout in layouts.iter_rows(named=True):
         wanted.require([layout[column] for column in columns], layout[ROW])
-        sections.append(_section(layout, body.filter(pl.col("layout") == layout[ROW]).drop("layout"), format))
+        sections.append(_section(layout, body.filter(pl.col("layout") == layout[ROW]).drop("layout"), format, plain))
     return replace(stack(sections), has_several_layouts=len(sections) > 1)

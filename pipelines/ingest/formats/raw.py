@@ -18,6 +18,10 @@ DEFECT = "defect"
 WIDTH = "width"
 # A repeat of a title that stands above the first header.
 TITLE = "title"
+# Most of a large file is numbers, dates and codes such as C0012. Such a cell has nothing to trim or tidy, is no word
+# for blank and no total, and was not rounded by a spreadsheet. One look at such a column spares those searches.
+_PLAIN = r"^[A-Za-z]{0,2}[-_]?[0-9](?:[0-9A-Za-z:/_., -]*[0-9])?$"
+_SAMPLE_ROWS = 2000
 
 
 def cell(position: int) -> str:
@@ -29,9 +33,25 @@ def native(column: str) -> str:
     return f"native_{column}"
 
 
-def trimmed(column: str) -> pl.Expr:
-    text = pl.col(column).str.strip_chars()
-    return pl.when(text != "").then(text).alias(column)
+def few_distinct(rows: pl.DataFrame) -> bool:
+    """Whether the rows seem to repeat a few values, so that it pays to work on each distinct one once."""
+    return rows.height >= _SAMPLE_ROWS and rows.head(_SAMPLE_ROWS).n_unique() <= _SAMPLE_ROWS / 4
+
+
+def plain_columns(rows: pl.DataFrame) -> frozenset[str]:
+    """Those in which every cell is blank or plain."""
+
+    def is_plain(cells: pl.Series) -> bool:
+        if not cells.head(_SAMPLE_ROWS).str.contains(_PLAIN).all():
+            return False
+        return bool((cells.unique() if few_distinct(cells.to_frame()) else cells).str.contains(_PLAIN).all())
+
+    return frozenset(cells.name for cells in rows if is_plain(cells))
+
+
+def trimmed(cells: pl.Series) -> pl.Series:
+    text = cells.str.strip_chars()
+    return text.set(is_empty.fill_null(False), None) if (is_empty := text == "").any() else text
 
 
 def check_size(rows: int, columns: int) -> None:
@@ -55,6 +75,8 @@ class RawTable:
     doubts: dict[str, str] = field(default_factory=dict)
     header_row: int = 0
     has_several_layouts: bool = False
+    # Columns that are known to be plain.
+    plain: frozenset[str] = frozenset()
 
     @property
     def cells(self) -> list[str]:
@@ -114,12 +136,13 @@ def stack(tables: list[RawTable]) -> RawTable:
     return RawTable(list(headers.values()), rows, tables[0].format, tables[0].comma_separated, tables[0].doubts)
 
 
-def named_table(headers: list[str], rows: pl.DataFrame, format: str) -> RawTable:
+def named_table(headers: list[str], rows: pl.DataFrame, format: str, plain: frozenset[str] = frozenset()) -> RawTable:
     """A table from a format that names its own columns. Empty rows are dropped."""
-    table = RawTable(headers, rows, format)
+    table = RawTable(headers, rows, format, plain=plain)
     extras = {SHEET: pl.lit(None, pl.String), DEFECT: pl.lit(None, pl.String), TITLE: pl.lit(False)}
     rows = rows.with_columns(
-        *map(trimmed, table.cells), **{name: value for name, value in extras.items() if name not in rows.columns}
+        *(trimmed(rows[column]) for column in table.cells if column not in plain),
+        **{name: value for name, value in extras.items() if name not in rows.columns},
     )
     table.rows = rows.filter(pl.any_horizontal(pl.col(*table.cells, DEFECT).is_not_null()))
     return table
