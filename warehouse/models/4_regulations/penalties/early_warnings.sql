@@ -1,5 +1,5 @@
 -- Who is near a limit, or over it, in the period under way.
--- Grain: one row per rule, level, subject_id, period_start, indicator.
+-- Grain: one row per regulation, level, subject_id, period_start, indicator.
 -- Rule: A subject is near a limit from the pack's warning_share of it. An area is also listed if its pace so far would
 -- take it over.
 -- Inputs: area_standings, customer_standings, pack_periods, packs, penalties.
