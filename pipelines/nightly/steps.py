@@ -11,7 +11,7 @@ import polars as pl
 from pipelines.ingest import database, feeds, inbox, reading
 from pipelines.ingest.ledger import Delivery, Ledger
 from pipelines.nightly.night import Night
-from schemas.datasets import BILLING
+from schemas.datasets import BILLING, DATASETS
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.frames import frame
@@ -50,8 +50,13 @@ class Read:
         return feeds.describe({delivery: read.newest_record for delivery, read in self.deliveries.items()})
 
     @property
+    def ledgers(self) -> dict[str, list[Part]]:
+        every = list(self.deliveries.values())
+        return {name: valid_parts(every, dataset) for name, dataset in DATASETS.items() if dataset.ledger}
+
+    @property
     def bills(self) -> list[Part]:
-        return valid_parts(list(self.deliveries.values()), BILLING)
+        return self.ledgers[BILLING.name]
 
 
 @dataclass(frozen=True)
@@ -218,7 +223,7 @@ def publish(night: Night, collected: Collected, read: Read, history: History, ta
 
     def write_contents(folder: Path) -> dict[str, Any]:
         may_slim = night.settings.publish.full_releases is not None
-        return contents.write(folder, tables, read.bills, night.earlier(), night.room, may_slim=may_slim)
+        return contents.write(folder, tables, read.ledgers, night.earlier(), night.room, may_slim=may_slim)
 
     description = _description(night, collected, read, history)
     return releases.write(night.site, write_contents, description, partial(morning_report, previous=night.previous))

@@ -38,6 +38,9 @@ def open_models(
     deliveries: list[ReadDelivery], settings: Settings, packs: list[Pack], today: date, room: Room
 ) -> Models:
     db = connect(room)
+    # DuckDB guesses that a filter leaves a fifth of the rows, and then holds millions of them in a join's hash table.
+    # So joins run as they are written: the large table first, and the smaller ones after it.
+    db.execute("set global disabled_optimizers = 'join_order, build_side_probe_side'")
     inputs.load_rows(db, deliveries)
     inputs.load_settings(db, settings, today)
     load_packs(db, packs)

@@ -13,8 +13,8 @@ from schemas.settings import Resources
 Connection = duckdb.DuckDBPyConnection
 
 _OFFLINE = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
-# The rest of the memory limit is for Python and its libraries, and for what DuckDB does not count.
-_DUCKDB_SHARE = 0.6
+# The rest of the memory limit is for what DuckDB does not count, and for Python and its libraries.
+_COUNTED_SHARE, _PYTHON_BYTES = 0.85, 500_000_000
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,8 @@ class Room:
 
     @classmethod
     def within(cls, resources: Resources, scratch: Path) -> "Room":
-        return cls(int(resources.memory_bytes * _DUCKDB_SHARE), resources.tasks_at_once, scratch / "spill")
+        memory = max(resources.memory_bytes * _COUNTED_SHARE - _PYTHON_BYTES, resources.memory_bytes / 3)
+        return cls(int(memory), resources.tasks_at_once, scratch / "spill")
 
     def shared_by(self, tasks: int) -> "Room":
         at_once = max(1, min(tasks, self.threads))

@@ -88,6 +88,10 @@ def load_packs(db: Connection, packs: list[Pack]) -> None:
     }
     scalars = _frame(Pack, ([pack] for pack in packs)).drop("position").rename({"name": "regulation"})
     put(db, "packs", scalars.with_columns(**derived))
+    if packs:
+        # Large tables repeat the name in every row and are sorted by it, which is much cheaper for an enum.
+        db.execute("create type pack_name as enum (select distinct regulation from packs order by regulation)")
+        db.execute("alter table packs alter regulation type pack_name")
     put(db, "pack_weights", _frame(Weight, (pack.weights for pack in packs)))
     put(db, "pack_prices", _frame(Price, (pack.price or pack.multiplier or [] for pack in packs)))
     chosen = ([one for one in pack.limits if one.typical_sector in (None, pack.typical_sector)] for pack in packs)

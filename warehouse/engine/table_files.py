@@ -13,6 +13,8 @@ from warehouse.engine.models import Task
 from warehouse.engine.read_rows import Part
 from warehouse.files import sha256, writing
 
+# DuckDB's own, so that loading a file fills its row groups.
+_ROW_GROUP = 122_880
 # Large dictionaries and bloom filters cost much time and save little.
 _OPTIONS = "compression zstd, compression_level 1, dictionary_size_limit 2048, write_bloom_filter false"
 
@@ -33,8 +35,8 @@ def write_table(table: Table, folder: Path) -> Task:
     def write(db: Connection) -> TableFile:
         path = folder / f"{table.name}.parquet"
         columns = ", ".join(f"{identifier(c.name)}::{c.sql_type} as {identifier(c.name)}" for c in table.columns)
-        order = ", ".join(map(identifier, table.grain)) or "all"
-        rows = f"select {columns} from {identifier(table.name)} order by {order}"
+        order = ", ".join(map(identifier, table.grain or table.column_names))
+        rows = f"select {columns} from (from {identifier(table.name)} order by {order})"
         count = db.execute(f"copy ({rows}) to {literal(path)} (format parquet, {_OPTIONS})").fetchall()[0][0]
         return TableFile(path, count, sha256(path))
 
@@ -47,6 +49,8 @@ def write_bills(parts: list[Part], replaced: pl.Series, folder: Path) -> TableFi
     if len(replaced):
         bills = bills.filter(~pl.col("row_id").is_in(replaced.implode()))
     with writing(path := folder / f"{BILLING.name}.parquet") as file:
-        bills.select(CLEANED[BILLING.name].column_names).sink_parquet(file, compression_level=1)
+        bills.select(CLEANED[BILLING.name].column_names).sink_parquet(
+            file, compression_level=1, row_group_size=_ROW_GROUP
+        )
     rows = pl.scan_parquet(path, glob=False, hive_partitioning=False).select(pl.len()).collect().item()
     return TableFile(path, rows, sha256(path))

@@ -27,19 +27,19 @@ def _listed(parts: list[Part] | list[TableFile]) -> list[list[Any]]:
 def write(
     folder: Path,
     tables: dict[str, TableFile],
-    bills: list[Part],
+    read: dict[str, list[Part]],
     earlier: Earlier | None,
     room: Room,
     *,
     may_slim: bool,
 ) -> dict[str, Any]:
-    """Gives what the manifest says of the files."""
+    """`read` has the parts that the tables of the ledgers were made from. Gives what the manifest says of the files."""
     entries: Entries = {}
     for name in TABLES:
         file, before = tables[name], earlier.tables[name] if earlier else {}
         is_same = earlier and before["sha256"] == file.sha256
         share(earlier.folder / before["file"] if earlier and is_same else file.path, folder / file.path.name)
-        parts = _listed(bills) if name == BILLING.name else _listed([file])
+        parts = _listed(read.get(name, [file]))
         entries[name] = {"file": file.path.name, "rows": file.rows, "parts": parts, "sha256": file.sha256}
     warehouse_file.write(folder, entries, earlier, room)
-    return {"tables": entries} | (slim.prepare(folder, bills) if may_slim else {})
+    return {"tables": entries} | (slim.prepare(folder, read[BILLING.name]) if may_slim else {})

@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from schemas.columns import Table
-from schemas.datasets import BILLING
+from schemas.datasets import BILLING, INTERRUPTIONS
 from schemas.errors import ReconciliationError
-from schemas.record_tables import ROWS_PER_DELIVERY
 from schemas.tables import TABLES, VIEWS
 from warehouse.engine.connection import Connection, Room, connect, identifier, literal, parquet_files
 from warehouse.engine.sql_files import files_in
@@ -17,6 +16,9 @@ from warehouse.engine.sql_files import files_in
 WAREHOUSE = "warehouse.duckdb"
 # The oldest format that is still current, so that a regulator's client of any age opens the file.
 _STORAGE_VERSION = "v1.0.0"
+# A checkpoint would write most bills again to pack them closer, and ALPRD is slow to try and saves little.
+_QUICK_WRITES = "set max_vacuum_tasks = 0; set disabled_compression_methods = 'alprd'"
+_UPDATED = (BILLING.name, INTERRUPTIONS.name)
 # The manifest's entry for each table.
 Entries = dict[str, dict[str, Any]]
 
@@ -42,47 +44,49 @@ def view_statements() -> Iterator[str]:
         yield from comments("view", VIEWS[name])
 
 
-def _only_gained_bills(before: dict[str, Any], now: dict[str, Any]) -> bool:
-    """Then a bill that was replaced stays replaced, and each new one comes after all the old ones."""
-    return bool(before["rows"]) and now["parts"][: len(before["parts"])] == before["parts"]
-
-
-def _update_bills(db: Connection, folder: Path, entries: Entries) -> None:
-    bills, set_aside = (parquet_files([folder / entries[name]["file"]]) for name in ("billing", "set_aside_rows"))
-    last = db.execute("select max(row_id) from billing").fetchall()[0][0]
-    db.execute(
-        f"delete from billing where row_id in (select row_id from {set_aside} where dataset = 'billing' "
-        f"and superseded_by >= {last // ROWS_PER_DELIVERY})"
+def _only_gained_rows(db: Connection, name: str, before: dict[str, Any], now: dict[str, Any], parquet: str) -> bool:
+    """Whether the earlier table needs only its replaced rows taken out, and the new ones put at its end."""
+    if name not in _UPDATED or not before["rows"] or now["parts"][: len(before["parts"])] != before["parts"]:
+        return False
+    # A bill that was replaced stays replaced. But a new outage row can join two events, and so change older rows.
+    changed = (
+        f"select 1 from {parquet} anti join interruptions using (row_id, event_key) "
+        "where row_id <= (select max(row_id) from interruptions) limit 1"
     )
-    db.execute(f"insert into billing from {bills} where row_id > {last}")
+    return name == BILLING.name or not db.execute(changed).fetchall()
 
 
-def _load(db: Connection, table: Table, parquet: Path) -> None:
-    db.execute(f"create table {identifier(table.name)} as from {parquet_files([parquet])}")
-    db.execute(";".join(comments("table", table)))
+def _update(db: Connection, name: str, parquets: dict[str, str]) -> None:
+    table = identifier(name)
+    last = db.execute(f"select max(row_id) from {table}").fetchall()[0][0]
+    set_aside = f"select row_id from {parquets['set_aside_rows']} where dataset = {literal(name)}"
+    db.execute(f"delete from {table} where row_id in ({set_aside})")
+    db.execute(f"insert into {table} from {parquets[name]} where row_id > {last}")
+
+
+def _load(db: Connection, name: str, parquets: dict[str, str]) -> None:
+    db.execute(f"create table {identifier(name)} as from {parquets[name]}")
+    db.execute(";".join(comments("table", TABLES[name])))
 
 
 def write(folder: Path, entries: Entries, earlier: Earlier | None, room: Room) -> None:
-    """Loading all bills takes as long as the rest of a night. So the file starts as a copy of the earlier one."""
+    """Loading the two large ledgers takes as long as the rest of a night. So it starts from the earlier file."""
     before = earlier.tables if earlier else {}
+    parquets = {name: parquet_files([folder / entry["file"]]) for name, entry in entries.items()}
     changed = [name for name, entry in entries.items() if entry["sha256"] != before.get(name, {}).get("sha256")]
-    updates_bills = BILLING.name in {*changed} & {*before} and _only_gained_bills(before["billing"], entries["billing"])
-    loaded = [name for name in changed if not (name == BILLING.name and updates_bills)]
     if earlier:
         shutil.copyfile(earlier.folder / WAREHOUSE, folder / WAREHOUSE)
     with connect(room) as db:
         db.execute(f"attach {literal(folder / WAREHOUSE)} as release (storage_version {literal(_STORAGE_VERSION)})")
-        db.execute("use release")
+        db.execute(f"use release; {_QUICK_WRITES}")
+        updated = [n for n in changed if earlier and _only_gained_rows(db, n, before[n], entries[n], parquets[n])]
         if earlier:
             # The checkpoint frees their blocks, which the new tables then take.
-            db.execute(
-                ";".join(["begin", *(f"drop table {identifier(name)}" for name in loaded), "commit; checkpoint"])
-            )
+            drops = [f"drop table {identifier(name)}" for name in changed if name not in updated]
+            db.execute(";".join(["begin", *drops, "commit; checkpoint"]))
         db.execute("begin")
-        for name in loaded:
-            _load(db, TABLES[name], folder / entries[name]["file"])
-        if updates_bills:
-            _update_bills(db, folder, entries)
+        for name in changed:
+            (_update if name in updated else _load)(db, name, parquets)
         if not earlier:
             db.execute(";".join(view_statements()))
         db.execute("commit; checkpoint")

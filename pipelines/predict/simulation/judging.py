@@ -20,13 +20,13 @@ from warehouse.release.releases import Release
 _FIRST_YEAR = 2200
 _NOTICE_DAYS = 3650
 _COMPLIANCE = """
-    select regulation, level, subject_id, indicator, count(*) filter (exceeded) as periods,
+    select regulation::varchar as regulation, level, subject_id, indicator, count(*) filter (exceeded) as periods,
         count(distinct year(period_start)) filter (exceeded) as years, count(*) - count(exceeded) as unknown,
         exact_sum(limit_value) as limits, count(limit_value) as limited
     from compliance where year(period_start) >= $1 group by all"""
 _PENALTIES = """
-    select regulation, level, subject_id, year(period_start) - $1 as year, min(currency) as currency,
-        sum(amount)::double as amount, count(*) - count(amount) as unvalued
+    select regulation::varchar as regulation, level, subject_id, year(period_start) - $1 as year,
+        min(currency) as currency, sum(amount)::double as amount, count(*) - count(amount) as unvalued
     from penalties where year(period_start) >= $1 group by all"""
 
 

@@ -1,19 +1,19 @@
 -- Every row read has one fate, and the published tables hold exactly the rows that the accounts say.
 with published as (
-    select 'interruptions' as dataset, delivery from interruptions
-    union all select 'customers', delivery from customers
-    union all select 'billing', delivery from billing
-    union all select 'feeders', delivery from feeders
-    union all select 'load_points', delivery from load_points
-    union all select 'components', delivery from components
-    union all select 'energy_received', delivery from energy_received
-    union all select 'load_shapes', delivery from load_shapes
-    union all select 'class_defaults', delivery from class_defaults
-    union all select 'damage_curves', delivery from damage_curves
-    union all select 'load_curves', delivery from load_curves
-    union all select 'switch_candidates', delivery from switch_candidates
-    union all select 'works', delivery from works
-    union all select 'work_changes', delivery from work_changes
+    select 'interruptions' as dataset, delivery, count(*) as held from interruptions group by all
+    union all select 'customers', delivery, count(*) from customers group by all
+    union all select 'billing', delivery, count(*) from billing group by all
+    union all select 'feeders', delivery, count(*) from feeders group by all
+    union all select 'load_points', delivery, count(*) from load_points group by all
+    union all select 'components', delivery, count(*) from components group by all
+    union all select 'energy_received', delivery, count(*) from energy_received group by all
+    union all select 'load_shapes', delivery, count(*) from load_shapes group by all
+    union all select 'class_defaults', delivery, count(*) from class_defaults group by all
+    union all select 'damage_curves', delivery, count(*) from damage_curves group by all
+    union all select 'load_curves', delivery, count(*) from load_curves group by all
+    union all select 'switch_candidates', delivery, count(*) from switch_candidates group by all
+    union all select 'works', delivery, count(*) from works group by all
+    union all select 'work_changes', delivery, count(*) from work_changes group by all
 ),
 
 accounts as (
@@ -24,5 +24,5 @@ accounts as (
 
 select dataset, delivery
 from accounts
-full join (select dataset, delivery, count(*) as held from published group by all) using (dataset, delivery)
+full join published using (dataset, delivery)
 where accounted is distinct from coalesce(held, 0)
