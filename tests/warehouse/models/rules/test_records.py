@@ -1,0 +1,87 @@
+"""Rows in, rows out: which version of a record is in force."""
+
+from tests.warehouse.models.rules.rows import day, hour, table
+
+
+def test_a_ticket_is_one_event_until_it_is_reused_after_30_days(model):
+    rows = table(
+        "row_id, source, event_id, start",
+        (1, "oms", "A", hour(0)),
+        (2, "oms", "A", hour(30 * 24)),
+        (3, "oms", "A", hour(60 * 24 + 1)),
+        (4, "calls", "A", hour(0)),
+        (5, "oms", "B", hour(0)),
+    )
+    assert model("event_keys", "row_id, event_key", valid_interruptions=rows) == [(1, 1), (2, 1), (3, 3), (4, 4)]
+
+
+def test_a_later_version_replaces_unless_it_was_updated_earlier(model):
+    rows = table("row_id, batch, updated_at", (1, 1, hour(5)), (2, 2, hour(7)), (3, 3, hour(6)))
+    keys = table("row_id", (1,), (2,), (3,), event_key=1)
+    found = model("repeated_versions", "batch, stale, newest_batch", valid_interruptions=rows, event_keys=keys)
+    assert found == [(1, False, 2), (2, False, 2), (3, True, 2)]
+
+
+def test_a_restating_file_deletes_only_the_events_that_it_should_hold(model):
+    restating = table("start, end", (hour(10), hour(11)), (hour(20), hour(21)), batch=2, source="oms")
+    earlier = table(
+        "event_key, batch, event_id, first_start",
+        (1, 1, "before its span", hour(9)),
+        (2, 1, "held", hour(10)),
+        (2, 2, "held", hour(10)),
+        (3, 1, "gone", hour(15)),
+        (4, 1, "rejected", hour(16)),
+        source="oms",
+        last_end=hour(30),
+        stale=False,
+    )
+    found = model(
+        "events_in_restated_spans",
+        "event_id, is_dropped",
+        batches=[{"dataset": "interruptions", "batch": 2, "restates": "period"}],
+        valid_interruptions=restating,
+        event_versions=earlier,
+        unused_rows=[{"dataset": "interruptions", "batch": 2, "record_id": "rejected", "status": "rejected"}],
+    )
+    assert found == [("gone", True), ("held", False), ("rejected", False)]
+
+
+def test_an_event_takes_its_kind_from_its_first_step_and_has_no_length_while_open(model):
+    steps = table(
+        "row_id, event_key, started_at, ended_at, kind, weather",
+        (1, 1, hour(1), hour(4), "planned", "adverse"),
+        (2, 1, hour(0), hour(2), "forced", None),
+        (3, 3, hour(0), hour(1), "forced", None),
+        (4, 3, hour(0), None, "forced", None),
+        component_class="line",
+    )
+    found = model("events", "event_key, kind, weather, minutes, first_step_minutes", interruptions=steps)
+    assert found == [(1, "forced", "adverse", 240, 120), (3, "forced", "normal", None, None)]
+
+
+def test_a_bill_is_replaced_by_a_later_one_with_its_customer_and_first_day(model):
+    bills = table(
+        "row_id, batch, customer_id, period_start",
+        (1, 1, "A", day(1)),
+        (2, 1, "A", day(32)),
+        (3, 1, "B", day(1)),
+        (4, 2, "A", day(1)),
+        (5, 3, "A", day(1)),
+    )
+    assert model("replaced_bills", "row_id, by_batch", valid_billing=bills) == [(1, 3), (4, 3)]
+
+
+def test_a_customers_version_ends_on_leaving_or_before_the_next_begins(model):
+    rows = table(
+        "row_id, connected_from, connected_to",
+        (1, None, None),
+        (2, day(10), day(15)),
+        (3, day(20), None),
+        customer_id="A",
+    )
+    assert model("customers", "row_id, valid_to", valid_customers=rows) == [(1, day(9)), (2, day(15)), (3, None)]
+
+
+def test_a_customer_row_is_replaced_only_from_the_same_day(model):
+    rows = table("row_id, batch, connected_from", (1, 1, None), (2, 1, day(5)), (3, 2, None), customer_id="A")
+    assert model("replaced_customers", "row_id, by_batch", valid_customers=rows) == [(1, 2)]

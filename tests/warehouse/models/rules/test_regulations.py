@@ -1,0 +1,148 @@
+"""Rows in, rows out: limits and the formulas of penalties."""
+
+from decimal import Decimal
+
+import pytest
+
+from tests.warehouse.models.rules.rows import NEW_YEAR, day, hour, table
+
+# Twelve interruptions and 30 hours, against limits of 8 and 20.
+CASE = {
+    "rule": 0,
+    "interruptions": 12,
+    "interruptions_limit": 8,
+    "too_many": True,
+    "hours": 30,
+    "hours_limit": 20,
+    "too_long": True,
+}
+
+
+@pytest.mark.parametrize(
+    ("formula", "pack", "case", "owed"),
+    [
+        ("excess_energy", {}, {"kw": 2, "price": 0.5}, (30 - 20) * 2 * 0.5),
+        ("excess_energy", {}, {"kw": 2, "price": 0.5, "interruptions": 16}, (16 - 8) * 30 / 16 * 2 * 0.5),
+        (
+            "excess_minutes",
+            {"energy_period": "twelve_months"},
+            {"shaped_minutes": 600, "kwh": 8760, "price": 1.5},
+            600 * 8760 / 525600 * 1.5,
+        ),
+        (
+            "scaled_energy",
+            {},
+            {"kwh": 1000, "period_hours": 4030, "unweighted_hours": 30, "price": 0.35},
+            0.35 * (1 + 4 / 8 + 10 / 20) * 1000 * 30 / 4000,
+        ),
+        (
+            "bill_discount",
+            {"hours_factor": 5, "count_divisor": 8, "cap": 0.1},
+            {"billed_kw": 3, "mean_price": 0.2, "billed_amount": 1000},
+            3 * (30 - 20) * 5 * 0.2,
+        ),
+        (
+            "bill_discount",
+            {"hours_factor": 5, "count_divisor": 8, "cap": 0.1},
+            {"billed_kw": 3, "mean_price": 0.2, "billed_amount": 100},
+            0.1 * 100,
+        ),
+        (
+            "wires_charge",
+            {"month_hours": 730, "cap": 18},
+            {"interruptions": 16, "wires_charge": 73, "price": 34},
+            16 / 8 * 20 / 730 * 34 * 73,
+        ),
+    ],
+)
+def test_each_formula_by_hand(model, formula, pack, case, owed):
+    packs = [{"rule": 0, "formula": formula, **pack}]
+    assert model(formula, "owed", packs=packs, penalty_cases=[CASE | case]) == [(pytest.approx(owed),)]
+
+
+def test_a_penalty_is_rounded_half_up_and_provisional_while_anything_is_lacking(model):
+    valued = table(
+        "subject_id, owed, complete, billed_kwh",
+        ("half", 1.005, True, 9),
+        ("no bills", None, True, None),
+        ("under way", 2, False, 9),
+        is_estimated=False,
+    )
+    assert model("penalties", "subject_id, amount, provisional, caveat", excess_energy=valued) == [
+        ("half", Decimal("1.01"), False, None),
+        ("no bills", None, True, "no bills"),
+        ("under way", Decimal("2.00"), True, "the period is incomplete"),
+    ]
+
+
+def test_only_a_customers_final_penalty_is_a_credit(model):
+    penalties = table(
+        "level, subject_id, amount, provisional",
+        ("customer", "due", 5, False),
+        ("customer", "provisional", 5, True),
+        ("customer", "nothing", 0, False),
+        ("feeder", "F1", 5, False),
+    )
+    assert model("credits", "customer_id", penalties=penalties) == [("due",)]
+
+
+def test_a_limit_is_exceeded_only_above_it(model):
+    continuity = {"interruptions": 8, "interruptions_limit": 8, "limited_hours": 20.5, "hours_limit": 20}
+    found = model(
+        "customer_standings",
+        "indicator, exceeded",
+        packs=[{"rule": 0}],
+        class_continuity=[{"rule": 0, "cohort": 1, "class_id": 1, "last_day": day(365), **continuity}],
+        customer_terms=[{"customer_id": "A", "cohort": 1, "class_id": 1, "term_from": day(1), "term_to": day(365)}],
+    )
+    assert found == [("hours", True), ("interruptions", False)]
+
+
+def test_minutes_are_paid_from_the_moment_that_a_limit_is_passed(model):
+    key = {"rule": 0, "period_start": NEW_YEAR, "cohort": 1}
+    spans = table("row_id, started_at, ended_at", *((n, hour(9 * n), hour(9 * n + 2)) for n in (1, 2, 3)), **key)
+    found = model(
+        "penalised_spans",
+        "row_id, minutes",
+        packs=[{"rule": 0, "formula": "excess_minutes", "hours_limit": "total"}],
+        customers_over=[key | {"interruptions_limit": 9, "hours_limit": 3}],
+        customer_spans=[span | {"counted": True} for span in spans],
+    )
+    assert found == [(2, 60), (3, 120)]
+
+
+def test_a_critical_day_is_judged_by_the_two_years_before(model):
+    # With 1, 2 and 3 events a day, the mean is 2 and the standard deviation 1.
+    days = [day(-2), *[day(-1)] * 2, *[day(0)] * 3, day(1)]
+    found = model(
+        "critical_thresholds",
+        "day, events, threshold",
+        packs=[{"rule": 0, "critical_day_sigmas": 3}],
+        observed_days=[{"day": one} for one in sorted(set(days))],
+        events=table("event_key, local_day", *enumerate(days), kind="forced"),
+    )
+    assert found[-1] == (day(1), 1, 2 + 3 * 1)
+
+
+def test_the_first_ground_leaves_a_row_out_and_the_first_weight_applies(model):
+    rows = table(
+        "row_id, ended_at, kind, origin, exclusion",
+        (1, hour(1), "forced", "internal", None),
+        (2, hour(1), "planned", "internal", None),
+        (3, hour(1), "forced", "external", "force_majeure"),
+        (4, hour(1), "forced", "external", None),
+        (5, None, "forced", "external", None),
+        local_day=day(1),
+        purpose="maintenance",
+        fault_voltage="MV",
+    )
+    found = model(
+        "pack_rows",
+        "row_id, left_out, hours_weight",
+        current_outages=rows,
+        packs=[{"rule": 0, "kinds": ["forced", "planned"], "origins": ["internal"], "counted_exclusions": []}],
+        pack_periods=[{"rule": 0, "first_day": day(1), "last_day": day(1)}],
+        observed_days=[{"day": day(1)}],
+        pack_weights=table("position, hours", (0, 0.5), (1, 0.25), rule=0, kind="planned"),
+    )
+    assert found == [(1, None, 1), (2, None, 0.5), (3, "force_majeure", 1), (4, "external", 1), (5, "still open", 1)]

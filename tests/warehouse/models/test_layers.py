@@ -1,0 +1,97 @@
+"""The shape of the SQL: its layers, the opening of each model, and the grain that the opening promises."""
+
+import random
+import re
+
+import pytest
+
+from pipelines.nightly import steps
+from pipelines.nightly.night import Night
+from tests.reference import WINDOW, random_utility
+from tests.support import Workspace
+from tests.warehouse.models.regulations.test_penalties_property import add_detail
+from warehouse.engine.sql_files import WAREHOUSE_FOLDER, definitions, files_in, names_read_by
+from warehouse.engine.workers import on_threads
+
+MODELS = files_in("models")
+LAYERS = ["1_records", "2_supply", "3_indices", "4_regulations", "5_rates"]
+DUCKDB_FUNCTIONS = {"range", "generate_series", "unnest", "query_table"}
+OPENING = re.compile(
+    r"(?P<what>.+\.) Grain: one row(?: per (?P<grain>[\w, ]+))?\. Rule: (?P<rule>.+\.) Inputs: (?P<inputs>[\w, ]+)\."
+)
+PACKS = ("argentina-stage-2", "colombia-des-fes", "ecuador-004-01-stage-1", "peru-ntcse", "spain-2006", "texas-25-52")
+
+
+def layer(name):
+    return MODELS[name].path.relative_to(WAREHOUSE_FOLDER / "models").parts[0]
+
+
+def models_read_by(name):
+    """Directly, or through a macro."""
+    for read in definitions()[name].reads & definitions().keys():
+        yield from models_read_by(read) if definitions()[read].is_macro else [read]
+
+
+def opening(name):
+    comments = re.match(r"(?:-- .*\n)*", MODELS[name].text)[0]
+    return OPENING.match(" ".join(line.removeprefix("-- ") for line in comments.splitlines()))
+
+
+def test_a_model_reads_no_later_layer():
+    assert sorted({layer(name) for name in MODELS}) == LAYERS
+    assert [(name, read) for name in MODELS for read in models_read_by(name) if layer(read) > layer(name)] == []
+
+
+def test_no_two_files_define_one_name():
+    folders = ("models", "views", "macros/tables")
+    assert sum(len(list((WAREHOUSE_FOLDER / folder).rglob("*.sql"))) for folder in folders) == len(definitions())
+
+
+def test_each_model_opens_with_its_meaning_grain_rule_and_true_inputs():
+    assert [name for name in MODELS if not opening(name)] == []
+    stated = {name: opening(name)["inputs"].split(", ") for name in MODELS}
+    assert stated == {name: sorted(file.reads - DUCKDB_FUNCTIONS) for name, file in MODELS.items()}
+
+
+@pytest.mark.parametrize(
+    ("query", "names"),
+    [
+        ("select 'from a' as b -- from c\nfrom d join e using (f)", {"d", "e"}),
+        ("with a as (from b), c as (from a) from c where exists (from d)", {"b", "d"}),
+        ("with a as (from a) from a", {"a"}),
+        ("from (with a as (from b) from a), a", {"a", "b"}),
+        ("with a as (from b) from by_cell('a'), by_basis('c')", {"b", "c", "by_cell", "by_basis"}),
+    ],
+)
+def test_the_parser_finds_tables_and_not_steps_comments_or_text(query, names):
+    assert names_read_by(query) == names
+
+
+def rows_and_keys(site):
+    """For each model, its count of rows and its count of different keys."""
+    with site.site.locked():
+        night = Night.begin(site.site, rebuild=False)
+        read = steps.read(night, steps.collect(night).ledger, on_threads(1))
+        models = steps.correct(night, read)
+        with models.db:
+            steps.compute(night, read, models, on_threads(1))
+            keys = {name: opening(name)["grain"] or "1" for name in MODELS}
+            return {
+                name: models.frame(f"select count(*), count(distinct row({key})) as keys from {name}").row(0)
+                for name, key in keys.items()
+            }
+
+
+def test_each_model_keeps_its_grain(demo, tmp_path):
+    rng = random.Random(3)
+    utility = random_utility(rng)
+    bills = add_detail(utility, rng)
+    packs = "".join(f'[[regulation]]\npack = "{name}"\n' for name in PACKS)
+    tangled = utility.deliver(Workspace(tmp_path / "tangled").configure(packs, utility=WINDOW)).datasets(billing=bills)
+    filled = set()
+    for site in (demo.copy(tmp_path / "demo"), tangled):
+        counts = rows_and_keys(site)
+        assert {name: pair for name, pair in counts.items() if pair[0] != pair[1]} == {}
+        filled |= {name for name, (rows, _) in counts.items() if rows}
+    # An empty model proves nothing.
+    assert len(filled) > 0.8 * len(MODELS)
