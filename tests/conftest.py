@@ -1,12 +1,19 @@
 import os
 import signal
 import tempfile
+from datetime import UTC, datetime
+from itertools import islice
+from zoneinfo import ZoneInfo
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from pipelines.nightly.prefect_settings import opt_out
+from pipelines.report.engine import ENGINE
+from schemas.settings import Settings
 from tests.support import Workspace, command
+from warehouse.release import warehouse_file
+from warehouse.release.warehouse_file import comments
 
 opt_out()
 os.environ["PREFECT_HOME"] = os.path.join(tempfile.gettempdir(), "gridledger-tests-prefect")  # noqa: PTH118
@@ -18,11 +25,32 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _one_day():
+    """Midnight must not fall between two steps of a test, or between the demo and a test that repeats it."""
+    began = datetime.now(UTC)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Settings, "today", lambda self: began.astimezone(ZoneInfo(self.utility.timezone)).date())
+        yield
+
+
 @pytest.fixture(autouse=True)
 def _restore_signals():
     handler = signal.getsignal(signal.SIGTERM)
     yield
     signal.signal(signal.SIGTERM, handler)
+
+
+@pytest.fixture(autouse=True)
+def _undecorated(request, monkeypatch):
+    """Charts and column comments take a fifth of a small run, and most tests read neither.
+
+    They are still made for the demo, in every run that has its own process, and in tests that are marked `decorated`.
+    """
+    if not request.node.get_closest_marker("decorated"):
+        monkeypatch.setattr(ENGINE, "start", lambda: None)
+        monkeypatch.setattr(ENGINE, "draw", lambda spec: "<svg></svg>")
+        monkeypatch.setattr(warehouse_file, "comments", lambda kind, table: islice(comments(kind, table), 1))
 
 
 @pytest.fixture

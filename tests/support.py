@@ -38,6 +38,23 @@ def eventually(ask):
     return answer
 
 
+# A process starts with its parent's peak memory. So a small parent stands between this process and the one measured.
+_SMALL_PARENT = """
+import resource, subprocess, sys
+status = subprocess.call(sys.argv[1:], stderr=subprocess.STDOUT)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+sys.exit(status)
+"""
+
+
+def with_peak_memory(*arguments):
+    """Runs a program. Gives how it ended, and the peak memory in GB of its largest process."""
+    ended = subprocess.run(
+        [sys.executable, "-c", _SMALL_PARENT, *map(str, arguments)], capture_output=True, text=True, check=False
+    )
+    return Ended(ended.returncode, ended.stdout, ""), int(ended.stderr) * 1024 / 1e9
+
+
 @dataclass
 class Ended:
     status: int

@@ -46,12 +46,13 @@ def test_the_summary_and_queries_keep_text_as_text(site):
 
 
 def test_status_tells_a_failed_run_and_a_silent_feed(site, monkeypatch):
+    today = site.site.settings().today()
+    monkeypatch.setattr(ledger, "now", lambda: f"{today}T00:00:00+00:00")
     site.configure(utility="customers_served = 100").deliver("a.csv", LOG.format(""))
     site.run()
     assert (site.command("status").status, site.command("status", "--strict").status) == (0, 1)
     assert site.findings("records_stop")
 
-    today = site.site.settings().today()
     monkeypatch.setattr(Settings, "today", lambda self: today + timedelta(days=20))
     monkeypatch.setattr(ledger, "now", lambda: f"{today + timedelta(days=20)}T00:00:00+00:00")
     assert "feed is silent" in site.command("status").out

@@ -5,11 +5,13 @@ import shutil
 import socket
 import subprocess
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
 from pipelines.ingest.ledger import Ledger
+from tests.support import PATIENCE_SECONDS
 
 pgserver = pytest.importorskip("pgserver")
 pytestmark = pytest.mark.xdist_group("postgres")
@@ -25,17 +27,20 @@ columns = { event_id = "ticket", updated_at = "changed" }
 """
 
 
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+@contextmanager
+def reserved_port():
+    """Nothing listens on it, and the system gives it to no other test. A server that asks for it by number gets it."""
+    with socket.socket() as holder:
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind(("127.0.0.1", 0))
+        yield holder.getsockname()[1]
 
 
 @pytest.fixture(scope="module")
 def postgres():
-    package, port = Path(pgserver.__file__).parent, free_port()
-    url = f"postgresql://oms:{PASSWORD}@127.0.0.1:{port}/postgres"
-    with tempfile.TemporaryDirectory() as name:
+    package = Path(pgserver.__file__).parent
+    with tempfile.TemporaryDirectory() as name, reserved_port() as port:
+        url = f"postgresql://oms:{PASSWORD}@127.0.0.1:{port}/postgres"
         folder, user = Path(name), None
         # PostgreSQL refuses to run as root, and another user may not be able to reach this environment.
         if os.geteuid() == 0:
@@ -51,7 +56,7 @@ def postgres():
 
         call("initdb", "-D", "data", "-U", "oms", "--pwfile=password", "-A", "scram-sha-256", "-E", "UTF8", "--no-sync")
         options = f"-h 127.0.0.1 -p {port} -k '' -F"
-        call("pg_ctl", "-D", "data", "-o", options, "-l", "log", "-w", "start")
+        call("pg_ctl", "-D", "data", "-o", options, "-l", "log", "-w", "-t", str(PATIENCE_SECONDS), "start")
         try:
             yield url, lambda sql: call("psql", url, "-v", "ON_ERROR_STOP=1", "-qc", sql)
         finally:
@@ -103,13 +108,15 @@ def test_each_night_fetches_only_the_events_that_changed(site, postgres, monkeyp
         (lambda url: url, "select 'a'::text as changed", 2, "must be a time or a number"),
         (lambda url: url.replace("postgresql", "unknown"), "select 1", 2, "the query failed"),
         (lambda url: url.replace(PASSWORD, PASSWORD + "x"), "select 1", 2, "password"),
-        (lambda url: f"{url.rpartition(':')[0]}:{free_port()}/x", "select 1", 3, "cannot be reached"),
+        (lambda url: f"{url.rpartition(':')[0]}:CLOSED/x", "select 1", 3, "cannot be reached"),
     ],
 )
 def test_a_failed_fetch_is_explained_without_the_url(site, postgres, change, query, status, said):
     site.configure(SOURCE.replace("select * from outages", query))
-    with site.process("run", env=os.environ | {"OMS_URL": change(postgres[0])}) as process:
-        output = process.stdout.read()
+    with reserved_port() as closed:
+        url = change(postgres[0]).replace("CLOSED", str(closed))
+        with site.process("run", env=os.environ | {"OMS_URL": url}) as process:
+            output = process.stdout.read()
     assert (process.returncode, said in output, "Traceback" in output) == (status, True, False), output
     assert PASSWORD not in output + (site.site.state / "last_run.json").read_text()
     assert Ledger.open(site.site).deliveries == []

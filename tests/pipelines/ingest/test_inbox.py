@@ -1,5 +1,4 @@
 import sys
-import time
 
 import pytest
 
@@ -46,7 +45,8 @@ def test_a_file_that_grows_while_the_run_watches_waits(site, monkeypatch):
     site.site.settings_file.write_text(site.site.settings_file.read_text().replace("seconds = 0", "seconds = 30"))
 
     class Clock:
-        time = time.time
+        def time():
+            return path.stat().st_mtime + 10
 
         def sleep(seconds):
             waits.append(seconds)
@@ -54,7 +54,7 @@ def test_a_file_that_grows_while_the_run_watches_waits(site, monkeypatch):
 
     monkeypatch.setattr(inbox, "time", Clock)
     assert "still being written" in site.run().notices[0]
-    assert (0 < waits[0] <= 30, site.table("deliveries").height) == (True, 0)
+    assert (waits[0], site.table("deliveries").height) == (pytest.approx(20), 0)
 
 
 def test_blocks_share_a_workbook_only_by_sheet(site):

@@ -12,9 +12,9 @@ import xlsxwriter
 from schemas import limits
 from schemas.errors import InputError
 from tests.pipelines.ingest.test_formats import FIRST, HEAD, SAVED, TEXT, zipped
-from tests.support import read
+from tests.support import COMMAND, read, with_peak_memory
 
-MEMORY_CAP_KB = 800_000
+MEMORY_CAP_GB = 0.8
 
 
 def far_cell():
@@ -47,11 +47,9 @@ def test_past_a_limit(name, make, said):
 def test_a_bomb_and_a_huge_file_are_refused_under_a_memory_cap(site):
     bomb = site.deliver("bomb.csv.gz", gzip.compress(bytes(2**24)) * 256)
     for said in ("unpacks to more than the limit", "larger than the limit"):
-        with site.process("run") as process:
-            output = process.stdout.read()
-            _, status, usage = os.wait4(process.pid, 0)
-        assert (os.waitstatus_to_exitcode(status), said in output) == (2, True), output
-        assert usage.ru_maxrss < MEMORY_CAP_KB
+        ended, peak = with_peak_memory(COMMAND, "run", site.root)
+        assert (ended.status, said in ended.text) == (2, True), ended.text
+        assert peak < MEMORY_CAP_GB
         os.truncate(bomb, limits.FILE_BYTES + 1)
 
 

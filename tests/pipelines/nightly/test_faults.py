@@ -41,6 +41,11 @@ def files(site):
     return sorted(str(path.relative_to(site.root)) for path in site.root.rglob("*"))
 
 
+def lasting_state(site):
+    names = [name for name in files(site) if "scratch/" not in name]
+    return *names, (site.site.ledger / "ledger.json").read_text(), site.site.latest.readlink()
+
+
 def assert_recovers(site):
     assert releases.Release.latest(site.site).is_intact(Checksums(site.root / "none"))
     assert site.index("customer_interruptions") in (1, 11)
@@ -72,11 +77,15 @@ def before_each_change(monkeypatch, action):
 
 def test_a_run_cut_off_at_any_point_is_finished_by_the_next(site, tmp_path):
     moments = []
+    # On one thread, so that nothing writes while the site is copied.
+    site.configure(KEEP_ONE + "\n[resources]\nthreads = 1")
     with pytest.MonkeyPatch.context() as patch:
         before_each_change(patch, lambda: moments.append(site.copy(tmp_path / f"cut-{len(moments)}")))
         site.run()
     assert len(moments) > 10
-    for cut_off in moments:
+    # A run starts by emptying the scratch folder, so moments that differ only there are the same to it.
+    different = {lasting_state(one): one for one in moments}
+    for cut_off in different.values():
         assert_recovers(cut_off)
 
 

@@ -12,7 +12,7 @@ from tests.warehouse.models.regulations.helpers import outages, under
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 MARKUP = "<img src=x onerror=alert(1)>&amp{{7*7}}"
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.decorated]
 
 
 @pytest.fixture(scope="module")
