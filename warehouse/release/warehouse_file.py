@@ -2,22 +2,30 @@
 
 import shutil
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from schemas.columns import Table
+from schemas.columns import Column, Table
 from schemas.datasets import BILLING, INTERRUPTIONS
 from schemas.errors import ReconciliationError
 from schemas.tables import TABLES, VIEWS
-from warehouse.engine.connection import Connection, Room, connect, identifier, literal, parquet_files
+from warehouse.engine.connection import Connection, Room, connect, cursor, identifier, literal, parquet_files
 from warehouse.engine.sql_files import files_in
 
 WAREHOUSE = "warehouse.duckdb"
 # The oldest format that is still current, so that a regulator's client of any age opens the file.
 _STORAGE_VERSION = "v1.0.0"
-# A checkpoint would write most bills again to pack them closer, and ALPRD is slow to try and saves little.
-_QUICK_WRITES = "set max_vacuum_tasks = 0; set disabled_compression_methods = 'alprd'"
+# The file has one checkpoint, at the end. A vacuum would write most bills again, only to pack them closer.
+_QUICK_WRITES = "set checkpoint_threshold = '1TB'; set max_vacuum_tasks = 0"
+# Left to choose, DuckDB tries every method on every column. That takes a third of the time of a load.
+_COMPRESSION = {
+    "VARCHAR": "dictionary",
+    "DOUBLE": "alp",
+    **dict.fromkeys(("BIGINT", "DATE", "BOOLEAN", "TIMESTAMP WITH TIME ZONE"), "bitpacking"),
+}
+_NEARLY_UNIQUE = {"customer_id", "subject_id", "event_id", "credit_id"}
 _UPDATED = (BILLING.name, INTERRUPTIONS.name)
 # The manifest's entry for each table.
 Entries = dict[str, dict[str, Any]]
@@ -64,9 +72,23 @@ def _update(db: Connection, name: str, parquets: dict[str, str]) -> None:
     db.execute(f"insert into {table} from {parquets[name]} where row_id > {last}")
 
 
+def _declaration(column: Column) -> str:
+    method = "fsst" if column.name in _NEARLY_UNIQUE else _COMPRESSION.get(column.sql_type)
+    return f"{identifier(column.name)} {column.sql_type}" + (f" using compression {method}" if method else "")
+
+
 def _load(db: Connection, name: str, parquets: dict[str, str]) -> None:
-    db.execute(f"create table {identifier(name)} as from {parquets[name]}")
+    db.execute(f"create table {identifier(name)} ({', '.join(map(_declaration, TABLES[name].columns))})")
+    db.execute(f"insert into {identifier(name)} from {parquets[name]}")
     db.execute(";".join(comments("table", TABLES[name])))
+
+
+def _fill(db: Connection, names: list[str], updated: list[str], parquets: dict[str, str]) -> None:
+    with cursor(db) as own:
+        own.execute("use release; begin")
+        for name in names:
+            (_update if name in updated else _load)(own, name, parquets)
+        own.execute("commit")
 
 
 def write(folder: Path, entries: Entries, earlier: Earlier | None, room: Room) -> None:
@@ -84,12 +106,11 @@ def write(folder: Path, entries: Entries, earlier: Earlier | None, room: Room) -
             # The checkpoint frees their blocks, which the new tables then take.
             drops = [f"drop table {identifier(name)}" for name in changed if name not in updated]
             db.execute(";".join(["begin", *drops, "commit; checkpoint"]))
-        db.execute("begin")
-        for name in changed:
-            (_update if name in updated else _load)(db, name, parquets)
-        if not earlier:
-            db.execute(";".join(view_statements()))
-        db.execute("commit; checkpoint")
+        # Much of a load runs on one thread, so two run side by side.
+        at_once, by_size = min(room.threads, 2), sorted(changed, key=lambda name: entries[name]["rows"])
+        with ThreadPoolExecutor(at_once) as pool:
+            list(pool.map(lambda turn: _fill(db, by_size[turn::at_once], updated, parquets), range(at_once)))
+        db.execute(";".join(["begin", *([] if earlier else view_statements()), "commit; checkpoint"]))
         for name in changed:
             if db.execute(f"select count(*) from {identifier(name)}").fetchall()[0][0] != entries[name]["rows"]:
                 raise ReconciliationError(f"{name} has other rows in {WAREHOUSE} than in its parquet file.")
