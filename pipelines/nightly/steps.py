@@ -11,7 +11,7 @@ import polars as pl
 from pipelines.ingest import database, feeds, inbox, reading
 from pipelines.ingest.ledger import Delivery, Ledger
 from pipelines.nightly.night import Night
-from schemas.datasets import BILLING, DATASETS
+from schemas.datasets import BILLING, DATASETS, INTERRUPTIONS
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.frames import frame
@@ -24,7 +24,7 @@ from warehouse.engine.bills import KeptBills
 from warehouse.engine.models import Models
 from warehouse.engine.read_rows import Part, ReadDelivery, valid_parts
 from warehouse.engine.reconcile import reconcile as check_tables
-from warehouse.engine.table_files import TableFile, write_bills
+from warehouse.engine.table_files import TableFile, write_bills, write_outages
 from warehouse.engine.version import code_version
 from warehouse.engine.workers import Workers
 from warehouse.release import contents, filings, releases
@@ -146,9 +146,10 @@ def compute(night: Night, read: Read, models: Models, workers: Workers) -> Histo
         lost_filings = filings.load(models.db, night.site, night.filings)
     files = {}
     if read.bills:
-        replaced = models.frame("select row_id from replaced_bills").to_series()
         unchanged = contents.unchanged_bills(read.bills, night.earlier())
-        files[BILLING.name] = unchanged or write_bills(read.bills, replaced, folder)
+        files[BILLING.name] = unchanged or write_bills(models, read.bills, folder)
+    if outages := read.ledgers[INTERRUPTIONS.name]:
+        files[INTERRUPTIONS.name] = write_outages(models, outages, folder)
     tables = [
         table for name, table in TABLES.items() if name not in files and table not in (*PREDICTION_TABLES, FINDINGS)
     ]

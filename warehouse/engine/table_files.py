@@ -6,10 +6,10 @@ from pathlib import Path
 import polars as pl
 
 from schemas.columns import Table
-from schemas.datasets import BILLING
+from schemas.datasets import BILLING, INTERRUPTIONS
 from schemas.record_tables import CLEANED
 from warehouse.engine.connection import Connection, identifier, literal
-from warehouse.engine.models import Task
+from warehouse.engine.models import Models, Task
 from warehouse.engine.read_rows import Part
 from warehouse.files import sha256, writing
 
@@ -43,14 +43,29 @@ def write_table(table: Table, folder: Path) -> Task:
     return Task(f"the table {table.name}", frozenset([table.name]), write)
 
 
-def write_bills(parts: list[Part], replaced: pl.Series, folder: Path) -> TableFile:
-    """The model `billing`, without DuckDB: the parts are in order already, and polars copies them twice as fast."""
-    bills = pl.scan_parquet([part.path for part in parts], glob=False, hive_partitioning=False)
-    if len(replaced):
-        bills = bills.filter(~pl.col("row_id").is_in(replaced.implode()))
-    with writing(path := folder / f"{BILLING.name}.parquet") as file:
-        bills.select(CLEANED[BILLING.name].column_names).sink_parquet(
-            file, compression_level=1, row_group_size=_ROW_GROUP
-        )
-    rows = pl.scan_parquet(path, glob=False, hive_partitioning=False).select(pl.len()).collect().item()
-    return TableFile(path, rows, sha256(path))
+def _in_force(parts: list[Part], replaced: pl.DataFrame) -> pl.LazyFrame:
+    rows = pl.scan_parquet([part.path for part in parts], glob=False, hive_partitioning=False)
+    return rows.filter(~pl.col("row_id").is_in(replaced["row_id"].implode())) if replaced.height else rows
+
+
+def _stream(table: Table, rows: pl.LazyFrame, folder: Path) -> TableFile:
+    """The two large ledgers are in order as they were read. polars keeps that order, where DuckDB would sort again."""
+    with writing(path := folder / f"{table.name}.parquet") as file:
+        rows.select(table.column_names).sink_parquet(file, compression_level=1, row_group_size=_ROW_GROUP)
+    count = pl.scan_parquet(path, glob=False, hive_partitioning=False).select(pl.len()).collect().item()
+    return TableFile(path, count, sha256(path))
+
+
+def write_bills(models: Models, parts: list[Part], folder: Path) -> TableFile:
+    """Gives the rows of the model `billing`."""
+    return _stream(CLEANED[BILLING.name], _in_force(parts, models.frame("select row_id from replaced_bills")), folder)
+
+
+def write_outages(models: Models, parts: list[Part], folder: Path) -> TableFile:
+    """Gives the rows of the model `interruptions`."""
+    rows = (
+        _in_force(parts, models.frame("select row_id from replaced_outages"))
+        .join(models.frame("from event_keys").lazy(), on="row_id", how="left", maintain_order="left")
+        .with_columns(event_key=pl.coalesce("event_key", "row_id"), started_at="start", ended_at="end")
+    )
+    return _stream(CLEANED[INTERRUPTIONS.name], rows, folder)

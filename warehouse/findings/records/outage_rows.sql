@@ -49,7 +49,7 @@ doubts as (
 ),
 
 labelled as (
-    select * from doubts join current_outages using (row_id)
+    select * from current_outages join doubts using (row_id)
 )
 
 select

@@ -49,5 +49,5 @@ select
         coalesce(customer_id, load_point_id, device_id), named_customers
     ),
     'interruptions', source_file, source_row, event_id
-from counts
-join counted_rows using (row_id)
+from counted_rows
+join counts using (row_id)

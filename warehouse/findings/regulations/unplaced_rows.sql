@@ -26,8 +26,8 @@ select
     arg_min(source_file, row_id) as source_file,
     arg_min(source_row, row_id) as source_row,
     regulation as subject
-from unplaced
+from current_outages
+join unplaced using (row_id)
 join pack_periods using (rule, period_start)
-join current_outages using (row_id)
 where in_force
 group by code, regulation, period_kind, period_start, lack

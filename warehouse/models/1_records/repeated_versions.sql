@@ -10,8 +10,8 @@ with versions as (
         min("start") as first_start,
         max(coalesce("end", 'infinity')) as last_end,
         max(updated_at) as updated_at
-    from event_keys
-    join valid_interruptions using (row_id)
+    from valid_interruptions
+    join event_keys using (row_id)
     group by all
 ),
 
