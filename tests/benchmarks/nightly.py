@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
@@ -14,7 +13,8 @@ from polars.testing import assert_frame_equal
 
 from pipelines.report.console import Grid, show
 from tests.benchmarks.timing import best_of
-from tests.support import COMMAND
+from tests.benchmarks.utility import POINTS_A_TICKET
+from tests.support import COMMAND, with_peak_memory
 
 QUERIES = {
     "one customer's penalty, ms": "from penalties where subject_id = 'C0050001'",
@@ -25,11 +25,9 @@ QUERIES = {
 def measured(*command):
     """Seconds, and the peak memory in GB of its largest process."""
     started = time.perf_counter()
-    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = status
-    assert status == 0, command
-    return time.perf_counter() - started, usage.ru_maxrss / 1e6
+    ended, peak = with_peak_memory(*command)
+    assert ended.status == 0, ended.text
+    return time.perf_counter() - started, peak
 
 
 def module(name, *arguments):
@@ -51,55 +49,84 @@ def same_answers(release, peer):
         assert_frame_equal(rows.sort(rows.columns[:2]), theirs.sort(rows.columns[:2]), rel_tol=1e-10)
 
 
-def measure(customers, root):
-    module("utility", root, customers)
-    site, found = root / "site", {}
-    (out := root / "peers").mkdir()
+def gigabytes(folders):
+    """A file that has several names counts once."""
+    files = [path.stat() for folder in folders for path in folder.rglob("*") if path.is_file()]
+    return sum({file.st_ino: file.st_size for file in files}.values()) / 1e9
 
-    def night(name, delivery=None):
+
+class Benchmark:
+    def __init__(self, root, customers, shape):
+        module("utility", root, customers, shape)
+        self.root, self.site, self.found = root, root / "site", {}
+        shutil.copytree(self.site, root / "tight", copy_function=os.link)
+        (root / "peers").mkdir()
+
+    def peer(self, name):
+        self.found[f"{name}, s"], peak = module("peers", name, self.site / "inbox", self.root / "peers")
+        return peak
+
+    def night(self, name, delivery=None):
         if delivery:
-            shutil.copytree(root / delivery, site / "inbox", dirs_exist_ok=True)
-        found[f"{name}, s"], found[f"{name}, GB"] = measured(COMMAND, "run", site)
+            shutil.copytree(self.root / delivery, self.site / "inbox", dirs_exist_ok=True, copy_function=shutil.move)
+        self.found[f"{name}, s"], self.found[f"{name}, GB"] = measured(COMMAND, "run", self.site)
 
-    shutil.copytree(site, tight := root / "tight", copy_function=os.link)
-    found["floor, s"], _ = module("peers", "floor", site / "inbox", out)
-    night("first load")
-    found["nothing new, s"], _ = measured(COMMAND, "run", site)
-    night("one more day", "day")
-    found["pandas, s"], found["pandas, GB"] = module("peers", "pandas", site / "inbox", out)
-    same_answers(site / "published/latest", out)
-    night("storm", "storm")
-    night("rebills of a day", "rebills")
-    with duckdb.connect(str((site / "published/latest/warehouse.duckdb").resolve()), read_only=True) as db:
-        found |= {
-            name: 1000 * best_of(3, lambda query=query: db.execute(query).fetchall()) for name, query in QUERIES.items()
-        }
-    found["report, MB"] = (site / "published/latest/report.html").stat().st_size / 1e6
-    files = list((site / "published/releases").glob("*/*.parquet"))
-    found["parquet of 4 releases / of one"] = sum({p.stat().st_ino: p.stat().st_size for p in files}.values()) / (
-        sum(p.stat().st_size for p in files) / 4
-    )
-    shutil.rmtree(site)
-    (tight / "gridledger.toml").write_text(
-        (tight / "gridledger.toml").read_text() + '[resources]\nmemory_limit = "1.5GB"'
-    )
-    found["first load within 1.5 GB, s"], found["first load within 1.5 GB, GB"] = measured(COMMAND, "run", tight)
-    for name, over in (
-        ("first load", "floor"),
-        ("first load", "pandas"),
-        ("one more day", "first load"),
-        ("storm", "one more day"),
-    ):
-        found[f"{name} / {over}"] = found[f"{name}, s"] / found[f"{over}, s"]
-    return found
+    def ratio(self, name, over):
+        self.found[f"{name} / {over}"] = self.found[f"{name}, s"] / self.found[f"{over}, s"]
+
+    def targets(self):
+        """The floor is measured before and after, since a shared machine changes its pace."""
+        self.peer("floor")
+        before = self.found["floor, s"]
+        self.night("first load")
+        self.found["pandas, GB"] = self.peer("pandas")
+        same_answers(self.site / "published/latest", self.root / "peers")
+        self.night("nothing new")
+        self.night("ordinary night", "night")
+        self.peer("floor")
+        self.found["floor, s"] = (before + self.found["floor, s"]) / 2
+        for pair in (("first load", "floor"), ("first load", "pandas"), ("ordinary night", "floor")):
+            self.ratio(*pair)
+
+    def readers(self):
+        latest = (self.site / "published/latest").resolve()
+        with duckdb.connect(str(latest / "warehouse.duckdb"), read_only=True) as db:
+            for name, query in QUERIES.items():
+                self.found[name] = 1000 * best_of(3, lambda query=query: db.execute(query).fetchall())
+        self.found["report, MB"] = (latest / "report.html").stat().st_size / 1e6
+
+    def storm_and_disk(self):
+        """One release is kept full, so the two before it are slim."""
+        self.night("storm", "storm")
+        self.ratio("storm", "ordinary night")
+        *_, slim, full = releases = sorted((self.site / "published/releases").iterdir())
+        self.found["a full release, GB"] = gigabytes([full])
+        self.found["a slim release adds, GB"] = gigabytes([slim, full]) - gigabytes([full])
+        self.found["three releases / one"] = gigabytes(releases) / gigabytes([full])
+
+    def within_limit(self):
+        shutil.rmtree(self.site)
+        self.site = self.root / "tight"
+        with (self.site / "gridledger.toml").open("a") as settings:
+            settings.write('[resources]\nmemory_limit = "1.5GB"')
+        self.night("first load within 1.5 GB")
+
+
+def measure(customers, shape):
+    with tempfile.TemporaryDirectory() as folder:
+        benchmark = Benchmark(Path(folder), customers, shape)
+        benchmark.targets()
+        benchmark.readers()
+        if shape == "monthly":
+            benchmark.storm_and_disk()
+        benchmark.within_limit()
+        return benchmark.found
 
 
 if __name__ == "__main__":
-    columns = {}
-    for size in [int(size) for size in sys.argv[1:]] or [100_000, 1_000_000]:
-        with tempfile.TemporaryDirectory() as folder:
-            columns[f"{size:,} customers"] = measure(size, Path(folder))
-    table = pl.DataFrame(
-        {"": list(next(iter(columns.values())))} | {name: list(found.values()) for name, found in columns.items()}
-    )
-    show(Grid.of(table.with_columns(growth=table[:, -1] / table[:, 1]), digits=3))
+    sizes = [int(size) for size in sys.argv[1:]] or [100_000, 1_000_000]
+    for shape in POINTS_A_TICKET:
+        columns = {f"{size:,} customers": measure(size, shape) for size in sizes}
+        names = list(next(iter(columns.values())))
+        table = pl.DataFrame({shape: names} | {name: list(found.values()) for name, found in columns.items()})
+        show(Grid.of(table.with_columns(growth=table[:, -1] / table[:, 1]), digits=3))

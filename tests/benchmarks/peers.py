@@ -11,7 +11,9 @@ def floor(inbox, out):
     import duckdb
 
     for dataset in inbox.iterdir():
-        duckdb.read_csv(str(dataset / "*.csv")).write_parquet(str(out / f"{dataset.name}.parquet"), compression="zstd")
+        # The file of those who moved has one more column.
+        rows = duckdb.read_csv(str(dataset / "*.csv"), union_by_name=dataset.name == "customers")
+        rows.write_parquet(str(out / f"{dataset.name}.parquet"), compression="zstd")
 
 
 def pandas(inbox, out):
@@ -26,7 +28,7 @@ def pandas(inbox, out):
     customers, points = read("customers"), read("load_points")
     rows = (
         read("interruptions", ["start", "end"])
-        .drop_duplicates("event_id", keep="last")
+        .drop_duplicates(["event_id", "load_point_id"], keep="last")
         .sort_values(["load_point_id", "start"])
     )
     bills = read("billing", ["period_start"]).drop_duplicates(["customer_id", "period_start"], keep="last")

@@ -1,4 +1,8 @@
-"""A large generated utility: three years, ten customers a load point, monthly bills and two outage rows a customer."""
+"""A large generated utility: three years, ten customers a load point, monthly bills and two outage rows a customer.
+
+It comes in two shapes. In "monthly" the bills are one file a month, and each ticket takes out one transformer. In
+"bulk" all bills are in one file, and each ticket takes out twenty transformers, with a row for each.
+"""
 
 import sys
 from datetime import date, datetime
@@ -10,12 +14,17 @@ import polars as pl
 FIRST_DAY, LAST_DAY = date(2023, 1, 1), date(2025, 12, 31)
 PACK = "ecuador-004-01-stage-2"
 POINTS_A_FEEDER = 200
+POINTS_A_TICKET = {"monthly": 1, "bulk": 20}
+BILLING_CYCLES, MOVERS = 30, 200
 SETTINGS = f"""[utility]
 name = "Benchmark"
 timezone = "America/Guayaquil"
 
 [quality]
 settle_seconds = 0
+
+[publish]
+full_releases = 1
 
 [[regulation]]
 pack = "{PACK}"
@@ -27,45 +36,51 @@ def named(prefix, numbers):
 
 
 def write(rows, folder, name):
-    (folder / name).parent.mkdir(parents=True, exist_ok=True)
-    rows.write_csv(folder / name, datetime_format="%Y-%m-%d %H:%M:%S")
+    """Adds to the file, if there is one."""
+    (path := folder / name).parent.mkdir(parents=True, exist_ok=True)
+    with path.open("ab") as file:
+        rows.write_csv(file, include_header=not file.tell(), datetime_format="%Y-%m-%d %H:%M:%S")
 
 
-def outages(rng, tickets, points, first, minutes):
-    """A row for each of these load points, at some time within so many minutes."""
+def outages(rng, tickets, points, first, minutes, points_a_ticket=1):
+    """A ticket for each of these load points and its next neighbours, at some time within so many minutes."""
     count = len(points)
     start = pl.Series((np.datetime64(first, "m") + rng.integers(minutes, size=count)).astype("datetime64[ms]"))
     length = pl.Series(
         np.ceil(rng.lognormal(3.9, 1.1, count)).clip(1, 3000).astype("timedelta64[m]").astype("timedelta64[ms]")
     )
-    kind = np.where(rng.random(count) < 0.1, "planned", "forced")
-    cause = rng.choice(["Tree", "Wind", "Equipment", "Animal", "Unknown"], count)
-    rows = {
-        "event_id": named(tickets, np.arange(count)),
-        "start": start,
-        "end": start + length,
-        "load_point_id": named("T", points),
-        "kind": kind,
-        "cause": cause,
-    }
-    return pl.DataFrame(rows).sort("start")
+    rows = pl.DataFrame(
+        {
+            "event_id": named(tickets, np.arange(count)),
+            "start": start,
+            "end": start + length,
+            "load_point_id": points // points_a_ticket * points_a_ticket,
+            "kind": np.where(rng.random(count) < 0.1, "planned", "forced"),
+            "cause": rng.choice(["Tree", "Wind", "Equipment", "Animal", "Unknown"], count),
+        }
+    ).sort("start")[np.repeat(np.arange(count), points_a_ticket)]
+    neighbour = np.tile(np.arange(points_a_ticket), count)
+    return rows.with_columns(load_point_id=named("T", rows["load_point_id"].to_numpy() + neighbour))
 
 
-def generate(root, customers):
-    """The site holds all but the last day. Beside it are that day, a storm, and a day's rebills."""
-    rng, points, inbox = np.random.default_rng(1), customers // 10, root / "site/inbox"
-    point, number = np.arange(points), np.arange(customers)
-    write(
-        pl.DataFrame(
-            {
-                "load_point_id": named("T", point),
-                "feeder_id": named("F", point // POINTS_A_FEEDER),
-                "kva": rng.choice([25, 50, 75], points),
-            }
-        ),
-        inbox,
-        "load_points/all.csv",
+def load_points(rng, count):
+    point = np.arange(count)
+    feeder = named("F", point // POINTS_A_FEEDER)
+    return pl.DataFrame(
+        {"load_point_id": named("T", point), "feeder_id": feeder, "kva": rng.choice([25, 50, 75], count)}
     )
+
+
+def generate(root, customers, shape):
+    """The site holds all but the last night. Beside it are that night's deliveries, and a storm."""
+    rng, points, number = np.random.default_rng(1), customers // 10, np.arange(customers)
+    inbox, night = root / "site/inbox", root / "night"
+
+    transformers = load_points(rng, points + 1)
+    transformers[points, "feeder_id"] = transformers[0, "feeder_id"]
+    write(transformers.head(points), inbox, "load_points/all.csv")
+    write(transformers, night, "load_points/all.csv")
+
     people = pl.DataFrame(
         {
             "customer_id": named("C", number),
@@ -75,21 +90,30 @@ def generate(root, customers):
         }
     )
     write(people, inbox, "customers/all.csv")
-    usual = rng.lognormal(5.3, 0.6, customers)
+    movers = people[rng.choice(customers, MOVERS, replace=False)]
+    new_homes = named("T", rng.integers(points + 1, size=MOVERS))
+    write(movers.with_columns(load_point_id=new_homes, connected_from=LAST_DAY), night, "customers/moves.csv")
+
+    usual, is_last_cycle = rng.lognormal(5.3, 0.6, customers), number % BILLING_CYCLES == 0
     for month in pl.date_range(FIRST_DAY, LAST_DAY, "1mo", eager=True):
         kwh = pl.Series((usual * rng.uniform(0.8, 1.2, customers)).astype(int))
         bills = people.select("customer_id", period_start=month, period_end=pl.lit(month).dt.month_end(), kwh=kwh)
-        write(bills, inbox, f"billing/{month:%Y-%m}.csv")
-    write(bills.gather_every(30).with_columns(pl.col("kwh") + 1), root / "rebills", "billing/rebills.csv")
-    days = (LAST_DAY - FIRST_DAY).days + 1
-    rows = outages(rng, "E", rng.integers(points, size=2 * customers), FIRST_DAY, days * 1440)
+        if month == LAST_DAY.replace(day=1):
+            write(bills.filter(is_last_cycle), night, "billing/last-cycle.csv")
+            bills = bills.filter(~is_last_cycle)
+        write(bills, inbox, f"billing/{month:%Y-%m}.csv" if shape == "monthly" else "billing/all.csv")
+
+    minutes, points_a_ticket = ((LAST_DAY - FIRST_DAY).days + 1) * 1440, POINTS_A_TICKET[shape]
+    first_points = rng.integers(points, size=2 * customers // points_a_ticket)
+    rows = outages(rng, "E", first_points, FIRST_DAY, minutes, points_a_ticket)
     is_last = pl.col("start").dt.date() == LAST_DAY
     for (month,), part in rows.filter(~is_last).group_by(pl.col("start").dt.strftime("%Y-%m")):
         write(part, inbox, f"interruptions/{month}.csv")
-    write(rows.filter(is_last), root / "day", "interruptions/last-day.csv")
-    write(outages(rng, "S", np.tile(point, 2), datetime(2025, 12, 31), 1440), root / "storm", "interruptions/storm.csv")
+    write(rows.filter(is_last), night, "interruptions/last-day.csv")
+    everyone_twice = np.tile(np.arange(points), 2)
+    write(outages(rng, "S", everyone_twice, datetime(2025, 12, 31), 1440), root / "storm", "interruptions/storm.csv")
     (root / "site/gridledger.toml").write_text(SETTINGS)
 
 
 if __name__ == "__main__":
-    generate(Path(sys.argv[1]), int(sys.argv[2]))
+    generate(Path(sys.argv[1]), int(sys.argv[2]), sys.argv[3])
