@@ -14,6 +14,7 @@ from schemas.settings import Settings
 from tests.pipelines.plan.test_studies import listed
 from tests.support import ROOT, Workspace, command
 from tests.warehouse.models.regulations.helpers import bill, outages
+from warehouse.engine.sql_files import files_in
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FIRST_STEPS = ROOT / "docs/getting-started.md"
@@ -85,6 +86,14 @@ def test_getting_started_gives_the_figures_that_it_promises(tmp_path, monkeypatc
     assert command(*run).status == 0
     assert command(*indices).out.split()[-2:] == ["0.75", "52.5"]
     assert "no billing dataset" in command(*findings).out
+
+
+def test_the_architecture_names_only_models_and_paths_that_exist():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    walk = "".join(line for line in page.splitlines() if re.match(r"\| (\d_|The penalty)", line))
+    assert set(re.findall(r"`(\w+)`", walk)) < files_in("models").keys()
+    paths = re.findall(r"`((?:pipelines|warehouse|schemas|tests)/[^`]*)`", page)
+    assert [path for path in paths if not (ROOT / path).exists()] == []
 
 
 def test_every_limit_is_stated():
