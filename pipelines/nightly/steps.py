@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.ingest import database, feeds, inbox, reading
+from pipelines.ingest import database, feeds, inbox
 from pipelines.ingest.ledger import Delivery, Ledger
 from pipelines.nightly.night import Night
 from schemas.datasets import BILLING, DATASETS, INTERRUPTIONS
@@ -109,6 +109,9 @@ def collect(night: Night) -> Collected:
 
 
 def read(night: Night, ledger: Ledger, workers: Workers) -> Read:
+    # Here, since a night with nothing new spends most of its time on imports.
+    from pipelines.ingest import reading
+
     return Read(reading.read_all(ledger, night.settings, night.checksums, workers, afresh=night.rebuild))
 
 
@@ -124,6 +127,8 @@ def correct(night: Night, read: Read) -> Models:
 
 
 def record(night: Night, ledger: Ledger) -> None:
+    from pipelines.ingest import reading
+
     staged = list(ledger.staged)
     ledger.commit()
     night.checksums.remember({ledger.path(checksum): checksum for checksum in staged})

@@ -15,7 +15,7 @@ from schemas.packs import Pack
 from schemas.record_tables import FINDINGS
 from schemas.settings import Settings
 from schemas.tables import TABLES
-from warehouse.engine import inputs, topology
+from warehouse.engine import inputs
 from warehouse.engine.connection import Room, connect
 from warehouse.engine.models import Models, reading
 from warehouse.engine.packs import load_packs
@@ -57,6 +57,8 @@ def refuse_unusable(models: Models) -> None:
 
 def trace_devices(models: Models) -> None:
     """Walking a network is the one calculation that SQL does badly."""
+    from warehouse.engine import topology
+
     sources = models.frame("select source_node from feeders where source_node is not null").to_series()
     ranges, places = topology.reach(models.frame("from network_to_trace"), sources)
     models.provide("device_ranges", ranges)

@@ -12,7 +12,6 @@ from typing import Any
 import duckdb
 import polars as pl
 
-from warehouse.engine import quantiles
 from warehouse.engine.connection import Connection, cursor, identifier, parquet_files, put
 from warehouse.engine.sql_files import SqlFile, definitions, files_in, names_read_by
 
@@ -34,6 +33,8 @@ def query_of(file: SqlFile, db: Connection) -> str:
 
 def create_macros(db: Connection) -> None:
     """Those that give a value. They read no table, so any query can use them."""
+    from warehouse.engine import quantiles
+
     quantiles.register(db)
     db.execute("\n".join(file.text for file in files_in("macros/values").values()))
 

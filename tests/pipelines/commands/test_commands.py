@@ -74,6 +74,16 @@ def test_status_tells_a_failed_run_and_a_silent_feed(site, monkeypatch):
     assert "No run has started since" in ended.out
 
 
+def test_a_night_with_nothing_new_loads_no_reader(site):
+    site.deliver("a.csv", LOG.format(""))
+    site.run()
+    program = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); from pipelines import cli; cli.main()"
+    with site.process("run", program=program) as process:
+        output = process.stdout.read()
+    assert "Nothing new" in output
+    assert {"pyarrow", "pandera", "numpy", "prefect"} & set(output.split()) == set()
+
+
 def test_the_demo_repeats_exactly_from_its_seed(demo, tmp_path):
     again = Workspace(tmp_path / "again")
     assert again.command("demo").status == 0
