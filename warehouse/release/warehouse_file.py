@@ -17,7 +17,7 @@ from warehouse.engine.sql_files import files_in
 WAREHOUSE = "warehouse.duckdb"
 # The oldest format that is still current, so that a regulator's client of any age opens the file.
 _STORAGE_VERSION = "v1.0.0"
-# The file has one checkpoint, at the end. A vacuum would write most bills again, only to pack them closer.
+# No automatic checkpoints during the load. A vacuum would write most bills again, only to pack them closer.
 _QUICK_WRITES = "set checkpoint_threshold = '1TB'; set max_vacuum_tasks = 0"
 # Left to choose, DuckDB tries every method on every column. That takes a third of the time of a load.
 _COMPRESSION = {
