@@ -1,12 +1,15 @@
 """Sites with known answers. Those made of other people's data are run where that folder is beside the project."""
 
 import shutil
+import time
 import tomllib
 from decimal import Decimal
+from types import SimpleNamespace
 
 import duckdb
 import pytest
 
+from pipelines.ingest import inbox
 from tests.support import ROOT, Workspace
 
 OWN = sorted((ROOT / "tests/cases").rglob("case.toml"))
@@ -29,8 +32,11 @@ def check(site, expectation):
 
 
 @pytest.mark.parametrize("case", OWN + OUTSIDE, ids=lambda case: case.parent.name)
-def test_known_answers(case, tmp_path):
+def test_known_answers(case, tmp_path, monkeypatch):
     site = Workspace(shutil.copytree(case.parent, tmp_path / "site"))
+    monkeypatch.chdir(site.root)
+    # The files were just copied, and no other process writes them.
+    monkeypatch.setattr(inbox, "time", SimpleNamespace(time=time.time, sleep=lambda seconds: None))
     for path in [site.root, *site.root.rglob("*")]:
         path.chmod(path.stat().st_mode | 0o200)
     for step in tomllib.loads(case.read_text("utf-8"))["step"]:
@@ -38,6 +44,8 @@ def test_known_answers(case, tmp_path):
             (site.site.inbox / name).unlink()
         if "deliver" in step:
             shutil.copytree(site.root / step["deliver"], site.site.inbox, dirs_exist_ok=True)
+        with site.site.settings_file.open("a") as settings:
+            settings.write(step.get("settings", "") + "\n")
         ended = site.command(step.get("command", "run"), *step.get("arguments", []))
         assert ended.status == step.get("exit", 0), ended.text
         assert [text for text in step.get("says", []) if text not in ended.text] == []

@@ -1,6 +1,7 @@
 """Each figure here is worked by hand."""
 
 import math
+import statistics
 from datetime import date, timedelta
 
 import pytest
@@ -99,8 +100,12 @@ def test_thresholds_look_back_five_years_and_skip_zero_days(site):
         "select threshold_minutes, threshold_provisional from daily_indices "
         "where day in ('2015-02-01', '2016-01-01', '2021-01-01')"
     )
-    threshold = pytest.approx(100 * math.exp(2.5 * math.log(100) / math.sqrt(2)))
-    assert found == [(None, True), (threshold, True), (threshold, False)]
+
+    def threshold(*saidi):
+        logarithms = list(map(math.log, saidi))
+        return pytest.approx(math.exp(statistics.mean(logarithms) + 2.5 * statistics.stdev(logarithms)))
+
+    assert found == [(None, True), (threshold(9000, 10, 1000), True), (threshold(10, 1000, 99), True)]
 
 
 def test_the_window_never_covers_days_to_come(site):

@@ -2,7 +2,8 @@
 -- Grain: one row per day.
 -- Rule: By the 2.5 beta method of IEEE 1366, a day is major if its SAIDI is above exp(alpha + 2.5 beta). These are the
 -- mean and the standard deviation of the logarithms of daily SAIDI in the five years before, without the zero days.
--- With fewer than two such days, the year's own days are used.
+-- With fewer than twenty such days, the year's own days are added. The threshold is provisional unless twelve observed
+-- months precede the year, with twenty such days.
 -- Inputs: denominators, lone_spans, merged_spans_of, observed_days, overlapping_hits.
 with every_row as (
     select distinct 'all' as selection, row_id from overlapping_hits
@@ -37,20 +38,19 @@ logarithms as (
 ),
 
 years as (
-    select years.year, count(logarithm) < 2 as threshold_provisional
+    select
+        years.year,
+        count(logarithm) < 20 as adds_own_days,
+        adds_own_days or (select min(day) from daily) > make_date(years.year - 1, 1, 1) as threshold_provisional
     from (select distinct year(day) as year from daily) as years
     left join logarithms on logarithms.year between years.year - 5 and years.year - 1
-    group by all
+    group by years.year
 ),
 
 samples as (
     select years.year, logarithm, saidi_minutes
     from years
-    join logarithms
-        on case
-            when threshold_provisional then logarithms.year = years.year
-            else logarithms.year between years.year - 5 and years.year - 1
-        end
+    join logarithms on logarithms.year between years.year - 5 and if(adds_own_days, years.year, years.year - 1)
 ),
 
 means as (
