@@ -85,6 +85,7 @@ SPANS = Table(
         Column("load_points", "count", "Load points off."),
         Column("ens_kwh", "number", "Energy not supplied, in kWh."),
         Column("operations", "count", "Reclosing operations."),
+        Column("momentary_events", "count", "For MAIFI_E: the customers for whom this span began a momentary event."),
     ),
 )
 
@@ -111,7 +112,9 @@ DAILY_INDICES = Table(
         SAIFI,
         SAIDI,
         Column("threshold_minutes", "number", "The daily SAIDI above which a day of this year is major."),
-        Column("threshold_provisional", "flag", "Whether the five years before gave fewer than two usable days."),
+        Column(
+            "threshold_provisional", "flag", "Whether under twelve months, or twenty usable days, precede the year."
+        ),
         Column("major_event", "flag", "Whether the day's SAIDI is above the threshold."),
     ),
 )

@@ -289,7 +289,7 @@ INDEX_TRAIL = Table(
         Column("load_points_interrupted", "count", "Load points in those spans."),
         Column("load_point_minutes", "number", "Their minutes."),
         Column("ens_kwh", "number", "Energy not supplied, in kWh."),
-        Column("momentary_events", "count", "Customers in the momentary spans that the row began."),
+        Column("momentary_events", "count", "Customers for whom the row began a momentary event."),
         Column("momentary_operations", "count", "The same, times reclosing operations."),
         *_SOURCE,
     ),

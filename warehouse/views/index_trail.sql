@@ -1,6 +1,6 @@
 with lines as (
     select basis, local_day, substation, feeder_id, phase, sustained, row_id as span, unnest(row_ids) as row_id,
-        customers, customer_minutes, kva, kva_minutes, load_points, minutes, ens_kwh, operations
+        customers, customer_minutes, kva, kva_minutes, load_points, minutes, ens_kwh, operations, momentary_events
     from spans
     cross join (values ('all'), ('forced'), ('planned'), ('excluding_major_events')) as bases (basis)
     where case basis
@@ -58,7 +58,7 @@ summed as (
         sum(load_points) filter (where is_long)::bigint as load_points_interrupted,
         sum(load_points * minutes) filter (where is_long) as load_point_minutes,
         sum(ens_kwh) filter (where is_long) as ens_kwh,
-        sum(customers) filter (where is_brief)::bigint as momentary_events,
+        sum(momentary_events) filter (where is_brief)::bigint as momentary_events,
         sum(customers * operations) filter (where is_brief)::bigint as momentary_operations
     from placed
     where scope_id is not null

@@ -2,6 +2,7 @@ import math
 import random
 import statistics
 from collections import Counter, defaultdict
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -12,9 +13,22 @@ def cells(feeder, day):
     return [(scope, kind, period_of(kind, day)) for scope in ("all", "S", feeder) for kind in MONTHS]
 
 
+def no_events(utility, customer):
+    """The starts of the momentary spans that begin no event: they follow another, or a lockout follows them."""
+    every = spans(utility.rows_of(customer, utility.counted))
+    lockouts, opened, found = [span[0][0] for span in every if len(span) > 5], datetime.min, set()
+    for start in (span[0][0] for span in every if len(span) <= 5):
+        follows = start <= opened + timedelta(minutes=5)
+        opened = opened if follows else start
+        if follows or any(start < lockout <= start + timedelta(minutes=5) for lockout in lockouts):
+            found.add(start)
+    return found
+
+
 def slow_sums(utility, rows):
     sums, suffered = defaultdict(Counter), defaultdict(lambda: defaultdict(list))
     for customer in utility.customer_ids:
+        uncounted = no_events(utility, customer)
         for span in spans(utility.rows_of(customer, rows)):
             day = span[0][0].date()
             for cell in cells(utility.point(utility.version(customer, day)["load_point_id"])["feeder_id"], day):
@@ -22,7 +36,7 @@ def slow_sums(utility, rows):
                     suffered[cell][customer].append(len(span))
                     sums[cell].update(interruptions=1, minutes=len(span))
                 else:
-                    sums[cell].update(momentary=1)
+                    sums[cell].update(momentary=int(span[0][0] not in uncounted))
     for point in utility.load_points:
         for span in spans([row for row in rows if utility.reaches_point(row, point["load_point_id"])]):
             for cell in cells(point["feeder_id"], span[0][0].date()) if len(span) > 5 else []:
@@ -39,7 +53,7 @@ def slow_major_days(utility, served):
     major = set()
     for day, value in saidi.items():
         earlier = [math.log(v) for d, v in saidi.items() if d.year < day.year]
-        sample = earlier if len(earlier) > 1 else [math.log(v) for d, v in saidi.items() if d.year == day.year]
+        sample = earlier if len(earlier) >= 20 else [math.log(v) for d, v in saidi.items() if d.year <= day.year]
         if len(sample) > 1 and value > math.exp(statistics.mean(sample) + 2.5 * statistics.stdev(sample)):
             major.add(day)
     return major

@@ -6,6 +6,7 @@ with monthly as (
     select
         basis, feeder_id, phase, month, sustained,
         sum(customers) as customers,
+        sum(momentary_events) as momentary_events,
         sum(customer_operations) as customer_operations,
         sum(load_points) as load_points,
         exact_sum(customer_minutes) as customer_minutes,
@@ -22,6 +23,7 @@ with monthly as (
 select
     scope, scope_id, period_kind, period_start, basis, sustained,
     sum(customers)::bigint as customers,
+    sum(momentary_events)::bigint as momentary_events,
     sum(customer_operations)::bigint as customer_operations,
     exact_sum(customer_minutes) as customer_minutes,
     exact_sum(kva) as kva,

@@ -25,7 +25,7 @@ sums as (
         if(long.sustained is null, 0, long.load_points) as load_points_interrupted,
         if(long.sustained is null, 0, long.load_point_minutes) as load_point_minutes,
         if(long.sustained is null, 0, long.ens_kwh) as ens_kwh,
-        if(brief.sustained is null, 0, brief.customers) as momentary_events,
+        if(brief.sustained is null, 0, brief.momentary_events) as momentary_events,
         if(brief.sustained is null, 0, brief.customer_operations) as momentary_operations,
         case when coalesce(long.names_who, true) then coalesce(affected.customers, 0) end as customers_affected
     from cells

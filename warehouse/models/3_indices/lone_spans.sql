@@ -6,7 +6,7 @@
 with single as (
     select * exclude (stated), true as reaches_someone from lone_hits where not stated
     union all by name
-    select * exclude (named) from stated_spans
+    select * exclude (named, named_id) from stated_spans
 )
 
 select

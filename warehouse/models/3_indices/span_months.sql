@@ -57,6 +57,7 @@ select
     if(split_event is null, count(*) filter (stands_for_row), 1) as events,
     if(split_event is null, exact_sum(if(stands_for_row, event_minutes, null)), max(event_minutes)) as event_minutes,
     sum(customers)::bigint as customers,
+    sum(momentary_events)::bigint as momentary_events,
     sum(customers * operations)::bigint as customer_operations,
     exact_sum(customer_minutes) as customer_minutes,
     exact_sum(kva) as kva,

@@ -1,6 +1,7 @@
 """Rows in, rows out: spans and indices."""
 
 import math
+from datetime import timedelta
 
 import pytest
 
@@ -38,18 +39,31 @@ def test_overlapping_rows_are_one_span_in_which_each_minute_takes_the_largest_lo
     assert found == [(1, True, 4 * 180, 10 + 2 * 30), (2, False, 4 * 120, 2 * 30)]
 
 
-def test_a_major_event_day_is_above_the_threshold_of_the_years_before(model):
-    # The logarithms of 2022 are 0 and 2, so alpha is 1 and beta is the root of 2. The threshold is 93.3 minutes.
-    saidi = {day(-1): 1, day(0): math.e**2, day(1): 93, day(2): 94}
+def thresholds(model, first_day, saidi):
+    """Of the days of 2023 in `saidi`: the threshold, whether it is provisional, and whether the day is major."""
+    days = [day(first_day), *saidi]
     found = model(
         "daily_indices",
-        "day, threshold_minutes, major_event",
-        observed_days=[{"day": one} for one in (day(-2), *saidi)],
-        denominators=[{"period_kind": "day", "period_start": one, "customers_served": 1} for one in (day(-2), *saidi)],
+        "day, threshold_minutes, threshold_provisional, major_event",
+        observed_days=[{"day": one} for one in days],
+        denominators=[{"period_kind": "day", "period_start": one, "customers_served": 1} for one in days],
         lone_spans=table("local_day, customer_minutes", *saidi.items(), customers=1, sustained=True),
     )
-    threshold = pytest.approx(math.exp(1 + 2.5 * math.sqrt(2)))
-    assert found[-2:] == [(day(1), threshold, False), (day(2), threshold, True)]
+    return [row[1:] for row in found if row[0].year == 2023]
+
+
+@pytest.mark.parametrize(("first_day", "provisional"), [(-364, False), (-363, True)])
+def test_a_major_event_day_is_above_the_threshold_of_the_years_before(model, first_day, provisional):
+    # Ten logarithms of 2022 are 0 and ten are 2, so alpha is 1 and beta is the root of 20 / 19: 35.3 minutes.
+    saidi = {day(-n): math.e ** (n % 2 * 2) for n in range(20)} | {day(1): 35, day(2): 36}
+    threshold = pytest.approx(math.exp(1 + 2.5 * math.sqrt(20 / 19)))
+    assert thresholds(model, first_day, saidi) == [(threshold, provisional, False), (threshold, provisional, True)]
+
+
+def test_with_under_twenty_earlier_days_the_years_own_are_added(model):
+    # The logarithms are 0, 1 and 2, so alpha and beta are both 1.
+    found = thresholds(model, -364, {day(-1): 1, day(0): math.e, day(1): math.e**2})
+    assert found == [(pytest.approx(math.exp(3.5)), True, False)]
 
 
 def test_an_index_is_zero_where_nothing_happened_and_null_with_no_denominator(model):
@@ -107,3 +121,27 @@ def test_feeders_of_unknown_size_rank_after_the_others(model):
         **YEAR,
     )
     assert model("worst_feeders", "rank, feeder_id", indices=feeders) == [(1, "small"), (2, "large"), (3, "unknown")]
+
+
+def reclosing(row_id, first_second, seconds, **more):
+    start = hour(0) + timedelta(seconds=first_second)
+    return {"row_id": row_id, "started_at": start, "ended_at": start + timedelta(seconds=seconds), **more}
+
+
+def test_reclosings_within_five_minutes_of_the_first_are_one_event(model):
+    # The third is within five minutes of the second, but not of the first. The last two end in a lockout.
+    times = ((0, 2), (300, 2), (301, 2), (9000, 2), (9010, 2), (9300, 3600))
+    hits = [reclosing(n, *time, cohort=1, customers=7, stated=False) for n, time in enumerate(times, 1)]
+    assert model("momentary_events", "row_id, customers", lone_hits=hits) == [(1, 7), (2, 0), (3, 7), (4, 0), (5, 0)]
+
+
+def test_a_lockout_takes_only_its_own_customers_from_a_tickets_momentary_event(model):
+    # In ticket 1, 40 of 100 are locked out. In ticket 2, 600 are back at once and 400 others are not.
+    rows = [
+        reclosing(1, 0, 2, event_key=1, customers=100),
+        reclosing(2, 10, 2, event_key=1, customers=100),
+        reclosing(3, 20, 3600, event_key=1, customers=40),
+        reclosing(4, 0, 60, event_key=2, customers=600),
+        reclosing(5, 0, 3600, event_key=2, customers=400),
+    ]
+    assert model("momentary_events", "row_id, customers", stated_spans=rows) == [(1, 60), (2, 0), (4, 600)]

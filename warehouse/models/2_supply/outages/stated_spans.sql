@@ -15,6 +15,7 @@ with compared as (
 select
     compared.row_id, started_at, ended_at, local_day, kind, customer_minutes,
     event_key, cause, event_class, event_weather, event_minutes, named,
+    coalesce(customer_id, load_point_id, device_id) as named_id,
     implied.row_id is not null as reaches_someone,
     coalesce(compared.feeder_id, implied.feeder_id, device.feeder_id, failed.feeder_id) as feeder_id,
     coalesce(implied.phase, compared.phase) as phase,
