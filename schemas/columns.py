@@ -95,6 +95,8 @@ class Dataset:
     ordered: tuple[tuple[str, str], ...] = ()
     # The column that dates a record, where new ones are expected to keep coming.
     dated_by: str | None = None
+    # For a list that can come as dated snapshots: the column that names what it lists.
+    listed_by: str | None = None
 
     @property
     def column_names(self) -> list[str]:

@@ -56,6 +56,7 @@ CUSTOMERS = Dataset(
     unlocks="customers served by day, and per-customer continuity and penalties",
     ledger=True,
     key=("customer_id", "connected_from"),
+    listed_by="customer_id",
     ordered=(("connected_from", "connected_to"),),
     columns=(
         Column("customer_id", "id", "The account or supply point.", required=True),
@@ -105,6 +106,7 @@ FEEDERS = Dataset(
     "One row per feeder.",
     unlocks="indices per feeder and substation",
     key=("feeder_id",),
+    listed_by="feeder_id",
     columns=(
         Column("feeder_id", "id", "The feeder.", required=True),
         Column("source_node", "id", "The network node at which the feeder is supplied."),
@@ -121,6 +123,7 @@ LOAD_POINTS = Dataset(
     "One row per point of supply, usually a distribution transformer.",
     unlocks="customers, kVA and load for rows that name a load point or a device, and indices per phase",
     key=("load_point_id",),
+    listed_by="load_point_id",
     columns=(
         Column("load_point_id", "id", "The load point.", required=True),
         Column("feeder_id", "id", "Its feeder."),

@@ -14,6 +14,8 @@ WARNINGS = {
     "correction_not_applied": "Deliver the whole event again with valid rows.",
     "unkeyed_rows_changed": 'Map an event_id, set restates = "period", or withdraw the earlier version.',
     "events_deleted": "If the export was cut short, withdraw it.",
+    "file_order_unknown": "Set date_order in the [sources] block.",
+    "file_set_aside": "Mend the file or its [sources] block, or take it out of the inbox. Then run again.",
     "open_interruption": "Deliver the event again once it has an end.",
     "long_interruption": "Check its end, and deliver the event again if that is wrong.",
     "too_many_customers": "Check the row's count, and customers served.",

@@ -38,6 +38,7 @@ COMPONENTS = Dataset(
     "One row per asset or lot of assets, with its place in the network where that is known.",
     unlocks="exposure and so failure rates, the reach of rows that name a device, and predictions",
     key=("component_id",),
+    listed_by="component_id",
     ordered=(("in_service_from", "in_service_to"),),
     columns=(
         Column("component_id", "id", "The component.", required=True),

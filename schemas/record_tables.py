@@ -37,7 +37,7 @@ _ACCOUNT = (
     DELIVERY,
     SOURCE_FILE,
     SOURCE,
-    Column("sha256", "text", "The checksum of the file as delivered, and its name in ledger/files/."),
+    Column("sha256", "text", "The checksum of the file as delivered. Its copy is ledger/files/<sha256>.zst."),
     Column("rows_read", "count", "The sum of the five counts that follow. Empty rows and headers are not counted."),
     Column("rows_current", "count", "Rows in force."),
     Column("rows_superseded", "count", "Rows replaced or deleted by another delivery."),

@@ -90,6 +90,8 @@ class Indices(Section):
 class Quality(Section):
     max_rejected_share: Share = 0.05
     """A file with more than ten rejected rows is refused if they exceed this share of it."""
+    on_bad_file: Annotated[Literal["stop", "set_aside"], Lower] = "stop"
+    """What a file that is refused does. With "stop" the run exits 2. With "set_aside" it publishes without the file."""
     settle_seconds: Annotated[Number, Field(le=3600)] = 2
     """How long a file must have been unchanged before it is taken."""
     silent_days: Whole = 14
@@ -201,6 +203,10 @@ class Source(Section):
     """The zone of times with no offset, where an export is not in local time."""
     restates: Annotated[Literal["events", "period"], Lower] = "events"
     """With "period", for cumulative exports, a delivery also deletes earlier events that it no longer holds."""
+    as_of: Annotated[Literal["file_name", "received", "always"] | None, Lower] = Field(
+        default=None, examples=['"file_name"']
+    )
+    """For customers, load_points, feeders and components: the day of each list. file_name, received or always."""
     fill_down: Texts = Field(default=[], examples=['["Feeder"]'])
     """Their headers under which a blank cell repeats the one above."""
     skip: dict[str, Pattern] = Field(default={}, examples=['{ "Incident" = "^Total" }'])
@@ -234,6 +240,10 @@ class Source(Section):
     def target(self) -> Dataset:
         return DATASETS[self.dataset]
 
+    @property
+    def is_dated(self) -> bool:
+        return self.as_of in ("file_name", "received")
+
     def _column(self, name: str, key: str) -> Column:
         if name not in self.target.column_names:
             hint = suggestion(name, self.target.column_names)
@@ -264,6 +274,9 @@ class Source(Section):
                 raise ValueError(f"units names {name}, which has no unit. Remove it.")
             if unit not in UNITS[measure]:
                 raise ValueError(f"units.{name} is {unit!r}. It must be one of {', '.join(UNITS[measure])}.")
+        if self.as_of and not self.target.listed_by:
+            lists = ", ".join(name for name, dataset in DATASETS.items() if dataset.listed_by)
+            raise ValueError(f"as_of is for {lists} only. Remove it.")
         if self.restates == "period" and self.target is not INTERRUPTIONS:
             raise ValueError('restates = "period" is for interruptions only. Remove it.')
         return self
@@ -272,7 +285,9 @@ class Source(Section):
     def _query_is_whole(self) -> Self:
         if bool(self.query) != bool(self.url_env) or (self.watermark and not self.query):
             raise ValueError("a database source needs both query and url_env.")
-        if self.watermark and (self.restates == "period" or not self.target.ledger):
+        if self.query and self.as_of == "file_name":
+            raise ValueError('a query has no file name. Set as_of = "received".')
+        if self.watermark and (self.restates == "period" or self.is_dated or not self.target.ledger):
             raise ValueError("a watermark fetches only what changed, but this source must deliver all rows. Remove it.")
         return self
 

@@ -1,10 +1,12 @@
 """A site in a temporary folder, and reading a single file with no site."""
 
 import io
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
@@ -53,6 +55,24 @@ def with_peak_memory(*arguments):
         [sys.executable, "-c", _SMALL_PARENT, *map(str, arguments)], capture_output=True, text=True, check=False
     )
     return Ended(ended.returncode, ended.stdout, ""), int(ended.stderr) * 1024 / 1e9
+
+
+def before_each_change(monkeypatch, action, *others):
+    """Every lasting change that a run makes is a rename or the removal of a folder."""
+    inside = threading.local()
+    for name in ("rename", "replace", "rmdir", *others):
+        original = getattr(os, name)
+
+        def patched(*arguments, real=original, **options):
+            if not getattr(inside, "busy", False):
+                inside.busy = True
+                try:
+                    action()
+                finally:
+                    inside.busy = False
+            return real(*arguments, **options)
+
+        monkeypatch.setattr(os, name, patched)
 
 
 @dataclass

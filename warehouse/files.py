@@ -6,7 +6,7 @@ import json
 import os
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
@@ -113,13 +113,13 @@ class Checksums:
         self._store = store
         self._known = read_json_if_sound(store) if trust else {}
 
-    def of(self, path: Path) -> str:
+    def of(self, path: Path, work_out: Callable[[Path], str] = sha256) -> str:
         now, current = time.time(), signature(path)
         match self._known.get(str(path)):
             case [known, str(checksum), float(at)] if known == current and 0 <= now - at < _RECHECK_SECONDS:
                 pass
             case _:
-                checksum, at = sha256(path), now
+                checksum, at = work_out(path), now
         if at - path.stat().st_ctime > _CLOCK_TICK_SECONDS:
             self._known[str(path)] = [current, checksum, at]
         return checksum
@@ -133,8 +133,8 @@ class Checksums:
                 case _:
                     self._known[str(path)] = [signature(path), checksum, time.time()]
 
-    def matches(self, path: Path, checksum: str) -> bool:
-        return path.is_file() and self.of(path) == checksum
+    def matches(self, path: Path, checksum: str, work_out: Callable[[Path], str] = sha256) -> bool:
+        return path.is_file() and self.of(path, work_out) == checksum
 
     def save(self) -> None:
         write_json(self._store, {path: entry for path, entry in self._known.items() if Path(path).exists()})

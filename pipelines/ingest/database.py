@@ -2,13 +2,15 @@
 
 import os
 import re
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from urllib.parse import unquote
 
 import polars as pl
 
-from pipelines.ingest.ledger import Ledger
+from pipelines.ingest.arrivals import Seen
+from pipelines.ingest.ledger import Ledger, now
 from schemas.errors import InputError, PassingError, suggestion
 from schemas.settings import Source
 from schemas.text import fold
@@ -103,16 +105,17 @@ def _adds_nothing(rows: pl.DataFrame, last: pl.DataFrame) -> bool:
     )
 
 
-def fetch(ledger: Ledger, name: str, source: Source) -> None:
+def fetch(ledger: Ledger, name: str, source: Source) -> list[Seen]:
+    """A ledger's fetch becomes a delivery at once. That of any other dataset is given back, as a file would be."""
     database, query = _Database(name, source), (source.query or "").strip().rstrip(";")
     identity = digest([query, source.watermark])
     earlier = [entry for entry in ledger.of(source.dataset) if entry.source == name]
     in_force = [entry for entry in earlier if entry.query == identity and not entry.withdrawn_at]
     if source.watermark and in_force:
-        last = pl.read_parquet(ledger.path(in_force[-1].sha256).read_bytes())
+        last = pl.read_parquet(ledger.copies.read(in_force[-1].sha256))
         rows = database.read(_changed_rows_query(database, name, source, query, last))
         if _adds_nothing(rows, last):
-            return
+            return []
     else:
         rows = database.read(query)
         if source.watermark and (mark := rows[_watermark_column(name, source, rows)].max()) is not None:
@@ -121,8 +124,10 @@ def fetch(ledger: Ledger, name: str, source: Source) -> None:
     # A database returns rows in any order, and the same rows must give the same bytes.
     write_parquet(draft, rows.sort(rows.columns))
     checksum = sha256(draft)
-    ledger.staged[checksum] = draft
-    if not source.target.ledger:
-        ledger.add(source.dataset, f"{name}/fetch.parquet", checksum, name, identity)
-    elif not earlier or earlier[-1].sha256 != checksum:
-        ledger.add(source.dataset, f"{name}/fetch-{len(earlier) + 1:06}.parquet", checksum, name, identity)
+    ledger.copies.staged[checksum] = draft
+    seen = Seen(source.dataset, f"{name}/fetch.parquet", checksum, source=name, query=identity)
+    if not (source.target.ledger or source.is_dated):
+        return [seen]
+    if not earlier or earlier[-1].sha256 != checksum:
+        ledger.append(replace(seen, name=f"{name}/fetch-{len(earlier) + 1:06}.parquet").entry(ledger.run, now()))
+    return []

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from pipelines.ingest.arrivals import Seen
+from pipelines.ingest.copies import Copies
 from pipelines.ingest.ledger import Ledger
 from pipelines.ingest.names import has_known_suffix, is_clutter, is_partial
 from pipelines.ingest.sources import is_asked_for
@@ -78,8 +80,8 @@ def _open_for_writing(paths: list[Path]) -> set[Path]:
 
 
 class _Taker:
-    def __init__(self, ledger: Ledger, checksums: Checksums, files: list[_File], settle_seconds: float) -> None:
-        self._ledger, self._checksums = ledger, checksums
+    def __init__(self, copies: Copies, checksums: Checksums, files: list[_File], settle_seconds: float) -> None:
+        self._copies, self._checksums = copies, checksums
         self._before = {file.path: signature(file.path) for file in files}
         ages = [time.time() - file.path.stat().st_mtime for file in files]
         # A clock that runs ahead on the exporting machine must not make the wait longer.
@@ -88,38 +90,32 @@ class _Taker:
 
     def take(self, file: _File) -> str | None:
         """The file's checksum, with a sound copy in the ledger or staged for it. None while it is being written."""
-        if file.path.stat().st_size > limits.FILE_BYTES:
-            raise InputError(
-                f"inbox/{file.dataset}/{file.name}: is larger than the limit of {limits.FILE_BYTES:,} bytes. Split it."
-            )
         if file.path in self._busy or signature(file.path) != self._before[file.path]:
             return None
         checksum = self._checksums.of(file.path)
-        if checksum in self._ledger.staged or self._checksums.matches(self._ledger.path(checksum), checksum):
+        if self._copies.is_sound(checksum, self._checksums):
             return checksum
-        copy = Path(tempfile.mkdtemp(dir=self._ledger.site.scratch)) / checksum
+        copy = Path(tempfile.mkdtemp(dir=self._copies.scratch)) / checksum
         shutil.copyfile(file.path, copy)
         if signature(file.path) != self._before[file.path] or sha256(copy) != checksum:
             return None
-        self._ledger.staged[checksum] = copy
+        self._copies.staged[checksum] = copy
         return checksum
 
 
-def collect(ledger: Ledger, settings: Settings, checksums: Checksums) -> list[Finding]:
-    """Adds the inbox's new files to the ledger in memory, and reports those that were left."""
+def collect(ledger: Ledger, settings: Settings, checksums: Checksums) -> tuple[list[Seen], list[Finding]]:
+    """The inbox's files, each with a copy in the ledger or staged for it. The findings tell of those that were left."""
     files, findings = _survey(ledger.site.inbox, settings)
-    taker = _Taker(ledger, checksums, files, settings.quality.settle_seconds)
-    ledger.forget_references()
-    held = {(delivery.dataset, delivery.sha256) for delivery in ledger.deliveries}
-    checksums_taken = on_threads(settings.resources.tasks_at_once)(
-        "Take a file", [partial(taker.take, f) for f in files]
-    )
-    for file, checksum in zip(files, checksums_taken, strict=True):
+    for file in [one for one in files if one.path.stat().st_size > limits.FILE_BYTES]:
+        fault = f"is larger than the limit of {limits.FILE_BYTES:,} bytes. Split it."
+        if settings.quality.on_bad_file == "stop":
+            raise InputError(f"inbox/{file.dataset}/{file.name}: {fault}")
+        findings.append(file.finding("file_set_aside", fault))
+        files.remove(file)
+    taker, seen = _Taker(ledger.copies, checksums, files, settings.quality.settle_seconds), []
+    taken = on_threads(settings.resources.tasks_at_once)("Take a file", [partial(taker.take, file) for file in files])
+    for file, checksum in zip(files, taken, strict=True):
         if checksum is None:
             findings.append(file.finding("file_waiting", "is still being written, and was left for the next run."))
-            before = ledger.former_references.get((file.dataset, file.name))
-            checksum = before.sha256 if before else None
-        if checksum and (file.dataset, checksum) not in held:
-            held.add((file.dataset, checksum))
-            ledger.add(file.dataset, file.name, checksum)
-    return findings
+        seen.append(Seen(file.dataset, file.name, checksum, file.path.stat().st_mtime))
+    return seen, findings

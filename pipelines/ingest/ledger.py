@@ -3,15 +3,17 @@
 import json
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path, PurePosixPath
+from zoneinfo import ZoneInfo
 
-from schemas.datasets import DATASETS
+from pipelines.ingest.copies import Copies
 from schemas.errors import InputError, suggestion
-from warehouse.files import Checksums, digest, move_into_place, write_json
+from warehouse.files import Checksums, digest, write_json
 from warehouse.site import Site
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_LISTS = ("deliveries", "references", "stand_ins", "former")
 
 
 def now() -> str:
@@ -31,10 +33,19 @@ class Delivery:
     # For a database fetch: its [sources] block, and a checksum of the query that its watermark belongs to.
     source: str | None = None
     query: str | None = None
+    # The run that first saw it. Format 1 did not count runs, so its deliveries all have 0.
+    run: int = 0
+    # It was refused. It keeps its place in the order, but only while the inbox holds it.
+    set_aside: bool = False
+    # For a former reference: the run that found it changed or gone.
+    retired_in: int | None = None
 
     @property
     def label(self) -> str:
         return f"{self.dataset}/{self.name}"
+
+    def received_on(self, timezone: str) -> date:
+        return datetime.fromisoformat(self.received_at).astimezone(ZoneInfo(timezone)).date()
 
 
 @dataclass
@@ -43,39 +54,43 @@ class Ledger:
 
     site: Site
     deliveries: list[Delivery] = field(default_factory=list)
-    # The files of the other datasets as last seen, so that the ledger alone can rebuild a release.
+    # The files that count only while the inbox holds them, as last seen.
     references: list[Delivery] = field(default_factory=list)
-    former_references: dict[tuple[str, str], Delivery] = field(default_factory=dict)
-    staged: dict[str, Path] = field(default_factory=dict)
+    # The last sound version of each reference that has been overwritten. It counts if the new one is set aside.
+    stand_ins: list[Delivery] = field(default_factory=list)
+    # Earlier lists of the network. They show that a new list changed the past, and count again once `as_of` dates them.
+    former: list[Delivery] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.copies = Copies(self.site.ledger / "files", self.site.scratch)
+        self.run = 1 + max((max(entry.run, entry.retired_in or 0) for entry in self.entries), default=0)
 
     @classmethod
     def open(cls, site: Site) -> "Ledger":
-        ledger = cls(site)
-        if not ledger._index.exists() and not any(ledger._files.glob("*")):
-            return ledger
-        damaged = InputError(f"{ledger._index} is missing or damaged: its checksum fails. Restore it from a backup.")
+        empty = cls(site)
+        if not empty._index.exists() and not any(empty.copies.folder.glob("*")):
+            return empty
+        damaged = InputError(f"{empty._index} is missing or damaged: its checksum fails. Restore it from a backup.")
         try:
-            content = json.loads(ledger._index.read_bytes())
+            content = json.loads(empty._index.read_bytes())
             if content["format_version"] > FORMAT_VERSION:
                 raise InputError(
-                    f"{ledger._index} has format version {content['format_version']}, and this gridledger reads up "
+                    f"{empty._index} has format version {content['format_version']}, and this gridledger reads up "
                     f"to {FORMAT_VERSION}. It was written by a newer one: upgrade gridledger."
                 )
             if content.pop("sha256") != digest(content):
                 raise damaged
         except (FileNotFoundError, ValueError, KeyError, TypeError):
             raise damaged from None
-        ledger.deliveries = [Delivery(**entry) for entry in content["deliveries"]]
-        ledger.references = [Delivery(**entry) for entry in content["references"]]
-        return ledger
+        return cls(site, *([Delivery(**entry) for entry in content.get(name, [])] for name in _LISTS))
 
     @property
     def _index(self) -> Path:
         return self.site.ledger / "ledger.json"
 
     @property
-    def _files(self) -> Path:
-        return self.site.ledger / "files"
+    def entries(self) -> list[Delivery]:
+        return self.deliveries + self.references + self.stand_ins + self.former
 
     def in_force(self) -> list[Delivery]:
         return [delivery for delivery in self.deliveries if not delivery.withdrawn_at] + self.references
@@ -83,55 +98,32 @@ class Ledger:
     def of(self, dataset: str) -> list[Delivery]:
         return [delivery for delivery in self.deliveries if delivery.dataset == dataset]
 
-    def path(self, sha256: str) -> Path:
-        return self.staged.get(sha256) or self._files / sha256
-
-    def add(self, dataset: str, name: str, sha256: str, source: str | None = None, query: str | None = None) -> None:
-        entries = self.deliveries if DATASETS[dataset].ledger else self.references
-        number = 1 + sum(entry.dataset == dataset for entry in entries)
-        former = self.former_references.get((dataset, name))
-        received_at = former.received_at if former and former.sha256 == sha256 else now()
-        entries.append(Delivery(dataset, number, name, sha256, received_at, None, source, query))
-
-    def forget_references(self) -> None:
-        """Before a run lists them anew."""
-        self.former_references = {(entry.dataset, entry.name): entry for entry in self.references}
-        self.references = []
+    def append(self, entry: Delivery) -> None:
+        """As the last delivery of its dataset."""
+        number = 1 + max((one.number for one in self.of(entry.dataset)), default=0)
+        self.deliveries.append(replace(entry, number=number))
 
     def verify(self, deliveries: list[Delivery], checksums: Checksums) -> None:
         for delivery in deliveries:
-            if delivery.sha256 not in self.staged and not checksums.matches(
-                self.path(delivery.sha256), delivery.sha256
-            ):
+            if not self.copies.is_sound(delivery.sha256, checksums):
                 raise InputError(
-                    f"{self.path(delivery.sha256)}, the ledger's copy of {delivery.label}, is missing or damaged: its "
-                    "checksum fails. Restore it from a backup, or put the original file in the inbox again."
+                    f"{self.copies.path(delivery.sha256)}, the ledger's copy of {delivery.label}, is missing or "
+                    "damaged: its checksum fails. Restore it from a backup, or put the original file in the "
+                    "inbox again."
                 )
 
     def _write_index(self) -> None:
-        content = {
-            "format_version": FORMAT_VERSION,
-            "deliveries": [asdict(delivery) for delivery in self.deliveries],
-            "references": [asdict(delivery) for delivery in self.references],
-        }
+        content = {"format_version": FORMAT_VERSION} | {name: list(map(asdict, getattr(self, name))) for name in _LISTS}
         write_json(self._index, content | {"sha256": digest(content)})
 
-    def commit(self) -> None:
+    def commit(self, at_once: int = 1) -> None:
         """Files first, then the index in one rename. A file that no index names is debris."""
         if not self._index.exists():
             Ledger(self.site)._write_index()
-        for sha256, draft in list(self.staged.items()):
-            draft.chmod(0o444)
-            move_into_place(draft, self._files / sha256)
-            del self.staged[sha256]
+        self.copies.store(at_once)
         self._write_index()
-        self.sweep()
-
-    def sweep(self) -> None:
-        held = {delivery.sha256 for delivery in self.deliveries + self.references}
-        for path in self._files.glob("?" * 64):
-            if path.name not in held:
-                path.unlink()
+        # Only now, so that an older gridledger asks for an upgrade, and does not take its copies for lost.
+        self.copies.compress_plain(at_once)
 
     def _named(self, file: str) -> Iterator[Delivery]:
         """Deliveries whose path ends with the one given, or the reverse. An exact name wins."""

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from pipelines.ingest import stored_rows
+from pipelines.ingest.copies import unpacked
 from pipelines.ingest.formats.containers import Member, Unpacker
 from pipelines.ingest.formats.headers import Wanted
 from pipelines.ingest.ledger import Delivery
@@ -93,7 +94,10 @@ class Parsing:
     def _read(self, folder: Path, scratch: Path) -> ReadDelivery:
         delivery, batches, findings = self.delivery, list[Batch](), list[Finding]()
         valid, unused = list[Part](), list[Part]()
-        unpacker, first = Unpacker(self.file, delivery.name, scratch), delivery.number * ROWS_PER_DELIVERY
+        unpacker, first = (
+            Unpacker(unpacked(self.file, scratch), delivery.name, scratch),
+            delivery.number * ROWS_PER_DELIVERY,
+        )
         for member in self._members(unpacker):
             for name, source in self._sources(member).items():
                 number, first_id = first + len(batches), first + 1 + sum(one.rows_read for one in batches)

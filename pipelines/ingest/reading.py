@@ -6,7 +6,6 @@ from pathlib import Path
 from pipelines.ingest import stored_rows
 from pipelines.ingest.ledger import Delivery, Ledger
 from pipelines.ingest.parsing import Parsing
-from schemas.datasets import DATASETS
 from schemas.errors import InputError
 from schemas.settings import Settings
 from warehouse.engine.read_rows import ReadDelivery
@@ -37,10 +36,10 @@ def read_all(
     folders, refusals = _folders(ledger, settings), []
     read = {delivery: None if afresh else stored_rows.load(path, checksums) for delivery, path in folders.items()}
     unread = [delivery for delivery, found in read.items() if found is None]
-    tasks = [Parsing(d, ledger.path(d.sha256), settings, ledger.site.scratch, folders[d]) for d in unread]
+    tasks = [Parsing(d, ledger.copies.path(d.sha256), settings, ledger.site.scratch, folders[d]) for d in unread]
     for delivery, refusal in zip(unread, workers("Read a file", tasks), strict=True):
         if refusal:
-            is_held = DATASETS[delivery.dataset].ledger and delivery.sha256 not in ledger.staged
+            is_held = delivery in ledger.deliveries and delivery.run != ledger.run and not delivery.set_aside
             refusals.append(refusal + " The ledger holds it: `gridledger withdraw` takes it back." * is_held)
         elif (found := stored_rows.load(folders[delivery], checksums)) is None:
             raise OSError(f"the rows read from {delivery.label} are missing or damaged")

@@ -1,10 +1,16 @@
 """Which [sources] block reads which file."""
 
 from fnmatch import fnmatchcase
+from functools import cache
 from pathlib import PurePosixPath
 
 from schemas.errors import InputError
 from schemas.settings import Settings, Source
+
+
+@cache
+def _plain_source(dataset: str) -> Source:
+    return Source(dataset=dataset)
 
 
 def _matches(pattern: str, name: str) -> bool:
@@ -37,4 +43,11 @@ def sources_for(settings: Settings, dataset: str, name: str) -> dict[str | None,
     if len(found) > 1 and len({source.sheet for source in found.values()} - {None}) < len(found):
         blocks = " and ".join(f"[sources.{key}]" for key in found)
         raise InputError(f"is claimed by {blocks}. Narrow `files` so that one of them reads it.")
-    return found or {None: Source(dataset=dataset)}
+    return found or {None: _plain_source(dataset)}
+
+
+def source_of(settings: Settings, dataset: str, name: str) -> tuple[str | None, Source]:
+    """The first block that reads the file. For an archive that none names, the block that may name its members."""
+    own = {key: source for key, source in settings.sources.items() if source.dataset == dataset and not source.query}
+    taking = [key for key, source in own.items() if _takes(source, name)] or list(own) * name.lower().endswith(".zip")
+    return (taking[0], own[taking[0]]) if taking else (None, _plain_source(dataset))

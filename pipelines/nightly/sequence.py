@@ -81,6 +81,6 @@ def run(
             release = _new_release(night, collected, step, workers(site, night.settings))
         # A crash may have left a whole release that was never linked.
         published = release.folder != site.latest.resolve()
-        step("Link and prune", steps.finish, night, release)
+        step("Link and prune", steps.finish, night, collected.ledger, release)
         record.update(result="published" if published else "nothing new", notices=notices)
     return Outcome(release, published, notices)

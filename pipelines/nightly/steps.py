@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.ingest import database, feeds, inbox
+from pipelines.ingest import arrivals, database, feeds, inbox, order
 from pipelines.ingest.ledger import Delivery, Ledger
 from pipelines.nightly.night import Night
 from schemas.datasets import BILLING, DATASETS, INTERRUPTIONS
@@ -38,6 +38,8 @@ class Collected:
     # With tonight's deliveries, which are not recorded yet.
     ledger: Ledger
     left: list[Finding]
+    # About the order of the deliveries.
+    doubts: list[Finding]
     mended: list[str]
 
 
@@ -82,7 +84,7 @@ def _tables_folder(night: Night) -> Path:
 
 
 def _refuse_lost_history(night: Night, ledger: Ledger) -> None:
-    held = {delivery.sha256 for delivery in ledger.deliveries}
+    held = {entry.sha256 for entry in ledger.entries}
     for entry in night.previous.manifest["inputs"] if night.previous else []:
         if entry["ledger"] and entry["sha256"] not in held:
             raise InputError(
@@ -92,20 +94,24 @@ def _refuse_lost_history(night: Night, ledger: Ledger) -> None:
 
 
 def collect(night: Night) -> Collected:
-    ledger = Ledger.open(night.site)
-    held = list(ledger.deliveries)
-    left = [] if night.rebuild else inbox.collect(ledger, night.settings, night.checksums)
+    ledger, settings = Ledger.open(night.site), night.settings
+    arrivals.apply_settings(ledger, settings)
+    seen, left = ([], []) if night.rebuild else inbox.collect(ledger, settings, night.checksums)
     mended = [
         f"The ledger's copy of {delivery.label} failed its checksum, and was restored from the inbox."
-        for delivery in held
-        if delivery.sha256 in ledger.staged
+        for delivery in ledger.deliveries
+        if delivery.sha256 in ledger.copies.staged
     ]
-    ledger.verify(ledger.in_force(), night.checksums)
-    for name, source in night.settings.sources.items():
-        if source.query and not night.rebuild:
-            database.fetch(ledger, name, source)
+    if not night.rebuild:
+        arrivals.forget_mended(ledger, seen)
+        # A fetch starts from the last one, which must be sound.
+        ledger.verify([one for one in ledger.deliveries if not one.withdrawn_at], night.checksums)
+        for name, source in settings.sources.items():
+            seen += database.fetch(ledger, name, source) if source.query else []
+        arrivals.take_in(ledger, settings, seen)
+    ledger.verify(ledger.in_force() + ledger.stand_ins, night.checksums)
     _refuse_lost_history(night, ledger)
-    return Collected(ledger, left, mended)
+    return Collected(ledger, left, order.put_in_order(ledger, settings), mended)
 
 
 def read(night: Night, ledger: Ledger, workers: Workers) -> Read:
@@ -129,10 +135,11 @@ def correct(night: Night, read: Read) -> Models:
 def record(night: Night, ledger: Ledger) -> None:
     from pipelines.ingest import reading
 
-    staged = list(ledger.staged)
-    ledger.commit()
-    night.checksums.remember({ledger.path(checksum): checksum for checksum in staged})
+    staged = list(ledger.copies.staged)
     reading.sweep(ledger, night.settings)
+    arrivals.settle(ledger, night.settings, ())
+    ledger.commit(night.settings.resources.tasks_at_once)
+    night.checksums.remember({ledger.copies.path(checksum): checksum for checksum in staged})
 
 
 def compute(night: Night, read: Read, models: Models, workers: Workers) -> History:
@@ -185,7 +192,7 @@ def _findings_of_deliveries(night: Night, collected: Collected, read: Read) -> l
     ]
     of_rows = [finding for delivery in read.deliveries.values() for finding in delivery.findings]
     silent = [finding for feed in read.feeds if (finding := feed.silence(night.settings))]
-    return [*collected.left, *withdrawn, *of_rows, *silent]
+    return [*collected.left, *collected.doubts, *withdrawn, *of_rows, *silent]
 
 
 def reconcile(night: Night, collected: Collected, read: Read, history: History, predicted: Predicted) -> Tables:
@@ -217,6 +224,8 @@ def _description(night: Night, collected: Collected, read: Read, history: Histor
                 "rows": sum(batch.rows_read for batch in rows.batches),
                 "received_at": delivery.received_at,
                 "ledger": delivery in in_ledger,
+                "run": delivery.run,
+                "source": delivery.source,
             }
             for delivery, rows in read.deliveries.items()
         ],
@@ -235,8 +244,11 @@ def publish(night: Night, collected: Collected, read: Read, history: History, ta
     return releases.write(night.site, write_contents, description, partial(morning_report, previous=night.previous))
 
 
-def finish(night: Night, release: Release) -> None:
+def finish(night: Night, ledger: Ledger, release: Release) -> None:
+    is_new = release.folder != night.site.latest.resolve()
     releases.link(night.site, release)
     releases.prune(night.site, night.settings.publish, {filing.release for filing in night.filings})
+    if is_new and (built_on := releases.input_checksums(night.site)) is not None:
+        ledger.copies.sweep(built_on | {entry.sha256 for entry in ledger.entries})
     night.checksums.remember(release.files)
     night.checksums.save()

@@ -4,12 +4,14 @@ format-1.tar.xz was written by commit 7c51ba0, in two nights. The first was file
 corrected, a bill was replaced and a file was withdrawn. Then the inbox was emptied.
 """
 
+import hashlib
 import tarfile
 from pathlib import Path
 
 import pytest
 
-from tests.support import Workspace
+from pipelines.ingest.ledger import Ledger
+from tests.support import Workspace, before_each_change
 from tests.warehouse.models.regulations.helpers import owed
 from warehouse.files import Checksums
 from warehouse.release.releases import Release
@@ -17,11 +19,35 @@ from warehouse.release.releases import Release
 FORMATS = sorted(Path(__file__).parent.glob("format-*.tar.xz"))
 
 
+def unpacked(archive, folder):
+    with tarfile.open(archive) as packed:
+        packed.extractall(folder, filter="data")
+    return Workspace(folder / "site")
+
+
+def test_a_migration_cut_off_at_any_point_leaves_every_delivery(tmp_path):
+    site, moments = unpacked(FORMATS[0], tmp_path), []
+
+    def contents(ledger):
+        return [(one, hashlib.sha256(ledger.copies.read(one.sha256)).hexdigest()) for one in ledger.entries]
+
+    before = contents(Ledger.open(site.site))
+    with pytest.MonkeyPatch.context() as patch, site.site.locked():
+        before_each_change(patch, lambda: moments.append(site.copy(tmp_path / f"cut-{len(moments)}")), "unlink")
+        Ledger.open(site.site).commit()
+    assert len(moments) > 2 * len(before)
+    for cut_off in moments:
+        ledger = Ledger.open(cut_off.site)
+        assert contents(ledger) == before
+        with cut_off.site.locked():
+            ledger.commit()
+        assert contents(Ledger.open(cut_off.site)) == before
+        assert {path.suffix for path in ledger.copies.folder.iterdir()} == {".zst"}
+
+
 @pytest.mark.parametrize("archive", FORMATS, ids=lambda path: path.name)
 def test_a_stored_site_keeps_its_ledger_releases_and_filing(archive, tmp_path):
-    with tarfile.open(archive) as packed:
-        packed.extractall(tmp_path, filter="data")
-    site = Workspace(tmp_path / "site")
+    site = unpacked(archive, tmp_path)
     filed, newest = sorted(folder.name for folder in site.site.releases.iterdir())
     deliveries = site.rows("select source_file, sha256, rows_read, rows_current from deliveries")
 

@@ -148,6 +148,14 @@ def newest(site: Site) -> Release | None:
         return None
 
 
+def input_checksums(site: Site) -> set[str] | None:
+    """Of the files that the kept releases were built on. None while a manifest is damaged, since it may be restored."""
+    try:
+        return {entry["sha256"] for folder in folders(site) for entry in Release.at(folder).manifest["inputs"]}
+    except InputError:
+        return None
+
+
 def write(
     site: Site,
     write_contents: Callable[[Path], dict[str, Any]],

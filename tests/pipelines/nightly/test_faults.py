@@ -2,17 +2,15 @@
 
 import errno
 import json
-import os
 import resource
 import shutil
 import signal
-import threading
 
 import pytest
 
 from pipelines.ingest.ledger import Ledger
 from schemas.errors import InputError, PassingError
-from tests.support import Workspace
+from tests.support import Workspace, before_each_change
 from warehouse.files import Checksums
 from warehouse.release import releases
 
@@ -55,24 +53,6 @@ def assert_recovers(site):
     assert len(list(site.site.releases.iterdir())) == 1
     assert len(list((site.site.ledger / "files").iterdir())) == 2
     assert [name for name in files(site) if "/." in name or "scratch" in name] == []
-
-
-def before_each_change(monkeypatch, action):
-    """Every lasting change that a run makes is a rename or the removal of a folder."""
-    inside = threading.local()
-    for name in ("rename", "replace", "rmdir"):
-        original = getattr(os, name)
-
-        def patched(*arguments, real=original, **options):
-            if not getattr(inside, "busy", False):
-                inside.busy = True
-                try:
-                    action()
-                finally:
-                    inside.busy = False
-            return real(*arguments, **options)
-
-        monkeypatch.setattr(os, name, patched)
 
 
 def test_a_run_cut_off_at_any_point_is_finished_by_the_next(site, tmp_path):
@@ -187,7 +167,7 @@ def test_a_damaged_cache_or_release_is_made_again(site):
 def test_a_newer_format_is_refused(site, name):
     path = site.root / name
     path.chmod(0o644)
-    path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": 2}))
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": 99}))
     before = files(site)
     ended = site.command("run")
     assert (ended.status, "upgrade gridledger" in ended.err, files(site)) == (2, True, before)

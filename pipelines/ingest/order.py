@@ -1,0 +1,58 @@
+"""The order of the files that one run first saw: by the dates in their names if all have one, and else by name."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from itertools import product
+
+from pipelines.ingest import file_dates
+from pipelines.ingest.ledger import Delivery, Ledger
+from pipelines.ingest.sources import source_of
+from schemas.findings import Finding
+from schemas.settings import Settings
+
+
+def _arrivals(ledger: Ledger) -> list[list[int]]:
+    """The places in the ledger of the files that came together. Those of format 1 keep the order that they had."""
+    places = defaultdict(list)
+    for place, delivery in enumerate(ledger.deliveries):
+        if delivery.run and delivery.source is None:
+            places[delivery.dataset, delivery.run].append(place)
+    return [together for together in places.values() if len(together) > 1]
+
+
+def _sequences(files: list[Delivery], ledger: Ledger, settings: Settings) -> Iterator[tuple[Delivery, ...]]:
+    """One for each way in which the dates in the names can be read."""
+    by_name = sorted(files, key=lambda file: file_dates.by_numbers(file.name))
+    found = {file: file_dates.readings(file.name) for file in files}
+    if not all(found.values()):
+        yield tuple(by_name)
+        return
+    dataset, orders = files[0].dataset, {}
+    blocks = {file: source_of(settings, dataset, file.name) for file in files if "" not in found[file]}
+    for block, source in dict(blocks.values()).items():
+        names = (one.name for one in ledger.of(dataset) if source_of(settings, dataset, one.name)[0] == block)
+        orders[block] = file_dates.possible_orders(names, source.date_order)
+    for choice in product(*orders.values()):
+        chosen = dict(zip(orders, choice, strict=True))
+        days = {file: file_dates.day_of(file.name, chosen[blocks[file][0]] if file in blocks else "") for file in files}
+        yield tuple(sorted(by_name, key=lambda file: days[file] or date.min) if all(days.values()) else by_name)
+
+
+def put_in_order(ledger: Ledger, settings: Settings) -> list[Finding]:
+    """Every run does this again, so that a new `date_order` applies to the deliveries already held."""
+    doubts = []
+    for places in _arrivals(ledger):
+        files = [ledger.deliveries[place] for place in places]
+        sequence, *others = set(_sequences(files, ledger, settings))
+        if others:
+            sequence = tuple(sorted(files, key=lambda file: file_dates.by_numbers(file.name)))
+            message = (
+                f"The dates in the names of {len(files):,} files that came together, such as {sequence[0].name}, may "
+                "have the day or the month first. The files are taken in the order of their names."
+            )
+            doubts.append(Finding("file_order_unknown", message, files[0].dataset, sequence[0].name))
+        for place, number, file in zip(places, [file.number for file in files], sequence, strict=True):
+            ledger.deliveries[place] = replace(file, number=number)
+    return doubts
