@@ -91,6 +91,8 @@ class Dataset:
     ledger: bool = False
     # Every group needs one of its columns in the file.
     needs_one_of: tuple[tuple[str, ...], ...] = ()
+    # A file needs no such column, nor its group, if it has all of these others.
+    spared_by: tuple[tuple[str, tuple[str, ...]], ...] = ()
     # Pairs of dates in which the second cannot come before the first.
     ordered: tuple[tuple[str, str], ...] = ()
     # The column that dates a record, where new ones are expected to keep coming.

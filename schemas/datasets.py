@@ -13,6 +13,7 @@ INTERRUPTIONS = Dataset(
     unlocks="every historical index, major event days and failure rates",
     ledger=True,
     needs_one_of=(("end", "duration_minutes"), WHO),
+    spared_by=(("end", ("customers", "customer_minutes")),),
     ordered=(("start", "end"),),
     dated_by="local_day",
     columns=(

@@ -33,7 +33,11 @@ def _default(field: FieldInfo) -> str:
 
 def commented_settings(name: str, timezone: str) -> str:
     """Both arguments are TOML strings."""
-    given = {"[utility]": {"name": name, "timezone": timezone}, "[publish]": {"full_releases": "3"}}
+    given = {
+        "[utility]": {"name": name, "timezone": timezone},
+        "[quality]": {"on_bad_file": '"set_aside"'},
+        "[publish]": {"full_releases": "3"},
+    }
     lines = ["# Only name and timezone are required. To use another setting, take the # from its line and section."]
     for heading, model in _sections():
         always_there = heading == "[utility]" or not any(field.is_required() for field in model.model_fields.values())

@@ -16,6 +16,7 @@ WARNINGS = {
     "events_deleted": "If the export was cut short, withdraw it.",
     "file_order_unknown": "Set date_order in the [sources] block.",
     "file_set_aside": "Mend the file or its [sources] block, or take it out of the inbox. Then run again.",
+    "failed_formula": "Mend the formula in the export, if that figure is needed.",
     "open_interruption": "Deliver the event again once it has an end.",
     "long_interruption": "Check its end, and deliver the event again if that is wrong.",
     "too_many_customers": "Check the row's count, and customers served.",

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,11 +12,15 @@ from schemas.errors import InputError, suggestion
 from schemas.periods import Period
 from warehouse.site import Site
 
+if TYPE_CHECKING:
+    from warehouse.release.releases import Release
+
 PeriodName = Annotated[
     str | None, typer.Option("--period", "--year", help="Such as 2023, 2023-S2, 2023-Q3 or 2023-07.")
 ]
 RegulationName = Annotated[str | None, typer.Option("--regulation", help="A pack's name.")]
 Everything = Annotated[bool, typer.Option("--all", help="Show every row, however many.")]
+Anyway = Annotated[bool, typer.Option("--anyway", help="Go on although a file is set aside.")]
 _ROWS_SHOWN = 40
 
 
@@ -29,6 +33,18 @@ class Basis(StrEnum):
 
 def _period(name: str | None) -> Period | None:
     return None if name is None else Period.named(name)
+
+
+def _whole_release(site: Site, name: str, *, anyway: bool) -> "Release":
+    """Figures that leave the utility must not lack a file in silence."""
+    from warehouse.release.releases import Release, newest
+
+    chosen = Release.named(site, name)
+    lacking = chosen.set_aside or (last.set_aside if (last := newest(site)) else [])
+    if lacking and not anyway:
+        remedy = "Mend or remove each such file and run again, or go on without it with --anyway."
+        raise InputError("\n".join([*lacking, remedy]))
+    return chosen
 
 
 @app.command()
@@ -128,6 +144,7 @@ def file(
     release: Annotated[str, typer.Argument(metavar="RELEASE", help="Its id or number.")] = "latest",
     period: PeriodName = None,
     undo: Annotated[bool, typer.Option("--undo", help="Take the mark off again.")] = False,
+    anyway: Anyway = False,
 ) -> None:
     """Mark a release as filed, for one period or for all that have ended. It is then never pruned."""
     from warehouse.release import filings
@@ -140,7 +157,7 @@ def file(
             filings.unfile(site, name := release if is_filed else Release.named(site, release).id)
             show(f"Release {name} is no longer filed.")
             return
-        chosen = Release.named(site, release)
+        chosen = _whole_release(site, release, anyway=anyway)
         if not (site.releases / chosen.id).is_dir():
             raise InputError(f"{chosen.folder} is not a release of this site. Copy it into {site.releases} first.")
         filing = filings.file(site, chosen, _period(period))
@@ -155,6 +172,7 @@ def credits(
     period: PeriodName = None,
     since: Annotated[str | None, typer.Option(help="The release last credited. Gives the differences from it.")] = None,
     release: ReleaseName = "latest",
+    anyway: Anyway = False,
 ) -> None:
     """Write what is due to customers, for a billing system. Provisional amounts are held back."""
     from pipelines.commands.query import without_formulas
@@ -162,7 +180,7 @@ def credits(
     from warehouse.release.releases import Release
 
     site = Site.at(folder)
-    chosen = Release.named(site, release)
+    chosen = _whole_release(site, release, anyway=anyway)
     rows, held = credit_rows(chosen, regulation, _period(period), None if since is None else Release.named(site, since))
     out.parent.mkdir(parents=True, exist_ok=True)
     out.write_text(without_formulas(rows).write_csv(), "utf-8")
@@ -180,15 +198,15 @@ def export(
     out: Annotated[Path, typer.Option(help="The folder to write to. An earlier filing in it is replaced.")],
     public: Annotated[bool, typer.Option("--public", help="Leave out whatever identifies a customer.")] = False,
     release: ReleaseName = "latest",
+    anyway: Anyway = False,
 ) -> None:
     """Write a year's filing, as a workbook and CSV files."""
     from pipelines.report.filing import filing
     from pipelines.report.workbook import write_filing
     from warehouse.files import Checksums
-    from warehouse.release.releases import Release
 
     site = Site.at(folder)
-    chosen = Release.named(site, release)
+    chosen = _whole_release(site, release, anyway=anyway)
     tables = filing(chosen, year, Checksums(site.state / "checksums.json", trust=False), public=public)
     written = write_filing(tables, out, f"filing-{year}{'-public' * public}.xlsx")
     show(f"Wrote {written} and {len(tables)} CSV files, from release {chosen.id}.")

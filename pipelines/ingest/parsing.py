@@ -14,6 +14,7 @@ from pipelines.ingest import stored_rows
 from pipelines.ingest.copies import unpacked
 from pipelines.ingest.formats.containers import Member, Unpacker
 from pipelines.ingest.formats.headers import Wanted
+from pipelines.ingest.formats.raw import NoRecordsError
 from pipelines.ingest.ledger import Delivery
 from pipelines.ingest.sources import sources_for
 from pipelines.ingest.stored_rows import BatchRows
@@ -39,7 +40,7 @@ def naming(label: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{label}: {error}") from None
+        raise type(error)(f"{label}: {error}") from None
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Parsing:
         if member.format == "text" and member.unpacked_bytes > block_bytes:
             try:
                 return judge_in_blocks(member.path, source, zone, block_bytes, stored, resources.tasks_at_once)
-            except NeedsWholeFileError:
+            except (NeedsWholeFileError, NoRecordsError):
                 stored.clear()
         with in_memory(resources.tasks_at_once):
             judged = judge(member.read(Wanted.by(source), scratch, source.sheet, source.encoding), source, zone)
@@ -105,8 +106,12 @@ class Parsing:
                     delivery.dataset, number, delivery.number, member.name, name, delivery.sha256, source.restates
                 )
                 stored = BatchRows(batch, first_id, folder)
-                with naming(f"{delivery.dataset}/{member.name}"):
-                    judged = self._judge(member, source, stored, scratch)
+                try:
+                    with naming(f"{delivery.dataset}/{member.name}"):
+                        judged = self._judge(member, source, stored, scratch)
+                except NoRecordsError as error:
+                    batches.append(replace(batch, conventions="no records", emptiness=str(error)))
+                    continue
                 batches.append(replace(batch, conventions=judged.conventions, rows_read=judged.rows_read))
                 valid += [part for _, part in sorted(stored.valid.items())]
                 unused += [part for _, part in sorted(stored.unused.items())]

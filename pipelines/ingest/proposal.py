@@ -118,7 +118,8 @@ def propose(table: RawTable, dataset: Dataset, settings: dict[str, Any]) -> Prop
         if column.kind == "code":
             _propose_values(proposal, column, table, headers[0])
     for group in dataset.needs:
-        if not matched.keys() & group:
+        is_spared = any(name in group and matched.keys() >= set(others) for name, others in dataset.spared_by)
+        if not matched.keys() & group and not is_spared:
             proposal.questions.append(f"No header looks like {' or '.join(group)}. Map one under columns.")
     if unused := [header for header in table.headers if header and not any(header in h for h in matched.values())]:
         proposal.questions.append(f"Not used: {', '.join(unused)}.")

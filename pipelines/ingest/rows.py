@@ -7,8 +7,8 @@ import polars as pl
 
 from pipelines.ingest.cells.text import BLANK_WORDS
 from pipelines.ingest.cells.values import Evidence, Values, locate, plain_names, read_values
-from pipelines.ingest.formats.raw import DEFECT, ROW, SHEET, TITLE, RawTable
-from schemas import limits
+from pipelines.ingest.formats.raw import DEFECT, NO_RECORDS, ROW, SHEET, TITLE, RawTable
+from pipelines.ingest.readings import as_meant, without_failed_formulas
 from schemas.columns import Dataset
 from schemas.contracts import breaches
 from schemas.datasets import INTERRUPTIONS
@@ -89,6 +89,14 @@ def _is_total(table: RawTable, dataset: Dataset, places: dict[str, list[str]]) -
     return (says_total & keyless).fill_null(False) if keyless.any() else pl.lit(False)
 
 
+def _says_no_records(table: RawTable) -> pl.Expr:
+    """The one line under a header."""
+    if table.rows.height != 1:
+        return pl.lit(False)
+    is_one_cell = pl.sum_horizontal(pl.col(table.cells).is_not_null()) == 1
+    return is_one_cell & pl.coalesce(table.cells).str.contains(NO_RECORDS).fill_null(False)
+
+
 def _mark_skipped(table: RawTable, source: Source, places: dict[str, list[str]]) -> pl.DataFrame:
     rows = table.rows.with_columns(total=_is_total(table, source.target, places))
     rows = rows.with_columns(_header_column(table, header).forward_fill().over(SHEET) for header in source.fill_down)
@@ -98,7 +106,8 @@ def _mark_skipped(table: RawTable, source: Source, places: dict[str, list[str]])
     )
     # A row of the wrong shape has its cells under the wrong headers, so no rule can speak for it.
     on_purpose = (pl.any_horizontal(False, *skip) | ~pl.all_horizontal(True, *only)) & pl.col(DEFECT).is_null()
-    return rows.with_columns(total=pl.col("total") & ~on_purpose, skipped=on_purpose | pl.col("total") | pl.col(TITLE))
+    rows = rows.with_columns(total=pl.col("total") & ~on_purpose, quiet=_says_no_records(table))
+    return rows.with_columns(skipped=pl.any_horizontal(on_purpose, "total", "quiet", TITLE))
 
 
 def _content(table: RawTable) -> pl.Expr:
@@ -107,13 +116,6 @@ def _content(table: RawTable) -> pl.Expr:
         pl.lit(f"{name}=") + pl.col(at) for name, at in sorted(zip(table.identities(), table.cells, strict=True))
     ]
     return pl.concat_str(labelled, separator="\x1f", ignore_nulls=True)
-
-
-def _with_end(typed: pl.DataFrame) -> pl.DataFrame:
-    longest = (limits.LAST_YEAR - limits.FIRST_YEAR + 1) * 366 * 1440
-    minutes = pl.col("duration_minutes").fill_nan(None).clip(0, longest)
-    elapsed = pl.duration(microseconds=(minutes * 60e6).round().cast(pl.Int64))
-    return typed.with_columns(end=pl.coalesce("end", pl.col("start") + elapsed))
 
 
 def _faults(table: RawTable, values: Values, typed: pl.DataFrame, dataset: Dataset) -> pl.DataFrame:
@@ -174,7 +176,7 @@ def _finding(code: str, rows: pl.DataFrame, where: pl.Expr, what: str) -> Counts
 def _doubts(marked: pl.DataFrame, valid: pl.DataFrame, dataset: Dataset, plain: set[str]) -> Counts:
     findings = _finding("totals_skipped", marked, pl.col("total"), "of totals, which were skipped")
     findings |= _finding("short_rows", valid, pl.col("short"), "with fewer cells than the header, read as blank")
-    findings |= _finding("all_rows_skipped", marked, pl.col("skipped"), "skipped")
+    findings |= _finding("all_rows_skipped", marked, pl.col("skipped") & ~pl.col("quiet"), "skipped")
     for column in dataset.columns:
         if column.name.endswith("_id") and column.name not in plain and valid[column.name].null_count() < valid.height:
             name = pl.col(column.name)
@@ -211,12 +213,14 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
     marked = marked.with_row_index("place").with_columns(repeat=repeat)
     aside = pl.col("skipped") | pl.col("repeat")
     table = replace(table, rows=marked.filter(~aside))
-    values = read_values(table, source, zone, evidence)
-    typed = _with_end(values.typed) if dataset is INTERRUPTIONS else values.typed
+    values, blanked = without_failed_formulas(read_values(table, source, zone, evidence), source)
+    typed = as_meant(values, source)
     faults = _faults(table, values, typed, dataset)
     where = table.rows.select("place", ROW, SHEET, short="short" if "short" in marked.columns else False)
     rows = _with_fates(_with_defaults(typed, dataset).with_columns(where), faults)
     counts = _doubts(marked, rows.filter(pl.col("reason").is_null()), dataset, plain_names(table, source, places))
+    for name, cells in blanked.items():
+        counts |= _finding("failed_formula", rows, pl.lit(cells), f"whose {name} is an error value, read as blank")
     if dataset is INTERRUPTIONS:
         rows = _event_columns(table, rows, zone)
     identifier = dataset.columns[0].name

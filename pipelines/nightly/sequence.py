@@ -48,9 +48,9 @@ class _Step:
 def _new_release(night: Night, collected: steps.Collected, step: _Step, workers: Workers) -> Release:
     ENGINE.start()
     read = step("Read and validate", steps.read, night, collected.ledger, workers)
-    models = step("Apply corrections", steps.correct, night, read)
+    read, models = step("Apply corrections", steps.correct, night, read)
     with models.db:
-        step("Record in the ledger", steps.record, night, collected.ledger)
+        step("Record in the ledger", steps.record, night, collected.ledger, read)
         history = step("Compute tables", steps.compute, night, read, models, workers)
     predicted = step("Predict", steps.predict, night, history.tables)
     tables = step("Reconcile", steps.reconcile, night, collected, read, history, predicted)
@@ -79,6 +79,7 @@ def run(
             collected.ledger.commit()
         else:
             release = _new_release(night, collected, step, workers(site, night.settings))
+        notices += [message for message in release.set_aside if message not in notices]
         # A crash may have left a whole release that was never linked.
         published = release.folder != site.latest.resolve()
         step("Link and prune", steps.finish, night, collected.ledger, release)

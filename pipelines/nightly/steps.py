@@ -1,10 +1,10 @@
 """The steps of a night. Each takes what it needs, returns what it made, and can be run again after a passing fault."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
@@ -22,13 +22,16 @@ from schemas.tables import TABLES
 from warehouse.engine import compute as engine
 from warehouse.engine.bills import KeptBills
 from warehouse.engine.models import Models
-from warehouse.engine.read_rows import Part, ReadDelivery, valid_parts
+from warehouse.engine.read_rows import Part, ReadDelivery, RefusedError, valid_parts
 from warehouse.engine.reconcile import reconcile as check_tables
 from warehouse.engine.table_files import TableFile, write_bills, write_outages
 from warehouse.engine.version import code_version
 from warehouse.engine.workers import Workers
 from warehouse.release import contents, filings, releases
 from warehouse.release.releases import Release
+
+if TYPE_CHECKING:
+    from pipelines.ingest.reading import Reader
 
 Tables = dict[str, TableFile]
 
@@ -46,6 +49,14 @@ class Collected:
 @dataclass(frozen=True)
 class Read:
     deliveries: dict[Delivery, ReadDelivery]
+    reader: "Reader"
+
+    @property
+    def set_aside(self) -> list[Finding]:
+        return [
+            Finding("file_set_aside", f"{one.label} was set aside, and counts nowhere. {why}", one.dataset, one.name)
+            for one, why in self.reader.refused.items()
+        ]
 
     @property
     def feeds(self) -> list[feeds.Feed]:
@@ -116,28 +127,27 @@ def collect(night: Night) -> Collected:
 
 def read(night: Night, ledger: Ledger, workers: Workers) -> Read:
     # Here, since a night with nothing new spends most of its time on imports.
-    from pipelines.ingest import reading
+    from pipelines.ingest.reading import Reader
 
-    return Read(reading.read_all(ledger, night.settings, night.checksums, workers, afresh=night.rebuild))
-
-
-def correct(night: Night, read: Read) -> Models:
-    """Gives the database of the night, in which later deliveries have replaced earlier ones."""
-    models = engine.open_models(list(read.deliveries.values()), night.settings, night.packs, night.today, night.room)
-    try:
-        engine.refuse_unusable(models)
-    except BaseException:
-        models.db.close()
-        raise
-    return models
+    reader = Reader(ledger, night.settings, night.checksums, workers, afresh=night.rebuild)
+    return Read(reader.read(), reader)
 
 
-def record(night: Night, ledger: Ledger) -> None:
-    from pipelines.ingest import reading
+def correct(night: Night, read: Read) -> tuple[Read, Models]:
+    """Gives the deliveries that count, and the night's database, in which later ones have replaced earlier ones."""
+    while True:
+        try:
+            rows = list(read.deliveries.values())
+            return read, engine.open_models(rows, night.settings, night.packs, night.today, night.room)
+        except RefusedError as error:
+            read.reader.set_aside(error)
+            read = replace(read, deliveries=read.reader.read())
 
+
+def record(night: Night, ledger: Ledger, read: Read) -> None:
     staged = list(ledger.copies.staged)
-    reading.sweep(ledger, night.settings)
-    arrivals.settle(ledger, night.settings, ())
+    read.reader.sweep()
+    arrivals.settle(ledger, night.settings, read.reader.refused)
     ledger.commit(night.settings.resources.tasks_at_once)
     night.checksums.remember({ledger.copies.path(checksum): checksum for checksum in staged})
 
@@ -192,7 +202,7 @@ def _findings_of_deliveries(night: Night, collected: Collected, read: Read) -> l
     ]
     of_rows = [finding for delivery in read.deliveries.values() for finding in delivery.findings]
     silent = [finding for feed in read.feeds if (finding := feed.silence(night.settings))]
-    return [*collected.left, *collected.doubts, *withdrawn, *of_rows, *silent]
+    return [*collected.left, *collected.doubts, *read.set_aside, *withdrawn, *of_rows, *silent]
 
 
 def reconcile(night: Night, collected: Collected, read: Read, history: History, predicted: Predicted) -> Tables:
@@ -206,7 +216,6 @@ def reconcile(night: Night, collected: Collected, read: Read, history: History, 
 
 def _description(night: Night, collected: Collected, read: Read, history: History) -> dict[str, Any]:
     changes = [history.changes_on, *(feed.silent_from(night.settings) for feed in read.feeds)]
-    in_ledger = set(collected.ledger.deliveries)
     return {
         "fingerprint": night.fingerprint(collected.ledger, collected.left),
         "code": code_version(),
@@ -215,6 +224,7 @@ def _description(night: Night, collected: Collected, read: Read, history: Histor
         "settings": night.settings.model_dump(mode="json"),
         "regulations": [pack.model_dump(mode="json", exclude_none=True) for pack in night.packs],
         "filings": night.filed,
+        "set_aside": [one.message for one in collected.left + read.set_aside if one.code == "file_set_aside"],
         "inputs": [
             {
                 "dataset": delivery.dataset,
@@ -223,7 +233,7 @@ def _description(night: Night, collected: Collected, read: Read, history: Histor
                 "sha256": delivery.sha256,
                 "rows": sum(batch.rows_read for batch in rows.batches),
                 "received_at": delivery.received_at,
-                "ledger": delivery in in_ledger,
+                "ledger": rows.batches[0].ledger,
                 "run": delivery.run,
                 "source": delivery.source,
             }

@@ -8,7 +8,6 @@ from pathlib import Path
 import polars as pl
 
 from schemas.columns import Table
-from schemas.errors import InputError
 from schemas.findings import Finding, catalogue
 from schemas.frames import conform, frame
 from schemas.packs import Pack
@@ -19,11 +18,10 @@ from warehouse.engine import inputs
 from warehouse.engine.connection import Room, connect
 from warehouse.engine.models import Models, reading
 from warehouse.engine.packs import load_packs
-from warehouse.engine.read_rows import ReadDelivery
+from warehouse.engine.read_rows import ReadDelivery, Refusal, RefusedError
 from warehouse.engine.sql_files import files_in
 from warehouse.engine.table_files import TableFile, write_table
 
-_REFUSALS_SHOWN = 10
 # A second statement keeps the cores busy while the first is planned, or works on one thread.
 _STATEMENTS_AT_ONCE = 2
 
@@ -37,22 +35,27 @@ class Computed:
 def open_models(
     deliveries: list[ReadDelivery], settings: Settings, packs: list[Pack], today: date, room: Room
 ) -> Models:
+    """Applies the corrections, and raises if any delivery must be refused."""
     db = connect(room)
     # DuckDB guesses that a filter leaves a fifth of the rows, and then holds millions of them in a join's hash table.
     # So joins run as they are written: the large table first, and the smaller ones after it.
     db.execute("set global disabled_optimizers = 'join_order, build_side_probe_side'")
-    inputs.load_rows(db, deliveries)
-    inputs.load_settings(db, settings, today)
-    load_packs(db, packs)
-    return Models(db, min(room.threads, _STATEMENTS_AT_ONCE))
+    try:
+        inputs.load_rows(db, deliveries)
+        inputs.load_settings(db, settings, today)
+        load_packs(db, packs)
+        models = Models(db, min(room.threads, _STATEMENTS_AT_ONCE))
+        _refuse_unusable(models)
+    except BaseException:
+        db.close()
+        raise
+    return models
 
 
-def refuse_unusable(models: Models) -> None:
-    """Applies the corrections, and raises if any delivery must be refused."""
-    messages = [text for found in models.frames(files_in("checks/refusals").values()) for text in found.to_series()]
-    if messages:
-        more = [f"And {len(messages) - _REFUSALS_SHOWN} more."] * (len(messages) > _REFUSALS_SHOWN)
-        raise InputError("\n".join(messages[:_REFUSALS_SHOWN] + more))
+def _refuse_unusable(models: Models) -> None:
+    found = models.frames(files_in("checks/refusals").values())
+    if refusals := [Refusal(*row) for rows in found for row in rows.rows()]:
+        raise RefusedError(refusals)
 
 
 def trace_devices(models: Models) -> None:

@@ -10,12 +10,21 @@ import polars as pl
 from schemas import limits
 from schemas.columns import Column, Dataset
 from schemas.datasets import DATASETS
-from schemas.errors import InputError
 from schemas.frames import frame
 from schemas.network_datasets import COMPONENTS, PARAMETERS
 from schemas.settings import Settings
 from warehouse.engine.connection import Connection, identifier, literal, parquet_files, put
-from warehouse.engine.read_rows import FATE, ORIGIN, Part, ReadDelivery, read_columns, valid_columns, valid_parts
+from warehouse.engine.read_rows import (
+    FATE,
+    ORIGIN,
+    Part,
+    ReadDelivery,
+    Refusal,
+    RefusedError,
+    read_columns,
+    valid_columns,
+    valid_parts,
+)
 
 _RECORD = (Column("dataset", "text", "The row's dataset."), Column("record_id", "text", "What the row names."))
 _BATCH = {
@@ -28,6 +37,9 @@ _BATCH = {
     "conventions": pl.String,
     "restates": pl.String,
     "rows_read": pl.Int64,
+    "emptiness": pl.String,
+    "ledger": pl.Boolean,
+    "run": pl.Int64,
 }
 
 
@@ -38,27 +50,31 @@ def _put_parts(db: Connection, name: str, parts: list[Part], columns: Sequence[C
         put(db, name, frame(columns))
 
 
-def _refuse_clashes(rows: pl.DataFrame, dataset: Dataset) -> None:
+def _refuse_clashes(rows: pl.DataFrame, dataset: Dataset, runs: dict[int, int]) -> None:
     """Where two files of a reference dataset give one key with other values, neither can be chosen."""
     clashes = rows.filter(pl.struct(dataset.key or dataset.column_names).is_duplicated()).sort(*dataset.key, "row_id")
     if clashes.height:
         one, other = clashes.head(2).iter_rows(named=True)
         key = ", ".join(f"{name} {one[name]}" for name in dataset.key if one[name])
-        raise InputError(
+        message = (
             f"{dataset.name}/{one['source_file']}: row {one['source_row']} gives {key}, and so does "
             f"{other['source_file']}, row {other['source_row']}, with other values. Keep one of them in the inbox."
         )
+        newer = max((other, one), key=lambda row: runs[row["batch"]])
+        raise RefusedError([Refusal(message, dataset.name, newer["delivery"])])
 
 
-def _load_reference(db: Connection, dataset: Dataset, parts: list[Part]) -> pl.DataFrame:
+def _load_reference(db: Connection, dataset: Dataset, deliveries: list[ReadDelivery]) -> pl.DataFrame:
     """Makes the dataset's table. Gives the rows that were left out because another of its files gives them too."""
+    parts = valid_parts(deliveries, dataset)
     files = [part.path for part in parts]
     rows = pl.read_parquet(files, glob=False, hive_partitioning=False) if files else frame(valid_columns(dataset))
     repeats = rows.clear()
     if len({part.batch for part in parts}) > 1:
         is_first = pl.struct(dataset.column_names).is_first_distinct()
         rows, repeats = rows.filter(is_first), rows.filter(~is_first)
-        _refuse_clashes(rows, dataset)
+        own = [batch for delivery in deliveries for batch in delivery.batches if batch.dataset == dataset.name]
+        _refuse_clashes(rows, dataset, {batch.batch: batch.run for batch in own})
     put(db, dataset.name, rows)
     record_id = pl.col(dataset.columns[0].name).cast(pl.String)
     return repeats.select(*(column.name for column in ORIGIN), dataset=pl.lit(dataset.name), record_id=record_id)
@@ -85,7 +101,7 @@ def load_rows(db: Connection, deliveries: list[ReadDelivery]) -> None:
         if dataset.ledger:
             _put_parts(db, f"valid_{name}", valid_parts(deliveries, dataset), valid_columns(dataset))
         else:
-            repeats.append(_load_reference(db, dataset, valid_parts(deliveries, dataset)))
+            repeats.append(_load_reference(db, dataset, deliveries))
     put(db, "repeated_references", pl.concat(repeats))
     _load_unused(db, deliveries)
 
@@ -130,5 +146,5 @@ def load_settings(db: Connection, settings: Settings, today: date) -> None:
     pairs = [(name, float(level)) for name, listed in levels.items() for level in set(listed)]
     put(db, "experience_levels", pl.DataFrame(pairs, {"indicator": pl.String, "threshold": pl.Float64}, orient="row"))
     put(db, "prediction_columns", pl.DataFrame({"name": [column.name for column in PARAMETERS]}))
-    declared = [{"dataset": d.name, "ledger": d.ledger, "unlocks": d.unlocks} for d in DATASETS.values()]
+    declared = [{"dataset": d.name, "unlocks": d.unlocks} for d in DATASETS.values()]
     put(db, "datasets", pl.DataFrame(declared))

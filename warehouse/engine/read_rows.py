@@ -5,9 +5,11 @@ from pathlib import Path
 
 from schemas.columns import Column, Dataset
 from schemas.datasets import INTERRUPTIONS
+from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.record_tables import PROVENANCE, REJECTED_ROWS, SOURCE
 
+_REFUSALS_SHOWN = 10
 _BATCH = Column("batch", "count", "The file, or the member of an archive, in the order of delivery.")
 _EVENT = (
     Column("local_day", "date", "The local day of the start."),
@@ -30,6 +32,21 @@ def read_columns(dataset: Dataset) -> tuple[Column, ...]:
 
 
 @dataclass(frozen=True)
+class Refusal:
+    message: str
+    # The delivery at fault, if it is one.
+    dataset: str | None = None
+    delivery: int | None = None
+
+
+class RefusedError(InputError):
+    def __init__(self, refusals: list[Refusal]) -> None:
+        more = [f"And {len(refusals) - _REFUSALS_SHOWN} more."] * (len(refusals) > _REFUSALS_SHOWN)
+        super().__init__("\n".join([refusal.message for refusal in refusals[:_REFUSALS_SHOWN]] + more))
+        self.refusals = refusals
+
+
+@dataclass(frozen=True)
 class Batch:
     """The rows that one source reads from one file, or from one member of an archive."""
 
@@ -42,6 +59,11 @@ class Batch:
     restates: str
     conventions: str = ""
     rows_read: int = 0
+    # For a file with no records: what to say if its source has never delivered any.
+    emptiness: str | None = None
+    # What the ledger knows of its delivery. These are no part of what reading keeps.
+    ledger: bool = False
+    run: int = 0
 
 
 @dataclass(frozen=True)

@@ -88,6 +88,11 @@ class Release:
         """The day whose network and customers the predictions are for."""
         return date.fromisoformat(self.manifest["day"])
 
+    @property
+    def set_aside(self) -> list[str]:
+        """What is wrong with each file that it was published without."""
+        return list(self.manifest.get("set_aside", []))
+
     def scan(self, name: str) -> pl.LazyFrame:
         return pl.scan_parquet(self.folder / f"{name}.parquet", glob=False, hive_partitioning=False)
 

@@ -119,8 +119,8 @@ class Unpacker:
             yield Member(name, path, "parquet", size)
         elif head[257:262] == b"ustar":
             raise InputError("is a tar archive. Unpack it, or pack it as .zip.")
-        elif plain_name.endswith(BINARY_SUFFIXES):
-            raise InputError("is empty or damaged: it does not hold what its name says. Export it again.")
+        elif size and plain_name.endswith(BINARY_SUFFIXES):
+            raise InputError("is damaged: it does not hold what its name says. Export it again.")
         else:
             is_json = plain_name.endswith(JSON_SUFFIXES) or head.startswith(b'{"')
             yield Member(name, path, "json" if is_json else "text", size)

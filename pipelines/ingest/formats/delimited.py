@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from pipelines.ingest.formats.headers import Wanted, find_header, split
-from pipelines.ingest.formats.raw import DEFECT, ROW, WIDTH, RawTable, cell, check_size
+from pipelines.ingest.formats.raw import DEFECT, ROW, WIDTH, NoRecordsError, RawTable, cell, check_size
 from schemas import limits
 from schemas.errors import InputError
 from schemas.text import to_utf8
@@ -38,7 +38,7 @@ def plain_text(data: bytes, encoding: str | None) -> tuple[bytes, bool]:
     # Fixed-width exports pad with NUL, and DOS ends a file with Ctrl-Z.
     data = (data.replace(b"\0", b"") if b"\0" in data else data).removesuffix(b"\x1a")
     if not data or data.isspace():
-        raise InputError("is empty, as a failed export leaves it. Export it again, or take it out of the inbox.")
+        raise NoRecordsError("is empty, as a failed export leaves it. Export it again, or take it out of the inbox.")
     return data, guessed
 
 

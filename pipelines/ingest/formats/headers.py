@@ -1,5 +1,6 @@
 """Finding the header among titles, and the sections under repeated headers."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -7,9 +8,11 @@ import polars as pl
 
 from pipelines.ingest.formats.raw import (
     DEFECT,
+    NO_RECORDS,
     ROW,
     TITLE,
     WIDTH,
+    NoRecordsError,
     RawTable,
     cell,
     named_table,
@@ -23,6 +26,7 @@ from schemas.settings import Source
 from schemas.text import fold
 
 Cells = Sequence[str | None]
+_QUIET_LINES = 6
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,11 @@ class Need:
 
     headers: tuple[str, ...]
     purpose: str = ""
+    # Sets of other headers, each of which makes these needless.
+    unless: tuple[tuple[str, ...], ...] = ()
+
+    def is_met_by(self, present: set[str]) -> bool:
+        return any(set(map(fold, headers)) <= present for headers in (*zip(self.headers), *self.unless))
 
     def __str__(self) -> str:
         return " or ".join(self.headers) + self.purpose
@@ -46,8 +55,12 @@ class Wanted:
     @classmethod
     def by(cls, source: Source) -> "Wanted":
         dataset = source.target
+
+        def theirs(names: Iterable[str]) -> tuple[str, ...]:
+            return tuple(source.columns.get(name, [name])[0] for name in names)
+
         needs = [
-            Need(tuple(source.columns.get(name, [name])[0] for name in group))
+            Need(theirs(group), unless=tuple(theirs(others) for name, others in dataset.spared_by if name in group))
             for group in dataset.needs
             if not any(name in source.columns and name not in source.optional for name in group)
         ]
@@ -64,7 +77,7 @@ class Wanted:
 
     def missing(self, cells: Cells) -> list[Need]:
         present = _folded(cells)
-        return [need for need in self.needs if not present & set(map(fold, need.headers))]
+        return [need for need in self.needs if not need.is_met_by(present)]
 
     def require(self, cells: Cells, row: int | None = None) -> None:
         if missing := self.missing(cells):
@@ -163,8 +176,19 @@ def _section(header: dict[str, object], rows: pl.DataFrame, format: str, plain: 
     )
 
 
+def _is_quiet(grid: pl.DataFrame) -> bool:
+    """Whether it is empty, or has only a few lines of text of which one says that there are no records."""
+    if grid.height > _QUIET_LINES:
+        return False
+    lines = [[text for text in cells if text and text.strip()] for cells in grid.select(_cell_columns(grid)).rows()]
+    says_so = any(re.search(NO_RECORDS, line[0]) for line in lines if line)
+    return not any(lines) or (says_so and all(len(line) <= 1 for line in lines))
+
+
 def split(grid: pl.DataFrame, header: Header, wanted: Wanted, format: str) -> RawTable:
     """The rows under the header, each read under the nearest header above it."""
+    if not header.complete and wanted.needs and _is_quiet(grid):
+        raise NoRecordsError("holds no records. Export it again, or take it out of the inbox.")
     wanted.require(header.cells, grid[ROW][header.position] if grid.height else None)
     columns = _cell_columns(grid)
     body = grid.slice(header.position + 1)

@@ -22,6 +22,17 @@ TITLE = "title"
 # for blank and no total, and was not rounded by a spreadsheet. One look at such a column spares those searches.
 _PLAIN = r"^[A-Za-z]{0,2}[-_]?[0-9](?:[0-9A-Za-z:/_., -]*[0-9])?$"
 _SAMPLE_ROWS = 2000
+# What a report writes in place of its rows, in English, Spanish and Portuguese.
+NO_RECORDS = (
+    r"(?i)^\W*(?:there (?:are|were|is) )?(?:no|0|zero|sin|sem|nenhuma?|ning[uú]na?|n[aã]o h[aá])"
+    r"(?: (?:hay|existen?|se (?:han )?encontr\w+|matching|new))?"
+    r" (?:records?|rows?|data|results?|outages?|interruptions?|events?|entries|items|bills|registros?|datos|dados"
+    r"|resultados?|filas|eventos?|interrup\w+)\b[\w\s.!)]*$"
+)
+
+
+class NoRecordsError(InputError):
+    """The file is empty, or says that it has no records. It is a quiet day if its source has delivered before."""
 
 
 def cell(position: int) -> str:

@@ -1,5 +1,6 @@
 """Parquet and JSON Lines: formats that name their columns and type their cells."""
 
+import re
 from pathlib import Path
 
 import duckdb
@@ -8,7 +9,17 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipelines.ingest.formats.delimited import ENCODING_DOUBT, read_text
-from pipelines.ingest.formats.raw import DEFECT, ROW, RawTable, cell, check_size, named_table, native
+from pipelines.ingest.formats.raw import (
+    DEFECT,
+    NO_RECORDS,
+    ROW,
+    NoRecordsError,
+    RawTable,
+    cell,
+    check_size,
+    named_table,
+    native,
+)
 from schemas import limits
 from schemas.errors import InputError
 from warehouse.engine.connection import connect
@@ -82,7 +93,10 @@ def read_json_lines(path: Path, encoding: str | None) -> RawTable:
         ).pl()["key"]
         check_size(data.count(b"\n"), len(keys))
         if keys.is_empty():
-            raise InputError("holds no JSON object. Export one object a line.")
+            is_quiet = re.fullmatch(rb"\s*\[\s*\]\s*", data) or re.search(
+                NO_RECORDS, data[:200].decode(errors="ignore")
+            )
+            raise (NoRecordsError if is_quiet else InputError)("holds no JSON object. Export one object a line.")
         pointers = ["/" + key.replace("~", "~0").replace("/", "~1") for key in keys]
         found = db.sql(
             """select source_row, json_extract_string(record, $1) as texts, json_type(record, $1) as types,

@@ -95,7 +95,7 @@ def read_workbook(path: Path, wanted: Wanted, pattern: str | None, scratch: Path
         try:
             table = split(grids[name], headers[name], wanted, "workbook")
         except InputError as error:
-            raise InputError(f"sheet {name}, {error}") from None
+            raise type(error)(f"sheet {name}, {error}") from None
         table.rows = table.rows.with_columns(map(_tidy_times, table.cells))
         tables.append(table)
     return stack(tables)

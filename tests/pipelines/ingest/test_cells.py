@@ -181,7 +181,7 @@ def test_coded_values():
         ({"customers": "1e30"}, "customers", "above the limit"),
         ({"customers": "many"}, "customers", "not a number"),
         ({"customers": "NULL"}, "customers", "nothing says who was affected"),
-        ({"kw": "NaN"}, "kw", "not a finite number"),
+        ({"customer_minutes": "NaN"}, "customer_minutes", "not a finite number"),
         ({"duration_minutes": "-0:30"}, "duration_minutes", "negative"),
         ({"duration_minutes": "1e11"}, "end", "outside the years"),
         ({"end": "2023-04-24"}, "end", "before start"),

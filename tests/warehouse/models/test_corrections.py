@@ -109,7 +109,6 @@ def test_a_refused_file_leaves_no_trace(site):
     bad_rows = [event(f"B{n}", customers=-1) for n in range(11)]
     for rows, said in (
         ([event("E0", 0), event("E12", 12)], "would delete 11 of the 13"),
-        (bad_rows[:1], "1 of its 1 rows cannot be true"),
         (bad_rows + [event(f"E{n}", n) for n in range(208)], "(?s)11 of its 219.*row 2: customers '-1' is negative"),
     ):
         site.deliver("ytd-2.csv", csv(rows))

@@ -72,7 +72,7 @@ def rows_and_keys(site):
     with site.site.locked():
         night = Night.begin(site.site, rebuild=False)
         read = steps.read(night, steps.collect(night).ledger, on_threads(1))
-        models = steps.correct(night, read)
+        read, models = steps.correct(night, read)
         with models.db:
             steps.compute(night, read, models, on_threads(1))
             keys = {name: opening(name)["grain"] or "1" for name in MODELS}

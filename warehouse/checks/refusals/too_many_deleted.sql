@@ -10,7 +10,7 @@ select format(
     || 'refused. It is probably cut short, or holds a mistyped year. Export it again. If the deletions are meant, '
     || 'withdraw the earlier deliveries or raise max_rejected_share.',
     source_file, deleted, in_span
-)
+), dataset, delivery
 from deletions
 join batches using (batch)
 cross join settings

@@ -2,7 +2,7 @@
 -- Grain: one row per dataset, batch.
 -- Rule: The rows that are neither set aside nor rejected are current. A check holds their count against the published
 -- tables.
--- Inputs: batches, datasets, rejected_rows, set_aside_rows.
+-- Inputs: batches, rejected_rows, set_aside_rows.
 with fates as (
     select dataset, batch, status from set_aside_rows
     union all
@@ -10,13 +10,12 @@ with fates as (
 )
 
 select
-    batches.*, ledger,
+    batches.*,
     count(*) filter (status = 'superseded') as rows_superseded,
     count(*) filter (status = 'duplicate') as rows_duplicate,
     count(*) filter (status = 'skipped') as rows_skipped,
     count(*) filter (status = 'rejected') as rows_rejected,
     any_value(rows_read) - count(status) as rows_current
 from batches
-join datasets using (dataset)
 left join fates using (dataset, batch)
 group by all

@@ -1,0 +1,39 @@
+"""What the values of a row mean in its dataset, where that is more than its cells say."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from pipelines.ingest.cells.values import Values
+from schemas import limits
+from schemas.datasets import INTERRUPTIONS, WHO
+from schemas.settings import Source
+
+_FAILED_FORMULA = r"(?i)^(?:[+-]?nan|#[^\s\d#][^\s]*[!?]|#n/[ad]|#error|err:\d+)$"
+
+
+def without_failed_formulas(values: Values, source: Source) -> tuple[Values, dict[str, pl.Series]]:
+    """An outage can do without its kW, and without its kVA if something else says who was off. Gives those cells."""
+    blanked: dict[str, pl.Series] = {}
+    for name in ("kva", "kw") if source.target is INTERRUPTIONS else ():
+        if name in values.text and (failed := values.text[name].str.contains(_FAILED_FORMULA).fill_null(False)).any():
+            others = values.typed.select(pl.any_horizontal(pl.col(set(WHO) - {name}).is_not_null())).to_series()
+            blanked[name] = failed & others
+    typed = values.typed.with_columns(values.typed[name].set(cells, None) for name, cells in blanked.items())
+    text = {name: values.text[name].set(cells, None) for name, cells in blanked.items()}
+    return replace(values, typed=typed, text=values.text | text), blanked
+
+
+def _outages(values: Values) -> pl.DataFrame:
+    minutes, customer_minutes = pl.col("duration_minutes"), pl.col("customer_minutes")
+    if not values.text.keys() & {"end", "duration_minutes"}:
+        mean = pl.when(pl.col("customers") > 0).then(customer_minutes / pl.col("customers"))
+        minutes = mean.when(pl.col("customers") == 0, customer_minutes == 0).then(0.0)
+    longest = (limits.LAST_YEAR - limits.FIRST_YEAR + 1) * 366 * 1440
+    elapsed = pl.duration(microseconds=(minutes.fill_nan(None).clip(0, longest) * 60e6).round().cast(pl.Int64))
+    return values.typed.with_columns(end=pl.coalesce("end", pl.col("start") + elapsed))
+
+
+def as_meant(values: Values, source: Source) -> pl.DataFrame:
+    """The values that the dataset's contract judges."""
+    return _outages(values) if source.target is INTERRUPTIONS else values.typed
