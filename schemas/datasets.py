@@ -13,7 +13,10 @@ INTERRUPTIONS = Dataset(
     unlocks="every historical index, major event days and failure rates",
     ledger=True,
     needs_one_of=(("end", "duration_minutes"), WHO),
-    spared_by=(("end", ("customers", "customer_minutes")),),
+    spared_by=(
+        ("end", ("customers", "customer_minutes")),
+        *((name, ("event_id", "cancelled")) for name in ("start", "end", "customers")),
+    ),
     ordered=(("start", "end"),),
     dated_by="local_day",
     columns=(
@@ -48,6 +51,10 @@ INTERRUPTIONS = Dataset(
         coded("weather", "The weather at the time.", "normal", "adverse"),
         Column("operations", "count", "Reclosing operations in a momentary event. Empty counts as 1."),
         Column("updated_at", "instant", "When the outage system last changed the record."),
+        Column("step_id", "id", 'The row within its ticket, for restates = "rows".'),
+        Column(
+            "cancelled", "flag", "Whether this version removes the ticket. It needs only event_id.", default="false"
+        ),
     ),
 )
 

@@ -19,6 +19,7 @@ _DERIVED = {
         Column("local_day", "date", "The local day of the start. The row belongs wholly to it."),
         Column("event_key", "count", "Identifies the event, even if its ticket is reused or absent: its least row_id."),
         SOURCE,
+        Column("edited_by", "text", "Why the row differs from its source row: stages, peak or adjustment."),
     ),
     CUSTOMERS.name: (Column("valid_to", "date", "The last day of this version: it left, or the next one began."),),
 }
@@ -76,6 +77,7 @@ SET_ASIDE_ROWS = Table(
         Column("status", "code", "Why the row does not count.", values=("superseded", "duplicate", "skipped")),
         Column("record_id", "text", "The event, customer or asset that the row names."),
         Column("superseded_by", "count", "The delivery that holds the version in force, or that deleted the event."),
+        Column("ground", "text", "For an outage row that is superseded or repeated: the rule that set it aside."),
     ),
 )
 

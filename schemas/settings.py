@@ -201,8 +201,16 @@ class Source(Section):
     """The decimal mark; the other one groups thousands. Default: what the file's numbers prove, else a point."""
     timezone: TimeZone | None = Field(default=None, examples=['"UTC"'])
     """The zone of times with no offset, where an export is not in local time."""
-    restates: Annotated[Literal["events", "period"], Lower] = "events"
-    """With "period", for cumulative exports, a delivery also deletes earlier events that it no longer holds."""
+    rows: Listed[Annotated[Literal["groups", "versions", "repeats", "stages"], Lower]] | None = Field(
+        default=None, examples=['"versions"']
+    )
+    """What the rows of one ticket are: groups, versions, repeats or stages, or a list of these. Default: groups."""
+    restates: Annotated[Literal["events", "rows", "period"] | None, Lower] = Field(default=None, examples=['"rows"'])
+    """What a later file replaces: whole events, single rows, or all of its period. Default: events."""
+    count: Annotated[Literal["last", "peak"] | None, Lower] = Field(default=None, examples=['"peak"'])
+    """Which count of customers a ticket has: that of its last version, or the peak of all. Default: last."""
+    same_events_as: str | None = Field(default=None, examples=['"old_oms"'])
+    """Another source with the same tickets. The two then correct each other."""
     as_of: Annotated[Literal["file_name", "received", "always"] | None, Lower] = Field(
         default=None, examples=['"file_name"']
     )
@@ -277,8 +285,16 @@ class Source(Section):
         if self.as_of and not self.target.listed_by:
             lists = ", ".join(name for name, dataset in DATASETS.items() if dataset.listed_by)
             raise ValueError(f"as_of is for {lists} only. Remove it.")
-        if self.restates == "period" and self.target is not INTERRUPTIONS:
-            raise ValueError('restates = "period" is for interruptions only. Remove it.')
+        return self
+
+    @model_validator(mode="after")
+    def _styles_fit(self) -> Self:
+        styles = {"rows": self.rows, "count": self.count, "same_events_as": self.same_events_as}
+        styles["restates"] = None if self.restates == "events" else self.restates
+        if self.target is not INTERRUPTIONS and (given := [key for key, value in styles.items() if value]):
+            raise ValueError(f"{given[0]} is for interruptions only. Remove it.")
+        if self.count == "peak" and "stages" in (self.rows or []):
+            raise ValueError('rows = "stages" already counts the peak. Remove count.')
         return self
 
     @model_validator(mode="after")
@@ -305,6 +321,27 @@ class Settings(Section):
     planning: Planning = Planning()
     regulation: list[Regulation] = Field(default=[])
     sources: dict[Annotated[str, Field(min_length=1)], Source] = Field(default={})
+
+    @model_validator(mode="after")
+    def _shares_tickets_with_known_sources(self) -> Self:
+        known = [name for name, source in self.sources.items() if source.target is INTERRUPTIONS]
+        for name, source in self.sources.items():
+            if (other := source.same_events_as) is not None and (other == name or other not in known):
+                hint = suggestion(other, [one for one in known if one != name])
+                raise ValueError(
+                    f"sources.{name}.same_events_as: {other!r} is no other source of interruptions. {hint}"
+                )
+        return self
+
+    def family_of(self, source: str | None) -> str | None:
+        """One name for all the sources that share their tickets with this one."""
+        if source is None:
+            return None
+        links = [{name, one.same_events_as} for name, one in self.sources.items() if one.same_events_as]
+        family = {source}
+        for _ in links:
+            family = family.union(*(link for link in links if link & family))
+        return min(family)
 
     def today(self) -> date:
         return datetime.now(ZoneInfo(self.utility.timezone)).date()

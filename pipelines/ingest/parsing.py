@@ -16,6 +16,7 @@ from pipelines.ingest.formats.containers import Member, Unpacker
 from pipelines.ingest.formats.headers import Wanted
 from pipelines.ingest.formats.raw import NoRecordsError
 from pipelines.ingest.ledger import Delivery
+from pipelines.ingest.signs import ticket_signs
 from pipelines.ingest.sources import sources_for
 from pipelines.ingest.stored_rows import BatchRows
 from pipelines.ingest.turns import in_memory
@@ -41,6 +42,13 @@ def naming(label: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{label}: {error}") from None
+
+
+def _signs(parts: list[Part], source: Source) -> list[Finding]:
+    if not parts:
+        return []
+    rows = pl.scan_parquet([part.path for part in parts], glob=False, hive_partitioning=False)
+    return [sign.finding for sign in ticket_signs(rows, source)]
 
 
 @dataclass(frozen=True)
@@ -92,6 +100,13 @@ class Parsing:
         newest: str | None = dated.select(pl.col(column).max().cast(pl.String)).collect().item()
         return newest
 
+    def _batch(self, number: int, member: Member, name: str | None, source: Source) -> Batch:
+        delivery, family = self.delivery, self.settings.family_of(name)
+        batch = Batch(delivery.dataset, number, delivery.number, member.name, name, delivery.sha256, family)
+        return replace(
+            batch, styles=[*source.rows] if source.rows else None, restates=source.restates, count=source.count
+        )
+
     def _read(self, folder: Path, scratch: Path) -> ReadDelivery:
         delivery, batches, findings = self.delivery, list[Batch](), list[Finding]()
         valid, unused = list[Part](), list[Part]()
@@ -102,9 +117,7 @@ class Parsing:
         for member in self._members(unpacker):
             for name, source in self._sources(member).items():
                 number, first_id = first + len(batches), first + 1 + sum(one.rows_read for one in batches)
-                batch = Batch(
-                    delivery.dataset, number, delivery.number, member.name, name, delivery.sha256, source.restates
-                )
+                batch = self._batch(number, member, name, source)
                 stored = BatchRows(batch, first_id, folder)
                 try:
                     with naming(f"{delivery.dataset}/{member.name}"):
@@ -119,7 +132,7 @@ class Parsing:
                     replace(
                         one, message=f"{member.name} {one.message}", dataset=delivery.dataset, source_file=member.name
                     )
-                    for one in judged.findings
+                    for one in judged.findings + _signs(list(stored.valid.values()), source)
                 ]
         if not batches:
             raise InputError(f"{delivery.label}: holds no file in a known format. Take it out of the inbox.")

@@ -24,16 +24,33 @@ def without_failed_formulas(values: Values, source: Source) -> tuple[Values, dic
     return replace(values, typed=typed, text=values.text | text), blanked
 
 
-def _outages(values: Values) -> pl.DataFrame:
+def _outages(values: Values, source: Source) -> pl.DataFrame:
     minutes, customer_minutes = pl.col("duration_minutes"), pl.col("customer_minutes")
     if not values.text.keys() & {"end", "duration_minutes"}:
         mean = pl.when(pl.col("customers") > 0).then(customer_minutes / pl.col("customers"))
         minutes = mean.when(pl.col("customers") == 0, customer_minutes == 0).then(0.0)
     longest = (limits.LAST_YEAR - limits.FIRST_YEAR + 1) * 366 * 1440
     elapsed = pl.duration(microseconds=(minutes.fill_nan(None).clip(0, longest) * 60e6).round().cast(pl.Int64))
-    return values.typed.with_columns(end=pl.coalesce("end", pl.col("start") + elapsed))
+    # An export that zeroes the count on closing may blank it instead. An earlier version then gives it.
+    is_blanked = pl.all_horizontal(pl.col(WHO).is_null()) & pl.col("event_id").is_not_null() & (source.count == "peak")
+    if "customers" in values.text:
+        is_blanked &= pl.lit(values.text["customers"].is_null())
+    return values.typed.with_columns(
+        end=pl.coalesce("end", pl.col("start") + elapsed), customers=pl.when(is_blanked).then(0).otherwise("customers")
+    )
 
 
 def as_meant(values: Values, source: Source) -> pl.DataFrame:
     """The values that the dataset's contract judges."""
-    return _outages(values) if source.target is INTERRUPTIONS else values.typed
+    return _outages(values, source) if source.target is INTERRUPTIONS else values.typed
+
+
+def with_cancellations(typed: pl.DataFrame, faults: pl.DataFrame, source: Source) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A cancellation needs only its ticket. If its other cells cannot be true, they are blank, and the row is valid."""
+    if source.target is not INTERRUPTIONS or not typed["cancelled"].any():
+        return typed, faults
+    cancels = typed.select(pl.col("cancelled") & pl.col("event_id").is_not_null()).to_series().arg_true()
+    is_spared = pl.col("position").is_in(cancels.cast(pl.Int64).implode()) & pl.col("column_name").is_not_null()
+    is_blanked = pl.int_range(pl.len()).is_in(faults.filter(is_spared)["position"].implode())
+    others = pl.exclude("event_id", "cancelled", "updated_at")
+    return typed.with_columns(pl.when(~is_blanked).then(others)), faults.filter(~is_spared)

@@ -8,7 +8,7 @@ import polars as pl
 from pipelines.ingest.cells.text import BLANK_WORDS
 from pipelines.ingest.cells.values import Evidence, Values, locate, plain_names, read_values
 from pipelines.ingest.formats.raw import DEFECT, NO_RECORDS, ROW, SHEET, TITLE, RawTable
-from pipelines.ingest.readings import as_meant, without_failed_formulas
+from pipelines.ingest.readings import as_meant, with_cancellations, without_failed_formulas
 from schemas.columns import Dataset
 from schemas.contracts import breaches
 from schemas.datasets import INTERRUPTIONS
@@ -78,6 +78,8 @@ def _header_column(table: RawTable, header: str) -> pl.Expr:
 def _is_total(table: RawTable, dataset: Dataset, places: dict[str, list[str]]) -> pl.Expr:
     """A row that says Total, and has no key of its own."""
     first_required = next(column for column in dataset.columns if column.required)
+    if first_required.name not in places:
+        return pl.lit(False)
     key = table.rows[places[first_required.name][0]]
     if key.name in table.plain:
         keyless = key.is_null()
@@ -195,10 +197,12 @@ def _doubts(marked: pl.DataFrame, valid: pl.DataFrame, dataset: Dataset, plain: 
 
 def _event_columns(table: RawTable, rows: pl.DataFrame, zone: str) -> pl.DataFrame:
     unkeyed = rows["event_id"].has_nulls()
+    compared = [name for name in INTERRUPTIONS.column_names if name not in ("updated_at", "duration_minutes")]
     content = table.rows.select(_content(table).hash().reinterpret(signed=True)).to_series() if unkeyed else None
     return rows.with_columns(
         duration_minutes=(pl.col("end") - pl.col("start")).dt.total_microseconds() / 60e6,
         local_day=pl.col("start").dt.convert_time_zone(zone).dt.date(),
+        values_hash=pl.struct(compared).hash().reinterpret(signed=True),
         content=pl.when(pl.col("event_id").is_null()).then(content),
     )
 
@@ -215,7 +219,7 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
     table = replace(table, rows=marked.filter(~aside))
     values, blanked = without_failed_formulas(read_values(table, source, zone, evidence), source)
     typed = as_meant(values, source)
-    faults = _faults(table, values, typed, dataset)
+    typed, faults = with_cancellations(typed, _faults(table, values, typed, dataset), source)
     where = table.rows.select("place", ROW, SHEET, short="short" if "short" in marked.columns else False)
     rows = _with_fates(_with_defaults(typed, dataset).with_columns(where), faults)
     counts = _doubts(marked, rows.filter(pl.col("reason").is_null()), dataset, plain_names(table, source, places))

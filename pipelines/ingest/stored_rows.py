@@ -35,7 +35,7 @@ class BatchRows:
         """Takes the place of whatever was written there before."""
         batch, dataset = self.batch, DATASETS[self.batch.dataset]
         numbers = {name: pl.lit(getattr(batch, name), pl.Int64) for name in ("batch", "delivery")}
-        names = {name: pl.lit(getattr(batch, name), pl.String) for name in ("source_file", "source")}
+        names = {name: pl.lit(getattr(batch, name), pl.String) for name in ("source_file", "source", "family")}
         rows = rows.with_columns(row_id=pl.int_range(pl.len()) + self.first_id + place, **numbers, **names)
         is_valid = rows["status"] == "valid"
         for kind, parts, chosen, columns in (

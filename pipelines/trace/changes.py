@@ -47,8 +47,9 @@ def _settings(release: Release) -> dict[tuple[str, str | None], str]:
     """Each setting and pack parameter, with the regulation whose figures it moves: "" for all, None for none."""
     found: dict[tuple[str, str | None], str] = {
         (key, None if key.startswith(_IDLE_SETTINGS) else ""): value
-        for key, value in _flat(release.manifest["settings"])
-        if key != "regulation"
+        for key, value in _flat(release.settings.model_dump(mode="json"))
+        # Format 1 wrote this default out.
+        if key != "regulation" and not (key.endswith(".restates") and value == '"events"')
     }
     seen: list[str] = []
     for pack in release.manifest.get("regulations", []):

@@ -75,7 +75,7 @@ def compute(models: Models, tables: list[Table], topics: Iterable[str], folder: 
     files, found = results[: len(tables)], results[len(tables) :]
     return Computed(
         {table.name: file for table, file in zip(tables, files, strict=True)},
-        pl.concat(conform(rows, FINDINGS.columns) for rows in found),
+        pl.concat([frame(FINDINGS.columns), *(conform(rows, FINDINGS.columns) for rows in found if rows.height)]),
     )
 
 

@@ -27,7 +27,7 @@ from warehouse.engine.read_rows import (
 )
 
 _RECORD = (Column("dataset", "text", "The row's dataset."), Column("record_id", "text", "What the row names."))
-_BATCH = {
+_BATCH: dict[str, pl.DataType | type[pl.DataType]] = {
     "dataset": pl.String,
     "batch": pl.Int64,
     "delivery": pl.Int64,
@@ -35,7 +35,10 @@ _BATCH = {
     "source": pl.String,
     "sha256": pl.String,
     "conventions": pl.String,
+    "family": pl.String,
+    "styles": pl.List(pl.String),
     "restates": pl.String,
+    "count": pl.String,
     "rows_read": pl.Int64,
     "emptiness": pl.String,
     "ledger": pl.Boolean,

@@ -14,7 +14,9 @@ _BATCH = Column("batch", "count", "The file, or the member of an archive, in the
 _EVENT = (
     Column("local_day", "date", "The local day of the start."),
     Column("content", "count", "A hash of the raw cells, which identifies a row that has no event_id."),
+    Column("values_hash", "count", "A hash of all its values but updated_at."),
     SOURCE,
+    Column("family", "text", "One name for the sources that share their tickets."),
 )
 ORIGIN = (*PROVENANCE, _BATCH)
 FATE = (
@@ -56,7 +58,11 @@ class Batch:
     source_file: str
     source: str | None
     sha256: str
-    restates: str
+    # The settings of its source that the models need.
+    family: str | None = None
+    styles: list[str] | None = None
+    restates: str | None = None
+    count: str | None = None
     conventions: str = ""
     rows_read: int = 0
     # For a file with no records: what to say if its source has never delivered any.

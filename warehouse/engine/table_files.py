@@ -1,12 +1,13 @@
 """Each published table as one parquet file, with its declared columns, types and order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
 
 from schemas.columns import Table
 from schemas.datasets import BILLING, INTERRUPTIONS
+from schemas.frames import conform
 from schemas.record_tables import CLEANED
 from warehouse.engine.connection import Connection, identifier, literal
 from warehouse.engine.models import Models, Task
@@ -24,6 +25,8 @@ class TableFile:
     path: Path
     rows: int
     sha256: str
+    # For a ledger: a hash of the rows that differ from the rows as read.
+    edits: str | None = None
 
     def read(self) -> pl.DataFrame:
         return pl.read_parquet(self.path, glob=False, hive_partitioning=False)
@@ -63,9 +66,16 @@ def write_bills(models: Models, parts: list[Part], folder: Path) -> TableFile:
 
 def write_outages(models: Models, parts: list[Part], folder: Path) -> TableFile:
     """Gives the rows of the model `interruptions`."""
+    table, times = CLEANED[INTERRUPTIONS.name], {"start": "started_at", "end": "ended_at"}
+    edited = models.frame("from edited_outages anti join dropped_outages using (row_id) order by row_id")
     rows = (
-        _in_force(parts, models.frame("select row_id from replaced_outages"))
+        _in_force(parts, models.frame("select row_id from dropped_outages union all select row_id from edited_outages"))
         .join(models.frame("from event_keys").lazy(), on="row_id", how="left", maintain_order="left")
-        .with_columns(event_key=pl.coalesce("event_key", "row_id"), started_at="start", ended_at="end")
+        .with_columns(event_key=pl.coalesce("event_key", "row_id"), edited_by=pl.lit(None, pl.String))
+        .rename(times)
     )
-    return _stream(CLEANED[INTERRUPTIONS.name], rows, folder)
+    if edited.is_empty():
+        return _stream(table, rows, folder)
+    edited = conform(edited.rename(times), table.columns)
+    file = _stream(table, rows.select(table.column_names).merge_sorted(edited.lazy(), "row_id"), folder)
+    return replace(file, edits=str(edited.hash_rows().sum()))

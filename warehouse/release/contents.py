@@ -41,5 +41,6 @@ def write(
         share(earlier.folder / before["file"] if earlier and is_same else file.path, folder / file.path.name)
         parts = _listed(read.get(name, [file]))
         entries[name] = {"file": file.path.name, "rows": file.rows, "parts": parts, "sha256": file.sha256}
+        entries[name] |= {"edits": file.edits} if file.edits else {}
     warehouse_file.write(folder, entries, earlier, room)
     return {"tables": entries} | (slim.prepare(folder, read[BILLING.name]) if may_slim else {})

@@ -56,6 +56,8 @@ def _only_gained_rows(db: Connection, name: str, before: dict[str, Any], now: di
     """Whether the earlier table needs only its replaced rows taken out, and the new ones put at its end."""
     if name not in _UPDATED or not before["rows"] or now["parts"][: len(before["parts"])] != before["parts"]:
         return False
+    if before.get("edits") != now.get("edits"):
+        return False
     # A bill that was replaced stays replaced. But a new outage row can join two events, and so change older rows.
     changed = (
         f"select 1 from {parquet} anti join interruptions using (row_id, event_key) "

@@ -111,7 +111,9 @@ def _text(table: RawTable, source: Source, column: Column, places: dict[str, lis
         text = moments.join_parts(parts)
         if column.name in _ENDS:
             # An end that shares the start's date column is blank when its own columns are.
-            own = [part for part, at in zip(parts, places[column.name], strict=True) if at not in places["start"]]
+            own = [
+                part for part, at in zip(parts, places[column.name], strict=True) if at not in places.get("start", [])
+            ]
             if own and len(own) < len(parts):
                 text = text.set(moments.join_parts(own).is_null(), None)
     elif len(parts) > 1:
@@ -202,7 +204,7 @@ def _times(
     for name, kind in kinds.items():
         if kind == "date":
             typed[name] = moments.days(pieces[name], zone)
-        elif name in _ENDS:
+        elif name in _ENDS and "start" in typed:
             typed[name] = moments.instants_after(pieces[name], zone, typed["start"])
         else:
             typed[name] = moments.instants(pieces[name], zone)

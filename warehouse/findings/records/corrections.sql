@@ -6,15 +6,17 @@ with files as (
 first_rows as (
     select min(row_id) as row_id
     from event_keys
-    anti join replaced_outages using (row_id)
+    anti join dropped_outages using (row_id)
     semi join (
-        select event_key from repeated_versions qualify count(distinct event_key) over (partition by source, event_id) > 1
+        select event_key
+        from repeated_versions
+        qualify count(distinct event_key) over (partition by family, event_id) > 1
     ) using (event_key)
     group by event_key
 ),
 
 reused as (
-    select *, lag(local_day) over (partition by source, event_id order by started_at) as earlier_day
+    select *, lag(local_day) over (partition by family, event_id order by started_at) as earlier_day
     from current_outages
     semi join first_rows using (row_id)
     where event_id is not null
@@ -37,10 +39,12 @@ unapplied as (
     join files using (batch)
     semi join event_versions as earlier
         on earlier.event_id = spoilt.event_id
-        and earlier.source is not distinct from files.source
+        and earlier.family is not distinct from files.family
         and earlier.batch < spoilt.batch
+        and earlier.is_cancelled is not true
         and earlier.newest_batch <= spoilt.batch
-        and (spoilt.status = 'rejected' or (earlier.newest_batch < spoilt.batch and files.restates = 'events'))
+        and (spoilt.status = 'rejected'
+            or (earlier.newest_batch < spoilt.batch and files.restates is distinct from 'period'))
     where spoilt.status in ('rejected', 'skipped')
     order by spoilt.row_id
 ),
@@ -53,7 +57,8 @@ left_behind as (
     select unkeyed.source_file, count(*) as left_rows
     from unkeyed
     semi join files as later
-        on later.source_file = unkeyed.source_file and later.batch > unkeyed.batch and later.restates = 'events'
+        on later.source_file = unkeyed.source_file and later.batch > unkeyed.batch
+        and later.restates is distinct from 'period'
     group by all
 ),
 
@@ -96,10 +101,13 @@ group by dataset, source_file, batch
 union all
 select
     'correction_not_applied',
-    format('Row {} of {} restates event {}, but is {}. The event counts without it.', source_row, source_file, event_id,
-        status),
-    'interruptions', source_file, source_row, event_id
+    format(
+        'Row {} of {} restates event {}, but is {}. The event counts without it.{}', min(source_row), source_file,
+        arg_min(event_id, source_row), status, if(count(*) > 1, format(' So do {:t,} more.', count(*) - 1), '')
+    ),
+    'interruptions', source_file, min(source_row), arg_min(event_id, source_row)
 from unapplied
+group by batch, source_file, status
 union all
 select
     'unkeyed_rows_changed',

@@ -5,7 +5,7 @@ from tests.warehouse.models.rules.rows import day, hour, table
 
 def test_a_ticket_is_one_event_until_it_is_reused_after_30_days(model):
     rows = table(
-        "row_id, source, event_id, start",
+        "row_id, family, event_id, start",
         (1, "oms", "A", hour(0)),
         (2, "oms", "A", hour(30 * 24)),
         (3, "oms", "A", hour(60 * 24 + 1)),
@@ -23,7 +23,7 @@ def test_a_later_version_replaces_unless_it_was_updated_earlier(model):
 
 
 def test_a_restating_file_deletes_only_the_events_that_it_should_hold(model):
-    restating = table("start, end", (hour(10), hour(11)), (hour(20), hour(21)), batch=2, source="oms")
+    restating = table("start, end", (hour(10), hour(11)), (hour(20), hour(21)), batch=2, family="oms")
     earlier = table(
         "event_key, batch, event_id, first_start",
         (1, 1, "before its span", hour(9)),
@@ -31,7 +31,7 @@ def test_a_restating_file_deletes_only_the_events_that_it_should_hold(model):
         (2, 2, "held", hour(10)),
         (3, 1, "gone", hour(15)),
         (4, 1, "rejected", hour(16)),
-        source="oms",
+        family="oms",
         last_end=hour(30),
         stale=False,
     )

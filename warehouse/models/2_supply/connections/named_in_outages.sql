@@ -29,5 +29,7 @@ select
 from combinations
 group by
     is_counted,
-    grouping sets ((feeder_id, phase), (load_point_id, needs_point), customer_id, device_id, (component_id, needs_class))
+    grouping sets (
+        (feeder_id, phase), (load_point_id, needs_point), customer_id, device_id, (component_id, needs_class)
+    )
 having name is not null or phase is not null

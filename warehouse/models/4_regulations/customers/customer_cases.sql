@@ -17,7 +17,8 @@ with sharers as (
 
 minutes as (
     select
-        rule, period_start, cohort, tariff, interruptions_limit, hours_limit, exact_sum(shaped_minutes) as shaped_minutes
+        rule, period_start, cohort, tariff, interruptions_limit, hours_limit,
+        exact_sum(shaped_minutes) as shaped_minutes
     from penalised_spans
     group by all
 ),

@@ -15,7 +15,10 @@ valued_days as (
 every_gap as (
     select * from gaps
     union all
-    select customer_id, null, billed_from - 1 from billed_accounts cross join valued_days where billed_from > first_valued
+    select customer_id, null, billed_from - 1
+    from billed_accounts
+    cross join valued_days
+    where billed_from > first_valued
     union all
     select customer_id, billed_to + 1, null from billed_accounts cross join valued_days where billed_to < last_valued
     union all

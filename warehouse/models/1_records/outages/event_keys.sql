@@ -1,11 +1,12 @@
 -- The event of each valid outage row, in any delivery, whose ticket is in another row too. Any other row is an event by
 -- itself.
 -- Grain: one row per row_id.
--- Rule: The rows of one ticket and source are one event, known by its least row_id. Starts more than 30 days apart are
--- two events, since tickets get reused. A row with no ticket is known by its content.
+-- Rule: The rows of one ticket and family of sources are one event, known by its least row_id. Starts more than 30
+-- days apart are two events, since tickets get reused. A row with no ticket is known by its content. A cancellation
+-- with no start is of the event that was delivered last before it.
 -- Inputs: valid_interruptions.
 with hashed as not materialized (
-    select row_id, source, event_id, content, "start", hash(event_id, content) as ticket_hash from valid_interruptions
+    select row_id, family, event_id, content, "start", hash(event_id, content) as ticket_hash from valid_interruptions
 ),
 
 -- Two tickets may share a hash. That only lets a few more rows through.
@@ -15,9 +16,9 @@ candidates as materialized (
 
 tickets as materialized (
     select
-        ticket_hash, source, event_id, content,
+        ticket_hash, family, event_id, content,
         min(row_id) as first_row,
-        minutes_between(min("start"), max("start")) > 30 * 1440 as may_be_reused
+        coalesce(minutes_between(min("start"), max("start")) > 30 * 1440, false) as may_be_reused
     from candidates
     group by all
 ),
@@ -27,9 +28,15 @@ placed as not materialized (
     from candidates
     join tickets
         on tickets.ticket_hash = candidates.ticket_hash
-        and tickets.source is not distinct from candidates.source
+        and tickets.family is not distinct from candidates.family
         and tickets.event_id is not distinct from candidates.event_id
         and tickets.content is not distinct from candidates.content
+),
+
+dated as (
+    select * replace (last_value("start" ignore nulls) over (partition by first_row order by row_id) as "start")
+    from placed
+    where may_be_reused
 ),
 
 after_gaps as (
@@ -37,8 +44,7 @@ after_gaps as (
         *,
         minutes_between(lag("start") over (partition by first_row order by "start", row_id), "start") > 30 * 1440
             as reuses_ticket
-    from placed
-    where may_be_reused
+    from dated
 ),
 
 uses as (

@@ -4,7 +4,7 @@
 -- Inputs: batches, event_versions, unused_rows, valid_interruptions.
 -- Empty without: batches where dataset = 'interruptions' and restates = 'period'.
 with restated_spans as (
-    select batch, source, min("start") as first_start, max("start") as last_start, min("end") as first_end
+    select batch, family, min("start") as first_start, max("start") as last_start, min("end") as first_end
     from valid_interruptions
     semi join (from batches where dataset = 'interruptions' and restates = 'period') using (batch)
     group by all
@@ -12,7 +12,9 @@ with restated_spans as (
 
 -- A row that is rejected is still held: its event was not deleted.
 rejected_tickets as (
-    select distinct batch, record_id as event_id from unused_rows where dataset = 'interruptions' and status = 'rejected'
+    select distinct batch, record_id as event_id
+    from unused_rows
+    where dataset = 'interruptions' and status = 'rejected'
 ),
 
 covered as (
@@ -25,7 +27,7 @@ covered as (
         held.batch is null and rejected_tickets.batch is null as is_dropped
     from event_versions as earlier
     join restated_spans as later
-        on later.source = earlier.source
+        on later.family = earlier.family
         and later.batch > earlier.batch
         and later.batch <= coalesce(earlier.replaced_by, 9223372036854775807)
         and earlier.first_start between later.first_start and later.last_start

@@ -1,7 +1,7 @@
 -- The rows that were read, and are neither current nor rejected.
 -- Grain: one row per dataset, row_id.
 -- Rule: A row is skipped or a duplicate as reading found it. It is superseded if another file replaced it.
--- Inputs: batches, repeated_references, replaced_bills, replaced_customers, replaced_outages, unused_rows.
+-- Inputs: batches, dropped_outages, repeated_references, replaced_bills, replaced_customers, unused_rows.
 with aside as (
     select dataset, status, row_id, batch, source_sheet, source_row, record_id
     from unused_rows
@@ -9,7 +9,8 @@ with aside as (
     union all by name
     select 'duplicate' as status, * exclude (delivery, source_file) from repeated_references
     union all by name
-    select 'interruptions' as dataset, 'superseded' as status, * from replaced_outages
+    select 'interruptions' as dataset, if(ground = 'a repeat', 'duplicate', 'superseded') as status, *
+    from dropped_outages
     union all by name
     select 'customers' as dataset, 'superseded' as status, * from replaced_customers
     union all by name

@@ -6,7 +6,7 @@
 select * from repeated_versions
 union all by name
 select
-    row_id as event_key, batch, source, event_id, "start" as first_start, coalesce("end", 'infinity') as last_end,
+    row_id as event_key, batch, family, event_id, "start" as first_start, coalesce("end", 'infinity') as last_end,
     updated_at, false as stale, batch as newest_batch
 from valid_interruptions
 anti join event_keys using (row_id)

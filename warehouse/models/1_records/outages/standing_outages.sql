@@ -1,8 +1,8 @@
--- The outage rows in force, each with its event.
+-- The outage rows that no other row replaces, with the values that their files give.
 -- Grain: one row per row_id.
--- Rule: A valid row counts unless a later file replaced or deleted its event.
+-- Rule: Edits and cancellations are not applied yet.
 -- Inputs: event_rows, replaced_outages.
 -- Not stored: it is large, and cheap to work out again.
-select *, "start" as started_at, "end" as ended_at
+select *
 from event_rows
 anti join replaced_outages using (row_id)

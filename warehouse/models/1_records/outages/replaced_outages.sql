@@ -1,0 +1,29 @@
+-- The valid outage rows that another row replaces.
+-- Grain: one row per row_id.
+-- Rule: Only the newest version of an event counts, and none counts once a file has deleted the event.
+-- Inputs: event_rows, events_in_restated_spans, outdated_rows, repeated_versions, replaced_steps.
+with deleted as (
+    select event_key, batch, restating_batch from events_in_restated_spans where is_dropped
+),
+
+versions as (
+    select event_key, batch, restating_batch, coalesce(restating_batch, newest_batch) as by_batch
+    from (from repeated_versions where batch != newest_batch)
+    full join deleted using (event_key, batch)
+),
+
+grounds as (
+    select
+        row_id, 1 as rank, by_batch,
+        if(restating_batch is null, 'another version of the ticket', 'deleted by a cumulative export') as ground
+    from event_rows
+    join versions using (event_key, batch)
+    union all
+    select row_id, 2, by_batch, 'another version of the row' from replaced_steps
+    union all
+    select row_id, 3, batch, if(is_older, 'a newer version in its file', 'a repeat') from outdated_rows
+)
+
+select row_id, arg_min(by_batch, rank) as by_batch, arg_min(ground, rank) as ground
+from grounds
+group by row_id
