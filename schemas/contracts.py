@@ -38,6 +38,12 @@ def _rules_of_kind(column: Column) -> Iterator[Rule]:
         yield reason, value.dt.year().is_between(limits.FIRST_YEAR, limits.LAST_YEAR)
 
 
+def fault_in(column: Column) -> pl.Expr:
+    """What is wrong with each value of one column, taken by itself."""
+    reasons = [pl.when(~holds).then(pl.lit(reason)) for reason, holds in _rules_of_kind(column)]
+    return pl.coalesce(*reasons, pl.lit(None, pl.String))
+
+
 def _rules(dataset: Dataset, column: Column) -> Iterator[Rule]:
     value = pl.col(column.name)
     yield from _rules_of_kind(column)

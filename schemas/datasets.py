@@ -58,6 +58,24 @@ INTERRUPTIONS = Dataset(
     ),
 )
 
+ADJUSTMENTS = Dataset(
+    "adjustments",
+    "One row per decision about a ticket. It applies on top of whichever version of the ticket is current.",
+    unlocks="corrections and rulings that outlive the next export",
+    ledger=True,
+    columns=(
+        Column("event_id", "id", "The ticket.", required=True),
+        Column("field", "code", "The column to change.", required=True, values=tuple(INTERRUPTIONS.column_names[1:])),
+        Column("value", "text", "Its new value, in our spelling. Empty clears it."),
+        Column("who", "id", "A customer, load point or device: only the rows that name it change. Empty means all."),
+        Column("reason", "text", "Why.", required=True),
+        Column("author", "text", "Who decided.", required=True),
+        coded("ruling", "Only an accepted one applies.", "accepted", "claimed", "refused"),
+        Column("event_day", "date", "The local day of the event, where its ticket number was used more than once."),
+        Column("made_at", "instant", "When it was decided."),
+    ),
+)
+
 CUSTOMERS = Dataset(
     "customers",
     "One row per version of a customer. A later connected_from ends the version before it.",
@@ -186,5 +204,6 @@ DATASETS = {
         *NETWORK_DATASETS,
         ENERGY_RECEIVED,
         LOAD_SHAPES,
+        ADJUSTMENTS,
     )
 }

@@ -27,6 +27,8 @@ WARNINGS = {
     "ticket_in_two_sources": 'If the two sources hold the same tickets, set same_events_as = "NAME" in one of them.',
     "correction_undone": "To make the correction last, put it in adjustments with `gridledger adjust`.",
     "too_many_off_at_once": "Check whether one ticket's count includes the customers of another.",
+    "adjustment_not_applied": 'Give the adjustment again, corrected, or with the ruling "refused".',
+    "adjusted_field_changed": 'If it still holds, confirm it with `gridledger adjust`. If not, give it as "refused".',
     "open_interruption": "Deliver the event again once it has an end.",
     "long_interruption": "Check its end, and deliver the event again if that is wrong.",
     "too_many_customers": "Check the row's count, and customers served.",

@@ -1,7 +1,7 @@
 """Published tables of records: the cleaned inputs, and what became of every row."""
 
 from schemas.columns import Column, Dataset, Table
-from schemas.datasets import CUSTOMERS, DATASETS, INTERRUPTIONS
+from schemas.datasets import ADJUSTMENTS, CUSTOMERS, DATASETS, INTERRUPTIONS
 
 DATASET = Column("dataset", "text", "The input dataset.")
 DELIVERY = Column("delivery", "count", "The file's number within its dataset. It tells versions of one file apart.")
@@ -21,6 +21,7 @@ _DERIVED = {
         SOURCE,
         Column("edited_by", "text", "Why the row differs from its source row: stages, peak or adjustment."),
     ),
+    ADJUSTMENTS.name: (Column("outcome", "text", "applied, claimed or refused; or why it could not be applied."),),
     CUSTOMERS.name: (Column("valid_to", "date", "The last day of this version: it left, or the next one began."),),
 }
 
@@ -81,6 +82,27 @@ SET_ASIDE_ROWS = Table(
     ),
 )
 
+ADJUSTED_ROWS = Table(
+    "adjusted_rows",
+    "Each current adjustment against each outage row that it is about, also one that it cancelled.",
+    ("adjustment_row_id", "row_id"),
+    (
+        Column("adjustment_row_id", "count", "The row of adjustments."),
+        Column("row_id", "count", "The outage row: in interruptions or, if it is cancelled, in set_aside_rows."),
+        Column("event_id", "id", "The ticket."),
+        Column("local_day", "date", "The local day of the row's start, before any adjustment."),
+        *map(INTERRUPTIONS.column, ("feeder_id", "device_id", "load_point_id", "customer_id")),
+        ADJUSTMENTS.column("field"),
+        Column("old_value", "text", "As the outage system now gives it. Times are local."),
+        Column("new_value", "text", "As the adjustment gives it. Times are local."),
+        *_DERIVED[ADJUSTMENTS.name],
+        *map(ADJUSTMENTS.column, ("reason", "author")),
+        SOURCE_FILE,
+        SOURCE_SHEET,
+        SOURCE_ROW,
+    ),
+)
+
 FINDINGS = Table(
     "findings",
     "Doubts about data that was kept, and inputs that would fill an empty table.",
@@ -97,4 +119,4 @@ FINDINGS = Table(
     ),
 )
 
-RECORD_TABLES = (*CLEANED.values(), DELIVERIES, REFERENCE_FILES, REJECTED_ROWS, SET_ASIDE_ROWS, FINDINGS)
+RECORD_TABLES = (*CLEANED.values(), DELIVERIES, REFERENCE_FILES, REJECTED_ROWS, SET_ASIDE_ROWS, ADJUSTED_ROWS, FINDINGS)

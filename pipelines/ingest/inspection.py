@@ -59,7 +59,7 @@ def _preview(judged: Judged, dataset: Dataset, zone: str) -> Iterator[Block]:
     local = pl.col(pl.Datetime(time_zone="UTC")).dt.convert_time_zone(zone).dt.to_string("%Y-%m-%d %H:%M:%S%:z")
     if valid.height:
         yield Grid(["row", *given], valid.head(_ROWS_SHOWN).select(ROW, *given).with_columns(local).rows())
-    for row, reason in rows.filter(status="rejected").head(_REASONS_SHOWN).select(ROW, "reason").iter_rows():
+    for row, reason in rows.filter(status="rejected").head(_REASONS_SHOWN).select(ROW, "fault").iter_rows():
         yield f"Row {row} would be rejected: {reason}."
     yield from (f"The file {finding.message}" for finding in judged.findings)
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from pipelines.ingest.adjustments import with_new_values
 from pipelines.ingest.cells.text import BLANK_WORDS
 from pipelines.ingest.cells.values import Evidence, Values, locate, plain_names, read_values
 from pipelines.ingest.formats.raw import DEFECT, NO_RECORDS, ROW, SHEET, TITLE, RawTable
 from pipelines.ingest.readings import as_meant, with_cancellations, without_failed_formulas
 from schemas.columns import Dataset
 from schemas.contracts import breaches
-from schemas.datasets import INTERRUPTIONS
+from schemas.datasets import ADJUSTMENTS, INTERRUPTIONS
 from schemas.findings import Finding
 from schemas.frames import DTYPES, conform
 from schemas.settings import Source
@@ -161,12 +162,12 @@ def _with_defaults(typed: pl.DataFrame, dataset: Dataset) -> pl.DataFrame:
 
 def _with_fates(rows: pl.DataFrame, faults: pl.DataFrame) -> pl.DataFrame:
     if faults.is_empty():
-        return rows.with_columns(pl.lit(None, pl.String).alias("reason"), status=pl.lit("valid"))
+        return rows.with_columns(fault=pl.lit(None, pl.String), status=pl.lit("valid"))
     rows = rows.with_columns(position=pl.int_range(pl.len())).join(
-        faults, on="position", how="left", maintain_order="left"
+        faults.rename({"reason": "fault"}), on="position", how="left", maintain_order="left"
     )
     return rows.with_columns(
-        status=pl.when(pl.col("reason").is_null()).then(pl.lit("valid")).otherwise(pl.lit("rejected"))
+        status=pl.when(pl.col("fault").is_null()).then(pl.lit("valid")).otherwise(pl.lit("rejected"))
     )
 
 
@@ -222,11 +223,13 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
     typed, faults = with_cancellations(typed, _faults(table, values, typed, dataset), source)
     where = table.rows.select("place", ROW, SHEET, short="short" if "short" in marked.columns else False)
     rows = _with_fates(_with_defaults(typed, dataset).with_columns(where), faults)
-    counts = _doubts(marked, rows.filter(pl.col("reason").is_null()), dataset, plain_names(table, source, places))
+    counts = _doubts(marked, rows.filter(pl.col("fault").is_null()), dataset, plain_names(table, source, places))
     for name, cells in blanked.items():
         counts |= _finding("failed_formula", rows, pl.lit(cells), f"whose {name} is an error value, read as blank")
     if dataset is INTERRUPTIONS:
         rows = _event_columns(table, rows, zone)
+    if dataset is ADJUSTMENTS:
+        rows = with_new_values(rows, source, zone)
     identifier = dataset.columns[0].name
     set_aside = marked.filter(aside).select(
         "place",

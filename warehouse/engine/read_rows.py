@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from schemas.columns import Column, Dataset
-from schemas.datasets import INTERRUPTIONS
+from schemas.datasets import ADJUSTMENTS, INTERRUPTIONS
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.record_tables import PROVENANCE, REJECTED_ROWS, SOURCE
@@ -18,15 +18,23 @@ _EVENT = (
     SOURCE,
     Column("family", "text", "One name for the sources that share their tickets."),
 )
+_DERIVED = {
+    INTERRUPTIONS.name: _EVENT,
+    ADJUSTMENTS.name: (
+        Column("new_value", "text", "The value, as DuckDB reads it."),
+        Column("impossibility", "text", "Why no outage row can have that value."),
+    ),
+}
 ORIGIN = (*PROVENANCE, _BATCH)
 FATE = (
     Column("status", "code", "What reading made of the row.", values=("valid", "skipped", "duplicate", "rejected")),
-    *(column for column in REJECTED_ROWS.columns if column.name in ("column_name", "reason", "raw")),
+    *(column for column in REJECTED_ROWS.columns if column.name in ("column_name", "raw")),
+    Column("fault", "text", "Why it is rejected."),
 )
 
 
 def valid_columns(dataset: Dataset) -> tuple[Column, ...]:
-    return (*dataset.columns, *(_EVENT if dataset is INTERRUPTIONS else ()), *ORIGIN)
+    return (*dataset.columns, *_DERIVED.get(dataset.name, ()), *ORIGIN)
 
 
 def read_columns(dataset: Dataset) -> tuple[Column, ...]:

@@ -77,7 +77,7 @@ def test_repeated_dates_are_read_once_and_keep_their_rows():
     )
     rows = read(content, dataset="billing").rows
     assert [str(day) for day in rows["period_end"][-3:]] == ["2023-01-31", "2023-02-28", "None"]
-    assert rows["reason"][-1].startswith("period_start 'soon' is not a date")
+    assert rows["fault"][-1].startswith("period_start 'soon' is not a date")
 
 
 def test_a_night_that_reads_in_blocks_publishes_the_same_tables(site, tmp_path, monkeypatch):

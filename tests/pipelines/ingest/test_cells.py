@@ -158,7 +158,7 @@ def test_months_as_billing_periods():
         table("customer_id period_start kwh", *([n, m, 1] for n, m in enumerate(months))), dataset="billing"
     ).rows
     assert rows["period_end"].to_list() == [date(2023, 1, 31)] * 5 + [None]
-    assert "period_start is not a month" in rows["reason"][5]
+    assert "period_start is not a month" in rows["fault"][5]
 
 
 def test_coded_values():
@@ -166,7 +166,7 @@ def test_coded_values():
         "start duration_minutes kva kind area", *(["2023-04-25", 1, 1, k, ""] for k in ("PLANNED", "", "n/a", "Prog."))
     )
     assert read(text).rows["kind"].to_list()[:3] == ["planned", "forced", "forced"]
-    assert "kind 'Prog.' is not one of forced, planned" in read(text).rows["reason"][3]
+    assert "kind 'Prog.' is not one of forced, planned" in read(text).rows["fault"][3]
     mapped = read(text, values={"kind": {"prog": "forced", "*": "Planned"}})
     assert mapped.rows["kind"].to_list() == ["planned", "planned", "planned", "forced"]
     flags = read("component_id,normally_open\nA,Sí\nB,0\nC,\nD,maybe\n", dataset="components").rows
@@ -197,7 +197,7 @@ def test_an_impossible_row_keeps_its_reason_and_its_cells(cells, column, said):
         2,
         record,
     )
-    assert said in row["reason"]
+    assert said in row["fault"]
 
 
 def test_grouped_cells_are_filled_before_rows_are_compared_or_skipped():

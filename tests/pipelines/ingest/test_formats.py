@@ -157,8 +157,8 @@ def test_stray_quotes_swallow_no_row():
 def test_rows_of_the_wrong_shape():
     judged = read(f"{HEAD}\n1,2023-04-03 10:00,7,5,10,Sur\n2,2023-04-03 10:00,7,5\n3,2023-04-03 10:00,7,1")
     assert judged.rows["status"].to_list() == ["rejected", "valid", "rejected"]
-    assert "has 6 cells where the header has 5" in judged.rows["reason"][0]
-    assert "cut short" in judged.rows["reason"][2]
+    assert "has 6 cells where the header has 5" in judged.rows["fault"][0]
+    assert "cut short" in judged.rows["fault"][2]
     assert [finding.code for finding in judged.findings] == ["short_rows"]
 
 

@@ -85,7 +85,7 @@ def test_fuzzed_files_are_read_or_refused(name):
         with contextlib.suppress(InputError):
             if judged := read(mutated(SAVED[name], rng), name):
                 assert judged.rows.filter(status="valid")["start"].null_count() == 0
-                assert judged.rows.filter(status="rejected")["reason"].null_count() == 0
+                assert judged.rows.filter(status="rejected")["fault"].null_count() == 0
 
 
 def test_a_mistyped_year_makes_no_empty_periods(site):

@@ -14,6 +14,7 @@ with published as (
     union all select 'switch_candidates', delivery, count(*) from switch_candidates group by all
     union all select 'works', delivery, count(*) from works group by all
     union all select 'work_changes', delivery, count(*) from work_changes group by all
+    union all select 'adjustments', delivery, count(*) from adjustments group by all
 ),
 
 accounts as (

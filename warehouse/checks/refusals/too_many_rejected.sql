@@ -7,7 +7,7 @@ with unused as (
         count(*) filter (status = 'skipped') as skipped,
         count(*) filter (not is_spared) as unusable,
         count(*) filter (status = 'rejected' and not is_spared) as rejected,
-        arg_min(format('  row {}: {}', source_row, reason), row_id, 3) filter (status = 'rejected') as reasons
+        arg_min(format('  row {}: {}', source_row, fault), row_id, 3) filter (status = 'rejected') as reasons
     from (
         select *, dataset = 'components' and coalesce(column_name in (from prediction_columns), false) as is_spared
         from unused_rows

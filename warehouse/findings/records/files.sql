@@ -10,6 +10,7 @@ select 'missing_input' as code, format('There is no {} dataset. It would give {}
     dataset
 from datasets
 anti join batches using (dataset)
+where dataset != 'adjustments'
 union all by name
 select 'missing_input' as code,
     'The settings have no [[regulation]]. One would give compliance and penalties.' as message

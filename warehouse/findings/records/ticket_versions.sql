@@ -51,7 +51,7 @@ signs as (
     select 'correction_undone', files, event_id, source_row
     from changes
     join files as correcting on correcting.batch = earlier.batch
-    where exists (
+    where event_key not in (select event_key from adjusted_rows) and exists (
         from versions as first
         join files as first_file using (batch)
         where first.event_key = changes.event_key and first.batch < changes.batch and first.content = changes.content

@@ -3,6 +3,6 @@
 -- Rule: Reading decides this, by the contract of each dataset.
 -- Inputs: unused_rows.
 -- Not stored: it is a part of its input.
-select *
+select * rename (fault as reason)
 from unused_rows
 where status = 'rejected'

@@ -1,7 +1,8 @@
 -- The rows that were read, and are neither current nor rejected.
 -- Grain: one row per dataset, row_id.
 -- Rule: A row is skipped or a duplicate as reading found it. It is superseded if another file replaced it.
--- Inputs: batches, dropped_outages, repeated_references, replaced_bills, replaced_customers, unused_rows.
+-- Inputs: adjustment_versions, batches, dropped_outages, repeated_references, replaced_bills, replaced_customers,
+-- unused_rows.
 with aside as (
     select dataset, status, row_id, batch, source_sheet, source_row, record_id
     from unused_rows
@@ -13,6 +14,12 @@ with aside as (
     from dropped_outages
     union all by name
     select 'customers' as dataset, 'superseded' as status, * from replaced_customers
+    union all by name
+    select
+        'adjustments' as dataset, 'superseded' as status, row_id, batch, source_sheet, source_row,
+        event_id as record_id, by_batch
+    from adjustment_versions
+    where not is_current
     union all by name
     select 'billing' as dataset, 'superseded' as status, * exclude (period_start, kwh) from replaced_bills
 )

@@ -1,0 +1,62 @@
+-- Adjustments that could not be applied, and those whose field the outage system has changed since.
+-- Empty without: adjustments.
+with delivered as materialized (
+    select
+        adjustment_row_id, batch, run, run > first_run as came_later,
+        outage.row_id in (select row_id from adjustable_rows) as is_standing,
+        as_written(field, to_json(outage) ->> field, timezone) as value,
+        as_written(field, new_value, timezone) as new_value
+    from event_rows as outage
+    join (select distinct adjustment_row_id, event_key from adjustment_targets) using (event_key)
+    join (
+        select row_id as adjustment_row_id, field, who, new_value, first_run from adjustments where outcome = 'applied'
+    ) using (adjustment_row_id)
+    join (select batch, run from batches where dataset = 'interruptions') using (batch)
+    anti join (from repeated_versions where stale) using (event_key, batch)
+    anti join outdated_rows using (row_id)
+    cross join settings
+    where coalesce(who in (customer_id, load_point_id, device_id), who is null)
+),
+
+known_then as (
+    select adjustment_row_id, value
+    from delivered
+    where not came_later
+    qualify is_standing or batch = max(batch) over (partition by adjustment_row_id)
+),
+
+changed as (
+    select adjustment_row_id as row_id, min(value) as source_value
+    from delivered
+    anti join known_then
+        on known_then.adjustment_row_id = delivered.adjustment_row_id
+        and known_then.value is not distinct from delivered.value
+    where came_later and is_standing and value is distinct from new_value
+        and adjustment_row_id in (select adjustment_row_id from known_then)
+    group by all
+),
+
+doubts as (
+    select *, 'adjustment_not_applied' as code, 'is ' || outcome as what
+    from adjustments
+    where starts_with(outcome, 'not applied')
+    union all
+    select
+        adjustments.*, 'adjusted_field_changed',
+        format('still applies, but the outage system has since changed that field to {}',
+            coalesce(source_value, 'blank'))
+    from adjustments
+    join changed using (row_id)
+)
+
+select
+    code,
+    format(
+        'The adjustment of {} of ticket {}, in row {} of {}, {}.{}', arg_min(field, row_id), arg_min(event_id, row_id),
+        arg_min(source_row, row_id), source_file, arg_min(what, row_id),
+        if(count(*) > 1, format(' The same goes for {:t,} more.', count(*) - 1), '')
+    ) as message,
+    'adjustments' as dataset, source_file, arg_min(source_row, row_id) as source_row,
+    arg_min(event_id, row_id) as subject
+from doubts
+group by code, batch, source_file, outcome
