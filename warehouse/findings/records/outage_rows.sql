@@ -40,6 +40,7 @@ doubts as (
         format('names customer {}, who was not connected on {}', customer_id, local_day)
     from current_outages
     semi join (from stated_spans where named = 'customer' and not reaches_someone) using (row_id)
+    where customers is distinct from 0
     union all
     select
         row_id, 'feeder_disagrees',

@@ -12,6 +12,7 @@ with of_rows as (
         bool_or(feeder_id is not null) as has_feeder
     from spans
     where in_all and (sustained or customers is null)
+        and (cohort is not null or customers is distinct from 0 or kva > 0)
     group by row_id
 ),
 

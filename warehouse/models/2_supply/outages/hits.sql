@@ -1,7 +1,7 @@
 -- Each counted row against each cohort that it put off.
 -- Grain: one row per row_id, cohort.
--- Rule: A row reaches the cohorts that it names and that were connected on the day it started. A stated kVA or kW wins
--- over the load point's, and that wins over the billed load.
+-- Rule: A row reaches the cohorts that it names and that were connected on the day it started. A row that states zero
+-- customers reaches none of them. A stated kVA or kW wins over the load point's, and that wins over the billed load.
 -- Inputs: billed_loads, cohort_links, cohorts, counted_rows, crowds, load_points, named_accounts, rows_at_load_points.
 with links as materialized (
     select cohort_links.*, average_kw from cohort_links left join load_points using (load_point_id)
@@ -26,6 +26,7 @@ shared as (
         coalesce(ratio(link.customers, coalesce(crowd, link.customers)), link.is_load_point::int) as share_of_point
     from reached
     left join crowds on crowds.load_point_id = link.load_point_id and crowds.local_day = reached.local_day
+    where reached.customers is distinct from 0 or link.customers = 0
 )
 
 select

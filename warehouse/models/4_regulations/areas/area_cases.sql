@@ -2,7 +2,7 @@
 -- Grain: one row per rule, level, subject_id, period_start.
 -- Rule: Only the formula excess_energy values areas. The energy is what the customers of the area were billed.
 -- Inputs: area_lines, area_standings, area_subjects, billed_accounts, billed_sums, billing, customer_classes,
--- customer_terms, irregular_bills, pack_periods, pack_prices, packs, unbilled_stretches.
+-- customer_terms, doubted_rows, irregular_bills, pack_periods, pack_prices, packs, unbilled_stretches.
 -- Empty without: area_standings join packs using (rule) where exceeded and formula = 'excess_energy'.
 with paired as (
     select
@@ -121,6 +121,14 @@ prices as (
 unplaced as (
     select distinct rule, period_start, 'feeder' as level, true as lacks_feeder from area_lines where contributes
         and feeder_id is null
+),
+
+claimed as (
+    select distinct
+        rule, area_lines.period_start, unnest(['system', 'feeder']) as level, unnest(['all', feeder_id]) as subject_id,
+        true as has_claim
+    from area_lines
+    semi join (from doubted_rows where is_claimed) using (rule, row_id)
 )
 
 select
@@ -129,10 +137,12 @@ select
         when lacks_figure then 'some rows lack the figure that the index sums'
         when lacks_feeder then 'some rows name no feeder'
         when area_assumed then 'the feeder is not in feeders, so it is taken as urban'
+        when has_claim then 'a claim waits for its ruling'
     end as doubt
 from over_limit
 join pack_periods using (rule, period_start)
 left join of_subjects using (rule, billed_from, level, subject_id)
 left join prices using (rule)
 left join unplaced using (rule, period_start, level)
+left join claimed using (rule, period_start, level, subject_id)
 left join area_subjects using (rule, level, subject_id)

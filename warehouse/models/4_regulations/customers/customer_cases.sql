@@ -2,8 +2,8 @@
 -- Grain: one row per rule, period_start, subject_id.
 -- Rule: The energy is that of the days which value the penalty. Without bills, the customer has an equal share of the
 -- load point's kVA.
--- Inputs: billed_sums, customer_charges, customer_terms, customers_over, load_points, pack_periods, packs,
--- penalised_spans, unbilled_stretches, unnamed_rows.
+-- Inputs: billed_sums, customer_charges, customer_terms, customers_over, doubted_rows, hits, load_points, pack_periods,
+-- packs, penalised_spans, unbilled_stretches, unnamed_rows.
 -- Not stored: it is large, and only one reader needs it.
 with sharers as (
     select rule, period_start, load_point_id, any_value(kva) / count(distinct customer_id) as kva
@@ -38,6 +38,13 @@ gaps as (
 
 doubted as (
     select distinct rule, period_start, true as has_unnamed_rows from unnamed_rows
+),
+
+doubted_cohorts as (
+    select rule, period_start, cohort, bool_or(is_claimed) as has_claim
+    from hits
+    join doubted_rows using (row_id)
+    group by all
 )
 
 select
@@ -50,6 +57,8 @@ select
     case
         when customer_row_id is null then 'the account is not in customers, so its class is assumed'
         when has_unnamed_rows then 'some rows name no customer'
+        when has_claim then 'a claim waits for its ruling'
+        when not has_claim then 'some rows do not say which customers of a load point were off'
     end as doubt
 from customers_over as over_limit
 left join energy using (customer_id, billed_from, billed_to)
@@ -57,6 +66,7 @@ left join customer_charges as charges using (customer_id, billed_from, billed_to
 left join gaps using (customer_id, billed_from, billed_to)
 left join sharers using (rule, period_start, load_point_id)
 left join doubted using (rule, period_start)
+left join doubted_cohorts using (rule, period_start, cohort)
 left join minutes
     on minutes.rule = over_limit.rule and minutes.period_start = over_limit.period_start
     and minutes.cohort = over_limit.cohort and minutes.tariff is not distinct from over_limit.tariff
