@@ -16,7 +16,7 @@ from schemas.errors import InputError, PassingError, ReconciliationError, classi
 EXIT_STATUSES = {ReconciliationError: 1, InputError: 2, PassingError: 3}
 
 # Each registers its verbs, in the order in which the help lists them.
-for _group in ("operating", "auditing", "studying", "planning"):
+for _group in ("operating", "adjusting", "auditing", "studying", "planning"):
     import_module(f"pipelines.commands.{_group}")
 
 

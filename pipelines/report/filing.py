@@ -6,7 +6,10 @@ from pathlib import Path
 import polars as pl
 
 from pipelines.report.words import Words
+from schemas.datasets import INTERRUPTIONS
 from schemas.errors import InputError
+from schemas.frames import frame
+from schemas.record_tables import ADJUSTED_ROWS
 from schemas.tables import TABLES
 from warehouse.engine.sql_files import SqlFile
 from warehouse.files import Checksums, sha256
@@ -14,7 +17,8 @@ from warehouse.release.releases import MANIFEST, Release
 
 SHEETS = (
     "method", "indices", "eia_861", "major_event_days", "compliance", "penalties", "penalty_totals",
-    "counted_interruptions", "excluded_interruptions", "rejected_rows", "findings", "checksums", "columns",
+    "counted_interruptions", "excluded_interruptions", "adjustments", "rejected_rows", "findings", "checksums",
+    "columns",
 )  # fmt: skip
 # A public filing keeps only these. Any id, file name or free text may be, or may hold, a customer's.
 _INTERRUPTIONS = SqlFile(Path(__file__).with_name("queries") / "filed_interruptions.sql")
@@ -26,6 +30,7 @@ _DECLARED_AS = {
     "major_event_days": "daily_indices",
     "counted_interruptions": "interruptions",
     "penalty_totals": "penalties",
+    "adjustments": "adjusted_rows",
 }
 
 
@@ -59,6 +64,19 @@ def _checksums(release: Release, public: bool) -> pl.DataFrame:
     return pl.DataFrame(
         rows, {"kind": pl.String, "file": pl.String, "rows": pl.Int64, "sha256": pl.String}, orient="row"
     )
+
+
+def _adjustments(release: Release, year: int, row_ids: pl.Series, public: bool) -> pl.DataFrame:
+    """Those of the rows that start in the year, before the adjustment or after it."""
+    is_published = ADJUSTED_ROWS.name in release.manifest["tables"]
+    rows = release.table(ADJUSTED_ROWS.name) if is_published else frame(ADJUSTED_ROWS.columns)
+    rows = rows.filter((pl.col("local_day").dt.year() == year) | pl.col("row_id").is_in(row_ids.implode()))
+    if not public:
+        return rows
+    may_name = [c.name for c in INTERRUPTIONS.columns if c.kind in ("id", "text") and c.name != "feeder_id"]
+    outcome = pl.col("outcome").str.replace(":.*", "")
+    values = pl.when(~pl.col("field").is_in(may_name), outcome != "not applied").then(pl.col("old_value", "new_value"))
+    return rows.select("row_id", "local_day", "feeder_id", "field", values, outcome)
 
 
 def _columns(tables: dict[str, pl.DataFrame]) -> pl.DataFrame:
@@ -122,6 +140,7 @@ def filing(release: Release, year: int, checksums: Checksums, *, public: bool) -
         "penalty_totals": totals.sort(totals.columns),
         "counted_interruptions": rows.filter(pl.col("reason").is_null()).drop("reason"),
         "excluded_interruptions": rows.drop_nulls("reason"),
+        "adjustments": _adjustments(release, year, rows["row_id"], public),
         "rejected_rows": rejected.group_by("dataset", "column_name").len("rows").sort(pl.all()) if public else rejected,
         "findings": findings.group_by("severity", "code", "remedy").len("count").sort(pl.all()) if public else findings,
         "checksums": _checksums(release, public),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from pipelines.report.console import Block
+from pipelines.trace.adjustments import adjustments_of
 from pipelines.trace.reader import Trail, confirm, number, records
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
@@ -92,6 +93,7 @@ def explain_index(
         title + ("" if published["complete"] else " (the period is incomplete)"),
         "",
         *trail.blocks(db, limit),
+        *adjustments_of(db, trail, period, scope, scope_id),
         "",
         *served,
         f"{index.column} = {symbols} = {figures} = {number(result)}{hours}",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from pipelines.report.console import Block, Grid
+from pipelines.trace.adjustments import adjustments_of
 from pipelines.trace.reader import Record, Trail, clock, confirm, number, place, records
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
@@ -157,11 +158,13 @@ def explain_penalty(
     who = "the system" if level == "system" else f"{level} {subject_id}"
     if not cases:
         yield f"No pack counts an interruption of {who}{f' in {period}' if period else ''}, so nothing is owed."
+        yield from adjustments_of(db, Trail([], []), period, level, subject_id)
     for found in cases:
         case = _Case(db, found["regulation"], level, subject_id, found["period_start"])
         trail = case.trail()
-        yield f"== {case.regulation}: {who} in {Period(found['period_kind'], case.period_start)}"
+        judged = Period(found["period_kind"], case.period_start)
+        yield f"== {case.regulation}: {who} in {judged}"
         yield f"{found['title'] or 'Own pack'}. Checked against: {found['checked_against']}"
-        yield from ("", *trail.blocks(db, limit), "")
+        yield from ("", *trail.blocks(db, limit), *adjustments_of(db, trail, judged, level, subject_id), "")
         yield from case.customer(trail) if level == "customer" else case.area(trail)
         yield from (*case.penalty(), "")

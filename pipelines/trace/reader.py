@@ -18,6 +18,11 @@ def records(db: Connection, sql: str, *parameters: object) -> list[Record]:
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
 
+def has_table(db: Connection, name: str) -> bool:
+    """An older release lacks the newer tables."""
+    return bool(records(db, "from information_schema.tables where table_name = ?", name))
+
+
 def place(row: Record) -> str:
     sheet = f"[{row['source_sheet']}]" if row.get("source_sheet") else ""
     return f"{row['source_file']}{sheet}:{row['source_row']}"
@@ -71,7 +76,9 @@ class Trail:
     def _doubts(self, db: Connection) -> list[str]:
         events = sorted({row["event_id"] for row in self.rows if row["event_id"]})
         earlier = records(db, _SET_ASIDE, events)
-        examples = ", ".join(f"{place(row)} ({row['status']})" for row in earlier[:5]) + ", ..." * (len(earlier) > 5)
+        examples = ", ".join(
+            f"{place(row)} ({row.get('ground') or row['status']})" for row in earlier[:5]
+        ) + ", ..." * (len(earlier) > 5)
         rejected = records(db, "select count(*) as n from rejected_rows where dataset = 'interruptions'")[0]["n"]
         return [f"{len(earlier):,} other row(s) of these events are set aside: {examples}"] * bool(earlier) + [
             f"{rejected:,} outage row(s) of any period were rejected and count nowhere. See rejected_rows."

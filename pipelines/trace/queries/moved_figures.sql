@@ -11,7 +11,7 @@ select
     case
         when replacing.file is not null
             then format('{}/{} (delivery {})', changed_rows.dataset, replacing.file, replacing.delivery)
-        when changed_rows.dataset not in ('interruptions', 'customers', 'billing')
+        when changed_rows.dataset not in ('interruptions', 'customers', 'billing', 'adjustments')
             then format('{}/{}', changed_rows.dataset, changed_rows.file)
         else format(
             '{}/{} (delivery {}{})', changed_rows.dataset, changed_rows.file, changed_rows.delivery,
@@ -87,7 +87,7 @@ from (select distinct cause, dataset, first_day, last_day from blamed_rows join 
 union
 select cause, dataset, null, null, unnest(['system', 'substation', 'feeder', 'phase', 'zone', 'customer']), '*'
 from (select distinct cause, dataset from blamed_rows)
-where dataset in ('feeders', 'load_points', 'components', 'load_shapes');
+where dataset in ('feeders', 'load_points', 'components', 'load_shapes', 'adjustments');
 
 create table moved_figures as
 with billed_days as (
