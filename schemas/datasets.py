@@ -104,17 +104,17 @@ CUSTOMERS = Dataset(
 
 BILLING = Dataset(
     "billing",
-    "One row per bill. A month such as 202301 in period_start stands for the whole month.",
+    "One row per bill, or per line of a bill. A month such as 202301 in period_start stands for the whole month.",
     unlocks="energy not supplied from billed load, losses and penalty amounts",
     ledger=True,
-    key=("customer_id", "period_start"),
+    key=("customer_id", "period_start", "bill_line"),
     ordered=(("period_start", "period_end"),),
     dated_by="period_start",
     columns=(
         Column("customer_id", "id", "The account billed.", required=True),
         Column("period_start", "date", "The first day billed.", required=True),
         Column("period_end", "date", "The last day billed, inclusive."),
-        Column("kwh", "number", "Energy, in kWh. Negative in a credit note.", True, measure="energy", signed=True),
+        Column("kwh", "number", "Energy, in kWh. A line can be negative.", True, measure="energy", signed=True),
         Column(
             "amount",
             "number",
@@ -124,6 +124,7 @@ BILLING = Dataset(
         ),
         Column("billed_kw", "number", "Power billed, in kW.", measure="power"),
         Column("wires_charge", "number", "The part of the bill for the network (VRC).", signed=True, currency=True),
+        Column("bill_line", "id", "Tells the lines of one bill apart: a meter, a register or a document."),
     ),
 )
 

@@ -1,7 +1,7 @@
 """Published tables of records: the cleaned inputs, and what became of every row."""
 
 from schemas.columns import Column, Dataset, Table
-from schemas.datasets import ADJUSTMENTS, CUSTOMERS, DATASETS, INTERRUPTIONS
+from schemas.datasets import ADJUSTMENTS, BILLING, CUSTOMERS, DATASETS, INTERRUPTIONS
 
 DATASET = Column("dataset", "text", "The input dataset.")
 DELIVERY = Column("delivery", "count", "The file's number within its dataset. It tells versions of one file apart.")
@@ -65,6 +65,7 @@ REJECTED_ROWS = Table(
         Column("column_name", "text", "Our name of the column at fault, if it is one column."),
         Column("reason", "text", "What is wrong, and the remedy."),
         Column("raw", "text", "The row as delivered: a JSON object of headers and cells."),
+        Column("resolved", "flag", "Whether a later delivery gave its ticket, bill or customer right."),
     ),
 )
 
@@ -79,6 +80,19 @@ SET_ASIDE_ROWS = Table(
         Column("record_id", "text", "The event, customer or asset that the row names."),
         Column("superseded_by", "count", "The delivery that holds the version in force, or that deleted the event."),
         Column("ground", "text", "For an outage row that is superseded or repeated: the rule that set it aside."),
+    ),
+)
+
+NEGATIVE_BILLS = Table(
+    "negative_bills",
+    "The bills whose lines add up to less than zero, and how they count.",
+    ("customer_id", "period_start"),
+    (
+        *map(BILLING.column, ("customer_id", "period_start", "period_end")),
+        Column("kwh", "number", "The sum of its lines, in kWh."),
+        Column(
+            "is_credit_note", "flag", "If other bills cover its days, it is subtracted. If not, it counts as 0 kWh."
+        ),
     ),
 )
 
@@ -119,4 +133,13 @@ FINDINGS = Table(
     ),
 )
 
-RECORD_TABLES = (*CLEANED.values(), DELIVERIES, REFERENCE_FILES, REJECTED_ROWS, SET_ASIDE_ROWS, ADJUSTED_ROWS, FINDINGS)
+RECORD_TABLES = (
+    *CLEANED.values(),
+    DELIVERIES,
+    REFERENCE_FILES,
+    REJECTED_ROWS,
+    SET_ASIDE_ROWS,
+    NEGATIVE_BILLS,
+    ADJUSTED_ROWS,
+    FINDINGS,
+)

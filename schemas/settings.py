@@ -211,6 +211,8 @@ class Source(Section):
     """Which count of customers a ticket has: that of its last version, or the peak of all. Default: last."""
     same_events_as: str | None = Field(default=None, examples=['"old_oms"'])
     """Another source with the same tickets. The two then correct each other."""
+    end_day: Annotated[Literal["included", "excluded"] | None, Lower] = Field(default=None, examples=['"excluded"'])
+    """Whether period_end is billed. It is excluded where bills run from one reading to the next. Default: included."""
     as_of: Annotated[Literal["file_name", "received", "always"] | None, Lower] = Field(
         default=None, examples=['"file_name"']
     )
@@ -293,6 +295,8 @@ class Source(Section):
         styles["restates"] = None if self.restates == "events" else self.restates
         if self.target is not INTERRUPTIONS and (given := [key for key, value in styles.items() if value]):
             raise ValueError(f"{given[0]} is for interruptions only. Remove it.")
+        if self.end_day and "period_end" not in self.target.column_names:
+            raise ValueError(f"end_day is of no use for {self.dataset}, which has no period_end. Remove it.")
         if self.count == "peak" and "stages" in (self.rows or []):
             raise ValueError('rows = "stages" already counts the peak. Remove count.')
         return self

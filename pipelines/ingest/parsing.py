@@ -104,7 +104,11 @@ class Parsing:
         delivery, family = self.delivery, self.settings.family_of(name)
         batch = Batch(delivery.dataset, number, delivery.number, member.name, name, delivery.sha256, family)
         return replace(
-            batch, styles=[*source.rows] if source.rows else None, restates=source.restates, count=source.count
+            batch,
+            styles=[*source.rows] if source.rows else None,
+            restates=source.restates,
+            count=source.count,
+            end_day=source.end_day,
         )
 
     def _read(self, folder: Path, scratch: Path) -> ReadDelivery:

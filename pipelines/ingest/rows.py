@@ -12,7 +12,7 @@ from pipelines.ingest.formats.raw import DEFECT, NO_RECORDS, ROW, SHEET, TITLE, 
 from pipelines.ingest.readings import as_meant, with_cancellations, without_failed_formulas
 from schemas.columns import Dataset
 from schemas.contracts import breaches
-from schemas.datasets import ADJUSTMENTS, INTERRUPTIONS
+from schemas.datasets import ADJUSTMENTS, BILLING, INTERRUPTIONS
 from schemas.findings import Finding
 from schemas.frames import DTYPES, conform
 from schemas.settings import Source
@@ -139,7 +139,8 @@ def _faults(table: RawTable, values: Values, typed: pl.DataFrame, dataset: Datas
         sound = typed.select(dataset.key).with_row_index("position").cast({"position": pl.Int64})
         sound = sound.join(faults, on="position", how="anti")
         twins = sound.filter(pl.struct(dataset.key).is_duplicated()).select("position")
-        reason = f"has the same {' and '.join(dataset.key)} as a different row of the file; keep one of them"
+        remedy = "if they are lines of one bill, map bill_line" if dataset is BILLING else "keep one of them"
+        reason = f"has the same {' and '.join(dataset.key)} as a different row of the file; {remedy}"
         faults = pl.concat([faults, twins.with_columns(column_name=pl.lit(dataset.key[0]), reason=pl.lit(reason))])
     shown = pl.lit(None, pl.String)
     for name, text in values.text.items():

@@ -1,6 +1,6 @@
 """A delivery's judged rows on disk: a folder of parquet parts, and the notes that list them."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 import polars as pl
@@ -46,8 +46,10 @@ class BatchRows:
             (path := self.folder / f"{kind}-{batch.batch}-{place}.parquet").unlink(missing_ok=True)
             if chosen.height:
                 write_parquet(path, chosen.select(column.name for column in columns))
-                months = _months(chosen) if dataset is BILLING and kind == "valid" else {}
-                parts[place] = Part(path, sha256(path), chosen.height, batch.batch, months)
+                part = Part(path, sha256(path), chosen.height, batch.batch)
+                if dataset is BILLING and kind == "valid":
+                    part = replace(part, months=_months(chosen), has_negative_bills=bool((chosen["kwh"] < 0).any()))
+                parts[place] = part
 
     def clear(self) -> None:
         for parts in (self.valid, self.unused):

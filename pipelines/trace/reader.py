@@ -79,12 +79,13 @@ class Trail:
         examples = ", ".join(
             f"{place(row)} ({row.get('ground') or row['status']})" for row in earlier[:5]
         ) + ", ..." * (len(earlier) > 5)
-        rejected = records(db, "select count(*) as n from rejected_rows where dataset = 'interruptions'")[0]["n"]
+        rejected = sum(not row.get("resolved") for row in records(db, _REJECTED))
         return [f"{len(earlier):,} other row(s) of these events are set aside: {examples}"] * bool(earlier) + [
             f"{rejected:,} outage row(s) of any period were rejected and count nowhere. See rejected_rows."
         ] * bool(rejected)
 
 
+_REJECTED = "select * exclude (raw) from rejected_rows where dataset = 'interruptions'"
 _PLACES = "from interruptions where row_id in (select unnest(?::bigint[]))"
 _SET_ASIDE = """from set_aside_rows
     where dataset = 'interruptions' and record_id in (select unnest(?::varchar[])) order by row_id"""

@@ -1,10 +1,11 @@
 """The only results that are kept from night to night: what the models make of the bills.
 
-There are far more bills than outage rows, and a night changes few of them. So two models run on one stretch of days at
-a time: `replaced_bills` on each month, and `billed_sums` on each billing window. Each result is kept under a hash of
-the files that it was made from. It is made again only when a bill of its own days comes or goes.
+There are far more bills than outage rows, and a night changes few of them. So three models run on one stretch of days
+at a time: `replaced_bills` and `negative_bills` on each month, and `billed_sums` on each billing window. Each result is
+kept under a hash of the files that it was made from. It is made again only when a bill of its own days comes or goes.
 """
 
+import calendar
 import shutil
 import tempfile
 from collections import defaultdict
@@ -21,7 +22,13 @@ from warehouse.engine.version import code_version
 from warehouse.engine.workers import Workers
 from warehouse.files import Checksums, digest, move_into_place, sha256
 
-_WINDOW = {"billed_from": pl.Date, "billed_to": pl.Date}
+# For each model that is kept by month: its result for each month that has one.
+Kept = dict[str, dict[str, Path]]
+
+
+def _days_of(month: str) -> tuple[date, date]:
+    first = date.fromisoformat(month)
+    return first, first.replace(day=calendar.monthrange(first.year, first.month)[1])
 
 
 def _stand_in(models: Models, name: str, results: list[Path]) -> None:
@@ -42,22 +49,22 @@ class Partition:
 
     model: str
     parts: list[Path]
-    # For `replaced_bills`: the month in which the bills start.
-    month: str | None
-    # For `billed_sums`: the window, and the files of `replaced_bills` that bear on it.
-    window: tuple[date, date] | None
-    replaced: list[Path]
+    # The first and the last day.
+    days: tuple[date, date]
+    # For each kept model that it reads: the results that bear on those days.
+    earlier: dict[str, list[Path]]
     # The result is the one file in this folder, named by its own checksum.
     folder: Path
     room: Room
 
     def _models(self, room: Room) -> Models:
-        models = Models(connect(room))
-        in_month = f"period_start between {literal(self.month or '')} and last_day(date {literal(self.month or '')})"
-        models.provide_files("valid_billing", self.parts, in_month if self.month else "true")
-        if self.window:
-            models.provide("billing_windows", pl.DataFrame([self.window], _WINDOW, orient="row"))
-            _stand_in(models, "replaced_bills", self.replaced)
+        models, (first, last) = Models(connect(room)), self.days
+        starts_then = f"period_start between {literal(str(first))} and {literal(str(last))}"
+        models.provide_files("valid_billing", self.parts, starts_then if self.model == "replaced_bills" else "true")
+        models.provide("billing_windows", pl.DataFrame({"billed_from": [first], "billed_to": [last]}))
+        models.provide("billed_months", pl.DataFrame({"month": [first], "last_day": [last]}))
+        for name, results in self.earlier.items():
+            _stand_in(models, name, results)
         return models
 
     def __call__(self) -> None:
@@ -80,12 +87,15 @@ class KeptBills:
     # Trusts nothing that an earlier night kept.
     afresh: bool
 
-    def _partition(
-        self, model: str, parts: list[Part], month: str | None, window: tuple[date, date] | None, replaced: list[Path]
-    ) -> Partition:
-        inputs = [month, window, [part.sha256 for part in parts], [path.parent.name for path in replaced]]
-        folder = self.folder / model / digest([code_version(), inputs])
-        return Partition(model, [part.path for part in parts], month, window, replaced, folder, self.room)
+    def _partition(self, model: str, parts: list[Part], days: tuple[date, date], kept: Kept) -> Partition:
+        months = _reaching(self._last_days(), *days)
+        earlier = {name: [results[one] for one in months if one in results] for name, results in kept.items()}
+        inputs = [[part.sha256 for part in parts], [[path.parent.name for path in own] for own in earlier.values()]]
+        folder = self.folder / model / digest([code_version(), days, inputs])
+        return Partition(model, [part.path for part in parts], days, earlier, folder, self.room)
+
+    def _parts_reaching(self, days: tuple[date, date]) -> list[Part]:
+        return [part for part in self.parts if _reaching(part.months, *days)]
 
     def _result(self, partition: Partition) -> Path | None:
         sound = (path for path in partition.folder.glob("*.parquet") if self.checksums.matches(path, path.stem))
@@ -113,15 +123,19 @@ class KeptBills:
             for month in part.months:
                 by_month[month].append(part)
         shared = {month: parts for month, parts in sorted(by_month.items()) if parts[0].batch != parts[-1].batch}
-        partitions = [self._partition("replaced_bills", parts, month, None, []) for month, parts in shared.items()]
+        partitions = [self._partition("replaced_bills", parts, _days_of(month), {}) for month, parts in shared.items()]
         return dict(zip(shared, self._results("replaced_bills", "Find replaced bills", partitions), strict=True))
 
-    def _sums(self, windows: pl.DataFrame, replaced: dict[str, Path]) -> list[Path]:
-        partitions, last_days = [], self._last_days()
-        for first, last in windows.sort(pl.all()).rows():
-            if parts := [part for part in self.parts if _reaching(part.months, first, last)]:
-                files = [replaced[month] for month in _reaching(last_days, first, last) if month in replaced]
-                partitions.append(self._partition("billed_sums", parts, None, (first, last), files))
+    def _negative(self, kept: Kept) -> dict[str, Path]:
+        """Whether a bill is a credit note depends on all the bills that share a day with it."""
+        months = sorted({month for part in self.parts if part.has_negative_bills for month in part.months})
+        spans = [(date.fromisoformat(month), date.fromisoformat(self._last_days()[month])) for month in months]
+        partitions = [self._partition("negative_bills", self._parts_reaching(days), days, kept) for days in spans]
+        return dict(zip(months, self._results("negative_bills", "Find credit notes", partitions), strict=True))
+
+    def _sums(self, windows: pl.DataFrame, kept: Kept) -> list[Path]:
+        reached = {days: parts for days in windows.sort(pl.all()).rows() if (parts := self._parts_reaching(days))}
+        partitions = [self._partition("billed_sums", parts, days, kept) for days, parts in reached.items()]
         return self._results("billed_sums", "Sum the bills", partitions)
 
     def stand_in(self, models: Models) -> None:
@@ -130,6 +144,8 @@ class KeptBills:
             list(self._last_days().items()), {"month": pl.String, "last_day": pl.String}, orient="row"
         )
         models.provide("billed_months", months.select(pl.all().str.to_date("%Y-%m-%d")))
-        replaced = self._replaced()
-        _stand_in(models, "replaced_bills", list(replaced.values()))
-        _stand_in(models, "billed_sums", self._sums(models.frame("from billing_windows"), replaced))
+        kept = {"replaced_bills": self._replaced()}
+        kept["negative_bills"] = self._negative(kept)
+        for name, results in kept.items():
+            _stand_in(models, name, list(results.values()))
+        _stand_in(models, "billed_sums", self._sums(models.frame("from billing_windows"), kept))

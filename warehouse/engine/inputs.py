@@ -9,7 +9,7 @@ import polars as pl
 
 from schemas import limits
 from schemas.columns import Column, Dataset
-from schemas.datasets import DATASETS
+from schemas.datasets import BILLING, DATASETS
 from schemas.frames import frame
 from schemas.network_datasets import COMPONENTS, PARAMETERS
 from schemas.settings import Settings
@@ -39,6 +39,7 @@ _BATCH: dict[str, pl.DataType | type[pl.DataType]] = {
     "styles": pl.List(pl.String),
     "restates": pl.String,
     "count": pl.String,
+    "end_day": pl.String,
     "rows_read": pl.Int64,
     "emptiness": pl.String,
     "ledger": pl.Boolean,
@@ -91,8 +92,8 @@ def _load_unused(db: Connection, deliveries: list[ReadDelivery]) -> None:
         if parts:
             record, rows = identifier(dataset.columns[0].name), parquet_files(part.path for part in parts)
             db.execute(f"insert into unused_rows select {literal(name)}, {record}, {common} from {rows}")
-        if dataset is COMPONENTS:
-            _put_parts(db, "unused_components", parts, read_columns(dataset))
+        if dataset in (COMPONENTS, BILLING):
+            _put_parts(db, f"unused_{name}", parts, read_columns(dataset))
 
 
 def load_rows(db: Connection, deliveries: list[ReadDelivery]) -> None:

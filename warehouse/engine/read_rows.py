@@ -71,6 +71,7 @@ class Batch:
     styles: list[str] | None = None
     restates: str | None = None
     count: str | None = None
+    end_day: str | None = None
     conventions: str = ""
     rows_read: int = 0
     # For a file with no records: what to say if its source has never delivered any.
@@ -90,6 +91,7 @@ class Part:
     batch: int
     # For valid bills: each month in which some start, as its first day, and the last day that those cover.
     months: dict[str, str] = field(default_factory=dict)
+    has_negative_bills: bool = False
 
 
 @dataclass(frozen=True)

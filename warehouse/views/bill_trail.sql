@@ -33,9 +33,12 @@ summed as (
 )
 
 select
-    summed.*, customer_id, billing.period_start as bill_from, period_end as bill_to,
-    days / (period_end - billing.period_start + 1) as share,
-    kwh * share as kwh, amount * share as amount, wires_charge * share as wires_charge,
+    summed.*, billing.customer_id, billing.period_start as bill_from, billing.period_end as bill_to,
+    days / (billing.period_end - billing.period_start + 1) as share,
+    if(is_credit_note = false, 0, billing.kwh) * share as kwh,
+    amount * share as amount, wires_charge * share as wires_charge,
     billed_kw, source_file, source_sheet, source_row
 from summed
 join billing on billing.row_id = summed.row_id
+left join negative_bills
+    on negative_bills.customer_id = billing.customer_id and negative_bills.period_start = billing.period_start

@@ -177,7 +177,7 @@ def _with_days(
     return {name: parts.with_columns(day=day) for name, parts in pieces.items()}, order
 
 
-def _fill_months(typed: dict[str, pl.Series], text: dict[str, pl.Series]) -> None:
+def _fill_months(typed: dict[str, pl.Series], text: dict[str, pl.Series], source: Source) -> None:
     """A period may be given as a month, which then gives its end too."""
 
     def months(name: str) -> pl.Series:
@@ -189,7 +189,11 @@ def _fill_months(typed: dict[str, pl.Series], text: dict[str, pl.Series]) -> Non
     first_day = months("period_start")
     last_day = first_day.dt.month_end()
     if "period_end" in text:
-        stated = typed["period_end"].fill_null(months("period_end").dt.month_end())
+        stated = typed["period_end"]
+        if source.end_day == "excluded":
+            # Two readings on one day still bill that day.
+            stated = stated.zip_with((stated == typed["period_start"]).fill_null(False), stated.dt.offset_by("-1d"))
+        stated = stated.fill_null(months("period_end").dt.month_end())
         last_day = stated.zip_with(text["period_end"].is_not_null(), last_day)
     typed["period_start"], typed["period_end"] = typed["period_start"].fill_null(first_day), last_day
 
@@ -209,7 +213,7 @@ def _times(
         else:
             typed[name] = moments.instants(pieces[name], zone)
     if "period_start" in typed:
-        _fill_months(typed, text)
+        _fill_months(typed, text, source)
     return typed, order
 
 

@@ -1,4 +1,5 @@
 select dataset, source_file, count(*) as rows, min(source_row) as first_row, arg_min(reason, row_id)[:300] as reason
 from rejected_rows
+where not resolved
 group by dataset, source_file, column_name
 order by rows desc, dataset, source_file, first_row

@@ -1,25 +1,25 @@
--- Gaps and overlaps in the bills of an account, and credit notes that took the place of a bill.
-with gaps as (
+-- Gaps and overlaps in the bills of an account.
+-- Empty without: irregular_bills.
+with bills as materialized (
+    select *, period_start = billed_to and period_end > billed_to and end_day is null as shares_a_day
+    from irregular_bills
+    join (select batch, source_file, end_day from batches where dataset = 'billing') using (batch)
+    where period_start != billed_to + 1
+),
+
+gaps as (
     select *
-    from irregular_bills as in_order
-    where period_start > billed_to + 1
+    from bills
+    where period_start > billed_to
         -- Days between a departure and a return are not missing.
         and (
             customer_id not in (select customer_id from customers)
             or exists (
                 from customers
-                where customers.customer_id = in_order.customer_id
+                where customers.customer_id = bills.customer_id
                     and shared_days(connected_from, valid_to, billed_to + 1, period_start - 1) > 0
             )
         )
-),
-
-replacing_credits as (
-    select credit.*
-    from billing as credit
-    semi join (from replaced_bills where kwh >= 0) as earlier
-        on earlier.record_id = credit.customer_id and earlier.period_start = credit.period_start
-    where credit.kwh < 0
 )
 
 select
@@ -33,12 +33,16 @@ select
     format('Account {} is billed twice from {} to {}. Both bills count.', customer_id, period_start,
         least(billed_to, period_end)),
     'billing', source_file, source_row, customer_id
-from irregular_bills
-where period_start <= billed_to
+from bills
+where period_start <= billed_to and not shares_a_day
 union all
 select
-    'credit_replaces_bill',
-    format('A credit note of account {} replaced the bill that starts on {}, and was not added to it.', customer_id,
-        period_start),
-    'billing', source_file, source_row, customer_id
-from replacing_credits
+    'bills_share_a_day',
+    format(
+        '{} has {:t,} bill(s) that start on the day on which the one before ends, such as that of {} in row {}. '
+        || 'That day counts twice.', source_file, count(*), arg_min(customer_id, source_row), min(source_row)
+    ),
+    'billing', source_file, min(source_row), arg_min(customer_id, source_row)
+from bills
+where shares_a_day
+group by batch, source_file

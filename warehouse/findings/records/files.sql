@@ -1,10 +1,11 @@
 -- Files with rejected rows, and inputs that would fill an empty table.
 select
     'rows_rejected' as code,
-    format('{} has {:t,} rejected row(s) among {:t,}.', source_file, rows_rejected, rows_read) as message,
+    format('{} has {:t,} rejected row(s) among {:t,}.', source_file, unresolved, rows_read) as message,
     dataset, source_file
-from file_accounts
-where rows_rejected > 0
+from batches
+join (select dataset, batch, count(*) as unresolved from rejected_rows where not resolved group by all)
+    using (dataset, batch)
 union all by name
 select 'missing_input' as code, format('There is no {} dataset. It would give {}.', dataset, unlocks) as message,
     dataset

@@ -85,3 +85,36 @@ def test_a_customers_version_ends_on_leaving_or_before_the_next_begins(model):
 def test_a_customer_row_is_replaced_only_from_the_same_day(model):
     rows = table("row_id, batch, connected_from", (1, 1, None), (2, 1, day(5)), (3, 2, None), customer_id="A")
     assert model("replaced_customers", "row_id, by_batch", valid_customers=rows) == [(1, 2)]
+
+
+def test_a_negative_bill_is_a_credit_note_only_if_other_bills_cover_all_its_days(model):
+    bills = table(
+        "customer_id, period_start, period_end, kwh",
+        *(("two bills", day(first), day(last), kwh) for first, last, kwh in ((1, 10, 5), (11, 20, 5), (5, 20, -1))),
+        *(("a day short", day(first), day(last), kwh) for first, last, kwh in ((1, 12, 5), (8, 19, 5), (5, 20, -1))),
+        ("exports", day(1), day(20), -1),
+    )
+    found = model("negative_bills", "customer_id, is_credit_note", billing=bills, billed_months=[{"month": day(1)}])
+    assert found == [("a day short", False), ("exports", False), ("two bills", True)]
+
+
+def test_a_rejected_bill_is_resolved_by_a_later_one_with_its_start_and_line(model):
+    rejected = table(
+        "row_id, period_start, period_end, bill_line",
+        (1, day(1), day(31), None),
+        (2, None, day(31), None),
+        (3, day(1), day(31), "off-peak"),
+        (4, day(32), day(59), None),
+        customer_id="A",
+        delivery=2,
+        status="rejected",
+    )
+    valid = table(
+        "delivery, period_start, period_end",
+        (1, day(32), day(59)),
+        (3, day(1), day(31)),
+        customer_id="A",
+        bill_line="peak",
+    )
+    found = model("rejected_bills", "row_id, resolved", unused_billing=rejected, valid_billing=valid)
+    assert found == [(1, True), (2, True), (3, False), (4, False)]

@@ -28,7 +28,10 @@ def test_a_bill_is_split_by_days_and_a_credit_note_covers_none(model):
         customer_id="A",
     )
     windows = table("billed_from, billed_to", (date(2022, 1, 1), day(0)), (day(1), day(365)))
-    found = model("billed_sums", "year(billed_from), kwh, days", billing=bills, billing_windows=windows)
+    credit = [{"customer_id": "A", "period_start": day(25), "is_credit_note": True}]
+    found = model(
+        "billed_sums", "year(billed_from), kwh, days", billing=bills, billing_windows=windows, negative_bills=credit
+    )
     assert found == [(2022, 100, 10), (2023, 200 + 50 - 20, 30)]
 
 
@@ -118,3 +121,19 @@ def test_the_source_of_lowest_precedence_gives_each_denominator(model):
         **YEAR,
     )
     assert model("denominators", "customers_served, kva_installed", given_totals=totals) == [(100, 500)]
+
+
+def test_the_lines_of_a_bill_add_up_and_cover_its_days_once(model):
+    lines = table(
+        "period_start, period_end, kwh, bill_line",
+        # It was billed to day 31, cancelled, and billed again to day 28.
+        (day(1), day(31), 900, "101"),
+        (day(1), day(31), -900, "201"),
+        (day(1), day(28), 280, "202"),
+        (day(29), day(30), 5, "peak"),
+        (day(29), day(30), -9, "export"),
+        customer_id="A",
+    )
+    export = [{"customer_id": "A", "period_start": day(29), "is_credit_note": False}]
+    year = table("billed_from, billed_to", (day(1), day(365)))
+    assert model("billed_sums", "kwh, days", billing=lines, billing_windows=year, negative_bills=export) == [(280, 30)]

@@ -1,8 +1,31 @@
 -- The rows that cannot be true.
 -- Grain: one row per dataset, row_id.
--- Rule: Reading decides this, by the contract of each dataset.
--- Inputs: unused_rows.
--- Not stored: it is a part of its input.
-select * rename (fault as reason)
-from unused_rows
-where status = 'rejected'
+-- Rule: Reading decides this, by the contract of each dataset. A row is resolved once a later delivery gives its
+-- ticket, bill or customer right.
+-- Inputs: batches, rejected_bills, unused_rows, valid_adjustments, valid_customers, valid_interruptions.
+-- Empty without: unused_rows where status = 'rejected'.
+with rejected as materialized (
+    select unused_rows.*, family from unused_rows join batches using (dataset, batch) where status = 'rejected'
+),
+
+delivered as (
+    select 'interruptions' as dataset, event_id as record_id, delivery, family from valid_interruptions
+    union all
+    select 'customers', customer_id, delivery, null from valid_customers
+    union all
+    select 'adjustments', event_id, delivery, null from valid_adjustments
+),
+
+put_right as (
+    select dataset, rejected.row_id
+    from delivered
+    join rejected using (dataset, record_id)
+    where delivered.delivery > rejected.delivery
+        and (dataset != 'interruptions' or delivered.family is not distinct from rejected.family)
+    union
+    select 'billing', row_id from rejected_bills where resolved
+)
+
+select rejected.* rename (fault as reason), put_right.row_id is not null as resolved
+from rejected
+left join put_right using (dataset, row_id)

@@ -21,7 +21,8 @@ with aside as (
     from adjustment_versions
     where not is_current
     union all by name
-    select 'billing' as dataset, 'superseded' as status, * exclude (period_start, kwh) from replaced_bills
+    select 'billing' as dataset, 'superseded' as status, * exclude (period_start, bill_line, kwh, by_kwh)
+    from replaced_bills
 )
 
 select aside.*, own.delivery, own.source_file, successor.delivery as superseded_by

@@ -2,7 +2,7 @@
 -- Grain: one row per rule, level, subject_id, period_start.
 -- Rule: Only the formula excess_energy values areas. The energy is what the customers of the area were billed.
 -- Inputs: area_lines, area_standings, area_subjects, billed_accounts, billed_sums, billing, customer_classes,
--- customer_terms, doubted_rows, irregular_bills, pack_periods, pack_prices, packs, unbilled_stretches.
+-- customer_terms, doubted_rows, irregular_bills, negative_bills, pack_periods, pack_prices, packs, unbilled_stretches.
 -- Empty without: area_standings join packs using (rule) where exceeded and formula = 'excess_energy'.
 with paired as (
     select
@@ -69,6 +69,7 @@ energy as (
         kwh * shared_days(greatest(period_start, term_from), least(period_end, term_to), billed_from, billed_to)
             / (period_end - period_start + 1)
     from billing
+    anti join (from negative_bills where not is_credit_note) using (customer_id, period_start)
     join (from terms semi join movers using (customer_id)) using (customer_id)
     join windows on greatest(period_start, term_from) <= billed_to and least(period_end, term_to) >= billed_from
     where greatest(period_start, term_from) <= least(period_end, term_to)

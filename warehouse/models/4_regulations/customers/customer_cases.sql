@@ -3,7 +3,7 @@
 -- Rule: The energy is that of the days which value the penalty. Without bills, the customer has an equal share of the
 -- load point's kVA.
 -- Inputs: billed_sums, customer_charges, customer_terms, customers_over, doubted_rows, hits, load_points, pack_periods,
--- packs, penalised_spans, unbilled_stretches, unnamed_rows.
+-- packs, penalised_spans, rejected_bills, unbilled_stretches, unnamed_rows.
 -- Not stored: it is large, and only one reader needs it.
 with sharers as (
     select rule, period_start, load_point_id, any_value(kva) / count(distinct customer_id) as kva
@@ -36,6 +36,14 @@ gaps as (
     where unbilled_from <= billed_to and unbilled_to >= billed_from
 ),
 
+spoilt as (
+    select distinct customer_id, billed_from, billed_to, true as has_rejected_bill
+    from customers_over
+    join (from rejected_bills where not resolved) as bill using (customer_id)
+    where least(bill.period_start, bill.period_end) <= billed_to
+        and greatest(bill.period_start, bill.period_end) >= billed_from
+),
+
 doubted as (
     select distinct rule, period_start, true as has_unnamed_rows from unnamed_rows
 ),
@@ -57,6 +65,7 @@ select
     case
         when customer_row_id is null then 'the account is not in customers, so its class is assumed'
         when has_unnamed_rows then 'some rows name no customer'
+        when has_rejected_bill then 'a bill was rejected'
         when has_claim then 'a claim waits for its ruling'
         when not has_claim then 'some rows do not say which customers of a load point were off'
     end as doubt
@@ -64,6 +73,7 @@ from customers_over as over_limit
 left join energy using (customer_id, billed_from, billed_to)
 left join customer_charges as charges using (customer_id, billed_from, billed_to)
 left join gaps using (customer_id, billed_from, billed_to)
+left join spoilt using (customer_id, billed_from, billed_to)
 left join sharers using (rule, period_start, load_point_id)
 left join doubted using (rule, period_start)
 left join doubted_cohorts using (rule, period_start, cohort)
