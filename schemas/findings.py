@@ -31,6 +31,10 @@ WARNINGS = {
     "adjusted_field_changed": 'If it still holds, confirm it with `gridledger adjust`. If not, give it as "refused".',
     "bills_share_a_day": 'If bills run from one reading to the next, set end_day = "excluded". If not, "included".',
     "bill_in_two_files": "If they are lines of one bill, such as two meters, map bill_line. A rebill needs nothing.",
+    "snapshot_files_disagree": "If they are whole lists of different days, date them apart, or withdraw one.",
+    "past_rewritten": (
+        'Set as_of in its [sources] block: "file_name" or "received" to date each list, or "always" if meant.'
+    ),
     "open_interruption": "Deliver the event again once it has an end.",
     "long_interruption": "Check its end, and deliver the event again if that is wrong.",
     "too_many_customers": "Check the row's count, and customers served.",

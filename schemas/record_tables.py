@@ -13,6 +13,10 @@ ROW_ID = Column("row_id", "count", "Identifies the row in its dataset: delivery 
 PROVENANCE = (ROW_ID, DELIVERY, SOURCE_FILE, SOURCE_SHEET, SOURCE_ROW)
 ROWS_PER_DELIVERY = 1_000_000_000
 
+VALID_FROM = Column("valid_from", "date", "The first day of this version. Empty means always.")
+VALID_TO = Column("valid_to", "date", "The last day of this version. Empty means that the newest list has it.")
+_ENDED_BY = Column("ended_by", "count", "The delivery of the snapshot that changed it, or that no longer lists it.")
+
 _RENAMED = {"start": "started_at", "end": "ended_at"}
 _DERIVED = {
     INTERRUPTIONS.name: (
@@ -22,7 +26,11 @@ _DERIVED = {
         Column("edited_by", "text", "Why the row differs from its source row: stages, peak or adjustment."),
     ),
     ADJUSTMENTS.name: (Column("outcome", "text", "applied, claimed or refused; or why it could not be applied."),),
-    CUSTOMERS.name: (Column("valid_to", "date", "The last day of this version: it left, or the next one began."),),
+    CUSTOMERS.name: (
+        Column("valid_to", "date", "The last day of this version: it left, or the next one began."),
+        VALID_FROM,
+        _ENDED_BY,
+    ),
 }
 
 
@@ -33,6 +41,16 @@ def _cleaned(dataset: Dataset) -> Table:
 
 
 CLEANED = {name: _cleaned(dataset) for name, dataset in DATASETS.items()}
+HISTORIES = {
+    name: Table(
+        f"{name}_history",
+        f"Every version of {name}. A dated snapshot adds one only where something changed.",
+        ("row_id",),
+        (*dataset.columns, VALID_FROM, VALID_TO, _ENDED_BY, *PROVENANCE),
+    )
+    for name, dataset in DATASETS.items()
+    if dataset.listed_by and not dataset.ledger
+}
 
 _ACCOUNT = (
     DATASET,
@@ -43,10 +61,11 @@ _ACCOUNT = (
     Column("rows_read", "count", "The sum of the five counts that follow. Empty rows and headers are not counted."),
     Column("rows_current", "count", "Rows in force."),
     Column("rows_superseded", "count", "Rows replaced or deleted by another delivery."),
-    Column("rows_duplicate", "count", "Rows that repeat an earlier one."),
+    Column("rows_duplicate", "count", "Rows that repeat an earlier one, or the snapshot before."),
     Column("rows_skipped", "count", "Rows left out by skip or only, and totals."),
     Column("rows_rejected", "count", "Rows that cannot be true."),
     Column("conventions", "text", "How the file was read: format, decimal mark, date order and unused columns."),
+    Column("snapshot_day", "date", "In a dated source: the day on which the file was true."),
 )
 _ACCOUNT_GRAIN = ("dataset", "delivery", "source_file", "source")
 
@@ -71,7 +90,8 @@ REJECTED_ROWS = Table(
 
 SET_ASIDE_ROWS = Table(
     "set_aside_rows",
-    "Rows that were read and are neither current nor rejected.",
+    "Rows that were read and are neither current nor rejected. "
+    "The unchanged and the corrected rows of a snapshot are not listed, and deliveries only counts them.",
     ("dataset", "row_id"),
     (
         DATASET,
@@ -135,6 +155,7 @@ FINDINGS = Table(
 
 RECORD_TABLES = (
     *CLEANED.values(),
+    *HISTORIES.values(),
     DELIVERIES,
     REFERENCE_FILES,
     REJECTED_ROWS,

@@ -109,6 +109,7 @@ class Parsing:
             restates=source.restates,
             count=source.count,
             end_day=source.end_day,
+            as_of=source.as_of,
         )
 
     def _read(self, folder: Path, scratch: Path) -> ReadDelivery:

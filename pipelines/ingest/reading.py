@@ -1,19 +1,20 @@
 """Reading the deliveries into rows, through a cache that can be deleted at any time."""
 
 import shutil
+import tempfile
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from pipelines.ingest import stored_rows
+from pipelines.ingest import snapshots, stored_rows
 from pipelines.ingest.ledger import Delivery, Ledger
+from pipelines.ingest.list_changes import Comparison
 from pipelines.ingest.parsing import Parsing
+from pipelines.ingest.snapshots import Rows, Snapshot
 from schemas.settings import Settings
 from warehouse.engine.read_rows import ReadDelivery, Refusal, RefusedError
 from warehouse.engine.version import code_version
 from warehouse.engine.workers import Workers
-from warehouse.files import Checksums, digest
-
-Rows = dict[Delivery, ReadDelivery]
+from warehouse.files import Checksums, digest, move_into_place
 
 
 @dataclass
@@ -27,6 +28,7 @@ class Reader:
     # Why each file that was set aside is refused.
     refused: dict[Delivery, str] = field(default_factory=dict)
     _loaded: Rows = field(default_factory=dict)
+    _changes: set[Path] = field(default_factory=set)
 
     @property
     def _cache(self) -> Path:
@@ -41,7 +43,8 @@ class Reader:
     def _load(self, delivery: Delivery) -> bool:
         if found := stored_rows.load(self._folder(delivery), self.checksums):
             is_ledger = delivery not in self.ledger.references + self.ledger.stand_ins
-            batches = [replace(batch, ledger=is_ledger, run=delivery.run) for batch in found.batches]
+            day = str(delivery.received_on(self.settings.utility.timezone))
+            batches = [replace(batch, ledger=is_ledger, run=delivery.run, received_on=day) for batch in found.batches]
             self._loaded[delivery] = replace(found, batches=batches)
         return found is not None
 
@@ -78,14 +81,69 @@ class Reader:
             raise error
         self.refused |= at_fault
 
-    def read(self) -> Rows:
+    def _parse_all(self, deliveries: list[Delivery]) -> None:
         """Reports every file that is refused, so that one morning can mend them all."""
-        while refusals := self._parse(self._unread(self._counting())):
-            self.set_aside(RefusedError(refusals))
-        return {delivery: self._loaded[delivery] for delivery in self._counting()}
+        if deliveries and (refusals := self._parse(deliveries)):
+            raise RefusedError(refusals)
+
+    def _compare(self, snapshot: Snapshot, earlier: list[tuple[Snapshot, ReadDelivery]], target: Path) -> ReadDelivery:
+        deliveries = list(dict.fromkeys(delivery for delivery, _ in snapshot.standing))
+        lists = {one: stored_rows.whole_lists(self._loaded[one]) for one in deliveries}
+        self._parse_all([one for one in deliveries if not stored_rows.are_sound(lists[one], self.checksums)])
+        with tempfile.TemporaryDirectory(dir=self.ledger.site.scratch) as name:
+            (draft := Path(name) / "changes").mkdir()
+            share = self.settings.quality.max_rejected_share
+            stored_rows.save(draft, Comparison(snapshot, self._loaded, earlier).changes(draft, share))
+            shutil.rmtree(target, ignore_errors=True)
+            move_into_place(draft, target)
+        if (changes := stored_rows.load(target, self.checksums)) is None:
+            raise OSError(f"the changes in {target} are missing or damaged")
+        return changes
+
+    def _as_changes(self, rows: Rows) -> Rows:
+        """The changes of a snapshot are kept under a hash of its files, and of the hash of the snapshot before."""
+        for series in snapshots.of_each_source(rows, self.settings):
+            earlier, key = list[tuple[Snapshot, ReadDelivery]](), str(self.settings.quality.max_rejected_share)
+            for snapshot in series:
+                files = [
+                    (self._folder(delivery).name, batch.batch, delivery.received_at)
+                    for delivery, batch in snapshot.files
+                ]
+                folder = self._cache / (key := digest([key, snapshot.day, files]))
+                kept = None if self.afresh and folder not in self._changes else stored_rows.load(folder, self.checksums)
+                changes = kept or self._compare(snapshot, earlier, folder)
+                self._changes.add(folder)
+                rows |= snapshots.with_changes(rows, snapshot, changes)
+                if any(batch.rows_unchanged for batch in changes.batches) or changes.valid:
+                    earlier.append((snapshot, changes))
+        return rows
+
+    def read(self) -> Rows:
+        while True:
+            try:
+                self._parse_all(self._unread(self._counting()))
+                return self._as_changes({delivery: self._loaded[delivery] for delivery in self._counting()})
+            except RefusedError as error:
+                self.set_aside(error)
+
+    def read_former(self) -> list[ReadDelivery]:
+        """Of the undated lists that were replaced: the first and the last, as far as they can still be read."""
+        chosen = []
+        for dataset in {one.dataset for one in self.ledger.former}:
+            own = [one for one in self.ledger.entries if one.dataset == dataset]
+            first_run, last_change = min(one.run for one in own), max(one.retired_in or 0 for one in own)
+            chosen += [one for one in own if one.retired_in and (one.run == first_run or one.retired_in == last_change)]
+        chosen = [one for one in chosen if self.ledger.copies.is_sound(one.sha256, self.checksums)]
+        if unread := self._unread(chosen):
+            self._parse(unread)
+        read = [self._loaded[one] for one in chosen if one in self._loaded]
+        return [one for one in read if all(batch.as_of is None for batch in one.batches)]
 
     def sweep(self) -> None:
-        """Removes what this night did not need, and the caches of format 1 sites, which are no longer used."""
+        """Removes what later nights do not need, and the caches of format 1 sites, which are no longer used."""
         shutil.rmtree(self.ledger.site.state / "slices", ignore_errors=True)
-        for path in set(self._cache.glob("*")) - set(map(self._folder, self._loaded)):
+        for path in set(self._cache.glob("*")) - set(map(self._folder, self._loaded)) - self._changes:
             shutil.rmtree(path) if path.is_dir() else path.unlink()
+        for read in self._loaded.values():
+            for part in stored_rows.whole_lists(read):
+                part.path.unlink(missing_ok=True)

@@ -42,7 +42,11 @@ def _outages(values: Values, source: Source) -> pl.DataFrame:
 
 def as_meant(values: Values, source: Source) -> pl.DataFrame:
     """The values that the dataset's contract judges."""
-    return _outages(values, source) if source.target is INTERRUPTIONS else values.typed
+    if source.target is INTERRUPTIONS:
+        return _outages(values, source)
+    # Systems write a year such as 9999 for what has no end.
+    ends = [pl.col(name) for name in ("connected_to", "in_service_to") if name in values.text]
+    return values.typed.with_columns(pl.when(end.dt.year() <= limits.LAST_YEAR).then(end) for end in ends)
 
 
 def with_cancellations(typed: pl.DataFrame, faults: pl.DataFrame, source: Source) -> tuple[pl.DataFrame, pl.DataFrame]:

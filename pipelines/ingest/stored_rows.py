@@ -65,9 +65,19 @@ class BatchRows:
 
 def save(folder: Path, read: ReadDelivery) -> None:
     notes = asdict(read)
-    for part in notes["valid"] + notes["unused"]:
+    for part in notes["valid"] + notes["unused"] + notes["ends"]:
         part["path"] = part["path"].name
     write_json(folder / _NOTES, notes | {"sha256": digest(notes)})
+
+
+def whole_lists(read: ReadDelivery) -> list[Part]:
+    """The valid rows of a dated file, as read. They are deleted once their changes are stored."""
+    dated = {batch.batch for batch in read.batches if batch.is_dated and batch.snapshot_day is None}
+    return [part for part in read.valid if part.batch in dated]
+
+
+def are_sound(parts: list[Part], checksums: Checksums) -> bool:
+    return all(checksums.matches(part.path, part.sha256) for part in parts)
 
 
 def load(folder: Path, checksums: Checksums) -> ReadDelivery | None:
@@ -75,10 +85,10 @@ def load(folder: Path, checksums: Checksums) -> ReadDelivery | None:
     notes = read_json_if_sound(folder / _NOTES)
     if notes.pop("sha256", None) != digest(notes):
         return None
-    valid, unused = (
-        [Part(**one | {"path": folder / one["path"]}) for one in notes[key]] for key in ("valid", "unused")
+    valid, unused, ends = (
+        [Part(**one | {"path": folder / one["path"]}) for one in notes[key]] for key in ("valid", "unused", "ends")
     )
-    if not all(checksums.matches(part.path, part.sha256) for part in valid + unused):
-        return None
     batches, findings = [Batch(**one) for one in notes["batches"]], [Finding(**one) for one in notes["findings"]]
-    return ReadDelivery(batches, valid, unused, findings, notes["newest_record"])
+    read = ReadDelivery(batches, valid, unused, findings, notes["newest_record"], ends)
+    needed = [part for part in valid + unused + ends if part not in whole_lists(read)]
+    return read if are_sound(needed, checksums) else None

@@ -49,6 +49,8 @@ class Collected:
 @dataclass(frozen=True)
 class Read:
     deliveries: dict[Delivery, ReadDelivery]
+    # Undated lists that have been replaced.
+    former: list[ReadDelivery]
     reader: "Reader"
 
     @property
@@ -130,7 +132,7 @@ def read(night: Night, ledger: Ledger, workers: Workers) -> Read:
     from pipelines.ingest.reading import Reader
 
     reader = Reader(ledger, night.settings, night.checksums, workers, afresh=night.rebuild)
-    return Read(reader.read(), reader)
+    return Read(reader.read(), reader.read_former(), reader)
 
 
 def correct(night: Night, read: Read) -> tuple[Read, Models]:
@@ -138,7 +140,7 @@ def correct(night: Night, read: Read) -> tuple[Read, Models]:
     while True:
         try:
             rows = list(read.deliveries.values())
-            return read, engine.open_models(rows, night.settings, night.packs, night.today, night.room)
+            return read, engine.open_models(rows, read.former, night.settings, night.packs, night.today, night.room)
         except RefusedError as error:
             read.reader.set_aside(error)
             read = replace(read, deliveries=read.reader.read())

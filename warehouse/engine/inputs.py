@@ -12,9 +12,11 @@ from schemas.columns import Column, Dataset
 from schemas.datasets import BILLING, DATASETS
 from schemas.frames import frame
 from schemas.network_datasets import COMPONENTS, PARAMETERS
+from schemas.record_tables import HISTORIES
 from schemas.settings import Settings
 from warehouse.engine.connection import Connection, identifier, literal, parquet_files, put
 from warehouse.engine.read_rows import (
+    ENDS,
     FATE,
     ORIGIN,
     Part,
@@ -44,6 +46,12 @@ _BATCH: dict[str, pl.DataType | type[pl.DataType]] = {
     "emptiness": pl.String,
     "ledger": pl.Boolean,
     "run": pl.Int64,
+    "as_of": pl.String,
+    "received_on": pl.String,
+    "snapshot_day": pl.String,
+    "rows_unchanged": pl.Int64,
+    "rows_corrected": pl.Int64,
+    "is_corrected": pl.Boolean,
 }
 
 
@@ -56,7 +64,8 @@ def _put_parts(db: Connection, name: str, parts: list[Part], columns: Sequence[C
 
 def _refuse_clashes(rows: pl.DataFrame, dataset: Dataset, runs: dict[int, int]) -> None:
     """Where two files of a reference dataset give one key with other values, neither can be chosen."""
-    clashes = rows.filter(pl.struct(dataset.key or dataset.column_names).is_duplicated()).sort(*dataset.key, "row_id")
+    same_key = pl.struct(*(dataset.key or dataset.column_names), "^valid_from$")
+    clashes = rows.filter(same_key.is_duplicated()).sort(*dataset.key, "row_id")
     if clashes.height:
         one, other = clashes.head(2).iter_rows(named=True)
         key = ", ".join(f"{name} {one[name]}" for name in dataset.key if one[name])
@@ -75,11 +84,14 @@ def _load_reference(db: Connection, dataset: Dataset, deliveries: list[ReadDeliv
     rows = pl.read_parquet(files, glob=False, hive_partitioning=False) if files else frame(valid_columns(dataset))
     repeats = rows.clear()
     if len({part.batch for part in parts}) > 1:
-        is_first = pl.struct(dataset.column_names).is_first_distinct()
+        is_first = pl.struct(*dataset.column_names, "^valid_from$").is_first_distinct()
         rows, repeats = rows.filter(is_first), rows.filter(~is_first)
         own = [batch for delivery in deliveries for batch in delivery.batches if batch.dataset == dataset.name]
         _refuse_clashes(rows, dataset, {batch.batch: batch.run for batch in own})
-    put(db, dataset.name, rows)
+    if dataset.listed_by:
+        put(db, f"listed_{dataset.name}", rows.with_columns(listed_id=dataset.listed_by))
+    else:
+        put(db, dataset.name, rows)
     record_id = pl.col(dataset.columns[0].name).cast(pl.String)
     return repeats.select(*(column.name for column in ORIGIN), dataset=pl.lit(dataset.name), record_id=record_id)
 
@@ -96,10 +108,29 @@ def _load_unused(db: Connection, deliveries: list[ReadDelivery]) -> None:
             _put_parts(db, f"unused_{name}", parts, read_columns(dataset))
 
 
-def load_rows(db: Connection, deliveries: list[ReadDelivery]) -> None:
-    """A ledger's rows are `valid_<dataset>`, with every version. Any other dataset has its own name."""
-    batches = [asdict(batch) for delivery in deliveries for batch in delivery.batches]
-    put(db, "batches", pl.DataFrame(batches, schema=_BATCH))
+def _load_former(db: Connection, dataset: Dataset, former: list[ReadDelivery]) -> None:
+    lists = [frame(valid_columns(dataset)).with_columns(run=pl.lit(0, pl.Int64))]
+    for read in former:
+        if files := [part.path for part in valid_parts([read], dataset)]:
+            rows = pl.read_parquet(files, glob=False, hive_partitioning=False)
+            lists.append(rows.with_columns(run=pl.lit(read.batches[0].run, pl.Int64)))
+    put(db, f"former_{dataset.name}", pl.concat(lists))
+
+
+def _batches(deliveries: list[ReadDelivery]) -> pl.DataFrame:
+    batches = pl.DataFrame([asdict(batch) for delivery in deliveries for batch in delivery.batches], schema=_BATCH)
+    return batches.with_columns(pl.col("received_on", "snapshot_day").str.to_date("%Y-%m-%d"))
+
+
+def load_rows(db: Connection, deliveries: list[ReadDelivery], former: list[ReadDelivery]) -> None:
+    """Every version of a row is in `valid_<dataset>` for a ledger, and in `listed_<dataset>` for a list of the network.
+
+    Any other dataset has its own name. `former_<dataset>` has the undated lists that were replaced.
+    """
+    put(db, "batches", _batches(deliveries))
+    _put_parts(db, "snapshot_ends", [part for delivery in deliveries for part in delivery.ends], ENDS)
+    for name in HISTORIES:
+        _load_former(db, DATASETS[name], former)
     repeats = []
     for name, dataset in DATASETS.items():
         if dataset.ledger:

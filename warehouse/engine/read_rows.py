@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from schemas.columns import Column, Dataset
-from schemas.datasets import ADJUSTMENTS, INTERRUPTIONS
+from schemas.datasets import ADJUSTMENTS, DATASETS, INTERRUPTIONS
 from schemas.errors import InputError
 from schemas.findings import Finding
-from schemas.record_tables import PROVENANCE, REJECTED_ROWS, SOURCE
+from schemas.record_tables import PROVENANCE, REJECTED_ROWS, SOURCE, VALID_FROM, VALID_TO
 
 _REFUSALS_SHOWN = 10
 _BATCH = Column("batch", "count", "The file, or the member of an archive, in the order of delivery.")
@@ -20,12 +20,19 @@ _EVENT = (
 )
 _DERIVED = {
     INTERRUPTIONS.name: _EVENT,
+    **{name: (VALID_FROM, VALID_TO) for name, dataset in DATASETS.items() if dataset.listed_by},
     ADJUSTMENTS.name: (
         Column("new_value", "text", "The value, as DuckDB reads it."),
         Column("impossibility", "text", "Why no outage row can have that value."),
     ),
 }
 ORIGIN = (*PROVENANCE, _BATCH)
+ENDS = (
+    Column("dataset", "text", "The dataset of the version."),
+    Column("row_id", "count", "The version."),
+    Column("last_day", "date", "The day before the snapshot."),
+    Column("ended_by", "count", "The snapshot's last delivery."),
+)
 FATE = (
     Column("status", "code", "What reading made of the row.", values=("valid", "skipped", "duplicate", "rejected")),
     *(column for column in REJECTED_ROWS.columns if column.name in ("column_name", "raw")),
@@ -51,8 +58,9 @@ class Refusal:
 
 class RefusedError(InputError):
     def __init__(self, refusals: list[Refusal]) -> None:
-        more = [f"And {len(refusals) - _REFUSALS_SHOWN} more."] * (len(refusals) > _REFUSALS_SHOWN)
-        super().__init__("\n".join([refusal.message for refusal in refusals[:_REFUSALS_SHOWN]] + more))
+        messages = list(dict.fromkeys(refusal.message for refusal in refusals))
+        more = [f"And {len(messages) - _REFUSALS_SHOWN} more."] * (len(messages) > _REFUSALS_SHOWN)
+        super().__init__("\n".join(messages[:_REFUSALS_SHOWN] + more))
         self.refusals = refusals
 
 
@@ -72,6 +80,7 @@ class Batch:
     restates: str | None = None
     count: str | None = None
     end_day: str | None = None
+    as_of: str | None = None
     conventions: str = ""
     rows_read: int = 0
     # For a file with no records: what to say if its source has never delivered any.
@@ -79,6 +88,16 @@ class Batch:
     # What the ledger knows of its delivery. These are no part of what reading keeps.
     ledger: bool = False
     run: int = 0
+    received_on: str | None = None
+    # For a file of a snapshot: its day, and its valid rows that are not stored since they add nothing.
+    snapshot_day: str | None = None
+    rows_unchanged: int = 0
+    rows_corrected: int = 0
+    is_corrected: bool = False
+
+    @property
+    def is_dated(self) -> bool:
+        return self.as_of in ("file_name", "received")
 
 
 @dataclass(frozen=True)
@@ -102,6 +121,8 @@ class ReadDelivery:
     unused: list[Part]
     findings: list[Finding]
     newest_record: str | None
+    # For a snapshot: the earlier versions that it ends, with the columns of ENDS.
+    ends: list[Part] = field(default_factory=list)
 
     @property
     def dataset(self) -> str:

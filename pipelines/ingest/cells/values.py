@@ -23,6 +23,8 @@ from schemas.frames import DTYPES
 from schemas.settings import Source
 
 _ENDS = ("end", "planned_end")
+# How a spreadsheet numbers the last day of 9999.
+_LAST_SERIAL = "2958465"
 _ROUNDED_ID = r"^[1-9][.,][0-9]+E\+[0-9]{2}$"
 _CURRENCY = r"(?:US|R|C)?\p{Sc}|S/\.?"
 _UNIT_SPELLINGS = {"minutes": "minut[eo]s|mins?", "hours": "hours|horas|hrs?|h", "miles": "miles|mi"}
@@ -102,6 +104,9 @@ def plain_names(table: RawTable, source: Source, places: dict[str, list[str]]) -
 
 
 def _text(table: RawTable, source: Source, column: Column, places: dict[str, list[str]]) -> pl.Series:
+    if column.name in ("connected_to", "in_service_to"):
+        never = (table.rows[at].replace(_LAST_SERIAL, "9999-12-31") for at in places[column.name])
+        table = replace(table, rows=table.rows.with_columns(never))
     if column.name in plain_names(table, source, places):
         text = table.rows[places[column.name][0]]
         return moments.join_parts([text]) if column.kind in ("date", "instant") else text
