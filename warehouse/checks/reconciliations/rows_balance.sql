@@ -3,9 +3,9 @@ with published as (
     select 'interruptions' as dataset, delivery, count(*) as held from interruptions group by all
     union all select 'customers', delivery, count(*) from customers group by all
     union all select 'billing', delivery, count(*) from billing group by all
-    union all select 'feeders', delivery, count(*) from feeders group by all
-    union all select 'load_points', delivery, count(*) from load_points group by all
-    union all select 'components', delivery, count(*) from components group by all
+    union all select 'feeders', delivery, count(*) from feeders_history group by all
+    union all select 'load_points', delivery, count(*) from load_points_history group by all
+    union all select 'components', delivery, count(*) from components_history group by all
     union all select 'energy_received', delivery, count(*) from energy_received group by all
     union all select 'load_shapes', delivery, count(*) from load_shapes group by all
     union all select 'class_defaults', delivery, count(*) from class_defaults group by all

@@ -3,7 +3,8 @@
 with bills as materialized (
     select *, period_start = billed_to and period_end > billed_to and end_day is null as shares_a_day
     from irregular_bills
-    join (select batch, source_file, end_day from batches where dataset = 'billing') using (batch)
+    join (select delivery, source_file, min(end_day) as end_day from batches where dataset = 'billing' group by all)
+        using (delivery, source_file)
     where period_start != billed_to + 1
 ),
 
@@ -17,7 +18,7 @@ gaps as (
             or exists (
                 from customers
                 where customers.customer_id = bills.customer_id
-                    and shared_days(connected_from, valid_to, billed_to + 1, period_start - 1) > 0
+                    and shared_days(valid_from, valid_to, billed_to + 1, period_start - 1) > 0
             )
         )
 )
@@ -45,4 +46,4 @@ select
     'billing', source_file, min(source_row), arg_min(customer_id, source_row)
 from bills
 where shares_a_day
-group by batch, source_file
+group by delivery, source_file

@@ -10,5 +10,5 @@ select
     device_id as subject
 from counted_rows
 semi join (from stated_spans where not reaches_someone) using (row_id)
-where named = 'device' and customers is distinct from 0 and (not stated or exists (from device_ranges))
+where named = 'device' and customers is distinct from 0 and (not stated or exists (from device_nodes))
 group by device_id

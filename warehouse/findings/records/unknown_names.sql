@@ -17,7 +17,7 @@ uses as (
 ),
 
 known_feeders as (
-    select feeder_id as name from feeders
+    select feeder_id as name from feeders_history
     union select name from uses where what = 'feeder' and dataset in ('load_points', 'customers')
         and not exists (from feeders)
 ),
@@ -30,7 +30,7 @@ unknown as (
     union all
     select 'unknown_load_point', 'Load point {} is unknown', uses.*
     from uses
-    anti join load_points on load_point_id = name
+    anti join load_points_history on load_point_id = name
     where what = 'load_point' and (is_needed or exists (from load_points))
         and (dataset = 'customers' or name not in (select name from named_in_customers where what = 'load_point'))
     union all

@@ -10,7 +10,10 @@ with judged as (
 ),
 
 areas as (
-    select * from area_subjects join packs using (rule) where rule in (select rule from pack_periods where in_force)
+    select *
+    from area_subjects
+    join packs using (rule)
+    semi join (from pack_periods where in_force) using (rule, period_start)
 )
 
 select
@@ -66,4 +69,5 @@ select distinct
 from pack_limits
 join packs using (rule)
 anti join area_subjects using (rule, level)
-where level in ('zone', 'feeder') or (level = 'customer' and not exists (from customer_terms))
+where (level in ('zone', 'feeder') and rule in (select rule from pack_periods))
+    or (level = 'customer' and not exists (from customer_terms))

@@ -11,11 +11,11 @@ with fates as (
 
 select
     batches.*,
-    count(*) filter (status = 'superseded') as rows_superseded,
-    count(*) filter (status = 'duplicate') as rows_duplicate,
+    count(*) filter (status = 'superseded') + any_value(rows_corrected) as rows_superseded,
+    count(*) filter (status = 'duplicate') + any_value(rows_unchanged) as rows_duplicate,
     count(*) filter (status = 'skipped') as rows_skipped,
     count(*) filter (status = 'rejected') as rows_rejected,
-    any_value(rows_read) - count(status) as rows_current
+    any_value(rows_read - rows_corrected - rows_unchanged) - count(status) as rows_current
 from batches
 left join fates using (dataset, batch)
 group by all

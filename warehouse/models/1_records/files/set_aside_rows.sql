@@ -13,7 +13,7 @@ with aside as (
     select 'interruptions' as dataset, if(ground = 'a repeat', 'duplicate', 'superseded') as status, *
     from dropped_outages
     union all by name
-    select 'customers' as dataset, 'superseded' as status, * from replaced_customers
+    select 'customers' as dataset, 'superseded' as status, * exclude (by_row_id) from replaced_customers
     union all by name
     select
         'adjustments' as dataset, 'superseded' as status, row_id, batch, source_sheet, source_row,

@@ -6,13 +6,13 @@
 -- Inputs: assets, interruptions, packs, repeated_versions.
 with noted as (
     select
-        event_key, event_id, local_day, started_at, ended_at, kind, origin, weather, component_id,
+        event_key, event_id, local_day, started_at, ended_at, kind, origin, weather, interruptions.component_id,
         (started_at, interruptions.row_id) as position,
         coalesce(interruptions.component_class, assets.component_class) as class
     from interruptions
     left join (select distinct event_key, true as is_repeated from repeated_versions) using (event_key)
-    left join assets using (component_id)
-    where is_repeated or coalesce(interruptions.component_class, component_id) is not null or exists (
+    left join assets on assets.component_id = interruptions.component_id and local_day between term_from and term_to
+    where is_repeated or coalesce(interruptions.component_class, interruptions.component_id) is not null or exists (
         from packs
         where coalesce(major_event_share, critical_day_sigmas, significant_hours, significant_planned_hours) is not null
     )
