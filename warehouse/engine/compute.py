@@ -33,7 +33,12 @@ class Computed:
 
 
 def open_models(
-    deliveries: list[ReadDelivery], settings: Settings, packs: list[Pack], today: date, room: Room
+    deliveries: list[ReadDelivery],
+    former: list[ReadDelivery],
+    settings: Settings,
+    packs: list[Pack],
+    today: date,
+    room: Room,
 ) -> Models:
     """Applies the corrections, and raises if any delivery must be refused."""
     db = connect(room)
@@ -41,7 +46,7 @@ def open_models(
     # So joins run as they are written: the large table first, and the smaller ones after it.
     db.execute("set global disabled_optimizers = 'join_order, build_side_probe_side'")
     try:
-        inputs.load_rows(db, deliveries)
+        inputs.load_rows(db, deliveries, former)
         inputs.load_settings(db, settings, today)
         load_packs(db, packs)
         models = Models(db, min(room.threads, _STATEMENTS_AT_ONCE))
@@ -62,10 +67,13 @@ def trace_devices(models: Models) -> None:
     """Walking a network is the one calculation that SQL does badly."""
     from warehouse.engine import topology
 
-    sources = models.frame("select source_node from feeders where source_node is not null").to_series()
-    ranges, places = topology.reach(models.frame("from network_to_trace"), sources)
-    models.provide("device_ranges", ranges)
-    models.provide("node_places", places)
+    queries = (
+        "from network_to_trace",
+        "select source_node as node, term_from, term_to from feeder_terms where is_listed and node is not null",
+        "from opened_devices",
+        "select distinct node from point_terms where node is not null",
+    )
+    models.provide("device_nodes", topology.reach(*map(models.frame, queries)))
 
 
 def compute(models: Models, tables: list[Table], topics: Iterable[str], folder: Path) -> Computed:

@@ -6,9 +6,10 @@ from datetime import date, datetime
 
 import polars as pl
 
-from schemas.frames import conform, frame
+from schemas.datasets import DATASETS
+from schemas.frames import conform
 from schemas.packs import Pack
-from schemas.record_tables import CLEANED
+from schemas.record_tables import CLEANED, HISTORIES
 from schemas.settings import Settings
 from warehouse.engine import inputs, topology
 from warehouse.engine.connection import connect
@@ -66,8 +67,10 @@ class Judge:
     def of(cls, release: Release) -> "Judge":
         packs, day, settings = list(_packs_in_force(release)), release.day, release.settings
         tables = {name: release.table(name) for name in ("customers", "load_points", "feeders", "load_shapes")}
-        connected = pl.lit(day).is_between(pl.col("connected_from").fill_null(day), pl.col("valid_to").fill_null(day))
-        tables["customers"] = tables["customers"].filter(connected).with_columns(connected_from=None, valid_to=None)
+        connected = pl.lit(day).is_between(
+            pl.max_horizontal("connected_from", "^valid_from$").fill_null(day), pl.col("valid_to").fill_null(day)
+        )
+        tables["customers"] = tables["customers"].filter(connected).with_columns(valid_from=None, valid_to=None)
         utility = settings.utility.model_copy(update={"timezone": "UTC"})
         bills = recent_bills(release) if packs else pl.DataFrame()
         return cls(packs, settings.model_copy(update={"utility": utility}), tables, bills)
@@ -112,14 +115,13 @@ class Judge:
         if self.tables["customers"].height:
             bills = bills.join(customers, on="customer_id", how="semi")
         feeders = self.tables["feeders"].join(placed, on="feeder_id", how="semi")
-        given = {
-            "interruptions": outages,
-            "billing": bills,
-            "customers": customers,
-            "load_points": load_points,
-            "feeders": feeders,
+        given = {"interruptions": outages, "billing": bills, "customers": customers}
+        given["load_shapes"] = self.tables["load_shapes"]
+        lists = {
+            f"{name}_history": conform(rows, HISTORIES[name].columns).with_columns(listed_id=DATASETS[name].listed_by)
+            for name, rows in (("load_points", load_points), ("feeders", feeders))
         }
-        return {name: conform(rows, CLEANED[name].columns) for name, rows in (self.tables | given).items()}
+        return lists | {name: conform(rows, CLEANED[name].columns) for name, rows in given.items()}
 
     def judge(self, rows: pl.DataFrame, points: pl.DataFrame, years: range) -> tuple[pl.DataFrame, pl.DataFrame]:
         """`rows` also holds the years before. Gives counts of exceeded limits, and each subject's yearly penalties."""
@@ -127,16 +129,13 @@ class Judge:
         rows = rows.filter(pl.col("hours") > 0).with_columns(pl.col("year") - years.start + _FIRST_YEAR)
         with connect() as db:
             models = Models(db)
+            inputs.load_rows(db, [], [])
             inputs.load_settings(db, self.settings, datetime.max.date())
             load_packs(db, self.packs)
-            ranges, places = topology.reach(pl.DataFrame(), pl.Series())
             no_loads = pl.DataFrame(schema={"cohort": pl.Int64, "year": pl.Int64, "kw": pl.Float64})
             given = self._inputs(rows, points, first, last) | {
-                "assets": frame(CLEANED["components"].columns),
                 "observed": pl.DataFrame({"first_day": [first], "last_day": [last]}),
-                "repeated_versions": pl.DataFrame(schema={"event_key": pl.Int64}),
-                "device_ranges": ranges,
-                "node_places": places,
+                "device_nodes": topology.NOTHING_FED,
                 "billed_loads": no_loads,
             }
             for name, table in (given | {"current_outages": given["interruptions"]}).items():

@@ -5,7 +5,8 @@ create macro bills_of(lines) as table
         select
             customer_id, period_start, period_end,
             exact_sum(kwh) as kwh, exact_sum(amount) as amount, exact_sum(wires_charge) as wires_charge,
-            max(billed_kw) as billed_kw, arg_min({'batch': batch, 'row': source_row}, row_id) as first_line
+            max(billed_kw) as billed_kw,
+            arg_min({'delivery': delivery, 'source_file': source_file, 'source_row': source_row}, row_id) as first_line
         from query_table(lines)
         group by customer_id, period_start, period_end
     )

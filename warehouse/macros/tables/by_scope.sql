@@ -6,12 +6,11 @@ create macro by_scope(placed) as table
             scope,
             case scope
                 when 'system' then 'all'
-                when 'substation' then feeders.substation
-                when 'feeder' then placed_rows.feeder_id
-                when 'phase' then placed_rows.phase
+                when 'substation' then substation
+                when 'feeder' then feeder_id
+                when 'phase' then phase
             end as scope_id
         from query_table(placed) as placed_rows
-        left join feeders on feeders.feeder_id = placed_rows.feeder_id
         cross join (values ('system'), ('substation'), ('feeder'), ('phase')) as kinds (scope)
     )
     where scope_id is not null;

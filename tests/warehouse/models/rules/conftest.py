@@ -14,7 +14,7 @@ def empty_models(tmp_path_factory):
     """Every model of a site that has no rows, with the default settings."""
     settings = Settings.model_validate({"utility": {"name": "Test", "timezone": "UTC"}})
     room = Room.within(settings.resources, tmp_path_factory.mktemp("models"))
-    models = compute.open_models([], settings, [], date(2026, 1, 1), room)
+    models = compute.open_models([], [], settings, [], date(2026, 1, 1), room)
     with models.db:
         compute.trace_devices(models)
         models.run([Task("every model", frozenset(definitions()), lambda db: None)])

@@ -55,6 +55,7 @@ def test_customers_share_a_cohort_unless_they_move_or_a_row_names_them(model):
         (3, "named", "T1", True),
         (4, "moves", "T1", False),
         (5, "moves", "T2", False),
+        first_day=date.min,
     )
     named = [{"customer_id": "named"}]
     found = model("cohorts", "cohort, customer_id", connections=connections, named_accounts=named, customers=named)
@@ -66,10 +67,13 @@ def test_a_devices_load_is_shared_by_kva_or_else_equally(model, second_kva, shar
     found = model(
         "device_points",
         "load_point_id, share",
-        named_in_outages=[{"what": "device", "name": "D", "is_counted": True}],
-        device_ranges=[{"device_id": "D", "first_place": 1, "last_place": 2}],
-        node_places=table("node, place", ("a", 1), ("b", 2), ("c", 3)),
-        load_points=table("load_point_id, node, kva", ("T1", "a", 25), ("T2", "b", second_kva), ("T3", "c", 9)),
+        device_nodes=table("node", ("a",), ("b",), device_id="D", local_day=day(5)),
+        point_terms=table(
+            "load_point_id, node, kva, term_to",
+            *(("T1", "a", 25, day(5)), ("T2", "b", second_kva, day(9)), ("T3", "c", 9, day(9)), ("T4", "a", 9, day(4))),
+            term_from=day(1),
+            is_listed=True,
+        ),
     )
     assert found == list(zip(["T1", "T2"], shares, strict=True))
 

@@ -8,7 +8,7 @@ with lines as (
 )
 
 select
-    customer_id, period_start, period_end, first_line.batch, first_line.row as source_row,
+    customer_id, period_start, period_end, first_line.*,
     max(period_end) over (
         partition by customer_id order by period_start rows between unbounded preceding and 1 preceding
     ) as billed_to,

@@ -15,7 +15,7 @@ with changes as (
     -- Prediction takes the network and the customers of the day.
     select unnest([in_service_from, in_service_to + 1]) from components where from_node is not null
     union all
-    select unnest([connected_from, connected_to + 1]) from customers where load_point_id is not null
+    select unnest([valid_from, valid_to + 1]) from customers where load_point_id is not null
 )
 
 select min(day) as day from changes cross join settings where day > today

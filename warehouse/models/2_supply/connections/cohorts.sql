@@ -3,12 +3,12 @@
 -- Rule: Customers who were on the same load points on the same days are one cohort. Those who never leave a load point
 -- share its own cohort. A customer whom a row names is alone. Any other load point, and an unknown customer, gets a
 -- number below zero.
--- Inputs: connections, customers, load_points, named_accounts, named_in_outages.
+-- Inputs: connections, customers, named_accounts, named_in_outages, point_terms.
 with settled as materialized (
     select customer_id, row_id, load_point_id
     from connections
     anti join named_accounts using (customer_id)
-    where never_moves
+    where never_moves and first_day = date '0001-01-01'
 ),
 
 settled_points as (
@@ -27,11 +27,11 @@ histories as (
 ),
 
 others as (
-    select load_point_id, null::varchar as customer_id from load_points
+    select distinct load_point_id, null::varchar as customer_id from point_terms
     union all
     select distinct name, null
     from named_in_outages
-    anti join load_points on load_point_id = name
+    anti join point_terms on load_point_id = name
     where what = 'load_point' and is_counted
     union all
     select null, customer_id from named_accounts anti join customers using (customer_id)

@@ -1,21 +1,22 @@
--- The load points that each named device feeds.
--- Grain: one row per device_id, load_point_id.
+-- The load points that each device fed on each day on which it opened.
+-- Grain: one row per device_id, local_day, load_point_id.
 -- Rule: A stated kVA or kW is shared among them by their own kVA, or equally if one of them gives none.
--- Inputs: device_ranges, load_points, named_in_outages, node_places.
+-- Inputs: device_nodes, point_terms.
 with fed as (
-    select device_ranges.device_id, load_points.load_point_id, load_points.kva
-    from device_ranges
-    join node_places on node_places.place between device_ranges.first_place and device_ranges.last_place
-    join load_points using (node)
-    where device_ranges.device_id in (select name from named_in_outages where what = 'device' and is_counted)
+    select device_id, local_day, load_point_id, kva
+    from device_nodes
+    join point_terms using (node)
+    where is_listed and local_day between term_from and term_to
 ),
 
 totals as (
-    select device_id, count(*) as points, case when count(kva) = count(*) then exact_sum(kva) end as total_kva
+    select
+        device_id, local_day, count(*) as points,
+        case when count(kva) = count(*) then exact_sum(kva) end as total_kva
     from fed
     group by all
 )
 
-select device_id, load_point_id, coalesce(ratio(fed.kva, total_kva), 1 / points) as share
+select device_id, local_day, load_point_id, coalesce(ratio(fed.kva, total_kva), 1 / points) as share
 from fed
-join totals using (device_id)
+join totals using (device_id, local_day)

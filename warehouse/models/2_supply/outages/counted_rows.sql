@@ -21,6 +21,7 @@ select
     if(whole.event_key is null, duration_minutes, whole.minutes) as event_minutes
 from interruptions
 left join of_several_steps as whole using (event_key)
-left join (select component_id, component_class from assets) as assets using (component_id)
+left join (select component_id as asset_id, component_class, term_from, term_to from assets) as assets
+    on asset_id = component_id and local_day between term_from and term_to
 where ended_at is not null
     and local_day between (select first_day from observed) and (select last_day from observed)

@@ -1,12 +1,10 @@
 -- The customers on each load point that several cohorts share, on the days when a kW has to be spread over them.
 -- Grain: one row per load_point_id, local_day.
 -- Rule: A load point's kW is spread over its customers, so that a row for one of them merges with a row for all.
--- Inputs: cohort_links, cohorts, counted_rows, current_outages, load_points, named_accounts, rows_at_load_points.
--- Empty without: load_points where average_kw is not null union all select 1 from current_outages where kw is not null.
+-- Inputs: cohort_links, cohorts, counted_rows, current_outages, named_accounts, point_terms, rows_at_load_points.
+-- Empty without: point_terms where average_kw is not null union all select 1 from current_outages where kw is not null.
 with shared_points as (
-    select load_point_id, average_kw
-    from (select load_point_id from cohort_links group by all having count(*) > 1)
-    left join load_points using (load_point_id)
+    select load_point_id, max(average_kw) as average_kw from cohort_links group by all having count(*) > 1
 ),
 
 hit_points as (

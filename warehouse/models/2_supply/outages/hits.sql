@@ -2,21 +2,19 @@
 -- Grain: one row per row_id, cohort.
 -- Rule: A row reaches the cohorts that it names and that were connected on the day it started. A row that states zero
 -- customers reaches none of them. A stated kVA or kW wins over the load point's, and that wins over the billed load.
--- Inputs: billed_loads, cohort_links, cohorts, counted_rows, crowds, load_points, named_accounts, rows_at_load_points.
-with links as materialized (
-    select cohort_links.*, average_kw from cohort_links left join load_points using (load_point_id)
-),
-
-reached as (
+-- Inputs: billed_loads, cohort_links, cohorts, counted_rows, crowds, named_accounts, point_terms, rows_at_load_points.
+with reached as (
     select at_point.*, links as link
     from rows_at_load_points as at_point
-    join links on links.load_point_id = at_point.load_point_id and local_day between first_day and last_day
+    join cohort_links as links
+        on links.load_point_id = at_point.load_point_id and local_day between first_day and last_day
     union all by name
-    select counted_rows.* replace (coalesce(counted_rows.feeder_id, load_points.feeder_id) as feeder_id), links as link
+    select counted_rows.* replace (coalesce(counted_rows.feeder_id, point.feeder_id) as feeder_id), links as link
     from counted_rows
     join (select cohort, customer_id from cohorts semi join named_accounts using (customer_id)) using (customer_id)
-    join links using (cohort)
-    left join load_points on load_points.load_point_id = counted_rows.load_point_id
+    join cohort_links as links using (cohort)
+    left join point_terms as point
+        on point.load_point_id = counted_rows.load_point_id and local_day between term_from and term_to
     where local_day between first_day and last_day
 ),
 

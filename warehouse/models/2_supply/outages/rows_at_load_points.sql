@@ -7,5 +7,5 @@ select *, 1::double as share from counted_rows where named = 'load_point'
 union all by name
 select counted_rows.* replace (device_points.load_point_id as load_point_id), share
 from counted_rows
-join device_points using (device_id)
+join device_points using (device_id, local_day)
 where named = 'device'

@@ -30,5 +30,7 @@ select
     case when wholly_off then implied.load_points end as load_points,
     coalesce(operations, 1) as operations
 from compared
-left join assets as device on device.component_id = compared.device_id
-left join assets as failed on failed.component_id = compared.component_id
+left join assets as device
+    on device.component_id = compared.device_id and local_day between device.term_from and device.term_to
+left join assets as failed
+    on failed.component_id = compared.component_id and local_day between failed.term_from and failed.term_to

@@ -1,29 +1,49 @@
 -- The load points of each scope, and its mean load in each period.
 -- Grain: one row per scope, scope_id, period_kind, period_start.
--- Rule: A load point's load is its average_kw, or else what its customers were billed.
--- Inputs: billed_loads, by_cell, by_scope, cohort_links, known_scopes, load_points, periods.
-with listed as (
-    select scope, scope_id, count(*) as load_points_installed, exact_sum(average_kw) as kw
-    from by_scope('load_points')
-    group by scope, scope_id
+-- Rule: A load point's load is its average_kw, or else what its customers were billed. Both figures are means over
+-- the observed days.
+-- Inputs: billed_loads, by_cell, by_scope, cohort_links, known_scopes, periods, point_terms, with_substation.
+with point_stays as (
+    select
+        feeder_id, phase, term_from as first_day, term_to as last_day, count(*) as points, exact_sum(average_kw) as kw
+    from point_terms
+    where is_listed
+    group by all
+),
+
+placed_points as (
+    select * from with_substation('point_stays')
+),
+
+listed as (
+    select
+        scope, scope_id, period_kind, period_start,
+        exact_sum(points * share) as load_points_installed, exact_sum(kw * share) as kw
+    from (
+        select
+            stays.*, period_kind, period_start,
+            shared_days(stays.first_day, stays.last_day, periods.first_day, periods.last_day) / days as share
+        from by_scope('placed_points') as stays
+        cross join periods
+    )
+    where share > 0
+    group by scope, scope_id, period_kind, period_start
 ),
 
 billed_places as (
-    select links.feeder_id, links.phase, links.first_day, links.last_day, year, exact_sum(kw) as kw
-    from cohort_links as links
-    join billed_loads using (cohort)
-    left join load_points using (load_point_id)
-    where load_points.average_kw is null
+    select feeder_id, phase, first_day, last_day, year, exact_sum(kw) as kw
+    from billed_loads
+    join (from cohort_links where average_kw is null) using (cohort)
     group by all
 ),
 
 monthly as (
     select
-        feeder_id, phase, period_start as month,
+        substation, feeder_id, phase, period_start as month,
         exact_sum(kw * shared_days(places.first_day, places.last_day, periods.first_day, periods.last_day)) as kw_days
-    from billed_places as places
+    from with_substation('billed_places') as places
     join periods on period_kind = 'month' and year(period_start) = year
-    group by feeder_id, phase, period_start
+    group by substation, feeder_id, phase, period_start
 ),
 
 billed as (
@@ -37,5 +57,5 @@ select
     coalesce(listed.kw + kw_days / days, listed.kw, kw_days / days) as kw_demanded
 from known_scopes
 cross join periods
-left join listed using (scope, scope_id)
+left join listed using (scope, scope_id, period_kind, period_start)
 left join billed using (scope, scope_id, period_kind, period_start)

@@ -1,7 +1,7 @@
 -- What each scope served in each period.
 -- Grain: one row per scope, scope_id, period_kind, period_start.
 -- Rule: The source with the lowest precedence wins.
--- Inputs: feeders, given_totals, periods.
+-- Inputs: feeder_terms, given_totals, periods.
 with chosen as (
     select
         scope, scope_id, period_kind, period_start,
@@ -10,25 +10,33 @@ with chosen as (
         arg_min(origin, precedence) filter (measure = 'customers') as customers_source,
         arg_min(origin, precedence) filter (measure = 'kva') as kva_source
     from given_totals
-    where scope != 'substation'
     group by all
 ),
 
--- A substation is the sum of its feeders, each from its own source, and unknown if any of them is.
+shares as (
+    select
+        substation, 'feeder' as scope, feeder_id as scope_id, period_kind, period_start,
+        sum(shared_days(term_from, term_to, first_day, last_day)) / days as share,
+        bool_or(is_listed) as is_listed
+    from feeder_terms
+    join periods on term_from <= last_day and term_to >= first_day
+    where substation is not null
+    group by substation, feeder_id, period_kind, period_start, days
+),
+
+-- A substation is the sum of its feeders, each from its own source, and unknown if any of them is. A feeder that moves
+-- is shared by its days.
 substations as (
     select
-        'substation' as scope, substation as scope_id, periods.period_kind, periods.period_start,
-        case when count(customers_served) = count(*) then exact_sum(customers_served) end as customers_served,
-        case when count(kva_installed) = count(*) then exact_sum(kva_installed) end as kva_installed,
+        'substation' as scope, substation as scope_id, period_kind, period_start,
+        if(bool_or(is_listed and customers_served is null), null, exact_sum(customers_served * share))
+            as customers_served,
+        if(bool_or(is_listed and kva_installed is null), null, exact_sum(kva_installed * share)) as kva_installed,
         'its feeders' as customers_source,
         'its feeders' as kva_source
-    from feeders
-    cross join periods
-    left join chosen
-        on chosen.scope = 'feeder' and chosen.scope_id = feeders.feeder_id
-        and chosen.period_kind = periods.period_kind and chosen.period_start = periods.period_start
-    where substation is not null
-    group by substation, periods.period_kind, periods.period_start
+    from shares
+    left join chosen using (scope, scope_id, period_kind, period_start)
+    group by substation, period_kind, period_start
 )
 
 select * from chosen

@@ -3,7 +3,7 @@
 -- Grain: one row per scope, scope_id, period_kind, period_start, measure, precedence.
 -- Rule: A total is the mean over the observed days. The precedence is: a setting by year, customers, load_points,
 -- feeders, a plain setting.
--- Inputs: by_scope, customer_stays, feeders, known_scopes, load_points, observed_days, periods, set_totals.
+-- Inputs: by_scope, customer_stays, feeder_terms, known_scopes, observed_days, periods, point_terms, set_totals.
 with wanted as (
     select scope, scope_id, period_kind, period_start, first_day, last_day, days
     from known_scopes
@@ -13,7 +13,9 @@ with wanted as (
 ),
 
 moves as (
-    select feeder_id, phase, unnest([first_day, last_day + 1]) as day, unnest([customers, -customers]) as change
+    select
+        null::varchar as substation, feeder_id, phase,
+        unnest([first_day, last_day + 1]) as day, unnest([customers, -customers]) as change
     from customer_stays
 ),
 
@@ -30,23 +32,33 @@ from_customers as (
     group by scope, scope_id, period_kind, period_start, days
 ),
 
-phased_feeders as (
-    select *, null::varchar as phase from feeders
+listed as (
+    select
+        'load_points' as origin, 3 as precedence, null::varchar as substation, feeder_id, phase, customers, kva,
+        term_from, term_to
+    from point_terms
+    union all
+    select 'feeders', 4, null, feeder_id, null, customers, kva, term_from, term_to from feeder_terms
 ),
 
-listed as (
-    select 'load_points' as origin, 3 as precedence, scope, scope_id, customers, kva from by_scope('load_points')
-    union all
-    select 'feeders', 4, scope, scope_id, customers, kva from by_scope('phased_feeders')
+term_totals as (
+    select
+        origin, precedence, scope, scope_id, measure, term_from, term_to,
+        exact_sum(case measure when 'customers' then customers else kva end) as total
+    from by_scope('listed')
+    cross join (values ('customers'), ('kva')) as measures (measure)
+    group by origin, precedence, scope, scope_id, measure, term_from, term_to
 ),
 
 from_lists as (
     select
-        origin, precedence, scope, scope_id, measure,
-        exact_sum(case measure when 'customers' then customers else kva end) as total
-    from listed
-    cross join (values ('customers'), ('kva')) as measures (measure)
-    group by origin, precedence, scope, scope_id, measure
+        scope, scope_id, period_kind, period_start, measure,
+        exact_sum(total * (shared_days(term_from, term_to, first_day, last_day) / days)) as total,
+        origin, precedence
+    from wanted
+    join term_totals using (scope, scope_id)
+    where term_totals.total is not null and term_from <= last_day and term_to >= first_day
+    group by scope, scope_id, period_kind, period_start, measure, origin, precedence
 )
 
 select
@@ -58,7 +70,4 @@ join set_totals on scope = 'system' and coalesce(set_totals.year = year(period_s
 union all
 select scope, scope_id, period_kind, period_start, 'customers', total, 'customers', 2 from from_customers
 union all
-select scope, scope_id, period_kind, period_start, measure, total, origin, precedence
-from wanted
-join from_lists using (scope, scope_id)
-where total is not null
+select * from from_lists

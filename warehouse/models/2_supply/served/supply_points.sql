@@ -8,7 +8,7 @@ with listed as (
         load_point_id, count(*) filter (is_on) as customers, min(feeder_id) as feeder_id,
         exact_sum(if(is_on, kw, null)) as kw
     from (
-        select *, today between coalesce(connected_from, today) and coalesce(valid_to, today) as is_on
+        select *, today between coalesce(valid_from, today) and coalesce(valid_to, today) as is_on
         from customers
         cross join settings
     )
