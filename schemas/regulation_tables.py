@@ -259,6 +259,13 @@ ZONES = Table(
     ),
 )
 
+ZONE_PLACES = Table(
+    "zone_places",
+    "Where each load point lay at the end of each period, and its mean kVA in it. The zones' indices rest on this.",
+    ("regulation", "period_start", "load_point_id"),
+    (*(column for column in COMPLIANCE.columns if column.name in ("regulation", "period_start")), *ZONES.columns),
+)
+
 REGULATION_TABLES = (
     REGULATIONS,
     CUSTOMER_CONTINUITY,
@@ -274,6 +281,7 @@ REGULATION_TABLES = (
     PENALISED_SPANS,
     AREA_ROWS,
     ZONES,
+    ZONE_PLACES,
 )
 
 INDEX_TRAIL = Table(

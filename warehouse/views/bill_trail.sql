@@ -1,11 +1,28 @@
-with terms as (
+with points as (
     select
-        customer_id, voltage, coalesce(customers.feeder_id, load_points.feeder_id) as feeder_id,
-        case when row_number() over in_order > 1 then connected_from end as term_from,
-        lead(connected_from) over in_order - 1 as term_to
+        load_point_id, feeder_id,
+        case when row_number() over in_order > 1 then valid_from end as point_from,
+        lead(valid_from) over in_order - 1 as point_to
+    from load_points_history
+    window in_order as (partition by load_point_id order by valid_from nulls first)
+),
+
+versions as (
+    select
+        customer_id, voltage, coalesce(customers.feeder_id, points.feeder_id) as feeder_id,
+        greatest(valid_from, point_from) as first_day
     from customers
-    left join load_points using (load_point_id)
-    window in_order as (partition by customer_id order by connected_from nulls first)
+    left join points using (load_point_id)
+    where coalesce(greatest(valid_from, point_from) <= least(valid_to, point_to), true)
+),
+
+terms as (
+    select
+        customer_id, voltage, feeder_id,
+        case when row_number() over in_order > 1 then first_day end as term_from,
+        lead(first_day) over in_order - 1 as term_to
+    from versions
+    window in_order as (partition by customer_id order by first_day nulls first)
 ),
 
 shares as (

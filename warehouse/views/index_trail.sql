@@ -23,7 +23,9 @@ left_out as (
     select basis, local_day, substation, interruptions.feeder_id, phase, interruptions.row_id,
         case when ended_at is null then 'still open' else 'outside the observed window' end
     from interruptions
-    left join feeders on feeders.feeder_id = interruptions.feeder_id
+    left join feeders_history as feeders
+        on feeders.feeder_id = interruptions.feeder_id
+        and local_day between coalesce(valid_from, local_day) and coalesce(valid_to, local_day)
     cross join (values ('all'), ('forced'), ('planned'), ('excluding_major_events')) as bases (basis)
     where ended_at is null or local_day not in (select day from daily_indices)
 ),

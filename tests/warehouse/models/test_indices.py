@@ -122,7 +122,8 @@ def test_the_window_never_covers_days_to_come(site):
 def test_with_no_outage_records_nothing_looks_perfect(site):
     site.datasets(load_points=POINTS, components="component_id,component_class\nT,transformer\n").run()
     filled = {name for name in TABLES if site.table(name).height}
-    assert filled == {"load_points", "components", "reference_files", "findings", "cohorts", "supply_points"}
+    lists = {"load_points", "load_points_history", "components", "components_history"}
+    assert filled == lists | {"reference_files", "findings", "cohorts", "supply_points"}
     assert any("no interruptions dataset" in message for message in site.findings("missing_input"))
 
 

@@ -25,7 +25,7 @@ every_span as (
     group by selection, cohort, span
 )
 
-select flagged.* exclude (kind, local_day), date_trunc('month', local_day)::date as month
+select flagged.* exclude (kind), date_trunc('month', local_day)::date as month
 from with_bases('every_span') as flagged
 cross join settings
 where microseconds / 60e6 > sustained_minutes

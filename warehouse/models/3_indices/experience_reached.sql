@@ -2,7 +2,7 @@
 -- Grain: one row per scope, scope_id, period_kind, period_start, basis, indicator, threshold.
 -- Rule: A customer reaches a threshold at or above it. Thresholds are counted for years, and for the shorter periods of
 -- the system. A customer who moved counts once in each scope that they were interrupted in.
--- Inputs: by_basis, by_cell, by_scope, cohort_places, cohort_spans, experience_levels, experience_of.
+-- Inputs: by_basis, by_cell, by_scope, cohort_places, cohort_spans, experience_levels, experience_of, feeder_terms.
 with of_settled as (
     select 'all' as basis, * from experience_of(in_all)
     union all select 'forced', * from experience_of(in_forced)
@@ -23,11 +23,14 @@ tallies as (
 in_places as (
     select *, make_date(first_month // 12, first_month % 12 + 1, 1) as period_start
     from tallies
-    left join (select distinct place, feeder_id, phase from cohort_places) using (place)
+    left join (select distinct place, substation, feeder_id, phase from cohort_places) using (place)
 ),
 
 moved as (
-    select * from by_basis('cohort_spans') semi join (from cohort_places where place is null) using (cohort)
+    select spans.*, substation
+    from by_basis('cohort_spans') as spans
+    semi join (from cohort_places where place is null) using (cohort)
+    left join feeder_terms on feeder_terms.feeder_id = spans.feeder_id and local_day between term_from and term_to
 ),
 
 of_movers as materialized (

@@ -1,7 +1,7 @@
 -- Energy that was received and not billed, for the system and each metered feeder.
 -- Grain: one row per scope, scope_id, period_kind, period_start.
 -- Rule: Meter readings and bills that cross a period's edge are split by days.
--- Inputs: billing, customers, energy_received, load_points, period_kinds.
+-- Inputs: billing, connections, energy_received, period_kinds.
 -- Empty without: energy_received.
 with metered_periods as (
     select distinct
@@ -18,7 +18,7 @@ with metered_periods as (
 -- A bill belongs to the feeder that its customer was on when it began, or else to their first.
 bills as (
     select
-        coalesce(version.feeder_id, load_points.feeder_id) as feeder_id,
+        version.feeder_id,
         period_start, period_end,
         exact_sum(kwh) as kwh
     from billing
@@ -26,13 +26,11 @@ bills as (
         select
             *,
             case
-                when row_number() over (partition by customer_id order by connected_from nulls first) = 1
-                    then date '0001-01-01'
-                else connected_from
+                when row_number() over (partition by customer_id order by first_day) = 1 then date '0001-01-01'
+                else first_day
             end as since
-        from customers
+        from connections
     ) as version on version.customer_id = billing.customer_id and billing.period_start >= version.since
-    left join load_points using (load_point_id)
     group by all
 ),
 

@@ -1,9 +1,9 @@
 -- The sums of the spans in each month, kept apart by all that an index or a breakdown tells apart.
--- Grain: one row per in_all, in_forced, in_planned, in_excluding_major_events, month, feeder_id, phase, sustained,
--- begins, cause, component_class, weather, split_event.
+-- Grain: one row per in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase,
+-- sustained, begins, cause, component_class, weather, split_event.
 -- Rule: An event counts once in a cell, however many spans it has there. An event of one row, with its spans unmerged
 -- and in one place, is counted here. Any other keeps its key as split_event, to be counted once later.
--- Inputs: events, hits, merged_spans, overlapping_hits, spans.
+-- Inputs: events, feeder_terms, hits, merged_spans, overlapping_hits, spans.
 with unusual_rows as (
     select row_id from hits group by row_id having count(*) > 1 or count(customers) = 0
     union
@@ -27,11 +27,13 @@ of_unusual_rows as (
 joining as (
     select
         in_all, in_forced, in_planned, in_excluding_major_events, date_trunc('month', merged.local_day)::date as month,
-        merged.feeder_id, merged.phase, sustained, cohort, row_id,
+        substation, merged.feeder_id, merged.phase, sustained, cohort, joined.row_id,
         joined.event_key, joined.cause, joined.event_class, joined.event_weather, joined.event_minutes
     from (select * rename (row_id as span), unnest(row_ids) as row_id from merged_spans where sustained) as merged
     join overlapping_hits as joined using (row_id, cohort)
-    where row_id != span
+    left join feeder_terms
+        on feeder_terms.feeder_id = merged.feeder_id and merged.local_day between term_from and term_to
+    where joined.row_id != span
 ),
 
 lines as (
@@ -52,7 +54,7 @@ labelled as (
 )
 
 select
-    in_all, in_forced, in_planned, in_excluding_major_events, month, feeder_id, phase, sustained, begins,
+    in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, sustained, begins,
     cause, component_class, weather, split_event,
     if(split_event is null, count(*) filter (stands_for_row), 1) as events,
     if(split_event is null, exact_sum(if(stands_for_row, event_minutes, null)), max(event_minutes)) as event_minutes,
@@ -68,5 +70,5 @@ select
     bool_and(names_who) as names_who
 from labelled
 group by
-    in_all, in_forced, in_planned, in_excluding_major_events, month, feeder_id, phase, sustained, begins,
+    in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, sustained, begins,
     cause, component_class, weather, split_event

@@ -2,7 +2,7 @@
 -- Grain: one row per row_id, cohort, in_all, in_forced, in_planned, in_excluding_major_events.
 -- Rule: A span that is the same under several bases is here once, with a flag for each. It belongs wholly to the day on
 -- which it starts.
--- Inputs: feeders, lone_spans, merged_spans, momentary_events, with_bases.
+-- Inputs: feeder_terms, lone_spans, merged_spans, momentary_events, with_bases.
 -- Not stored: it is large, and cheap to work out again.
 with lone as not materialized (
     select *, null::varchar as selection from lone_spans
@@ -15,9 +15,9 @@ every_span as (
 )
 
 select
-    every_span.*, feeders.substation, date_trunc('month', local_day)::date as month,
+    every_span.*, substation, date_trunc('month', local_day)::date as month,
     case when not sustained then coalesce(momentary.customers, every_span.customers) end as momentary_events
 from every_span
 left join momentary_events as momentary
     on momentary.row_id = every_span.row_id and momentary.cohort is not distinct from every_span.cohort
-left join feeders using (feeder_id)
+left join feeder_terms on feeder_terms.feeder_id = every_span.feeder_id and local_day between term_from and term_to

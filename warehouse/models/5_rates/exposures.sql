@@ -13,4 +13,5 @@ select
 from assets
 join class_units using (component_class)
 join periods on period_kind = 'year'
+where is_listed
 group by component_class, feeder_id, period_start, period_end

@@ -20,7 +20,7 @@ feeders_of_events as (
         ) as feeder_id
     from interruptions as steps
     semi join classed using (event_key)
-    left join assets using (component_id)
+    left join assets on assets.component_id = steps.component_id and local_day between term_from and term_to
     left join named_feeders on named_feeders.row_id = steps.row_id
     group by event_key
 )

@@ -31,7 +31,7 @@ def test_exposure_counts_only_the_days_in_service(model):
     found = model(
         "exposures",
         "exposure_years",
-        assets=table("length_km, in_service_to", (2, None), (10, day(73)), component_class="line"),
+        assets=table("length_km, in_service_to", (2, None), (10, day(73)), component_class="line", is_listed=True),
         class_units=[{"component_class": "line", "unit": "km"}],
         periods=[YEAR | {"period_end": day(365), "first_day": day(1), "last_day": day(365)}],
     )

@@ -27,7 +27,7 @@ measured as (
             else kva_minutes / 60
         end as amount
     from lines
-    join area_limits using (rule, level, subject_id)
+    join area_limits using (rule, period_start, level, subject_id)
     where indicator != 'p80' and (source = 'feeders') = (indicator in ('fes', 'des'))
 )
 

@@ -1,21 +1,23 @@
--- The indicators on which each area is judged.
--- Grain: one row per rule, level, subject_id, indicator.
+-- The indicators on which each area is judged in each period.
+-- Grain: one row per rule, period_start, level, subject_id, indicator.
 -- Rule: A limit that depends on the figures is empty here. area_standings works it out.
--- Inputs: area_subjects, known_scopes, pack_index_limits, packs, zones.
+-- Inputs: area_subjects, known_scopes, pack_index_limits, pack_periods, packs, zone_places.
 with fixed as (
-    select rule, level, subject_id, indicator, limit_value from area_subjects join pack_index_limits
-        using (rule, position)
+    select rule, period_start, level, subject_id, indicator, limit_value
+    from area_subjects
+    join pack_index_limits using (rule, position)
 )
 
 select * from fixed
 union all
-select distinct rule, level, municipality_id, 'municipal_tiepi', limit_value
+select distinct rule, period_start, level, municipality_id, 'municipal_tiepi', limit_value
 from fixed
-join zones on zone_id = subject_id
-where indicator = 'p80' and municipality_id is not null
+join zone_places using (rule, period_start)
+where zone_id = subject_id and indicator = 'p80' and municipality_id is not null
 union all
-select rule, scope, scope_id, unnest(['saifi', 'saidi']), null
+select rule, period_start, scope, scope_id, unnest(['saifi', 'saidi']), null
 from packs
+join (select rule, period_start from pack_periods) using (rule)
 join known_scopes
     on (scope = 'system' and coalesce(system_percent_above, feeder_percent_above) is not null)
     or (scope = 'feeder' and feeder_percent_above is not null)

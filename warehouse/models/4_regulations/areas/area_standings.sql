@@ -2,7 +2,7 @@
 -- Grain: one row per rule, level, subject_id, period_start, indicator.
 -- Rule: A fixed limit is broken above it. A limit that compares feeders or municipalities is broken only after several
 -- periods running.
--- Inputs: area_values, pack_periods, packs, zones.
+-- Inputs: area_values, pack_periods, packs, zone_places.
 with numbered as (
     select *, dense_rank() over (partition by rule order by period_start) as period_number from area_values
 ),
@@ -25,8 +25,8 @@ of_system as (
 percentiles as (
     select rule, period_start, zone_id as subject_id, 'p80' as indicator, value as p80, numbered.subject_id as at_rank
     from numbered
-    join (select distinct zone_id, municipality_id from zones) on municipality_id = numbered.subject_id
-    where indicator = 'municipal_tiepi' and value is not null
+    join (select distinct rule, period_start, zone_id, municipality_id from zone_places) using (rule, period_start)
+    where municipality_id = numbered.subject_id and indicator = 'municipal_tiepi' and value is not null
     qualify row_number() over (partition by rule, period_start, zone_id order by value, numbered.subject_id)
         = (4 * count(*) over (partition by rule, period_start, zone_id) + 4) // 5
 ),

@@ -1,7 +1,7 @@
 -- Each indicator of each area in each period.
 -- Grain: one row per rule, level, subject_id, period_start, indicator.
 -- Rule: It is a sum over what was served. Where nothing happened, the sum is zero.
--- Inputs: area_amounts, area_limits, demands, denominators, pack_periods, packs, zones.
+-- Inputs: area_amounts, area_limits, demands, denominators, pack_periods, packs, zone_places.
 -- Empty without: packs where judges_areas.
 with sums as (
     select
@@ -20,8 +20,8 @@ served as (
 ),
 
 zone_kva as (
-    select 'zone' as level, subject_id, exact_sum(kva) as zone_kva
-    from (select unnest([zone_id, municipality_id]) as subject_id, kva from zones)
+    select rule, period_start, 'zone' as level, subject_id, exact_sum(kva) as zone_kva
+    from (select rule, period_start, unnest([zone_id, municipality_id]) as subject_id, kva from zone_places)
     group by all
 ),
 
@@ -38,10 +38,10 @@ valued as (
         end as denominator,
         coalesce(lacks_figure, false) as lacks_figure
     from area_limits
-    join pack_periods using (rule)
+    join pack_periods using (rule, period_start)
     left join sums using (rule, level, subject_id, period_start, indicator)
     left join served using (level, subject_id, period_kind, period_start)
-    left join zone_kva using (level, subject_id)
+    left join zone_kva using (rule, period_start, level, subject_id)
 )
 
 select *, ratio(numerator, denominator) as value from valued

@@ -2,7 +2,7 @@
 -- Grain: one row per rule, row_id, cohort, load_point_id.
 -- Rule: A row that enters as stated is shared among the load points that it names. NIEPI counts a load point's kVA at
 -- most once in an event.
--- Inputs: area_limits, area_lines, cohorts, counted_rows, customer_terms, rows_at_load_points, zones.
+-- Inputs: area_limits, area_lines, cohorts, counted_rows, customer_terms, rows_at_load_points, zone_places.
 -- Empty without: area_limits where level = 'zone'.
 with zoned as (
     select * from area_lines where rule in (select rule from area_limits where level = 'zone')
@@ -31,14 +31,14 @@ placed as (
 running as (
     select
         placed.*, zone_id, municipality_id,
-        greatest(zones.kva, max(placed.kva) over same_event) as most,
+        greatest(zone_places.kva, max(placed.kva) over same_event) as most,
         coalesce(
             sum(if(contributes, placed.kva, 0))
                 over (same_event order by started_at, row_id, cohort rows between unbounded preceding and 1 preceding),
             0
         ) as before
     from placed
-    left join zones using (load_point_id)
+    left join zone_places using (rule, period_start, load_point_id)
     window same_event as (partition by rule, period_start, load_point_id, event_key)
 )
 

@@ -2,16 +2,24 @@
 -- Grain: one row per rule, period_start, subject_id.
 -- Rule: The energy is that of the days which value the penalty. Without bills, the customer has an equal share of the
 -- load point's kVA.
--- Inputs: billed_sums, customer_charges, customer_terms, customers_over, doubted_rows, hits, load_points, pack_periods,
--- packs, penalised_spans, rejected_bills, unbilled_stretches, unnamed_rows.
+-- Inputs: billed_sums, customer_charges, customer_terms, customers_over, doubted_rows, hits, pack_periods, packs,
+-- penalised_spans, point_terms, rejected_bills, unbilled_stretches, unnamed_rows.
 -- Not stored: it is large, and only one reader needs it.
-with sharers as (
+with point_sizes as (
+    select
+        rule, period_start, first_day, last_day, load_point_id,
+        exact_sum(kva * (shared_days(term_from, term_to, first_day, last_day) / (last_day - first_day + 1))) as kva
+    from point_terms
+    join (from pack_periods semi join (from packs where load_factor is not null) using (rule))
+        on term_from <= last_day and term_to >= first_day
+    group by all
+),
+
+sharers as (
     select rule, period_start, load_point_id, any_value(kva) / count(distinct customer_id) as kva
-    from pack_periods
-    join packs using (rule)
-    join customer_terms on shared_days(connected_from, valid_to, first_day, last_day) > 0
-    join load_points using (load_point_id)
-    where load_factor is not null
+    from customer_terms
+    join point_sizes using (load_point_id)
+    where shared_days(connected_from, valid_to, first_day, last_day) > 0
     group by all
 ),
 

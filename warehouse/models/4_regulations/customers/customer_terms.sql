@@ -1,14 +1,22 @@
 -- Each version of each customer, with its class, its cohort and the days on which it decides the limits.
--- Grain: one row per customer_id, row_id.
+-- Grain: one row per customer_id, term_from.
 -- Rule: A version is stretched to meet the next one, so that every day has one.
--- Inputs: cohorts, customer_classes, customer_versions, customers.
-with successive as (
+-- Inputs: cohorts, customer_classes, customer_versions, customers, point_terms.
+with dated as (
+    select customer_id from customers where valid_from is not null
+    union
+    select customer_id
+    from customers
+    semi join (from point_terms where term_from > date '0001-01-01') using (load_point_id)
+),
+
+successive as (
     select
-        row_id,
+        row_id, connected_from as began,
         if(row_number() over in_order = 1, null, connected_from) as since,
         lead(connected_from) over in_order - 1 as until
-    from customers
-    semi join (select customer_id from customers where connected_from is not null) using (customer_id)
+    from customer_versions
+    semi join dated using (customer_id)
     window in_order as (partition by customer_id order by connected_from nulls first)
 )
 
@@ -24,4 +32,4 @@ join customer_classes
     and class.province is not distinct from province
     and class.municipality is not distinct from municipality
     and class.feeder_id is not distinct from feeder_id
-left join successive using (row_id)
+left join successive on successive.row_id = versions.row_id and began is not distinct from connected_from
