@@ -124,6 +124,21 @@ def diff(
 
 
 @app.command()
+def verify(
+    folder: SiteFolder,
+    release: Annotated[str, typer.Argument(metavar="RELEASE", help="Its id, number or folder.")] = "latest",
+) -> None:
+    """Rebuild a release from the ledger and compare. Exits 0 (equal), 1 (it differs) or 2 (files are missing)."""
+    from pipelines.trace import verification
+    from warehouse.release.releases import Release
+
+    site = Site.at(folder)
+    verdict = verification.verify(site, Release.named(site, release))
+    show(*verdict.blocks)
+    raise typer.Exit(0 if verdict.is_equal else 1)
+
+
+@app.command()
 def releases(folder: SiteFolder) -> None:
     """List the releases that are kept, and what each was filed for."""
     from warehouse.release import filings

@@ -10,6 +10,7 @@ from pipelines.ingest.ledger import Delivery, Ledger
 from pipelines.ingest.list_changes import Comparison
 from pipelines.ingest.parsing import Parsing
 from pipelines.ingest.snapshots import Rows, Snapshot
+from schemas.record_tables import HISTORIES
 from schemas.settings import Settings
 from warehouse.engine.read_rows import ReadDelivery, Refusal, RefusedError
 from warehouse.engine.version import code_version
@@ -128,11 +129,14 @@ class Reader:
 
     def read_former(self) -> list[ReadDelivery]:
         """Of the undated lists that were replaced: the first and the last, as far as they can still be read."""
-        chosen = []
-        for dataset in {one.dataset for one in self.ledger.former}:
-            own = [one for one in self.ledger.entries if one.dataset == dataset]
-            first_run, last_change = min(one.run for one in own), max(one.retired_in or 0 for one in own)
-            chosen += [one for one in own if one.retired_in and (one.run == first_run or one.retired_in == last_change)]
+        ledger, counting, chosen = self.ledger, self._counting(), []
+        # What was overwritten tonight is retired only once the new file is known to be sound.
+        tonight = [replace(one, retired_in=ledger.run) for one in ledger.stand_ins if one not in counting]
+        for dataset in HISTORIES:
+            first_run = min((one.run for one in ledger.entries if one.dataset == dataset), default=0)
+            own = [one for one in ledger.former + tonight if one.dataset == dataset]
+            last_change = max((one.retired_in or 0 for one in own), default=0)
+            chosen += [one for one in own if one.run == first_run or one.retired_in == last_change]
         chosen = [one for one in chosen if self.ledger.copies.is_sound(one.sha256, self.checksums)]
         if unread := self._unread(chosen):
             self._parse(unread)

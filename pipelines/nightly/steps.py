@@ -154,17 +154,21 @@ def record(night: Night, ledger: Ledger, read: Read) -> None:
     night.checksums.remember({ledger.copies.path(checksum): checksum for checksum in staged})
 
 
-def compute(night: Night, read: Read, models: Models, workers: Workers) -> History:
-    kept, folder = night.site.state / "bills", _tables_folder(night)
+def supply(night: Night, read: Read, models: Models, workers: Workers) -> list[str]:
+    """Gives the models what is worked out beside them. Returns the topics of the findings that apply."""
+    kept = night.site.state / "bills"
     KeptBills(read.bills, kept, night.room, night.checksums, workers, night.rebuild).stand_in(models)
     engine.trace_devices(models)
-    # What a site does not use costs it no time.
-    topics, lost_filings = ["records"], []
     if night.packs:
-        topics.append("regulations")
-    else:
-        for table in REGULATION_TABLES:
-            models.provide(table.name, frame(table.columns))
+        return ["records", "regulations"]
+    # What a site does not use costs it no time.
+    for table in REGULATION_TABLES:
+        models.provide(table.name, frame(table.columns))
+    return ["records"]
+
+
+def compute(night: Night, read: Read, models: Models, workers: Workers) -> History:
+    topics, lost_filings, folder = supply(night, read, models, workers), [], _tables_folder(night)
     if night.filings:
         topics.append("filings")
         lost_filings = filings.load(models.db, night.site, night.filings)
@@ -196,7 +200,7 @@ def predict(night: Night, tables: Tables) -> Predicted:
         return Predicted(empty, [Finding("prediction_failed", message, "components")])
 
 
-def _findings_of_deliveries(night: Night, collected: Collected, read: Read) -> list[Finding]:
+def findings_of_deliveries(night: Night, collected: Collected, read: Read) -> list[Finding]:
     withdrawn = [
         Finding("delivery_withdrawn", f"{d.name} (delivery {d.number}) was withdrawn.", d.dataset, d.name)
         for d in collected.ledger.deliveries
@@ -209,7 +213,7 @@ def _findings_of_deliveries(night: Night, collected: Collected, read: Read) -> l
 
 def reconcile(night: Night, collected: Collected, read: Read, history: History, predicted: Predicted) -> Tables:
     """Gives every table of the release, once they agree with each other."""
-    others = [*_findings_of_deliveries(night, collected, read), *history.lost_filings, *predicted.findings]
+    others = [*findings_of_deliveries(night, collected, read), *history.lost_filings, *predicted.findings]
     frames = predicted.frames | {FINDINGS.name: engine.all_findings(history.findings, others)}
     tables = history.tables | engine.write_frames(frames, _tables_folder(night), night.room)
     check_tables(tables, night.room)

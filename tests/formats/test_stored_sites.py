@@ -60,5 +60,6 @@ def test_a_stored_site_keeps_its_ledger_releases_and_filing(archive, tmp_path):
 
     # As filed: 20 hours, at 0.5 kW.
     assert "0.84" in site.command("query", "select amount from penalties", "--release", filed).out
+    assert site.command("verify", filed).status == 0
     assert "correction.csv" in site.command("diff", filed, "latest").out
     assert all(Release.named(site.site, name).is_intact(Checksums(tmp_path / "none")) for name in (filed, newest))

@@ -67,13 +67,15 @@ def trace_devices(models: Models) -> None:
     """Walking a network is the one calculation that SQL does badly."""
     from warehouse.engine import topology
 
+    if (opened := models.frame("from opened_devices")).is_empty():
+        return models.provide("device_nodes", topology.NOTHING_FED)
     queries = (
         "from network_to_trace",
         "select source_node as node, term_from, term_to from feeder_terms where is_listed and node is not null",
-        "from opened_devices",
         "select distinct node from point_terms where node is not null",
     )
-    models.provide("device_nodes", topology.reach(*map(models.frame, queries)))
+    components, sources, loaded = map(models.frame, queries)
+    return models.provide("device_nodes", topology.reach(components, sources, opened, loaded))
 
 
 def compute(models: Models, tables: list[Table], topics: Iterable[str], folder: Path) -> Computed:

@@ -5,14 +5,18 @@ With `full_releases` set, a release also holds the bills as they were read, in f
 release can then do without the two. It keeps every row, and a script opens it in any DuckDB.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+import duckdb
 
 from schemas.datasets import BILLING
 from schemas.tables import TABLES
 from warehouse.engine.connection import Connection, identifier, parquet_files
 from warehouse.engine.read_rows import Part
+from warehouse.engine.sql_files import files_in
 from warehouse.files import move_into_place, sha256, share
 from warehouse.release.warehouse_file import WAREHOUSE, comments, view_statements
 
@@ -27,16 +31,20 @@ delivery replaced, so do not add its rows up. The view billing in {SCRIPT} leave
 """
 
 
-def _statements(folder: Path, bills: list[str]) -> Iterator[str]:
-    """Views with the names, columns and comments of the tables in the DuckDB file."""
-    for name, table in sorted(TABLES.items(), key=lambda pair: pair[0] == BILLING.name):
-        rows = parquet_files([folder / f"{name}.parquet"])
+def _tables(folder: Path, names: Iterable[str], bills: list[str]) -> Iterator[str]:
+    """Views with the names and columns of the tables in the DuckDB file."""
+    for name in sorted(names, key=lambda name: name == BILLING.name):
+        rows = f"* from {parquet_files([folder / f'{name}.parquet'])}"
         if name == BILLING.name and bills:
             replaced = "select row_id from set_aside_rows where dataset = 'billing'"
-            rows = f"{parquet_files(folder / file for file in bills)} anti join ({replaced}) using (row_id)"
-        yield f"create view {identifier(name)} as select {', '.join(map(identifier, table.column_names))} from {rows}"
-        yield from comments("view", table)
-    yield from view_statements()
+            as_read = parquet_files(folder / file for file in bills)
+            rows = f"* exclude (batch) from {as_read} anti join ({replaced}) using (row_id)"
+        yield f"create view {identifier(name)} as select {rows}"
+
+
+def _script(bills: list[str]) -> str:
+    described = (text for table in TABLES.values() for text in comments("view", table))
+    return "".join(f"{text};\n" for text in (*_tables(Path(), TABLES, bills), *described, *view_statements()))
 
 
 def prepare(folder: Path, bills: list[Part]) -> dict[str, Any]:
@@ -44,7 +52,7 @@ def prepare(folder: Path, bills: list[Part]) -> dict[str, Any]:
     files = {f"{_BILLS_FOLDER}/{number:06}.parquet": part for number, part in enumerate(bills, 1)}
     for name, part in files.items():
         share(part.path, folder / name)
-    (folder / SCRIPT).write_text("".join(f"{text};\n" for text in _statements(Path(), list(files))), "utf-8")
+    (folder / SCRIPT).write_text(_script(list(files)), "utf-8")
     return {
         "bills_as_read": [{"file": name, "rows": part.rows, "sha256": part.sha256} for name, part in files.items()],
         "script": {"file": SCRIPT, "sha256": sha256(folder / SCRIPT)},
@@ -69,4 +77,8 @@ def make_slim(folder: Path, manifest: dict[str, Any]) -> None:
 
 def create_views(db: Connection, folder: Path, manifest: dict[str, Any]) -> None:
     """What the script does. The script itself is not run, since a release may come from anywhere."""
-    db.execute(";".join(_statements(folder, [entry["file"] for entry in manifest["bills_as_read"]])))
+    db.execute(";".join(_tables(folder, manifest["tables"], [entry["file"] for entry in manifest["bills_as_read"]])))
+    for name, file in files_in("views").items():
+        # A view of today may need a table or a column that an older release lacks.
+        with suppress(duckdb.BinderException, duckdb.CatalogException):
+            db.execute(f"create view {identifier(name)} as\n{file.text}")

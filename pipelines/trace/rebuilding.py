@@ -1,0 +1,53 @@
+"""Making the tables of a release again from the ledger, in a folder of their own."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from pipelines.ingest.ledger import Delivery, Ledger
+from pipelines.nightly import steps
+from pipelines.nightly.night import Night
+from schemas.errors import InputError
+from schemas.packs import Pack
+from warehouse.engine.workers import on_threads
+from warehouse.files import Checksums
+from warehouse.release.releases import Release
+from warehouse.site import Site
+
+
+def _delivery(entry: dict[str, Any], held: Ledger) -> Delivery:
+    """A manifest of format 1 does not say which block fetched a delivery, but the ledger does."""
+    fetched = (one.source for one in held.entries if (one.name, one.sha256) == (entry["file"], entry["sha256"]))
+    file = Delivery(entry["dataset"], entry["delivery"], entry["file"], entry["sha256"], entry["received_at"])
+    return replace(file, source=entry.get("source", next(fetched, None)), run=entry.get("run", 0))
+
+
+def _ledger_of(release: Release, site: Site, elsewhere: Site, checksums: Checksums) -> Ledger:
+    held, inputs = Ledger.open(site), release.manifest["inputs"]
+    deliveries, references = (
+        [_delivery(one, held) for one in inputs if one["ledger"] is kind] for kind in (True, False)
+    )
+    ledger = Ledger(elsewhere, deliveries, references)
+    ledger.copies.folder = held.copies.folder
+    if lost := [one for one in ledger.in_force() if not ledger.copies.is_sound(one.sha256, checksums)]:
+        lines = [f"  {one.label}: {ledger.copies.path(one.sha256)}" for one in lost]
+        remedy = "Restore them from a backup. An older gridledger did not keep a file of the network once it changed."
+        raise InputError(
+            "\n".join([f"Release {release.id} was built on files that are missing or damaged:", *lines, remedy])
+        )
+    return ledger
+
+
+def rebuilt_tables(site: Site, release: Release, folder: Path) -> steps.Tables:
+    """With the inputs, settings, packs and day of its manifest. Nothing in the site is written."""
+    elsewhere, settings = Site(folder), release.settings
+    elsewhere.scratch.mkdir(parents=True)
+    packs = [Pack.model_validate(values) for values in release.manifest.get("regulations", [])]
+    checksums = Checksums(elsewhere.state / "checksums.json", trust=False)
+    night = Night(elsewhere, settings, packs, [], release.day, None, checksums, rebuild=True)
+    collected = steps.Collected(_ledger_of(release, site, elsewhere, checksums), [], [], [])
+    workers = on_threads(settings.resources.tasks_at_once)
+    read, models = steps.correct(night, steps.read(night, collected.ledger, workers))
+    with models.db:
+        history = steps.compute(night, read, models, workers)
+    return steps.reconcile(night, collected, read, history, steps.predict(night, history.tables))
