@@ -12,6 +12,7 @@ from pipelines.nightly.prefect_settings import opt_out
 from pipelines.report.engine import ENGINE
 from schemas.settings import Settings
 from tests.support import Workspace, command
+from tests.unpublished import Unpublished
 from warehouse.release import warehouse_file
 from warehouse.release.warehouse_file import comments
 
@@ -57,6 +58,11 @@ def _undecorated(request, monkeypatch):
 def site(tmp_path):
     # A name that would break a quoted path, a glob and a partitioned one.
     return Workspace(tmp_path / "O'Neill [east] year=1").configure()
+
+
+@pytest.fixture
+def unpublished(site):
+    return Unpublished(site.root)
 
 
 @pytest.fixture(scope="session")

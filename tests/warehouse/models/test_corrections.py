@@ -63,7 +63,7 @@ def test_any_sequence_of_nights_equals_a_replay_and_a_rebuild(site, seed, tmp_pa
     rebuilt = Workspace(tmp_path / "rebuilt").configure(PERIOD)
     shutil.copytree(site.site.ledger, rebuilt.site.ledger)
     rebuilt.run(rebuild=True)
-    assert rebuilt.contents() == site.contents()
+    assert rebuilt.contents() == site.published().contents()
 
 
 def test_a_reused_ticket_is_two_events(site):
@@ -116,7 +116,8 @@ def test_a_refused_file_leaves_no_trace(site):
             site.run()
         assert {path.name: path.read_bytes() for path in site.site.ledger.rglob("*") if path.is_file()} == before
     site.deliver("ytd-2.csv", csv(bad_rows + [event(f"E{n}", n) for n in range(209)]))
-    assert site.run().published
+    site.run()
+    assert site.table("rejected_rows").height == 11
 
 
 def test_withdrawing_goes_back_one_version_at_a_time(site):

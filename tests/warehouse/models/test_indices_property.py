@@ -62,7 +62,7 @@ def slow_major_days(utility, served):
 @pytest.mark.parametrize("seed", range(5))
 def test_every_cell_agrees_with_a_count_customer_by_customer(site, seed):
     utility = random_utility(random.Random(seed))
-    utility.deliver(site.configure(utility=WINDOW)).run()
+    site = utility.deliver(site.configure(utility=WINDOW)).published()
     customer_days, served, observed = Counter(), Counter(), Counter()
     for day in days(FIRST_DAY, LAST_DAY):
         observed.update((kind, period_of(kind, day)) for kind in MONTHS)

@@ -125,8 +125,8 @@ def test_every_built_in_pack_loads_and_says_what_it_was_checked_against(site):
 
 
 def test_every_pack_runs_with_no_records_and_with_one_count(site):
-    site.configure("".join(f'[[regulation]]\npack = "{name}"\n' for name in BUILT_IN)).run()
-    site.datasets(interruptions=outages(50, 1, column="customers")).run()
+    site.configure("".join(f'[[regulation]]\npack = "{name}"\n' for name in BUILT_IN)).published()
+    site = site.datasets(interruptions=outages(50, 1, column="customers")).published()
     assert site.rows("from penalties") == []
     assert site.findings("rows_name_nobody")
 

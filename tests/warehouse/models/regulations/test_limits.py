@@ -72,7 +72,7 @@ def test_spanish_zones(site):
     assert [found["Soria/urban/M5", year, "municipal_tiepi"][1] for year in (2021, 2022, 2023)] == [False, False, True]
     assert site.rows("from penalties where level = 'zone'") == []
     assert len(site.findings("rows_without_area")) == 1
-    assert "The TIEPI of Soria/urban/M4" in site.command("explain", "--zone", "Soria/urban").out
+    assert "The TIEPI of Soria/urban/M4" in site.published().command("explain", "--zone", "Soria/urban").out
 
 
 def feeder_year(feeder, year, hours, customers):

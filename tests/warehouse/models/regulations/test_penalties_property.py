@@ -125,7 +125,7 @@ def test_every_customer_agrees_with_the_reference(site, seed):
     rng = random.Random(seed)
     utility = random_utility(rng)
     bills = add_detail(utility, rng)
-    utility.deliver(site.configure(settings(), utility=WINDOW)).datasets(billing=bills).run()
+    site = utility.deliver(site.configure(settings(), utility=WINDOW)).datasets(billing=bills).published()
     expected = [case for pack in PACKS for who in utility.customer_ids for case in slow(utility, bills, pack, who)]
     continuity = site.rows(
         "select regulation, customer_id, period_start, interruptions, hours from customer_continuity"

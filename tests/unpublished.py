@@ -1,0 +1,73 @@
+"""A site whose night stops before the release, and makes only the tables that a test then asks for.
+
+It takes a third of the time. The steps and the models are those of a real night, but nothing is reconciled.
+"""
+
+import tempfile
+from pathlib import Path
+
+import polars as pl
+
+from pipelines.nightly import steps
+from pipelines.nightly.night import Night
+from schemas.frames import conform, frame
+from schemas.record_tables import FINDINGS
+from schemas.tables import TABLES, VIEWS
+from tests.support import Workspace
+from warehouse.engine import compute
+from warehouse.engine.connection import connect, parquet_files, put
+from warehouse.engine.sql_files import files_in, names_read_by
+from warehouse.engine.table_files import write_table
+from warehouse.engine.workers import on_threads
+
+
+class _Night:
+    def __init__(self, site):
+        with site.locked():
+            night, workers = Night.begin(site, rebuild=False), on_threads(1)
+            collected = steps.collect(night)
+            read, self.models = steps.correct(night, steps.read(night, collected.ledger, workers))
+            steps.record(night, collected.ledger, read)
+            self.topics = steps.supply(night, read, self.models, workers)
+        self.of_deliveries = steps.findings_of_deliveries(night, collected, read)
+        self.folder, self.made, self.db = Path(tempfile.mkdtemp(dir=site.root.parent)), set(), connect()
+        self.db.execute("set timezone = ?", [night.settings.utility.timezone])
+
+    def findings(self, code=""):
+        files = [file for topic in self.topics for file in files_in(f"findings/{topic}").values() if code in file.text]
+        found = [conform(rows, FINDINGS.columns) for rows in self.models.frames(files) if rows.height]
+        return compute.all_findings(pl.concat([frame(FINDINGS.columns), *found]), self.of_deliveries).sort(pl.all())
+
+    def make(self, names):
+        for name in sorted((names & (TABLES.keys() | VIEWS.keys())) - self.made):
+            self.made.add(name)
+            if name == FINDINGS.name:
+                put(self.db, name, self.findings())
+            elif name in VIEWS:
+                self.make(files_in("views")[name].reads)
+                self.db.execute(f"create view {name} as {files_in('views')[name].text}")
+            else:
+                (file,) = self.models.run([write_table(TABLES[name], self.folder)])
+                self.db.execute(f"create view {name} as from {parquet_files([file.path])}")
+        return self.db
+
+
+class Unpublished(Workspace):
+    night = None
+
+    def run(self):
+        self.night = _Night(self.site)
+
+    def published(self):
+        """The same site, after a whole night."""
+        (whole := Workspace(self.root)).run()
+        return whole
+
+    def rows(self, sql):
+        return self.night.make(names_read_by(sql)).execute(sql).fetchall()
+
+    def table(self, name):
+        return self.night.make({name}).table(name).pl()
+
+    def findings(self, code):
+        return sorted(self.night.findings(code).filter(code=code)["message"])

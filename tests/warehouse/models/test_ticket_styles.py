@@ -1,0 +1,151 @@
+"""A true history is exported in each style. With the right setting the figures are true; without it, true or warned."""
+
+import random
+from collections import Counter
+from datetime import datetime, timedelta
+from itertools import pairwise
+
+import pytest
+
+from tests.support import YEAR_2023, csv
+
+HOUR = timedelta(hours=1)
+FILES = 6
+WARNINGS = "from findings where severity = 'warning' and code not in ('gap_in_records', 'feed_silent')"
+
+
+def true_history(rng):
+    """Each ticket is some groups that went off together. A few have a group that went off later."""
+    tickets = {}
+    for number in range(40):
+        start = datetime(2023, 1 + number % 12, 2 + number // 12 * 6, 6)
+        ends = rng.sample(range(1, 9), rng.choice([1, 1, 2, 3]))
+        groups = [(start, start + HOUR * end, rng.randint(5, 90)) for end in sorted(ends)]
+        late = [(start + HOUR / 2, start + HOUR * 0.75, rng.randint(1, 4))] * (rng.random() < 0.3)
+        tickets[f"T{number}"] = groups + late
+    return tickets
+
+
+def row(ticket, group, **more):
+    return {"event_id": ticket, "start": group[0], "end": group[1], "customers": group[2], **more}
+
+
+def mistaken(groups):
+    return [(start, end + HOUR, customers) for start, end, customers in groups]
+
+
+def whole(ticket, groups, rng):
+    """Each exporter gives the successive parts of a ticket, which go into successive files."""
+    first = rng.choice([[], mistaken(groups), [(start, None, count) for start, _, count in groups]])
+    return [[row(ticket, group) for group in version] for version in (first, groups, groups * rng.randrange(2))]
+
+
+def versions(ticket, groups, rng):
+    stamped = [
+        [row(ticket, group, updated_at=groups[0][0] + HOUR * (20 + age)) for group in version]
+        for age, version in enumerate([mistaken(mistaken(groups)), mistaken(groups), groups])
+    ]
+    together = rng.sample(every := sum(stamped, []), len(every))  # noqa: RUF017
+    return rng.choice([[together], [stamped[0], together, stamped[1]], [stamped[2], stamped[0] + stamped[1]]])
+
+
+def repeats(ticket, groups, rng):
+    parts = whole(ticket, groups, rng)
+    return [[one | {"postcode": n} for one in part for n in range(rng.randint(1, 4))] for part in parts]
+
+
+def stages(ticket, groups, rng):
+    def staged(groups):
+        moments = sorted({moment for start, end, _ in groups for moment in (start, end)})
+        off = {a: sum(count for start, end, count in groups if start <= a < end) for a in moments}
+        rows = [row(ticket, (a, b, off[a])) for a, b in pairwise(moments)]
+        return rng.sample(rows, len(rows))
+
+    return [staged(mistaken(groups)) * rng.randrange(2), staged(groups)]
+
+
+def spread(ticket, groups, rng):
+    closed = [[row(ticket, group)] for group in groups]
+    return [[row(ticket, (groups[0][0], None, groups[0][2]))], *closed, closed[0] * rng.randrange(2)]
+
+
+def spread_with_ids(ticket, groups, rng):
+    steps = [[row(ticket, group, step_id=n)] for n, group in enumerate(groups)]
+    return [[row(ticket, mistaken(groups)[0], step_id=0)], *rng.sample(steps, len(steps))]
+
+
+def zeroed(ticket, groups, rng):
+    numbered = list(enumerate(groups))
+    return [
+        [row(ticket, (start, None, count - 1), step_id=n) for n, (start, _, count) in numbered] * rng.randrange(2),
+        [row(ticket, (start, None, count), step_id=n) for n, (start, _, count) in numbered],
+        [row(ticket, (start, end, 0), step_id=n) for n, (start, end, _) in numbered],
+    ]
+
+
+def cancelling(ticket, groups, rng):
+    """Beside each true ticket stands one that was opened by mistake."""
+    ghost = [row(f"{ticket}-ghost", groups[0], Status="Closed")]
+    gone = rng.choice([{"event_id": f"{ticket}-ghost"}, ghost[0]]) | {"Status": "Cancelled"}
+    return [ghost, [row(ticket, group, Status="Closed") for group in groups] + [gone]]
+
+
+def in_two_sources(ticket, groups, rng):
+    return [[row(ticket, group) for group in version] for version in (mistaken(groups), groups)]
+
+
+# The exporter, what the site has without the setting, the setting, and a word of the remedy that names it.
+STYLES = {
+    "groups": (whole, "", "", None),
+    "versions": (versions, "", 'rows = "versions"', '"versions"'),
+    "repeats": (repeats, "", 'rows = "repeats"', '"repeats"'),
+    "stages": (stages, "", 'rows = "stages"', '"stages"'),
+    "spread": (spread, "", 'restates = "rows"', "restates"),
+    "spread with ids": (spread_with_ids, "", 'restates = "rows"', "restates"),
+    "zeroed": (zeroed, "", 'count = "peak"', '"peak"'),
+    "cancelled": (
+        cancelling,
+        'skip = { Status = "Cancelled" }',
+        'columns = { cancelled = "Status" }\nvalues = { cancelled = { Cancelled = true, "*" = false } }',
+        "cancelled",
+    ),
+    "two sources": (in_two_sources, "", 'same_events_as = "odd"', "same_events_as"),
+}
+
+
+def settings(style, more):
+    if style == "two sources":
+        odd = '[sources.odd]\ndataset = "interruptions"\nfiles = "*[135].csv"\n'
+        return f'{odd}[sources.even]\ndataset = "interruptions"\nfiles = "*[024].csv"\n{more}'
+    return f'[sources.oms]\ndataset = "interruptions"\n{more}'
+
+
+def figures(site):
+    monthly = "select month(period_start), customer_interruptions, customer_minutes from indices"
+    return sorted(site.rows(f"{monthly} where scope = 'system' and period_kind = 'month' and basis = 'all'"))
+
+
+@pytest.mark.parametrize(("seed", "style"), enumerate(STYLES), ids=list(STYLES))
+def test_each_style_of_export_gives_the_true_figures(site, seed, style):
+    rng, (export, without, setting, named) = random.Random(seed), STYLES[style]
+    files, customers, minutes = [[] for _ in range(FILES)], Counter(), Counter()
+    for ticket, groups in true_history(rng).items():
+        parts = export(ticket, groups, rng)
+        for place, part in zip(sorted(rng.sample(range(FILES), len(parts))), parts, strict=True):
+            files[place] += part
+        for start, end, count in groups:
+            customers[start.month] += count
+            minutes[start.month] += count * (end - start).total_seconds() / 60
+    truth = [(month, customers[month], minutes[month]) for month in range(1, 13)]
+
+    utility, first_night = f"customers_served = 5000\n{YEAR_2023}", rng.randrange(FILES - 1)
+    site.configure(settings(style, without), utility=utility)
+    for number, rows in enumerate(files):
+        site.deliver(f"export-{8 + 2 * number}{number}.csv", csv(rows))
+        if number in (first_night, FILES - 1):
+            site.run()
+    if named:
+        assert figures(site) == truth or any(named in remedy for remedy in site.column(f"select remedy {WARNINGS}"))
+        site.configure(settings(style, setting), utility=utility).run()
+    assert (figures(site), site.column(f"select message {WARNINGS}")) == (truth, [])
+    assert site.value("select sum(rows_current) from deliveries") == site.table("interruptions").height
