@@ -15,12 +15,15 @@ from pipelines.ingest.inbox import printable
 from pipelines.ingest.parsing import naming
 from pipelines.ingest.proposal import Proposal, match_columns, propose
 from pipelines.ingest.rows import Judged, judge
+from pipelines.ingest.signs import ticket_signs
 from pipelines.ingest.sources import sources_for
+from pipelines.ingest.styles import propose_styles
 from pipelines.report.console import Block, Grid
 from schemas import limits
 from schemas.columns import Dataset
 from schemas.datasets import DATASETS
 from schemas.errors import InputError, suggestion
+from schemas.findings import WARNINGS
 from schemas.settings import Settings, Source
 from schemas.text import fold
 from schemas.toml_file import validate
@@ -50,8 +53,8 @@ def _fit(table: RawTable, dataset: Dataset) -> tuple[bool, int]:
     return all(matched.keys() & group for group in dataset.needs) and len(matched) > 1, len(matched)
 
 
-def _preview(judged: Judged, dataset: Dataset, zone: str) -> Iterator[Block]:
-    rows = judged.rows
+def _preview(judged: Judged, source: Source, zone: str) -> Iterator[Block]:
+    rows, dataset = judged.rows, source.target
     counts = ", ".join(f"{count:,} {status}" for status, count in rows["status"].value_counts(sort=True).iter_rows())
     yield f"Read as {dataset.name}: {judged.conventions}. {rows.height:,} rows{': ' * bool(counts)}{counts}."
     valid = rows.filter(status="valid")
@@ -62,6 +65,8 @@ def _preview(judged: Judged, dataset: Dataset, zone: str) -> Iterator[Block]:
     for row, reason in rows.filter(status="rejected").head(_REASONS_SHOWN).select(ROW, "fault").iter_rows():
         yield f"Row {row} would be rejected: {reason}."
     yield from (f"The file {finding.message}" for finding in judged.findings)
+    for sign in ticket_signs(valid.lazy(), source):
+        yield f"The file {sign.finding.message} {WARNINGS[sign.finding.code]}"
 
 
 def _try_reading(member: Member, source: Source, scratch: Path, zone: str) -> Judged:
@@ -96,7 +101,7 @@ def _inspect_member(member: Member, settings: Settings, named: str | None, scrat
                     yield f"Under [sources.{name}], a run would refuse it: {error}"
             else:
                 yield f"[sources.{name}] already reads it."
-                yield from _preview(judged, source.target, zone)
+                yield from _preview(judged, source, zone)
                 return
     candidates = [DATASETS[named]] if named else list(DATASETS.values())
     table = member.read(Wanted(frozenset().union(*map(synonyms.every_name, candidates))), scratch)
@@ -106,7 +111,10 @@ def _inspect_member(member: Member, settings: Settings, named: str | None, scrat
         source = validate(Source, proposal.source_settings(), "the proposal")
         judged = _try_reading(member, source, scratch, zone)
         proposal.pin(judged)
-        yield from _preview(judged, best, zone)
+        propose_styles(proposal, member.name, table, judged, source)
+        if (styled := validate(Source, proposal.source_settings(), "the proposal")) != source:
+            judged = _try_reading(member, styled, scratch, zone)
+        yield from _preview(judged, styled, zone)
     except InputError as error:
         proposal.questions.append(f"As it stands, a run would refuse the file: {error}")
         yield "The first rows, as they stand in the file:"

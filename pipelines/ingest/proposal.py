@@ -23,6 +23,7 @@ class Proposal:
     # What only a person can decide, as comments in the block.
     questions: list[str] = field(default_factory=list)
     open_values: dict[str, list[str]] = field(default_factory=dict)
+    unused: list[str] = field(default_factory=list)
 
     def source_settings(self) -> dict[str, Any]:
         return self.settings | {"columns": self.columns, "units": self.units, "values": self.values}
@@ -40,7 +41,9 @@ class Proposal:
             return toml_text(texts[0]) if len(texts) == 1 else f"[{', '.join(map(toml_text, texts))}]"
 
         lines = [f"[sources.{name}]", *(f"{key} = {value(setting)}" for key, setting in self.settings.items())]
-        lines += [f"# {' '.join(question.split())}" for question in self.questions]
+        mapped = {header for headers in self.columns.values() for header in headers}
+        unused = ", ".join(header for header in self.unused if header not in mapped)
+        lines += [f"# {' '.join(text.split())}" for text in self.questions + [f"Not used: {unused}."] * bool(unused)]
         for section, entries in (("columns", self.columns), ("units", self.units)):
             if entries:
                 lines += [f"[sources.{name}.{section}]", *(f"{key} = {value(one)}" for key, one in entries.items())]
@@ -121,6 +124,5 @@ def propose(table: RawTable, dataset: Dataset, settings: dict[str, Any]) -> Prop
         is_spared = any(name in group and matched.keys() >= set(others) for name, others in dataset.spared_by)
         if not matched.keys() & group and not is_spared:
             proposal.questions.append(f"No header looks like {' or '.join(group)}. Map one under columns.")
-    if unused := [header for header in table.headers if header and not any(header in h for h in matched.values())]:
-        proposal.questions.append(f"Not used: {', '.join(unused)}.")
+    proposal.unused = [header for header in table.headers if header and not any(header in h for h in matched.values())]
     return proposal

@@ -49,3 +49,26 @@ def test_a_file_from_anywhere_and_one_that_cannot_be_read(site, tmp_path):
         "No header looks like start" in site.command("inspect", tmp_path / "odd.csv", "--dataset", "interruptions").out
     )
     assert site.command("inspect", "absent.csv").status == 2
+
+
+TICKET = "event_id,start,end,customers,Extra\nA,2023-05-01 08:00,2023-05-01 09:00,40,"
+BILL = "customer_id,period_start,period_end,kwh,Extra\nA,2023-01-01,2023-02-01,5,peak\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "proposed"),
+    [
+        ("interruptions/a.csv", TICKET + "ZZ1\nA,2023-05-01 08:00,2023-05-01 09:00,40,ZZ2", 'rows = "repeats"'),
+        ("interruptions/a.csv", TICKET + "\nA,2023-05-01 09:00,2023-05-01 10:00,4,", 'rows = "stages"'),
+        ("interruptions/a.csv", TICKET + "Closed\nB,,,,Cancelled", 'cancelled = "Extra"'),
+        ("interruptions/a.csv", TICKET.replace(",40,", ",0,"), 'count = "peak"'),
+        ("billing/a.csv", BILL + "A,2023-01-01,2023-02-01,9,off-peak", 'bill_line = "Extra"'),
+        ("billing/a.csv", BILL + "A,2023-02-01,2023-03-01,9,", 'end_day = "excluded"'),
+        ("customers/list-2023-05.csv", "customer_id,load_point_id\nA,T", 'as_of = "file_name"'),
+    ],
+    ids=range(7),
+)
+def test_the_setting_that_a_files_signs_call_for_is_proposed(site, name, content, proposed):
+    told = site.command("inspect", site.deliver(name, content)).out
+    assert (proposed in told, "rejected" in told, "would refuse" in told) == (True, False, False)
+    assert site.configure(told[told.index("[sources.") :]).site.settings().sources

@@ -1,0 +1,83 @@
+"""For `inspect`: the settings that the signs in one file call for."""
+
+import polars as pl
+
+from pipelines.ingest import file_dates
+from pipelines.ingest.cells.values import locate
+from pipelines.ingest.formats.raw import RawTable
+from pipelines.ingest.proposal import Proposal
+from pipelines.ingest.rows import Judged
+from pipelines.ingest.signs import ticket_signs
+from schemas.datasets import BILLING, INTERRUPTIONS
+from schemas.settings import Source
+
+_CANCELLED = r"(?i)^(?:cancell?ed|cancelad[oa]|anulad[oa]|merged|fusionad[oa]|agrupad[oa]|void(?:ed)?)$"
+
+
+def _unused(table: RawTable, source: Source) -> dict[str, str]:
+    used = {column for columns in locate(table, source).values() for column in columns}
+    return {header: at for header, at in zip(table.headers, table.cells, strict=True) if header and at not in used}
+
+
+def _cancellations(proposal: Proposal, table: RawTable, source: Source) -> None:
+    if locate(table, source).keys() & {"event_id", "cancelled"} != {"event_id"}:
+        return
+    for header, at in _unused(table, source).items():
+        if (
+            words := table.rows[at]
+            .filter(table.rows[at].str.contains(_CANCELLED))
+            .str.to_lowercase()
+            .unique()
+            .to_list()
+        ):
+            proposal.columns["cancelled"], proposal.open_values["cancelled"] = [header], []
+            proposal.values["cancelled"] = dict.fromkeys(sorted(words), "true") | {"*": "false"}
+            return
+
+
+def _tickets(proposal: Proposal, valid: pl.DataFrame, source: Source) -> None:
+    if signs := ticket_signs(valid.lazy(), source):
+        proposal.settings["rows"] = [sign.style for sign in signs]
+        shown = "; ".join(f"{sign.style} in row {sign.first_row}" for sign in signs)
+        proposal.questions.append(f'The rows of a ticket look like {shown}. If they do add up, set rows = "groups".')
+    closed, still_open = valid.drop_nulls("end")["customers"], valid.filter(pl.col("end").is_null())["customers"]
+    if (closed == 0).sum() > len(closed) / 2 and (still_open.is_empty() or (still_open > 0).any()):
+        proposal.questions.append('Most closed rows have no customers. If closing zeroes them, add: count = "peak"')
+
+
+def _bill_lines(proposal: Proposal, table: RawTable, source: Source) -> None:
+    """The first unused column that tells apart all the rows with one key."""
+    places, rows = locate(table, source), table.rows.select(table.cells).unique()
+    key = [column for name in BILLING.key for column in places.get(name, [])]
+    if rows.n_unique(key) == rows.height:
+        return
+    for header, at in _unused(table, source).items():
+        if rows.n_unique([*key, at]) == rows.height:
+            proposal.columns["bill_line"] = [header]
+            proposal.questions.append(
+                f"Some bills have several rows. {header} tells them apart, and they are added up."
+            )
+            return
+    proposal.questions.append("Some bills have several rows. Map what tells them apart to bill_line.")
+
+
+def _read_to_read(proposal: Proposal, valid: pl.DataFrame) -> None:
+    bills = valid.filter(pl.col("period_end") > pl.col("period_start"))
+    following = bills.select("customer_id", period_end="period_start")
+    if bills.join(following, on=["customer_id", "period_end"], how="semi").height:
+        proposal.settings["end_day"] = "excluded"
+        proposal.questions.append("Bills end on the day on which the next one starts, so that day is left to the next.")
+
+
+def propose_styles(proposal: Proposal, name: str, table: RawTable, judged: Judged, source: Source) -> None:
+    valid = judged.rows.filter(status="valid")
+    if source.target is INTERRUPTIONS:
+        _cancellations(proposal, table, source)
+        _tickets(proposal, valid, source)
+    if source.target is BILLING:
+        _bill_lines(proposal, table, source)
+        _read_to_read(proposal, valid)
+    if source.target.listed_by:
+        # No one file shows whether it is the whole list, or only some changes.
+        as_of = "file_name" if file_dates.readings(name) else "received"
+        proposal.questions.append(f'If each export is the whole list of its day, add: as_of = "{as_of}"')
