@@ -1,6 +1,8 @@
 """The demo's network: feeders with a switched trunk, fused laterals and a transformer at each load point."""
 
+import re
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ FEEDERS = (
     ("Lakes", "Hilltop", "rural"),
 )
 SWITCHING_HOURS = 0.75
+RECONFIGURED_ON = date(2025, 7, 1)
 _VOLTAGE_KV = 13.8
 _ZONES = 3
 _SECTIONS_PER_ZONE = 3
@@ -125,6 +128,26 @@ def _add_loop(network: Network) -> None:
     network.load_points.append(
         {"load_point_id": "LP-HOS", "feeder_id": feeder, "node": "HOS", "phase": "ABC", "customers": 3, "kva": 300.0}
     )
+
+
+def is_handed_over(row: Row) -> bool:
+    """Whether a component or a load point lies in the last zone of the first feeder, which goes to the second."""
+    node = row.get("to_node") or row["node"]
+    section = re.match(rf"{FEEDERS[0][0][:3].upper()}(\d+)", node)
+    return section is not None and int(section[1]) > (_ZONES - 1) * _SECTIONS_PER_ZONE
+
+
+def reconfigured(network: Network) -> tuple[list[Row], list[Row]]:
+    """The components and the load points, once the tie is closed and the switch before that zone is open."""
+    first, second = FEEDERS[0][0], FEEDERS[1][0]
+    is_open = {f"TIE-{first}": False, f"SW-{first[:3].upper()}{(_ZONES - 1) * _SECTIONS_PER_ZONE + 1}": True}
+    components, points = (
+        [row | {"feeder_id": second} if is_handed_over(row) else row for row in rows]
+        for rows in (network.components, network.load_points)
+    )
+    return [
+        row | {"normally_open": is_open.get(row["component_id"], row.get("normally_open"))} for row in components
+    ], points
 
 
 def generate_network(rng: np.random.Generator) -> Network:

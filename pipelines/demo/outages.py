@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
-from pipelines.demo.network import SWITCHING_HOURS, Network, Row
+from pipelines.demo.network import FEEDERS, RECONFIGURED_ON, SWITCHING_HOURS, Network, Row, is_handed_over
 
 YEARS = range(2021, 2026)
 ZONE = "America/Guayaquil"
@@ -45,6 +45,7 @@ class _Log:
         self.network, self.rng = network, rng
         self.rows: list[Row] = []
         self.events = 0
+        self.handed_over = {row["component_id"] for row in network.components if is_handed_over(row)}
         # Storms come in the wet season, and start early enough to end on their day.
         self.storms = [
             (year - YEARS[0]) * 8766 // 24 * 24 + 24 * int(rng.integers(30, 120)) + 8
@@ -55,6 +56,12 @@ class _Log:
     def add(self, hour: float, steps: list[tuple[float, Row]], **facts: object) -> None:
         self.events += 1
         start = _FIRST + timedelta(minutes=int(hour * 60))
+        if facts.get("component") in self.handed_over and start.astimezone(ZoneInfo(ZONE)).date() >= RECONFIGURED_ON:
+            first, second = FEEDERS[0][0], FEEDERS[1][0]
+            facts["feeder"] = second
+            steps = [
+                (hours, {"device": f"CB-{second}"} if who == {"device": f"CB-{first}"} else who) for hours, who in steps
+            ]
         for hours, who in steps:
             end = start + timedelta(seconds=round(hours * 3600))
             self.rows.append({"event": self.events, "start": start, "end": end, **facts, **who})

@@ -1,12 +1,14 @@
 """Writing the demo's site."""
 
+from datetime import date
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+from pipelines.demo import life
 from pipelines.demo.accounts import generate_bills, generate_customers
-from pipelines.demo.network import Row, generate_network
+from pipelines.demo.network import RECONFIGURED_ON, Row, generate_network, reconfigured
 from pipelines.demo.options import generate_candidates, generate_works
 from pipelines.demo.outages import STORM_HOURS, STORMS_A_YEAR, TRUTH, YEARS, ZONE, generate_outages
 from schemas.errors import InputError
@@ -32,6 +34,18 @@ pack = "ecuador-004-01-stage-1"
 
 [[regulation]]
 pack = "peru-ntcse"
+
+[sources.customer_lists]
+dataset = "customers"
+as_of = "file_name"
+
+[sources.gis_components]
+dataset = "components"
+as_of = "file_name"
+
+[sources.gis_load_points]
+dataset = "load_points"
+as_of = "file_name"
 
 [sources.oms]
 dataset = "interruptions"
@@ -85,12 +99,26 @@ def _with_dirt(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _write_outages(site: Site, outages: pl.DataFrame) -> None:
-    """The last ticket of each year is still open in that year's export. A later file closes all but the newest."""
+    """The last ticket of each year is still open in that year's export. A later file closes all but the newest.
+
+    It also corrects the first ticket of each year, whose end was typed as its start.
+    """
     is_last = pl.col("Ticket") == pl.col("Ticket").last().over("year")
-    exported = outages.with_columns(pl.when(~is_last).then("Time on").alias("Time on"))
+    is_first = pl.col("Ticket") == pl.col("Ticket").first().over("year")
+    exported = outages.with_columns(pl.when(is_first).then("Time off").when(~is_last).then("Time on").alias("Time on"))
     for (year,), rows in exported.partition_by("year", as_dict=True, include_key=False).items():
         _write(site, f"interruptions/{year}.csv", _with_dirt(rows))
-    _write(site, "interruptions/corrections.csv", outages.filter(is_last, pl.col("year") < YEARS[-1]).drop("year"))
+    corrected = outages.filter(is_first | (is_last & (pl.col("year") < YEARS[-1])))
+    _write(site, "interruptions/corrections.csv", corrected.drop("year"))
+
+
+def _write_accounts(site: Site, customers: pl.DataFrame, bills: pl.DataFrame) -> None:
+    for day, listed in life.monthly_lists(customers.drop("kw", "price")):
+        _write(site, f"customers/list-{day:%Y-%m}.csv", listed)
+    bills, rebill = life.misread_meter(bills)
+    for (year,), rows in bills.group_by(pl.col("period_start").dt.year()):
+        _write(site, f"billing/{year}.csv", rows)
+    _write(site, "billing/rebill.csv", rebill)
 
 
 def generate(folder: Path, seed: int) -> Site:
@@ -102,17 +130,19 @@ def generate(folder: Path, seed: int) -> Site:
         raise InputError(f"{site.root} is not empty, and was left as it is. Give the demo a new folder.")
     rng = np.random.default_rng(seed)
     network = generate_network(rng)
-    _write_outages(site, generate_outages(network, rng))
+    outages = generate_outages(network, rng)
+    _write_outages(site, outages)
+    _write(site, "adjustments/review.csv", life.adjustments(outages))
     customers = generate_customers(network, rng)
-    _write(site, "customers/customers.csv", customers.drop("kw", "price"))
-    for (year,), bills in generate_bills(customers, rng).group_by(pl.col("period_start").dt.year()):
-        _write(site, f"billing/{year}.csv", bills)
+    _write_accounts(site, customers, generate_bills(customers, rng))
     _write(site, "feeders/feeders.csv", network.feeders)
-    _write(site, "load_points/load_points.csv", pl.DataFrame(network.load_points).drop("customers"))
     for component in network.components:
         if (truth := TRUTH.get(component.get("component_class", ""))) and truth.temporary:
             component["temporary_failure_rate"] = round(truth.temporary * component["length_km"], 3)
-    _write(site, "components/components.csv", network.components)
+    states = {date(YEARS[0], 1, 1): (network.components, network.load_points), RECONFIGURED_ON: reconfigured(network)}
+    for day, (components, points) in states.items():
+        _write(site, f"components/gis-{day}.csv", components)
+        _write(site, f"load_points/gis-{day}.csv", pl.DataFrame(points).drop("customers"))
     _write(site, "damage_curves/damage_curves.csv", _DAMAGE_CURVES)
     _write(site, "switch_candidates/switch_candidates.csv", generate_candidates(network))
     for name, rows in zip(("works", "work_changes"), generate_works(), strict=True):

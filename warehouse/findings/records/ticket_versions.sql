@@ -37,7 +37,7 @@ signs as (
     select 'steps_replaced' as code, files, event_id, source_row
     from changes
     where files.restates is null and customers is distinct from 0 and (
-        first_start >= earlier.last_end
+        (first_start >= earlier.last_end and first_start > earlier.first_start)
         or (last_end > earlier.last_end and closed_steps > 0 and customers < earlier.customers)
         or (steps < earlier.steps and earlier.closed_steps > 0 and coalesce(customers < earlier.customers, true))
     )
