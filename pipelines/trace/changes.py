@@ -75,9 +75,12 @@ def _changed_settings(old: Release, new: Release) -> pl.DataFrame:
 def _changed_records(db: Connection, old: Release, new: Release) -> None:
     """Rows that only one release holds, by their content: a file that repeats what was known moves nothing."""
     db.execute(
-        "create table changed_rows (side varchar, dataset varchar, row_id bigint, delivery bigint, file varchar)"
+        "create table changed_rows "
+        "(side varchar, dataset varchar, row_id bigint, delivery bigint, file varchar, ended_by bigint)"
     )
-    for name in CLEANED:
+    for dataset in CLEANED:
+        history = f"{dataset}_history"
+        name = history if all(history in release.manifest["tables"] for release in (old, new)) else dataset
         files = [release.manifest["tables"].get(name, {}).get("sha256") for release in (old, new)]
         if files[0] == files[1]:
             continue
@@ -85,9 +88,11 @@ def _changed_records(db: Connection, old: Release, new: Release) -> None:
         rows = {side: db.sql(f"from {side}.{identifier(name)}") for side in sides}
         shared = [c for c in rows[sides[0]].columns if c in rows[sides[-1]].columns and c not in _NUMBERING]
         content = f"hash({', '.join(map(identifier, shared))}) as content"
-        keyed = [rows[side].select(f"'{side}' as side, row_id, delivery, source_file, {content}") for side in sides]
+        ended_by = "ended_by" if "ended_by" in shared else "null::bigint"
+        columns = f"row_id, delivery, source_file, {ended_by} as ended_by, {content}"
+        keyed = [rows[side].select(f"'{side}' as side, {columns}") for side in sides]
         (keyed[0].union(keyed[1]) if len(keyed) == 2 else keyed[0]).create_view("keyed_rows")
-        db.execute(_QUERIES["changed_rows"].text, [name])
+        db.execute(_QUERIES["changed_rows"].text, [dataset])
 
 
 class Changes:

@@ -1,6 +1,6 @@
 -- Between the releases old and new: the figures that moved, each with the changes that bear on its subject and period.
 
--- A row that went is put down to the delivery that replaced it, or to the withdrawal of its own.
+-- A row that went is put down to the delivery that replaced or ended it, or to the withdrawal of its own.
 create table blamed_rows as
 with files as (
     select dataset, delivery, min(source_file) as file from new.deliveries group by all
@@ -22,7 +22,8 @@ from changed_rows
 left join files as own using (dataset, delivery)
 left join new.set_aside_rows as aside
     on side = 'old' and aside.dataset = changed_rows.dataset and aside.row_id = changed_rows.row_id
-left join files as replacing on replacing.dataset = changed_rows.dataset and replacing.delivery = aside.superseded_by;
+left join files as replacing
+    on replacing.dataset = changed_rows.dataset and replacing.delivery = coalesce(ended_by, aside.superseded_by);
 
 create table moving_deliveries as
 select cause, count(*) filter (side = 'new') as rows_added, count(*) filter (side = 'old') as rows_removed
