@@ -13,9 +13,10 @@ from polars.testing import assert_frame_equal
 
 from pipelines.report.console import Grid, show
 from tests.benchmarks.timing import best_of
-from tests.benchmarks.utility import POINTS_A_TICKET
+from tests.benchmarks.utility import LAST_DAY, POINTS_A_TICKET, SETTINGS
 from tests.support import COMMAND, with_peak_memory
 
+DATED = '[sources.lists]\ndataset = "customers"\nas_of = "file_name"\n'
 QUERIES = {
     "one customer's penalty, ms": "from penalties where subject_id = 'C0050001'",
     "a year's feeder ranking, ms": "from worst_feeders where year = 2025 and basis = 'all' order by rank",
@@ -107,9 +108,24 @@ class Benchmark:
     def within_limit(self):
         shutil.rmtree(self.site)
         self.site = self.root / "tight"
-        with (self.site / "gridledger.toml").open("a") as settings:
-            settings.write('[resources]\nmemory_limit = "1.5GB"')
+        (self.site / "inbox/customers/all.csv").rename(self.site / "inbox/customers/list-2025-12-30.csv")
+        self.configure(DATED + '[resources]\nmemory_limit = "1.5GB"')
         self.night("first load within 1.5 GB")
+
+    def configure(self, more):
+        (self.site / "gridledger.toml").unlink()
+        (self.site / "gridledger.toml").write_text(SETTINGS + more)
+
+    def full_list(self):
+        """A night that brings the whole list of customers, of whom 200 have moved."""
+        self.configure(DATED)
+        shutil.move(self.root / f"list-{LAST_DAY}.csv", self.site / "inbox/customers")
+        folders = {"rows as read": self.site / "state/read", "ledger": self.site / "ledger"}
+        before = {name: gigabytes([folder]) for name, folder in folders.items()}
+        self.night("full list")
+        for name, folder in folders.items():
+            self.found[f"a full list adds to the {name}, MB"] = 1000 * (gigabytes([folder]) - before[name])
+        self.ratio("full list", "floor")
 
 
 def measure(customers, shape):
@@ -120,6 +136,7 @@ def measure(customers, shape):
         if shape == "monthly":
             benchmark.storm_and_disk()
         benchmark.within_limit()
+        benchmark.full_list()
         return benchmark.found
 
 

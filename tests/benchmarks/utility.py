@@ -72,7 +72,7 @@ def load_points(rng, count):
 
 
 def generate(root, customers, shape):
-    """The site holds all but the last night. Beside it are that night's deliveries, and a storm."""
+    """The site holds all but the last night. Beside it are that night's deliveries, its full list, and a storm."""
     rng, points, number = np.random.default_rng(1), customers // 10, np.arange(customers)
     inbox, night = root / "site/inbox", root / "night"
 
@@ -93,6 +93,7 @@ def generate(root, customers, shape):
     movers = people[rng.choice(customers, MOVERS, replace=False)]
     new_homes = named("T", rng.integers(points + 1, size=MOVERS))
     write(movers.with_columns(load_point_id=new_homes, connected_from=LAST_DAY), night, "customers/moves.csv")
+    write(people.update(movers.with_columns(load_point_id=new_homes), on="customer_id"), root, f"list-{LAST_DAY}.csv")
 
     usual, is_last_cycle = rng.lognormal(5.3, 0.6, customers), number % BILLING_CYCLES == 0
     for month in pl.date_range(FIRST_DAY, LAST_DAY, "1mo", eager=True):
