@@ -16,7 +16,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from pipelines.ingest.cells.values import Evidence
-from pipelines.ingest.formats.delimited import parse_delimited, plain_text
+from pipelines.ingest.formats.delimited import count_of, parse_delimited, plain_text
 from pipelines.ingest.formats.headers import Wanted
 from pipelines.ingest.formats.raw import ROW, RawTable, check_size, stack
 from pipelines.ingest.rows import Judged, judge, merged
@@ -53,10 +53,10 @@ def _cut(path: Path, block_bytes: int) -> Iterator[_Block]:
         while data := file.read(block_bytes):
             data += file.readline(limits.LINE_BYTES)
             # After an odd number of quotes, the cut may lie inside a cell.
-            if (len(data) >= block_bytes and not data.endswith(b"\n") and file.peek(1)) or data.count(b'"') % 2:
+            if (len(data) >= block_bytes and not data.endswith(b"\n") and file.peek(1)) or count_of('"', data) % 2:
                 raise NeedsWholeFileError
             yield _Block(offset, len(data), lines)
-            offset, lines = offset + len(data), lines + data.count(b"\n")
+            offset, lines = offset + len(data), lines + count_of("\n", data)
             check_size(lines, 1)
 
 

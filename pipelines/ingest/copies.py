@@ -1,17 +1,19 @@
 """The ledger's copies of the files. Each is compressed with zstd, and named by the checksum of the file as it came."""
 
 import hashlib
+import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from warehouse.engine.workers import on_threads
 from warehouse.files import Checksums, move_into_place, writing
 
 _PACKED = ".zst"
 _CHUNK_BYTES = 2**22
+_PIECES_AT_ONCE = 32
 
 
 def _opened(path: Path) -> Any:
@@ -33,6 +35,12 @@ def _checksum_of_content(path: Path) -> str:
             raise
         return ""
     return checksum.hexdigest()
+
+
+def _frame(descriptor: int, start: int) -> Any:
+    import pyarrow as pa
+
+    return pa.compress(os.pread(descriptor, _CHUNK_BYTES, start), "zstd")
 
 
 def unpacked(copy: Path, scratch: Path) -> Path:
@@ -63,26 +71,27 @@ class Copies:
         with _opened(self.path(sha256)) as content:
             return bytes(content.read())
 
-    def _compress(self, sha256: str) -> None:
+    def _compress(self, sha256: str, at_once: int) -> None:
         """The plain copy goes last, so that a kill at any moment leaves a whole copy."""
-        import pyarrow as pa
-
         draft = self.scratch / f"{sha256}{_PACKED}"
-        with _opened(self.path(sha256)) as content, writing(draft) as file, pa.output_stream(file, "zstd") as packed:
-            shutil.copyfileobj(content, packed, _CHUNK_BYTES)
+        with self.path(sha256).open("rb") as plain, writing(draft) as file, ThreadPoolExecutor(at_once) as pool:
+            # A zstd file may be several frames in a row, so its pieces can be compressed side by side.
+            starts = range(0, max(1, os.fstat(plain.fileno()).st_size), _CHUNK_BYTES)
+            for first in range(0, len(starts), _PIECES_AT_ONCE):
+                pieces = starts[first : first + _PIECES_AT_ONCE]
+                file.writelines(pool.map(partial(_frame, plain.fileno()), pieces))
         draft.chmod(0o444)
         move_into_place(draft, self.folder / draft.name)
         (self.folder / sha256).unlink(missing_ok=True)
         self.staged.pop(sha256, None)
 
-    def _compress_all(self, checksums: list[str], at_once: int) -> None:
-        on_threads(at_once)("Compress a file", [partial(self._compress, sha256) for sha256 in checksums])
-
     def store(self, at_once: int) -> None:
-        self._compress_all(list(self.staged), at_once)
+        for sha256 in list(self.staged):
+            self._compress(sha256, at_once)
 
     def compress_plain(self, at_once: int) -> None:
-        self._compress_all([path.name for path in self.folder.glob("?" * 64)], at_once)
+        for path in sorted(self.folder.glob("?" * 64)):
+            self._compress(path.name, at_once)
 
     def sweep(self, kept: set[str]) -> None:
         for path in self.folder.glob("?" * 64 + "*"):

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 from pipelines.ingest.formats.headers import Wanted, find_header, split
@@ -17,12 +18,19 @@ _HEAD_BYTES = 2**18
 _QUOTED = r'"(?:[^"]|"")*"'
 
 
+def count_of(character: str, data: bytes) -> int:
+    """Several times quicker than `bytes.count`, and other threads run meanwhile."""
+    codes, wanted = np.frombuffer(data, np.uint8), ord(character)
+    starts = range(0, len(data), _HEAD_BYTES) if character.encode() in data else ()
+    return sum(int(np.count_nonzero(codes[start : start + _HEAD_BYTES] == wanted)) for start in starts)
+
+
 def read_text(path: Path, encoding: str | None) -> tuple[bytes, bool]:
     """The file as UTF-8. Its lines are measured first, so that an absurd file is never held in memory."""
     lines = 0
     with path.open("rb") as file:
         while chunk := file.read(limits.LINE_BYTES):
-            ends = chunk.count(b"\n") or chunk.count(b"\r")
+            ends = count_of("\n", chunk) or count_of("\r", chunk)
             if not ends and len(chunk) == limits.LINE_BYTES:
                 raise InputError(
                     f"row {lines + 1}: the line is longer than the limit of {limits.LINE_BYTES:,} bytes. "
@@ -73,14 +81,14 @@ def _regular_grid(data: bytes, separator: str) -> pl.DataFrame | None:
     mark = re.escape(separator)
     first = re.match(rb"[^\n]*", data)
     width = re.sub(_QUOTED.encode(), b"", first[0] if first else b"").count(separator.encode()) + 1
-    lines = data.count(b"\n") + (not data.endswith(b"\n"))
+    lines = count_of("\n", data) + (not data.endswith(b"\n"))
     if not 1 < width <= limits.COLUMNS or lines * width > limits.CELLS:
         return None
     if b'"' in data:
         field = rf'(?:{_QUOTED}|[^{mark}"]*)'
         if not pl.read_lines(data).to_series().str.contains(rf"^(?:{field}{mark}){{{width - 1}}}{field}$").all():
             return None
-    elif data.count(separator.encode()) != lines * (width - 1):
+    elif count_of(separator, data) != lines * (width - 1):
         return None
     try:
         grid = pl.read_csv(

@@ -40,7 +40,7 @@ def bills(rng):
 def test_conventions_repeats_and_line_numbers_are_those_of_the_whole_file(tmp_path, seed):
     content = bills(random.Random(seed))
     whole, (judged, rows) = read(content, dataset="billing"), in_blocks(tmp_path, content)
-    told = ["source_row", "status", "reason", "raw", "customer_id"]
+    told = ["source_row", "status", "fault", "raw", "customer_id"]
     assert rows.select(told).rows() == whole.rows.select(told).rows()
     assert rows.filter(status="valid").rows() == whole.rows.filter(status="valid").rows()
     assert (judged.conventions, judged.findings, judged.rows_read) == (

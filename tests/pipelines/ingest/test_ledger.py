@@ -1,14 +1,16 @@
 """What becomes a delivery, in which order, and how the ledger keeps its copies."""
 
+import random
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 import pyarrow as pa
 import pytest
 
-from pipelines.ingest import arrivals, file_dates, order
+from pipelines.ingest import arrivals, copies, file_dates, order
 from pipelines.ingest.arrivals import Seen
 from pipelines.ingest.ledger import Ledger
+from warehouse.files import Checksums, sha256
 
 DATED = '[sources.list]\ndataset = "load_points"\nas_of = "{}"'
 
@@ -112,3 +114,13 @@ def test_copies_are_compressed_and_kept_while_a_release_was_built_on_them(site):
     copies = list((site.site.ledger / "files").iterdir())
     assert sorted(pa.input_stream(path).read().decode() for path in copies) == contents[1:]
     assert max(path.stat().st_size for path in copies) < 100
+
+
+@pytest.mark.parametrize("size", [0, 1000, 40_500])
+def test_a_copy_of_any_number_of_pieces_gives_its_bytes_back(tmp_path, monkeypatch, size):
+    monkeypatch.setattr(copies, "_CHUNK_BYTES", 1000)
+    (path := tmp_path / "file").write_bytes(content := random.Random(size).randbytes(size))
+    held = copies.Copies(tmp_path / "files", tmp_path, {sha256(path): path})
+    held.store(at_once=2)
+    assert held.is_sound(sha256(path), Checksums(tmp_path / "none"))
+    assert copies.unpacked(held.path(sha256(path)), tmp_path).read_bytes() == content
