@@ -41,6 +41,8 @@ def connect(room: Room | None = None) -> Connection:
     db = duckdb.connect(config={**_OFFLINE, **limits, "temp_directory": str(room.spill) if room else ""})
     db.execute("set global timezone = 'UTC'; set enable_progress_bar = false")
     db.execute("set global parquet_metadata_cache = true; set global enable_external_file_cache = false")
+    # Where DuckDB guesses that a table is small, it would compare every pair of rows. Its guess may be far too low.
+    db.execute("set global asof_loop_join_threshold = 0")
     return db
 
 

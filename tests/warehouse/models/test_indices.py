@@ -120,7 +120,7 @@ def test_the_window_never_covers_days_to_come(site):
 
 
 def test_with_no_outage_records_nothing_looks_perfect(site):
-    site.datasets(load_points=POINTS, components="component_id,component_class\nT,transformer\n").run()
+    site = site.datasets(load_points=POINTS, components="component_id,component_class\nT,transformer\n").published()
     filled = {name for name in TABLES if site.table(name).height}
     lists = {"load_points", "load_points_history", "components", "components_history"}
     assert filled == lists | {"reference_files", "findings", "cohorts", "supply_points"}

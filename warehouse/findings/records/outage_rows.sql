@@ -1,5 +1,12 @@
 -- Outage rows that count as far as they can, but may be wrong.
-with served_months as (
+with closed_rows as not materialized (
+    select *
+    from current_outages
+    where ended_at is not null
+        and local_day between (select first_day from observed) and (select last_day from observed)
+),
+
+served_months as (
     select scope, scope_id, period_start as month, customers_served
     from denominators
     where period_kind = 'month' and scope in ('system', 'feeder')
@@ -19,13 +26,13 @@ doubts as (
     where ended_at is null
     union all
     select row_id, 'long_interruption', format('lasts {:.1f} days, and counts in full', duration_minutes / 1440)
-    from counted_rows
+    from closed_rows
     cross join settings
     where duration_minutes > implausible_days * 1440
     union all
     select row_id, 'too_many_customers',
         format('has {:t,} customers, where {:t,} are served', customers, min(ceil(customers_served))::bigint)
-    from counted_rows
+    from closed_rows
     join served_months on month = date_trunc('month', local_day) and (scope = 'system' or scope_id = feeder_id)
     where customers > ceil(customers_served)
     group by row_id, customers
@@ -33,7 +40,7 @@ doubts as (
     select
         row_id, 'implausible_customer_minutes',
         format('states {:.0f} customer minutes, more than its customers x its duration', customer_minutes)
-    from counted_rows
+    from closed_rows
     where customer_minutes > 1.05 * customers * (duration_minutes + 1)
     union all
     select row_id, 'customer_not_connected',

@@ -3,22 +3,35 @@
 -- Rule: Momentary spans on the same customers, within five minutes of the first, are one event. It is no event for the
 -- customers whose sustained interruption starts in those five minutes. Rows that do not say which customers were off
 -- are on the same ones if they share a ticket and a place.
--- Inputs: current_outages, hits, lone_hits, merged_spans, named_totals, settings, stated_spans.
+-- Inputs: current_outages, hits, merged_spans, named_totals, overlapping_hits, settings, stated_spans.
 -- Empty without: current_outages cross join settings where duration_minutes <= sustained_minutes.
 with of_whole_cohorts as (
     select row_id from stated_spans join named_totals using (row_id, customers)
 ),
 
+-- Few hits start within five minutes of a momentary one. They lie in its slot of the clock, or in the next.
+slots as (
+    select distinct cohort, epoch_us(started_at) // 300000000 + unnest([0, 1]) as slot
+    from hits
+    where minutes_between(started_at, ended_at) <= (select sustained_minutes from settings)
+),
+
+near as materialized (
+    select row_id, cohort, started_at, ended_at, customers, stated
+    from hits
+    semi join slots on slots.cohort = hits.cohort and slot = epoch_us(started_at) // 300000000
+),
+
 lines as not materialized (
     select row_id, cohort as span_cohort, cohort, null as ticket, started_at, ended_at, customers
     from (
-        select row_id, cohort, started_at, ended_at, customers from lone_hits where not stated
+        select * exclude (stated) from near anti join overlapping_hits using (row_id, cohort) where not stated
         union all
         select row_id, cohort, started_at, ended_at, customers from merged_spans where in_all
     )
     union all
     select row_id, null, cohort, null, started_at, ended_at, customers
-    from hits
+    from near
     semi join of_whole_cohorts using (row_id)
     union all
     select row_id, null, 0, hash(event_key, feeder_id, named_id), started_at, ended_at, customers

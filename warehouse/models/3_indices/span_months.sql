@@ -1,8 +1,8 @@
 -- The sums of the spans in each month, kept apart by all that an index or a breakdown tells apart.
 -- Grain: one row per in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase,
 -- sustained, begins, cause, component_class, weather, split_event.
--- Rule: An event counts once in a cell, however many spans it has there. An event of one row, with its spans unmerged
--- and in one place, is counted here. Any other keeps its key as split_event, to be counted once later.
+-- Rule: An event counts once in a cell, however many spans it has there. An event whose spans all fall in one row of
+-- this model is counted here. Any other keeps its key as split_event, to be counted once later.
 -- Inputs: events, feeder_terms, hits, merged_spans, overlapping_hits, spans.
 with unusual_rows as (
     select row_id from hits group by row_id having count(*) > 1 or count(customers) = 0
@@ -51,24 +51,45 @@ labelled as (
     from lines
     left join of_unusual_rows using (row_id)
     left join (select event_key, steps from events where steps > 1) using (event_key)
+),
+
+grouped as materialized (
+    select
+        in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, sustained,
+        begins, cause, component_class, weather, split_event,
+        if(split_event is null, count(*) filter (stands_for_row), 1) as events,
+        if(split_event is null, exact_sum(if(stands_for_row, event_minutes, null)), max(event_minutes))
+            as event_minutes,
+        sum(customers)::bigint as customers,
+        sum(momentary_events)::bigint as momentary_events,
+        sum(customers * operations)::bigint as customer_operations,
+        exact_sum(customer_minutes) as customer_minutes,
+        exact_sum(kva) as kva,
+        exact_sum(kva_minutes) as kva_minutes,
+        sum(load_points)::bigint as load_points,
+        exact_sum(load_points * minutes) as load_point_minutes,
+        exact_sum(ens_kwh) as ens_kwh,
+        bool_and(names_who) as names_who
+    from labelled
+    group by
+        in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, sustained,
+        begins, cause, component_class, weather, split_event
+),
+
+split_events as (
+    select split_event, true as is_split from grouped where split_event is not null group by all having count(*) > 1
 )
 
 select
     in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, sustained, begins,
-    cause, component_class, weather, split_event,
-    if(split_event is null, count(*) filter (stands_for_row), 1) as events,
-    if(split_event is null, exact_sum(if(stands_for_row, event_minutes, null)), max(event_minutes)) as event_minutes,
-    sum(customers)::bigint as customers,
-    sum(momentary_events)::bigint as momentary_events,
-    sum(customers * operations)::bigint as customer_operations,
-    exact_sum(customer_minutes) as customer_minutes,
-    exact_sum(kva) as kva,
-    exact_sum(kva_minutes) as kva_minutes,
-    sum(load_points)::bigint as load_points,
-    exact_sum(load_points * minutes) as load_point_minutes,
-    exact_sum(ens_kwh) as ens_kwh,
-    bool_and(names_who) as names_who
-from labelled
+    cause, component_class, weather, if(is_split, split_event, null) as split_event,
+    sum(events)::bigint as events, exact_sum(event_minutes) as event_minutes,
+    sum(customers)::bigint as customers, sum(momentary_events)::bigint as momentary_events,
+    sum(customer_operations)::bigint as customer_operations, exact_sum(customer_minutes) as customer_minutes,
+    exact_sum(kva) as kva, exact_sum(kva_minutes) as kva_minutes, sum(load_points)::bigint as load_points,
+    exact_sum(load_point_minutes) as load_point_minutes, exact_sum(ens_kwh) as ens_kwh, bool_and(names_who) as names_who
+from grouped
+left join split_events using (split_event)
 group by
     in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, sustained, begins,
-    cause, component_class, weather, split_event
+    cause, component_class, weather, if(is_split, split_event, null)

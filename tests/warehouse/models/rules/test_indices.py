@@ -132,7 +132,7 @@ def test_reclosings_within_five_minutes_of_the_first_are_one_event(model):
     # The third is within five minutes of the second, but not of the first. The last two end in a lockout.
     times = ((0, 2), (300, 2), (301, 2), (9000, 2), (9010, 2), (9300, 3600))
     hits = [reclosing(n, *time, cohort=1, customers=7, stated=False) for n, time in enumerate(times, 1)]
-    assert model("momentary_events", "row_id, customers", lone_hits=hits) == [(1, 7), (2, 0), (3, 7), (4, 0), (5, 0)]
+    assert model("momentary_events", "row_id, customers", hits=hits) == [(1, 7), (2, 0), (3, 7), (4, 0), (5, 0)]
 
 
 def test_a_lockout_takes_only_its_own_customers_from_a_tickets_momentary_event(model):

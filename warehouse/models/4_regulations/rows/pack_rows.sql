@@ -2,7 +2,7 @@
 -- Grain: one row per rule, row_id.
 -- Rule: The first ground that fits leaves a row out. The first weight that fits applies. Rows are of few sorts, so each
 -- sort is judged once.
--- Inputs: critical_thresholds, current_outages, event_sizes, interruptions, observed_days, pack_periods, pack_weights,
+-- Inputs: critical_thresholds, current_outages, event_keys, event_sizes, observed_days, pack_periods, pack_weights,
 -- packs.
 with pack_days as (
     select
@@ -14,12 +14,17 @@ with pack_days as (
     left join critical_thresholds as critical on critical.rule = pack_periods.rule and critical.day = observed_days.day
 ),
 
-major_rows as (
-    select rule, row_id
+major_events as materialized (
+    select rule, event_key
     from event_sizes
     join packs using (rule)
-    join interruptions using (event_key)
     where reaches(event_sizes.customers, major_event_share * customers_served) and above(hours, major_event_hours)
+),
+
+major_rows as (
+    select rule, row_id from event_keys join major_events using (event_key)
+    union
+    select rule, event_key from major_events
 ),
 
 placed as not materialized (
