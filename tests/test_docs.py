@@ -57,6 +57,28 @@ def test_the_example_sources_are_valid():
     assert [list(one.sources) for one in settings] == [["report"], ["live"]]
 
 
+EXPORTS = re.findall(
+    r"(?s)### (.*?)\n(.*?)That is ([\d,]+) \w+ \w+ ([\d,]+)", (ROOT / "docs/exports.md").read_text("utf-8")
+)
+
+
+@pytest.mark.parametrize(("title", "text", "first", "second"), EXPORTS, ids=[example[0] for example in EXPORTS])
+def test_each_kind_of_export_gives_the_figures_that_are_promised(unpublished, title, text, first, second):
+    files, setting = (re.findall(rf"(?s)```{language}\n(.*?)```", text) for language in ("csv", "toml"))
+    dataset = "billing" if "kwh" in files[0] else "interruptions"
+    old = '[sources.old]\ndataset = "interruptions"\nfiles = "0.csv"\n' * ("[sources.old]" in text)
+    own = f'[sources.own]\ndataset = "{dataset}"\nfiles = "{"1" if old else "*"}.csv"\n'
+    for number, content in enumerate(files):
+        unpublished.deliver(f"{dataset}/{number}.csv", content)
+    unpublished.configure(old + own + "".join(setting)).run()
+    sums = {
+        "billing": "kwh, days from billed_years",
+        "interruptions": "sum(customers), sum(customer_minutes) from lone_spans",
+    }
+    found = unpublished.night.models.frame(f"select {sums[dataset]}").row(0)
+    assert found == (int(first.replace(",", "")), int(second.replace(",", "")))
+
+
 def test_the_example_packs_give_the_penalty_that_is_promised(site):
     page = ROOT / "docs/regulations.md"
     dated, pack, naming = blocks(page, "toml")
