@@ -15,10 +15,17 @@ from schemas.columns import Column, Dataset, Table
 from schemas.datasets import DATASETS
 from schemas.packs import Limit, Pack, Price, Weight
 from schemas.record_tables import CLEANED, PROVENANCE
-from schemas.settings import Settings
+from schemas.settings import Settings, Source
 from schemas.study_tables import STUDIES
 from schemas.tables import TABLES, VIEWS
 from schemas.toml_file import models_in
+
+# These keys do not fit the example source, so each is shown in a block of its own.
+_OWN_BLOCKS = {
+    "same_events_as": ("new_oms", "interruptions"),
+    "end_day": ("bills", "billing"),
+    "as_of": ("customer_lists", "customers"),
+}
 
 
 def _sections() -> Iterator[tuple[str, type[BaseModel]]]:
@@ -29,6 +36,10 @@ def _sections() -> Iterator[tuple[str, type[BaseModel]]]:
 
 def _default(field: FieldInfo) -> str:
     return "" if field.is_required() or field.default in (None, [], {}) else json.dumps(field.default)
+
+
+def _commented(key: str, field: FieldInfo) -> list[str]:
+    return [f"## {field.description}", f"# {key} = {_default(field) or (field.examples or [''])[0]}"]
 
 
 def commented_settings(name: str, timezone: str) -> str:
@@ -45,8 +56,10 @@ def commented_settings(name: str, timezone: str) -> str:
         for key, field in model.model_fields.items():
             if key in given.get(heading, {}):
                 lines += [f"## {field.description}", f"{key} = {given[heading][key]}"]
-            else:
-                lines += [f"## {field.description}", f"# {key} = {_default(field) or (field.examples or [''])[0]}"]
+            elif key not in _OWN_BLOCKS:
+                lines += _commented(key, field)
+    for key, (block, dataset) in _OWN_BLOCKS.items():
+        lines += ["", f"# [sources.{block}]", f'# dataset = "{dataset}"', *_commented(key, Source.model_fields[key])]
     return "\n".join(lines) + "\n"
 
 

@@ -209,7 +209,7 @@ class Source(Section):
     """What a later file replaces: whole events, single rows, or all of its period. Default: events."""
     count: Annotated[Literal["last", "peak"] | None, Lower] = Field(default=None, examples=['"peak"'])
     """Which count of customers a ticket has: that of its last version, or the peak of all. Default: last."""
-    same_events_as: str | None = Field(default=None, examples=['"old_oms"'])
+    same_events_as: str | None = Field(default=None, examples=['"oms"'])
     """Another source with the same tickets. The two then correct each other."""
     end_day: Annotated[Literal["included", "excluded"] | None, Lower] = Field(default=None, examples=['"excluded"'])
     """Whether period_end is billed. It is excluded where bills run from one reading to the next. Default: included."""

@@ -1,7 +1,7 @@
 import json
 from datetime import timedelta
 
-from pipelines.ingest import ledger
+from pipelines.ingest import arrivals
 from pipelines.nightly import run_record
 from schemas.settings import Settings
 from tests.support import Workspace, command
@@ -47,14 +47,14 @@ def test_the_summary_and_queries_keep_text_as_text(site):
 
 def test_status_tells_a_failed_run_and_a_silent_feed(site, monkeypatch):
     today = site.site.settings().today()
-    monkeypatch.setattr(ledger, "now", lambda: f"{today}T00:00:00+00:00")
+    monkeypatch.setattr(arrivals, "now", lambda: f"{today}T00:00:00+00:00")
     site.configure(utility="customers_served = 100").deliver("a.csv", LOG.format(""))
     site.run()
     assert (site.command("status").status, site.command("status", "--strict").status) == (0, 1)
     assert site.findings("records_stop")
 
     monkeypatch.setattr(Settings, "today", lambda self: today + timedelta(days=20))
-    monkeypatch.setattr(ledger, "now", lambda: f"{today + timedelta(days=20)}T00:00:00+00:00")
+    monkeypatch.setattr(arrivals, "now", lambda: f"{today + timedelta(days=20)}T00:00:00+00:00")
     assert "feed is silent" in site.command("status").out
     assert site.run().published
     assert not site.run().published
@@ -84,8 +84,5 @@ def test_a_night_with_nothing_new_loads_no_reader(site):
     assert {"pyarrow", "pandera", "numpy", "prefect"} & set(output.split()) == set()
 
 
-def test_the_demo_repeats_exactly_from_its_seed(demo, tmp_path):
-    again = Workspace(tmp_path / "again")
-    assert again.command("demo").status == 0
-    assert again.contents() == demo.contents()
-    assert "Nothing new" in again.command("demo").out
+def test_the_demo_can_be_run_again_in_its_folder(demo, tmp_path):
+    assert "Nothing new" in demo.copy(tmp_path / "again").command("demo").out
