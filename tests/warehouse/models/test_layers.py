@@ -74,7 +74,11 @@ def rows_and_keys(site):
         read = steps.read(night, steps.collect(night).ledger, on_threads(1))
         read, models = steps.correct(night, read)
         with models.db:
-            steps.compute(night, read, models, on_threads(1))
+            files = steps.compute(night, read, models, on_threads(1)).tables
+            # polars writes these two, to spare a sort. They must still be what their models say.
+            for name in ("billing", "interruptions"):
+                written = files[name].read()
+                assert models.frame(f"from {name} order by row_id").select(written.columns).rows() == written.rows()
             keys = {name: opening(name)["grain"] or "1" for name in MODELS}
             return {
                 name: models.frame(f"select count(*), count(distinct row({key})) as keys from {name}").row(0)

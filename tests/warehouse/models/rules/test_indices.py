@@ -145,3 +145,13 @@ def test_a_lockout_takes_only_its_own_customers_from_a_tickets_momentary_event(m
         reclosing(5, 0, 3600, event_key=2, customers=400),
     ]
     assert model("momentary_events", "row_id, customers", stated_spans=rows) == [(1, 60), (2, 0), (4, 600)]
+
+
+def test_losses_split_a_bill_by_days(model):
+    found = model(
+        "losses",
+        "period_kind, billed_kwh, lost_kwh, complete",
+        energy_received=[{"period_start": day(1), "period_end": day(31), "kwh": 400}],
+        billing=[{"customer_id": "A", "period_start": day(-9), "period_end": day(31), "kwh": 410}],
+    )
+    assert found[0] == ("month", 310, 90, True)

@@ -1,5 +1,7 @@
 """Rows in, rows out: which version of a record is in force."""
 
+from datetime import date
+
 from tests.warehouse.models.rules.rows import day, hour, table
 
 
@@ -118,3 +120,24 @@ def test_a_rejected_bill_is_resolved_by_a_later_one_with_its_start_and_line(mode
     )
     found = model("rejected_bills", "row_id, resolved", unused_billing=rejected, valid_billing=valid)
     assert found == [(1, True), (2, True), (3, False), (4, False)]
+
+
+def test_a_fall_in_a_stages_count_is_a_group_restored_and_a_rise_is_a_new_group(model):
+    counts = [50, 20, 20, 30]
+    stages = [{"row_id": n, "start": hour(n), "end": hour(n + 1), "customers": count} for n, count in enumerate(counts)]
+    found = model(
+        "stage_groups",
+        'row_id, customers, hour("start"), hour("end")',
+        standing_outages=[stage | {"event_key": 0, "batch": 1, "cancelled": False} for stage in stages],
+        event_keys=[{"row_id": n} for n in range(4)],
+        batches=[{"batch": 1, "styles": ["stages"]}],
+    )
+    assert found == [(0, 30, 0, 1), (1, 20, 0, 4), (2, 0, 2, 3), (3, 10, 3, 4)]
+
+
+def test_a_load_point_has_a_term_for_every_day_and_no_size_while_it_is_not_listed(model):
+    versions = table(
+        "feeder_id, kva, valid_from, valid_to", ("F", 25, day(5), day(9)), ("G", 50, day(20), None), listed_id="T"
+    )
+    found = model("point_terms", "term_from, feeder_id, kva", load_points_history=versions)
+    assert found == [(date.min, "F", None), (day(5), "F", 25), (day(10), "F", None), (day(20), "G", 50)]

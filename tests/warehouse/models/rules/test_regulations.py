@@ -146,3 +146,48 @@ def test_the_first_ground_leaves_a_row_out_and_the_first_weight_applies(model):
         pack_weights=table("position, hours", (0, 0.5), (1, 0.25), rule=0, kind="planned"),
     )
     assert found == [(1, None, 1), (2, None, 0.5), (3, "force_majeure", 1), (4, "external", 1), (5, "still open", 1)]
+
+
+def test_each_minute_of_a_merged_span_takes_the_largest_weight_that_covers_it(model):
+    found = model(
+        "customer_spans",
+        "row_ids, count_weight, weighted_minutes",
+        packs=[{"rule": 0, "judges_customers": True, "minimum_minutes": 3, "minimum_inclusive": False}],
+        pack_rows=table("row_id, count_weight, hours_weight", (1, 0.5, 0.5), (2, 1, 1), rule=0, in_force=True),
+        overlapping_hits=table("row_id, started_at, ended_at", (1, hour(0), hour(2)), (2, hour(1), hour(3)), cohort=1),
+    )
+    assert found == [([1, 2], 1, 0.5 * 60 + 120)]
+
+
+def test_a_feeder_that_is_compared_with_the_system_fails_only_in_the_second_year_running(model):
+    years = [day(1), day(366)]
+    values = [("system", "all", 100), ("feeder", "F", 401)]
+    found = model(
+        "area_standings",
+        "period_start, limit_value, exceeded",
+        area_values=[
+            row
+            for year in years
+            for row in table("level, subject_id, value", *values, rule=0, indicator="saidi", period_start=year)
+        ],
+        packs=[{"rule": 0, "feeder_percent_above": 300, "worst_tenth": False}],
+        pack_periods=table("period_start", *zip(years), rule=0, in_force=True),
+    )
+    assert found == [(years[0], 400, False), (years[1], 400, True)]
+
+
+def test_an_area_is_valued_on_the_energy_of_its_own_customers(model):
+    window = {"billed_from": day(1), "billed_to": day(365)}
+    standings = table("indicator, value, limit_value, exceeded", ("fmik", 6, 5, True), ("ttik", 9, 10, False))
+    subject = {"rule": 0, "regulation": "pack", "level": "feeder", "subject_id": "F", "period_start": day(1)}
+    found = model(
+        "area_cases",
+        "interruptions, interruptions_limit, hours, billed_kwh",
+        area_standings=[row | subject for row in standings],
+        packs=[{"rule": 0, "regulation": "pack", "formula": "excess_energy"}],
+        pack_periods=[window | {"rule": 0, "period_start": day(1)}],
+        billed_sums=table("customer_id, kwh", ("A", 700), ("B", 50), **window),
+        customer_terms=table("customer_id, class_id", ("A", 1), ("B", 2)),
+        customer_classes=[{"class_id": n, "class": {"feeder_id": feeder}} for n, feeder in ((1, "F"), (2, "G"))],
+    )
+    assert found == [(6, 5, 9, 700)]

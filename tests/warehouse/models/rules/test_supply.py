@@ -141,3 +141,17 @@ def test_the_lines_of_a_bill_add_up_and_cover_its_days_once(model):
     export = [{"customer_id": "A", "period_start": day(29), "is_credit_note": False}]
     year = table("billed_from, billed_to", (day(1), day(365)))
     assert model("billed_sums", "kwh, days", billing=lines, billing_windows=year, negative_bills=export) == [(280, 30)]
+
+
+def test_a_row_hits_the_cohorts_of_its_day_unless_it_states_that_none_were_off(model):
+    links = table(
+        "cohort, customers, first_day, last_day, is_load_point, kva",
+        (1, 8, day(1), day(9), True, 50),
+        (2, 1, day(1), day(4), False, None),
+        load_point_id="T",
+    )
+    rows = table(
+        "row_id, local_day, customers", (1, day(4), None), (2, day(5), None), (3, day(4), 0), load_point_id="T"
+    )
+    found = model("hits", "row_id, cohort, customers, kva", rows_at_load_points=rows, cohort_links=links)
+    assert found == [(1, 1, 8, 50), (1, 2, 1, None), (2, 1, 8, 50)]
