@@ -1,15 +1,19 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
+PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet --no-compile
+# pip would compile on one core, and the libraries' own tests too. A file that is not Python 3 is no fault.
+COMPILE_LIBRARIES := -$(BIN)/python -m compileall -qq -j 0 -x '/tests?/' .venv/lib
 
 .PHONY: demo test lint docs pins bench bench-studies
 
 demo: .venv/installed
 	$(BIN)/gridledger demo demo-site
 
-# One more process than cores, since some tests only wait.
+# One more process than cores, since some tests only wait. The tests' tables are tiny, so more threads only cost time,
+# and so does giving memory back to the system after each statement.
+SMALL_TABLES := POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1 MALLOC_TRIM_THRESHOLD_=100000000 MALLOC_TOP_PAD_=16000000
 test: .venv/installed-dev
-	$(BIN)/pytest -n 3 --dist loadgroup
+	$(SMALL_TABLES) $(BIN)/pytest -n 3 --dist loadgroup
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -39,10 +43,12 @@ $(BIN)/python:
 .venv/installed: requirements.txt pyproject.toml | $(BIN)/python
 	$(PIP) -r requirements.txt
 	$(PIP) --no-deps -e .
+	$(COMPILE_LIBRARIES)
 	touch $@
 
 # The old DuckDB stands apart, for the test that a release opens in it.
 .venv/installed-dev: requirements-dev.txt .venv/installed
 	$(PIP) -r requirements-dev.txt
 	$(PIP) --upgrade --no-deps --target .venv/duckdb-1.0 duckdb==1.0.0
+	$(COMPILE_LIBRARIES)
 	touch $@

@@ -1,3 +1,5 @@
+import fcntl
+import gc
 import os
 import signal
 import tempfile
@@ -24,6 +26,12 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    # What the imports made lives to the end, so the collector need not walk it again and again.
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -66,9 +74,13 @@ def unpublished(site):
 
 
 @pytest.fixture(scope="session")
-def demo(tmp_path_factory):
-    """Read it, or copy it. Do not change it."""
-    made = Workspace(tmp_path_factory.mktemp("demo") / "demo-site")
-    ended = command("demo", made.root)
-    assert ended.status == 0, ended.text
+def demo(tmp_path_factory, worker_id):
+    """Read it, or copy it. Do not change it. The first process that needs it makes it for all."""
+    own = tmp_path_factory.getbasetemp()
+    made = Workspace((own if worker_id == "master" else own.parent) / "demo-site")
+    with made.root.with_suffix(".lock").open("a") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not made.site.latest.exists():
+            ended = command("demo", made.root)
+            assert ended.status == 0, ended.text
     return made

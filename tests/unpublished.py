@@ -3,6 +3,7 @@
 It takes a third of the time. The steps and the models are those of a real night, but nothing is reconciled.
 """
 
+import re
 import tempfile
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import polars as pl
 
 from pipelines.nightly import steps
 from pipelines.nightly.night import Night
+from schemas.findings import catalogue
 from schemas.frames import conform, frame
 from schemas.record_tables import FINDINGS
 from schemas.tables import TABLES, VIEWS
@@ -33,8 +35,10 @@ class _Night:
         self.folder, self.made, self.db = Path(tempfile.mkdtemp(dir=site.root.parent)), set(), connect()
         self.db.execute("set timezone = ?", [night.settings.utility.timezone])
 
-    def findings(self, code=""):
-        files = [file for topic in self.topics for file in files_in(f"findings/{topic}").values() if code in file.text]
+    def findings(self, codes=("",)):
+        """At least those of these codes."""
+        every = [file for topic in self.topics for file in files_in(f"findings/{topic}").values()]
+        files = [file for file in every if any(code in file.text for code in codes)]
         found = [conform(rows, FINDINGS.columns) for rows in self.models.frames(files) if rows.height]
         return compute.all_findings(pl.concat([frame(FINDINGS.columns), *found]), self.of_deliveries).sort(pl.all())
 
@@ -64,10 +68,15 @@ class Unpublished(Workspace):
         return whole
 
     def rows(self, sql):
+        # A question about one remedy needs only the findings that have it.
+        if about := re.fullmatch(r"[^(]*\(\*\) > 0 from findings where .* and contains\(remedy, '(\w+)'\)", sql):
+            codes = [kind["code"] for kind in catalogue() if about[1] in kind["remedy"]]
+            put(self.night.db, "some_findings", self.night.findings(codes))
+            sql = sql.replace("from findings", "from some_findings")
         return self.night.make(names_read_by(sql)).execute(sql).fetchall()
 
     def table(self, name):
         return self.night.make({name}).table(name).pl()
 
     def findings(self, code):
-        return sorted(self.night.findings(code).filter(code=code)["message"])
+        return sorted(self.night.findings([code]).filter(code=code)["message"])

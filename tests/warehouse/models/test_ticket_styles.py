@@ -125,7 +125,7 @@ def figures(site):
     return sorted(site.rows(f"{monthly} where scope = 'system' and period_kind = 'month' and basis = 'all'"))
 
 
-@pytest.mark.parametrize(("seed", "style"), enumerate(STYLES), ids=list(STYLES))
+@pytest.mark.parametrize(("seed", "style"), list(enumerate(STYLES)), ids=list(STYLES))
 def test_each_style_of_export_gives_the_true_figures(site, seed, style):
     rng, (export, without, setting, named) = random.Random(seed), STYLES[style]
     files, customers, minutes = [[] for _ in range(FILES)], Counter(), Counter()
