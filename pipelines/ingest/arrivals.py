@@ -97,7 +97,10 @@ def _renew_references(ledger: Ledger, settings: Settings, files: list[Seen], rec
     ledger.references, ledger.stand_ins = [], []
     for file in files:
         known = before.get((file.dataset, file.name))
-        entry = known if known and file.sha256 in (None, known.sha256) else file.entry(ledger.run, received_at)
+        # A file that is only renamed, or put back, is as old as its content.
+        since = next((one for one in sound if (one.dataset, one.sha256) == (file.dataset, file.sha256)), None)
+        new = file.entry(since.run, since.received_at) if since else file.entry(ledger.run, received_at)
+        entry = known if known and file.sha256 in (None, known.sha256) else new
         if entry.sha256 and (entry.dataset, entry.sha256) not in held:
             held.add((entry.dataset, entry.sha256))
             numbers[entry.dataset] += 1

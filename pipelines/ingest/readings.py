@@ -6,7 +6,7 @@ import polars as pl
 
 from pipelines.ingest.cells.values import Values
 from schemas import limits
-from schemas.datasets import INTERRUPTIONS, WHO
+from schemas.datasets import ADJUSTMENTS, INTERRUPTIONS, WHO
 from schemas.settings import Source
 
 _FAILED_FORMULA = r"(?i)^(?:[+-]?nan|#[^\s\d#][^\s]*[!?]|#n/[ad]|#error|err:\d+)$"
@@ -44,6 +44,8 @@ def as_meant(values: Values, source: Source) -> pl.DataFrame:
     """The values that the dataset's contract judges."""
     if source.target is INTERRUPTIONS:
         return _outages(values, source)
+    if source.target is ADJUSTMENTS:
+        return values.typed.with_columns(pl.col("field").replace({"started_at": "start", "ended_at": "end"}))
     # Systems write a year such as 9999 for what has no end.
     ends = [pl.col(name) for name in ("connected_to", "in_service_to") if name in values.text]
     return values.typed.with_columns(pl.when(end.dt.year() <= limits.LAST_YEAR).then(end) for end in ends)

@@ -124,3 +124,9 @@ def test_a_copy_of_any_number_of_pieces_gives_its_bytes_back(tmp_path, monkeypat
     held.store(at_once=2)
     assert held.is_sound(sha256(path), Checksums(tmp_path / "none"))
     assert copies.unpacked(held.path(sha256(path)), tmp_path).read_bytes() == content
+
+
+def test_a_reference_that_is_only_renamed_is_not_a_later_list(site):
+    ledger, _ = night(Ledger(site.site), "load_points", east="1", west="2")
+    ledger, _ = night(ledger, "load_points", east="1", renamed="2")
+    assert ([(one.name, one.run) for one in ledger.references], ledger.former) == ([("east", 1), ("renamed", 1)], [])

@@ -14,7 +14,7 @@ def test_what_cannot_apply_is_reported_and_the_rest_applies(site):
     tickets = [f"{name},2023-03-01 10:00,2023-03-01 12:00,10," for name in "ABCDEFG"]
     site.deliver("log.csv", HEAD + "\n".join([*tickets, "G,2023-06-01 10:00,2023-06-01 12:00,10,"]))
     rows = [
-        (adjustment("A", "end", "2023-03-01 11:00"), "applied"),
+        (adjustment("A", "ended_at", "2023-03-01 11:00"), "applied"),
         # By itself it would start after the end. With the next one, it is sound.
         (adjustment("B", "start", "2023-03-02 10:00"), "applied"),
         (adjustment("B", "duration_minutes", "0:30"), "applied"),

@@ -149,3 +149,14 @@ def test_each_style_of_export_gives_the_true_figures(site, seed, style):
         site.configure(settings(style, setting), utility=utility).run()
     assert (figures(site), site.column(f"select message {WARNINGS}")) == (truth, [])
     assert site.value("select sum(rows_current) from deliveries") == site.table("interruptions").height
+
+
+def test_a_count_that_is_zeroed_within_one_file_of_versions_warns_too(site):
+    start = datetime(2023, 5, 1)
+    groups = [(start, None, 100), (start, None, 100), (start, start + HOUR, 0)]
+    rows = [row("A", group, postcode=n, updated_at=start + HOUR * (n // 2)) for n, group in enumerate(groups)]
+    styles = 'rows = ["versions", "repeats"]'
+    site.configure(settings("", styles)).datasets(interruptions=rows).run()
+    assert site.findings("count_zeroed")
+    site.configure(settings("", styles + '\ncount = "peak"')).run()
+    assert (site.findings("count_zeroed"), site.column("select customers from interruptions")) == ([], [100])

@@ -1,4 +1,4 @@
--- Later versions of tickets that show the signs of an export which needs a setting, or that undo a correction.
+-- Later versions of tickets that seem to hold only some of their steps, or that undo a correction.
 -- Empty without: repeated_versions where batch != newest_batch.
 with versions as materialized (
     select
@@ -19,7 +19,7 @@ with versions as materialized (
 ),
 
 files as (
-    select batch, source_file, sha256, restates, count from batches where dataset = 'interruptions'
+    select batch, source_file, sha256, restates from batches where dataset = 'interruptions'
 ),
 
 -- A sign stands for as long as the ticket is as that version left it.
@@ -42,11 +42,6 @@ signs as (
         or (steps < earlier.steps and earlier.closed_steps > 0 and coalesce(customers < earlier.customers, true))
     )
     union all
-    select 'count_zeroed', files, event_id, source_row
-    from changes
-    where files.count is null and customers = 0 and closed_steps > 0
-        and exists (from versions where event_key = changes.event_key and batch < changes.batch and customers > 0)
-    union all
     -- A whole file that is put back under its own name is a correction too.
     select 'correction_undone', files, event_id, source_row
     from changes
@@ -65,7 +60,6 @@ select
         '{} {}: {:t,} ticket(s), such as {} in row {}.', files.source_file,
         case code
             when 'steps_replaced' then 'replaces rows that were closed with rows that look like other steps'
-            when 'count_zeroed' then 'closes tickets with no customers, where an earlier version had some'
             else 'puts corrected tickets back as they were before the correction'
         end,
         count(*), arg_min(event_id, source_row), min(source_row)

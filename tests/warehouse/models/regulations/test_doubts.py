@@ -153,3 +153,10 @@ def test_a_faulty_pack_exits_2_and_names_the_key(site, block, own, says):
     (site.root / "own.toml").write_text(own)
     ended = site.configure(f"[[regulation]]\n{block}").command("run")
     assert (ended.status, [text for text in says if text not in ended.err]) == (2, []), ended.err
+
+
+@pytest.mark.parametrize(("days", "provisional"), [(("2022-01-01", "2022-12-31"), False), (("never", "never"), True)])
+def test_a_rejected_bill_holds_back_only_the_penalties_that_it_may_bear_on(site, days, provisional):
+    bills = [bill("A", 8760), bill("A", "much", *days)]
+    under(site, ECUADOR, customers="customer_id\nA", interruptions=outages("A", 26), billing=bills)
+    assert site.column("select provisional from penalties") == [provisional]

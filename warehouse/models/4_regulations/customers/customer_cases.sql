@@ -48,8 +48,10 @@ spoilt as (
     select distinct customer_id, billed_from, billed_to, true as has_rejected_bill
     from customers_over
     join (from rejected_bills where not resolved) as bill using (customer_id)
-    where least(bill.period_start, bill.period_end) <= billed_to
-        and greatest(bill.period_start, bill.period_end) >= billed_from
+    -- A bill with no date that can be read may be of any period.
+    where shared_days(
+        least(bill.period_start, bill.period_end), greatest(bill.period_start, bill.period_end), billed_from, billed_to
+    ) > 0
 ),
 
 doubted as (
