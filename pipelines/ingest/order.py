@@ -22,30 +22,37 @@ def _arrivals(ledger: Ledger) -> list[list[int]]:
     return [together for together in places.values() if len(together) > 1]
 
 
-def _sequences(files: list[Delivery], ledger: Ledger, settings: Settings) -> Iterator[tuple[Delivery, ...]]:
+def _orders(ledger: Ledger, settings: Settings) -> dict[Delivery, tuple[str | None, list[str]]]:
+    """For each file whose date depends on the order of day and month: its block, and the orders that may be its own."""
+    by_block = defaultdict(list)
+    for file in ledger.deliveries:
+        if (found := file_dates.readings(file.name)) and "" not in found:
+            by_block[file.dataset, source_of(settings, file.dataset, file.name)[0]].append(file)
+    orders = {}
+    for (_, block), files in by_block.items():
+        date_order = settings.sources[block].date_order if block else None
+        orders |= dict.fromkeys(files, (block, file_dates.possible_orders((one.name for one in files), date_order)))
+    return orders
+
+
+def _sequences(
+    files: list[Delivery], orders: dict[Delivery, tuple[str | None, list[str]]]
+) -> Iterator[tuple[Delivery, ...]]:
     """One for each way in which the dates in the names can be read."""
     by_name = sorted(files, key=lambda file: file_dates.by_numbers(file.name))
-    found = {file: file_dates.readings(file.name) for file in files}
-    if not all(found.values()):
-        yield tuple(by_name)
-        return
-    dataset, orders = files[0].dataset, {}
-    blocks = {file: source_of(settings, dataset, file.name) for file in files if "" not in found[file]}
-    for block, source in dict(blocks.values()).items():
-        names = (one.name for one in ledger.of(dataset) if source_of(settings, dataset, one.name)[0] == block)
-        orders[block] = file_dates.possible_orders(names, source.date_order)
-    for choice in product(*orders.values()):
-        chosen = dict(zip(orders, choice, strict=True))
-        days = {file: file_dates.day_of(file.name, chosen[blocks[file][0]] if file in blocks else "") for file in files}
+    of_blocks = dict(orders[file] for file in files if file in orders)
+    for choice in product(*of_blocks.values()):
+        chosen = dict(zip(of_blocks, choice, strict=True))
+        days = {file: file_dates.day_of(file.name, chosen[orders[file][0]] if file in orders else "") for file in files}
         yield tuple(sorted(by_name, key=lambda file: days[file] or date.min) if all(days.values()) else by_name)
 
 
 def put_in_order(ledger: Ledger, settings: Settings) -> list[Finding]:
     """Every run does this again, so that a new `date_order` applies to the deliveries already held."""
-    doubts = []
+    doubts, orders = [], _orders(ledger, settings)
     for places in _arrivals(ledger):
         files = [ledger.deliveries[place] for place in places]
-        sequence, *others = set(_sequences(files, ledger, settings))
+        sequence, *others = set(_sequences(files, orders))
         if others:
             sequence = tuple(sorted(files, key=lambda file: file_dates.by_numbers(file.name)))
             message = (
