@@ -28,6 +28,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest tests go first, so that no core waits for one of them at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_kept_bills.py", "test_package.py", "test_faults.py"))
+
+
 def pytest_collection_finish():
     # What the imports made lives to the end, so the collector need not walk it again and again.
     gc.freeze()

@@ -36,10 +36,9 @@ def check(site, expectation):
 @pytest.mark.parametrize("case", OWN + OUTSIDE, ids=lambda case: case.parent.name)
 def test_known_answers(case, tmp_path, monkeypatch):
     steps = tomllib.loads(case.read_text("utf-8"))["step"]
-    # These many sites differ in how records are read, so they need a release only for a command.
-    is_quick = case.parent.parent.name in ("records", "files") and not any(
-        step.keys() & {"command", "exit", "says"} for step in steps
-    )
+    # Most small sites are about reading or prediction, and need a release only for a command.
+    is_quick = case in OWN and case.parent.parent.name in ("records", "files", "prediction")
+    is_quick &= not any(step.keys() & {"command", "exit", "says"} for step in steps)
     site = (Unpublished if is_quick else Workspace)(shutil.copytree(case.parent, tmp_path / "site"))
     monkeypatch.chdir(site.root)
     # The files were just copied, and no other process writes them.

@@ -5,6 +5,7 @@ It takes a third of the time. The steps and the models are those of a real night
 
 import re
 import tempfile
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
@@ -13,6 +14,7 @@ from pipelines.nightly import steps
 from pipelines.nightly.night import Night
 from schemas.findings import catalogue
 from schemas.frames import conform, frame
+from schemas.prediction_tables import PREDICTION_TABLES
 from schemas.record_tables import FINDINGS
 from schemas.tables import TABLES, VIEWS
 from tests.support import Workspace
@@ -23,6 +25,15 @@ from warehouse.engine.table_files import write_table
 from warehouse.engine.workers import on_threads
 
 
+class _Files(dict):
+    def __init__(self, night):
+        self.night = night
+
+    def __missing__(self, name):
+        (self[name],) = self.night.models.run([write_table(TABLES[name], self.night.folder)])
+        return self[name]
+
+
 class _Night:
     def __init__(self, site):
         with site.locked():
@@ -31,28 +42,35 @@ class _Night:
             read, self.models = steps.correct(night, steps.read(night, collected.ledger, workers))
             steps.record(night, collected.ledger, read)
             self.topics = steps.supply(night, read, self.models, workers)
+        self.night, self.files = night, _Files(self)
         self.of_deliveries = steps.findings_of_deliveries(night, collected, read)
         self.folder, self.made, self.db = Path(tempfile.mkdtemp(dir=site.root.parent)), set(), connect()
         self.db.execute("set timezone = ?", [night.settings.utility.timezone])
+
+    @cached_property
+    def predicted(self):
+        return steps.predict(self.night, self.files)
 
     def findings(self, codes=("",)):
         """At least those of these codes."""
         every = [file for topic in self.topics for file in files_in(f"findings/{topic}").values()]
         files = [file for file in every if any(code in file.text for code in codes)]
         found = [conform(rows, FINDINGS.columns) for rows in self.models.frames(files) if rows.height]
-        return compute.all_findings(pl.concat([frame(FINDINGS.columns), *found]), self.of_deliveries).sort(pl.all())
+        others = self.of_deliveries + self.predicted.findings
+        return compute.all_findings(pl.concat([frame(FINDINGS.columns), *found]), others).sort(pl.all())
 
     def make(self, names):
         for name in sorted((names & (TABLES.keys() | VIEWS.keys())) - self.made):
             self.made.add(name)
             if name == FINDINGS.name:
                 put(self.db, name, self.findings())
+            elif TABLES.get(name) in PREDICTION_TABLES:
+                put(self.db, name, conform(self.predicted.frames[name], TABLES[name].columns).sort(TABLES[name].grain))
             elif name in VIEWS:
                 self.make(files_in("views")[name].reads)
                 self.db.execute(f"create view {name} as {files_in('views')[name].text}")
             else:
-                (file,) = self.models.run([write_table(TABLES[name], self.folder)])
-                self.db.execute(f"create view {name} as from {parquet_files([file.path])}")
+                self.db.execute(f"create view {name} as from {parquet_files([self.files[name].path])}")
         return self.db
 
 
