@@ -2,6 +2,8 @@
 
 format-1.tar.xz was written by commit 7c51ba0, in two nights. The first was filed. On the second, an outage was
 corrected, a bill was replaced and a file was withdrawn. Then the inbox was emptied.
+
+format-2.tar.xz lived the same two nights. It also has two dated lists of customers, and an adjustment.
 """
 
 import hashlib
