@@ -1,6 +1,6 @@
 """A site whose night stops before the release, and makes only the tables that a test then asks for.
 
-It takes a third of the time. The steps and the models are those of a real night, but nothing is reconciled.
+That is much quicker. The steps and the models are those of a real night, but nothing is reconciled.
 """
 
 import re

@@ -160,3 +160,14 @@ def test_a_rejected_bill_holds_back_only_the_penalties_that_it_may_bear_on(site,
     bills = [bill("A", 8760), bill("A", "much", *days)]
     under(site, ECUADOR, customers="customer_id\nA", interruptions=outages("A", 26), billing=bills)
     assert site.column("select provisional from penalties") == [provisional]
+
+
+def test_a_row_that_states_no_customers_puts_no_area_in_doubt(site):
+    rows = outages("T", 30, column="load_point_id") + outages(
+        "T", 5, first="2023-09-01", column="load_point_id", customers=0
+    )
+    places = {"feeders": "feeder_id\nF", "load_points": "load_point_id,feeder_id,kva\nT,F,100"}
+    datasets = {"customers": "customer_id,load_point_id\nA,T", "billing": [bill("A", 8760)], "interruptions": rows}
+    under(site, "ecuador-004-01-stage-1", **places, **datasets)
+    assert site.rows("select hours, provisional from penalties") == [(30, False)] * 2
+    assert site.column("select left_out from regulation_rows") == [None, "affects nobody"]

@@ -3,7 +3,7 @@
 -- Rule: The first ground that fits leaves a row out. The first weight that fits applies. Rows are of few sorts, so each
 -- sort is judged once.
 -- Inputs: critical_thresholds, current_outages, event_keys, event_sizes, observed_days, pack_periods, pack_weights,
--- packs.
+-- packs, stated_spans.
 with pack_days as (
     select
         pack_periods.rule, period_start, in_force, notice_hours, observed_days.day as local_day,
@@ -27,10 +27,16 @@ major_rows as (
     select rule, event_key from major_events
 ),
 
+of_nobody as (
+    select row_id, true as is_of_nobody
+    from stated_spans
+    where customers = 0 and not reaches_someone and coalesce(kva, 0) = 0
+),
+
 placed as not materialized (
     select
         rule, period_start, in_force, is_critical, row_id, planned_end,
-        ended_at is null as is_open,
+        ended_at is null as is_open, customers = 0 as states_nobody,
         kind, purpose, origin, coalesce(exclusion, '') as exclusion, fault_voltage,
         kind = 'planned' and coalesce(minutes_between(notice_at, started_at) >= notice_hours * 60, false) as has_notice
     from current_outages
@@ -69,6 +75,7 @@ select
     case
         when is_open then 'still open'
         when ground is not null then ground
+        when states_nobody and is_of_nobody then 'affects nobody'
         when major_rows.row_id is not null then 'major event'
         when is_critical then 'critical day'
     end as left_out,
@@ -78,3 +85,4 @@ select
 from placed
 join judged using (rule, kind, purpose, origin, exclusion, fault_voltage, has_notice)
 left join major_rows using (rule, row_id)
+left join of_nobody using (row_id)
