@@ -28,7 +28,7 @@ def _orders(ledger: Ledger, settings: Settings) -> dict[Delivery, tuple[str | No
     for file in ledger.deliveries:
         if (found := file_dates.readings(file.name)) and "" not in found:
             by_block[file.dataset, source_of(settings, file.dataset, file.name)[0]].append(file)
-    orders = {}
+    orders: dict[Delivery, tuple[str | None, list[str]]] = {}
     for (_, block), files in by_block.items():
         date_order = settings.sources[block].date_order if block else None
         orders |= dict.fromkeys(files, (block, file_dates.possible_orders((one.name for one in files), date_order)))
