@@ -30,6 +30,8 @@ def _rules_of_kind(column: Column) -> Iterator[Rule]:
             yield f"is above {column.at_most:g}; correct it", value <= column.at_most
     if column.kind == "count":
         yield "is a fraction, and a count must be whole; correct it", value == value.floor()
+    if column.name == "days":
+        yield "is 0, and a bill covers one day at least; correct it", value != 0
     if column.kind == "code":
         remedy = f"correct it, or map it under [sources.NAME.values.{column.name}]"
         yield f"is not one of {', '.join(column.values)}; {remedy}", value.is_in(column.values)

@@ -108,6 +108,7 @@ BILLING = Dataset(
     unlocks="energy not supplied from billed load, losses and penalty amounts",
     ledger=True,
     key=("customer_id", "period_start", "bill_line"),
+    spared_by=(("period_start", ("period_end", "days")),),
     ordered=(("period_start", "period_end"),),
     dated_by="period_start",
     columns=(
@@ -125,6 +126,7 @@ BILLING = Dataset(
         Column("billed_kw", "number", "Power billed, in kW.", measure="power"),
         Column("wires_charge", "number", "The part of the bill for the network (VRC).", signed=True, currency=True),
         Column("bill_line", "id", "Tells the lines of one bill apart: a meter, a register or a document."),
+        Column("days", "count", "Days billed, as stated. With one of the two dates, it gives the other."),
     ),
 )
 

@@ -25,6 +25,7 @@ _OWN_BLOCKS = {
     "same_events_as": ("new_oms", "interruptions"),
     "end_day": ("bills", "billing"),
     "as_of": ("customer_lists", "customers"),
+    "collect_from": ("remote_exports", "interruptions"),
 }
 
 
@@ -56,7 +57,7 @@ def commented_settings(name: str, timezone: str) -> str:
         for key, field in model.model_fields.items():
             if key in given.get(heading, {}):
                 lines += [f"## {field.description}", f"{key} = {given[heading][key]}"]
-            elif key not in _OWN_BLOCKS:
+            elif model is not Source or key not in _OWN_BLOCKS:
                 lines += _commented(key, field)
     for key, (block, dataset) in _OWN_BLOCKS.items():
         lines += ["", f"# [sources.{block}]", f'# dataset = "{dataset}"', *_commented(key, Source.model_fields[key])]

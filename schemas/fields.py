@@ -1,6 +1,7 @@
 """The kinds of value that settings and packs are made of."""
 
 import codecs
+import re
 from datetime import date, datetime
 from typing import Annotated, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
@@ -54,6 +55,14 @@ def _pattern(pattern: str) -> str:
     return pattern
 
 
+def _place(place: str) -> str:
+    if "://" in place and not place.startswith(("sftp://", "s3://")):
+        raise ValueError("must be a folder, or begin with sftp:// or s3://.")
+    if re.match(r"\w+://[^/@]*:.*@|\w+://.*\?", place):
+        raise ValueError("must hold no password or key, since settings are published. Use credentials_env.")
+    return place
+
+
 def _no_boolean(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("must be a number, not true or false.")
@@ -93,6 +102,8 @@ Listed = Annotated[list[Item], BeforeValidator(_as_list), Field(min_length=1)]
 Cron = Annotated[str, AfterValidator(_cron)]
 Encoding = Annotated[str, AfterValidator(_encoding)]
 MappedValue = Annotated[str, BeforeValidator(_as_text)]
+Place = Annotated[str, Field(min_length=1), AfterValidator(_place)]
+VariableName = Annotated[str, Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")]
 Lower = BeforeValidator(_lower)
 
 

@@ -9,13 +9,25 @@ WARNINGS = {
     "possible_total": "If it is a subtotal, leave it out with skip in the [sources] block.",
     "placeholder_id": 'If it stands for blank, map it to "" under [sources.NAME.values.COLUMN].',
     "duration_disagrees": "Check the unit of the duration, and the time zone.",
-    "file_not_understood": "Export it as CSV, xlsx, xls, parquet or JSON Lines into inbox/<dataset>/, or remove it.",
+    "file_not_understood": "Export it as CSV, xlsx, parquet, JSON or XML into inbox/<dataset>/, or remove it.",
     "ticket_reused": "If it is one event with a mistyped date, withdraw the delivery that holds the mistake.",
     "correction_not_applied": "Deliver the whole event again. If skip drops cancelled tickets, map cancelled instead.",
     "unkeyed_rows_changed": 'Map an event_id, set restates = "period", or withdraw the earlier version.',
     "events_deleted": "If the export was cut short, withdraw it.",
     "file_order_unknown": "Set date_order in the [sources] block.",
     "file_set_aside": "Mend the file or its [sources] block, or take it out of the inbox. Then run again.",
+    "merged_cells_not_read": "Save the workbook as xlsx, or name those columns in fill_down.",
+    "export_cut_short": "Fetch the other pages too, or ask for a shorter period.",
+    "all_at_midnight": 'If the times of day have columns of their own, map them too: start = ["Date", "Time"].',
+    "offsets_overrule_timezone": (
+        'If the times are clock times in that timezone, set offsets = "ignore". If not, offsets = "use".'
+    ),
+    "start_in_skipped_hour": (
+        "Check the time. If the export does not follow clock changes, set timezone in its [sources] block."
+    ),
+    "other_units": "Keep the rows of one unit with only, and name that unit with units, in the [sources] block.",
+    "tickets_renumbered": "If event_id only numbers the rows of each file, map the real ticket, or none.",
+    "watermark_in_future": "Correct that value in the database. Later changes are fetched all the same.",
     "failed_formula": "Mend the formula in the export, if that figure is needed.",
     "rows_may_be_versions": (
         'If the file holds each version of a ticket, set rows = "versions". If not, rows = "groups".'

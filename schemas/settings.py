@@ -20,11 +20,13 @@ from schemas.fields import (
     MappedValue,
     Number,
     Pattern,
+    Place,
     Positive,
     Section,
     Share,
     Texts,
     TimeZone,
+    VariableName,
     Whole,
     Year,
 )
@@ -112,6 +114,15 @@ class Publish(Section):
     """How many releases to keep. Older ones are deleted."""
     full_releases: Whole | None = Field(default=None, examples=["3"])
     """How many keep warehouse.duckdb and billing.parquet. Older ones share one copy of the bills. Default: all."""
+    copy_to: Place | None = Field(default=None, examples=['"s3://reports/gridledger"'])
+    """Where each release is copied: a folder, sftp://HOST/FOLDER or s3://BUCKET/FOLDER."""
+    credentials_env: VariableName | None = Field(default=None, examples=['"COPIES"'])
+    """How the names of the environment variables with its credentials begin, as in COPIES_PASSWORD."""
+
+
+class Alerts(Section):
+    url_env: VariableName = Field(examples=['"GRIDLEDGER_ALERTS"'])
+    """The environment variable that holds the apprise URLs to which alerts go: mail, Teams, Slack or a webhook."""
 
 
 class Resources(Section):
@@ -192,7 +203,7 @@ class Source(Section):
     files: Texts | None = Field(default=None, examples=['"*.xlsx"'])
     """A pattern, or a list of them, within inbox/<dataset>/. Default: all files."""
     sheet: str | None = Field(default=None, examples=['"Outages*"'])
-    """A pattern for the sheets of a workbook to read. Default: the one sheet that has the columns."""
+    """A pattern for the sheets, web tables (by number) or JSON or XML lists. Default: the one with the columns."""
     encoding: Encoding | None = Field(default=None, examples=['"cp850"'])
     """The encoding of text with no byte-order mark. Default: UTF-8 where valid, else Windows-1252."""
     date_order: Annotated[Literal["dmy", "mdy", "ymd"] | None, Lower] = Field(default=None, examples=['"dmy"'])
@@ -201,6 +212,8 @@ class Source(Section):
     """The decimal mark; the other one groups thousands. Default: what the file's numbers prove, else a point."""
     timezone: TimeZone | None = Field(default=None, examples=['"UTC"'])
     """The zone of times with no offset, where an export is not in local time."""
+    offsets: Annotated[Literal["use", "ignore"] | None, Lower] = Field(default=None, examples=['"ignore"'])
+    """With "ignore", a time such as 23:30+00:00 is read as 23:30 on the local clock. Default: use."""
     rows: Listed[Annotated[Literal["groups", "versions", "repeats", "stages"], Lower]] | None = Field(
         default=None, examples=['"versions"']
     )
@@ -237,14 +250,20 @@ class Source(Section):
     """Our name = their unit, such as duration_minutes = "hours", length_km = "miles" or kwh = "MWh"."""
     query: str | None = Field(default=None, examples=['"select * from outages"'])
     """A SQL query that delivers the rows, in place of files."""
-    url_env: Annotated[str, Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")] | None = Field(
-        default=None, examples=['"OMS_URL"']
-    )
+    url_env: VariableName | None = Field(default=None, examples=['"OMS_URL"'])
     """The name of the environment variable that holds the database URL."""
     watermark: str | None = Field(default=None, examples=['"updated_at"'])
     """The query's column that grows when a row changes, so that a night fetches only what changed."""
     watermark_overlap: Number = 0
     """How far behind the watermark to fetch again, for late commits: minutes, or steps of a whole number."""
+    full_fetch_days: Whole | None = Field(default=None, examples=["7"])
+    """With a watermark: fetch all rows again after this many days, and remove what the database no longer holds."""
+    timeout_seconds: Annotated[Positive, Field(le=86400)] = 3600
+    """How long a query, or the collection of remote files, may take."""
+    collect_from: Place | None = Field(default=None, examples=['"sftp://oms.example.org/exports"'])
+    """Where its files are collected from: sftp://HOST/FOLDER or s3://BUCKET/FOLDER."""
+    credentials_env: VariableName | None = Field(default=None, examples=['"OMS"'])
+    """How the names of the environment variables with its credentials begin, as in OMS_PASSWORD."""
 
     @property
     def target(self) -> Dataset:
@@ -305,6 +324,10 @@ class Source(Section):
     def _query_is_whole(self) -> Self:
         if bool(self.query) != bool(self.url_env) or (self.watermark and not self.query):
             raise ValueError("a database source needs both query and url_env.")
+        if self.full_fetch_days and not self.watermark:
+            raise ValueError("full_fetch_days is for a source with a watermark. Remove it.")
+        if self.query and self.collect_from:
+            raise ValueError("a source has a query or collect_from, and not both. Remove one.")
         if self.query and self.as_of == "file_name":
             raise ValueError('a query has no file name. Set as_of = "received".')
         if self.watermark and (self.restates == "period" or self.is_dated or not self.target.ledger):
@@ -319,6 +342,7 @@ class Settings(Section):
     schedule: Schedule = Schedule()
     publish: Publish = Publish()
     resources: Resources = Resources()
+    alerts: Alerts | None = None
     cluster: Cluster | None = None
     weather: Weather | None = None
     prediction: Prediction = Prediction()

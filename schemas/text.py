@@ -45,6 +45,11 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
+def opening_text(head: bytes) -> str:
+    """Enough to tell what a file is. Its first bytes may end inside a character."""
+    return head.decode(_marked_encoding(head) or "utf-8-sig", "ignore")
+
+
 def is_bytewise(head: bytes, encoding: str | None) -> bool:
     """Whether the text can be cut at any byte that stands for a line break."""
     return not _marked_encoding(head) and not (encoding or "").startswith(

@@ -52,7 +52,7 @@ class Night:
             [
                 [(d.dataset, d.number, d.name, d.sha256, bool(d.withdrawn_at)) for d in entries],
                 [finding.message for finding in left if finding.code != "file_waiting"],
-                self.settings.model_dump(exclude={"schedule", "publish", "planning", "resources", "cluster"}),
+                self.settings.model_dump(exclude={"schedule", "publish", "planning", "resources", "cluster", "alerts"}),
                 [pack.model_dump() for pack in self.packs],
                 code_version(),
             ]

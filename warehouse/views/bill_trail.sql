@@ -51,7 +51,7 @@ summed as (
 
 select
     summed.*, billing.customer_id, billing.period_start as bill_from, billing.period_end as bill_to,
-    days / (billing.period_end - billing.period_start + 1) as share,
+    summed.days / (billing.period_end - billing.period_start + 1) as share,
     case when not is_credit_note then 0 else billing.kwh end * share as kwh,
     amount * share as amount, wires_charge * share as wires_charge,
     billed_kw, source_file, source_sheet, source_row
