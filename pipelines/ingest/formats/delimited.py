@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from pipelines.ingest.formats.headers import Wanted, find_header, split
+from pipelines.ingest.formats.headers import find_header
 from pipelines.ingest.formats.raw import DEFECT, ROW, WIDTH, NoRecordsError, RawTable, cell, check_size
+from pipelines.ingest.formats.sections import split
+from pipelines.ingest.formats.wanted import Fit, Wanted
 from schemas import limits
 from schemas.errors import InputError
 from schemas.text import to_utf8
@@ -101,18 +103,41 @@ def _regular_grid(data: bytes, separator: str) -> pl.DataFrame | None:
     return grid.rechunk().with_columns(pl.int_range(1, lines + 1).alias(ROW), pl.lit(width, pl.Int64).alias(WIDTH))
 
 
-def _separator(data: bytes, wanted: Wanted) -> str:
+def _unwrapped(data: bytes) -> bytes:
+    """A spreadsheet that opened a file with the wrong separator saves each whole line in quotes."""
+    wrapped = rf"{_QUOTED}[,;\t ]*\n"
+    text = pl.Series([data.decode(errors="ignore").removesuffix("\n") + "\n"])
+    line = pl.first().str.extract_all(rf"{wrapped}|[^\n]*\n").explode()
+    inner = line.str.strip_chars_end(",;\t \n").str.slice(1).str.head(-1).str.replace_all('""', '"', literal=True)
+    whole = pl.when(line.str.contains(f"^{wrapped}$")).then(inner + "\n").otherwise(line).str.join()
+    return str(text.to_frame().select(whole).item()).encode()
+
+
+def _head(data: bytes) -> bytes:
+    return b"\n".join(data[:_HEAD_BYTES].split(b"\n")[: 2 * limits.ROWS_ABOVE_HEADER])
+
+
+def _separator(head: bytes, wanted: Wanted) -> tuple[str, Fit]:
     """The one under which the header shows most of its names."""
-    head = b"\n".join(data[:_HEAD_BYTES].split(b"\n")[: 2 * limits.ROWS_ABOVE_HEADER])
-    merits, refusals = {}, []
+    fits, refusals = {}, []
     for separator in [mark for mark in SEPARATORS if mark.encode() in head] or [","]:
         try:
-            merits[separator] = find_header(_any_grid(head, separator), wanted).merit
+            fits[separator] = find_header(_any_grid(head, separator), wanted).fit
         except InputError as error:
             refusals.append(error)
-    if refusals and not any(complete for complete, *_ in merits.values()):
+    if refusals and not any(fit.complete for fit in fits.values()):
         raise refusals[0]
-    return max(merits, key=lambda separator: merits[separator])
+    return max(fits.items(), key=lambda found: found[1])
+
+
+def _layout(head: bytes, wanted: Wanted) -> tuple[str, bool]:
+    """The separator, and whether each line is wrapped in quotes."""
+    separator, fit = _separator(head, wanted)
+    if re.search(rf"(?m)^{_QUOTED}[,;\t ]*$".encode(), head):
+        inner_separator, inner_fit = _separator(_unwrapped(head), wanted)
+        if inner_fit > fit and (inner_fit.score > fit.score or not fit.complete):
+            return inner_separator, True
+    return separator, False
 
 
 def _mark_defects(grid: pl.DataFrame, separator: str, width: int, *, ends_whole: bool) -> pl.DataFrame:
@@ -133,9 +158,8 @@ def _mark_defects(grid: pl.DataFrame, separator: str, width: int, *, ends_whole:
 
 
 def parse_delimited(data: bytes, guessed: bool, wanted: Wanted) -> RawTable:
-    if re.match(rb"\s*<(?:!doctype|html|\?xml|table)", data[:200], re.IGNORECASE):
-        raise InputError("is a web page or XML, not a table. Open it and save it as CSV or xlsx.")
-    separator = _separator(data, wanted)
+    separator, is_wrapped = _layout(_head(data), wanted)
+    data = _unwrapped(data) if is_wrapped else data
     regular = _regular_grid(data, separator)
     grid = _any_grid(data, separator) if regular is None else regular
     header = find_header(grid, wanted)
@@ -145,7 +169,7 @@ def parse_delimited(data: bytes, guessed: bool, wanted: Wanted) -> RawTable:
     else:
         grid = grid.with_columns(pl.lit(None, pl.String).alias(DEFECT))
     table = split(grid, header, wanted, "text")
-    table.format = f"text separated by {SEPARATORS[separator]}"
+    table.format = f"text separated by {SEPARATORS[separator]}" + ", each line in quotes" * is_wrapped
     table.header_row = grid[ROW][header.position]
     table.comma_separated = separator == ","
     table.doubts = dict(ENCODING_DOUBT) if guessed else {}

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -29,6 +29,7 @@ NO_RECORDS = (
     r" (?:records?|rows?|data|results?|outages?|interruptions?|events?|entries|items|bills|registros?|datos|dados"
     r"|resultados?|filas|eventos?|interrup\w+)\b[\w\s.!)]*$"
 )
+TOTAL = r"(?i)^\W*(?:(?:grand|gran) )?(?:sub[ -]?)?(?:totals?|totales|totais|sum|suma|soma)(?: (?:general|geral))?"
 
 
 class NoRecordsError(InputError):
@@ -37,6 +38,10 @@ class NoRecordsError(InputError):
 
 def cell(position: int) -> str:
     return f"cell_{position}"
+
+
+def cell_columns(grid: pl.DataFrame) -> list[str]:
+    return [name for name in grid.columns if name.startswith("cell_")]
 
 
 def native(column: str) -> str:
@@ -86,6 +91,12 @@ class RawTable:
     doubts: dict[str, str] = field(default_factory=dict)
     header_row: int = 0
     has_several_layouts: bool = False
+    # The cells of a record, where the format lets that vary.
+    usual_width: int | None = None
+    # Its numbers are written for people, so a count has no decimals.
+    is_for_display: bool = False
+    # The sheets, tables or lists that have some of the columns too, and were not read.
+    passed_over: tuple[str, ...] = ()
     # Columns that are known to be plain.
     plain: frozenset[str] = frozenset()
 
@@ -144,7 +155,7 @@ def stack(tables: list[RawTable]) -> RawTable:
     rows = pl.concat(frames, how="diagonal").with_row_index("place")
     # Sheets keep their order, and within one the rows go back to theirs.
     rows = rows.sort(pl.col("place").min().over(SHEET), ROW).drop("place")
-    return RawTable(list(headers.values()), rows, tables[0].format, tables[0].comma_separated, tables[0].doubts)
+    return replace(tables[0], headers=list(headers.values()), rows=rows, plain=frozenset())
 
 
 def named_table(headers: list[str], rows: pl.DataFrame, format: str, plain: frozenset[str] = frozenset()) -> RawTable:
