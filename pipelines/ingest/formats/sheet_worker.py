@@ -5,13 +5,15 @@ the whole rectangle up to one stray cell.
 """
 
 import json
-import resource
 import sys
+from contextlib import suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 import fastexcel
 import pyarrow as pa
+
+from pipelines.ingest.formats.workbook_parts import examine
 
 
 def _write(batch: pa.RecordBatch, path: Path) -> None:
@@ -20,27 +22,43 @@ def _write(batch: pa.RecordBatch, path: Path) -> None:
 
 
 def dump(workbook: Path, folder: Path, pattern: str) -> None:
-    reader = fastexcel.read_excel(workbook.read_bytes())
-    sheets = []
+    book = examine(workbook.read_bytes())
+    reader, read = fastexcel.read_excel(book.content), {}
     for position, name in enumerate(reader.sheet_names):
-        sheet: dict[str, object] = {"name": name}
-        sheets.append(sheet)
         if name.casefold() != pattern.casefold() and not fnmatchcase(name.casefold().strip(), pattern.casefold()):
             continue
-        text, errors = reader.load_sheet(position, header_row=None, skip_rows=0, dtypes="string").to_arrow_with_errors()
-        sheet["errors"] = [error.offset_position for error in errors.errors] if errors else []
+        sheet = reader.load_sheet(position, header_row=None, skip_rows=0, dtypes="string")
+        text, errors = sheet.to_arrow_with_errors()
         _write(text, folder / f"{position}.text")
+        # The library keeps the empty rows above a table, but not the empty columns to its left.
+        margin = min((column.absolute_index for column in sheet.available_columns()), default=0)
+        del sheet, text
         # Only a cell stored as a number reads as a boolean, which is the one way to tell 1.250 from "1.250".
         numbers = reader.load_sheet(position, header_row=None, skip_rows=0, dtypes="boolean", eager=True)
         _write(numbers, folder / f"{position}.numbers")
-    (folder / "sheets.json").write_text(json.dumps(sheets))
+        read[name] = {
+            "position": position,
+            "errors": [error.offset_position for error in errors.errors] if errors else [],
+            "merges": [(row, column - margin, height, width) for row, column, height, width in book.merges(position)],
+        }
+    found = {"names": reader.sheet_names, "read": read, "has_unread_merges": book.has_unread_merges}
+    (folder / "book.json").write_text(json.dumps(found))
+
+
+def _cap_memory(size: int) -> None:
+    """Windows has no such cap. There, an absurd allocation fails by itself."""
+    if sys.platform != "win32":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        _, hard_limit = resource.getrlimit(resource.RLIMIT_DATA)
+        cap = size if hard_limit == resource.RLIM_INFINITY else min(size, hard_limit)
+        with suppress(ValueError):  # macOS refuses a cap that is below what it has set aside
+            resource.setrlimit(resource.RLIMIT_DATA, (cap, hard_limit))
 
 
 if __name__ == "__main__":
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    _, hard_limit = resource.getrlimit(resource.RLIMIT_DATA)
-    cap = int(sys.argv[4]) if hard_limit == resource.RLIM_INFINITY else min(int(sys.argv[4]), hard_limit)
-    resource.setrlimit(resource.RLIMIT_DATA, (cap, hard_limit))
+    _cap_memory(int(sys.argv[4]))
     try:
         dump(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3])
     except OSError as error:

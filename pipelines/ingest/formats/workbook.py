@@ -5,42 +5,48 @@ import os
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from pipelines.ingest.formats.headers import Wanted, find_header, split
-from pipelines.ingest.formats.raw import ROW, SHEET, RawTable, cell, check_size, native, stack
+from pipelines.ingest.formats.merges import MERGES
+from pipelines.ingest.formats.raw import ROW, RawTable, cell, check_size, native
+from pipelines.ingest.formats.sheets import Choice, Sheet, matching
+from pipelines.ingest.formats.wanted import Wanted
 from schemas import limits
 from schemas.errors import InputError
 
-_WORKER = Path(__file__).with_name("sheet_worker.py")
 _BASE_MEMORY_BYTES = 2**30
 _MEMORY_PER_BYTE = 20
+_MERGES_UNKNOWN = {"merged_cells_not_read": "has cells that are merged over several rows. Only the first row has them."}
 
 
-def _dump_sheets(path: Path, folder: Path, pattern: str, unpacked_bytes: int) -> list[dict[str, Any]]:
+def _dump_sheets(path: Path, folder: Path, pattern: str, unpacked_bytes: int) -> dict[str, Any]:
     memory = _BASE_MEMORY_BYTES + _MEMORY_PER_BYTE * unpacked_bytes
-    command = [sys.executable, "-P", str(_WORKER), str(path), str(folder), pattern, str(memory)]
+    command = [sys.executable, "-P", "-m", "pipelines.ingest.formats.sheet_worker", str(path), str(folder)]
+    command += [pattern, str(memory)]
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
+    # The same code as this process runs, wherever that was found.
+    environment["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
     try:
         done = subprocess.run(command, capture_output=True, timeout=limits.WORKBOOK_SECONDS, env=environment)
     except subprocess.TimeoutExpired:
         raise InputError(f"took over {limits.WORKBOOK_SECONDS} s to open. Save the sheet as CSV.") from None
     if done.stdout.strip().isdigit():
         raise OSError(int(done.stdout), os.strerror(int(done.stdout)), str(folder))
-    if b"memory allocation" in done.stderr:
+    if b"memory allocation" in done.stderr or b"MemoryError" in done.stderr:
         raise InputError(
             "is past the memory limit for its size. Delete stray cells far from the table, or save as CSV."
         )
     if done.returncode:
         raise InputError("cannot be opened as a workbook: it is damaged, cut short or protected. Export it again.")
-    sheets: list[dict[str, Any]] = json.loads((folder / "sheets.json").read_text())
-    return sheets
+    book: dict[str, Any] = json.loads((folder / "book.json").read_text())
+    return book
 
 
-def _tidy_times(column: str) -> pl.Expr:
+def tidy_times(column: str) -> pl.Expr:
     """Workbooks keep times as fractions of a day, so 10:00 may come as 09:59:59.999, and 6:30 with a date."""
     text = pl.col(column)
     moment = text.str.to_datetime("%Y-%m-%d %H:%M:%S%.f", strict=False, time_unit="ms").dt.round("1s")
@@ -57,7 +63,8 @@ def _tidy_times(column: str) -> pl.Expr:
     )
 
 
-def _grid(folder: Path, position: int, sheet: dict[str, Any]) -> pl.DataFrame:
+def _sheet(folder: Path, sheet: dict[str, Any]) -> Sheet:
+    position = sheet["position"]
     text, numbers = (pl.read_ipc((folder / f"{position}.{part}").read_bytes()) for part in ("text", "numbers"))
     check_size(*text.shape)
     text.columns = [cell(n) for n in range(text.width)]
@@ -66,36 +73,14 @@ def _grid(folder: Path, position: int, sheet: dict[str, Any]) -> pl.DataFrame:
     errors = pl.DataFrame(sheet["errors"], schema={"row": pl.Int64, "column": pl.Int64}, orient="row")
     for column, rows in errors.group_by("column").agg("row").iter_rows():
         text = text.with_columns(text[cell(column)].scatter(sorted(rows), "#ERROR"))
-    return text.hstack(numbers.select(pl.all().is_not_null())).with_columns(
-        pl.int_range(1, pl.len() + 1).alias(ROW), pl.lit(sheet["name"]).alias(SHEET)
-    )
+    grid = text.hstack(numbers.select(pl.all().is_not_null())).with_columns(pl.int_range(1, pl.len() + 1).alias(ROW))
+    return Sheet(grid, pl.DataFrame(sheet["merges"], MERGES, orient="row"))
 
 
 def read_workbook(path: Path, wanted: Wanted, pattern: str | None, scratch: Path, unpacked_bytes: int) -> RawTable:
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
-        sheets = _dump_sheets(path, Path(folder), pattern or "*", unpacked_bytes)
-        grids = {s["name"]: _grid(Path(folder), n, s) for n, s in enumerate(sheets) if "errors" in s}
-    if not grids:
-        names = ", ".join(sheet["name"] for sheet in sheets)
-        raise InputError(f"has no sheet that matches {pattern!r}. It has: {names}. Correct `sheet`.")
-    headers = {name: find_header(grid, wanted) for name, grid in grids.items()}
-    best = max(headers, key=lambda name: (headers[name].merit, grids[name].height))
-    complete = [name for name, header in headers.items() if header.complete]
-    if not wanted.needs or not complete:
-        chosen = [best]
-    elif pattern:
-        # A matching sheet with some of the columns is a fault to report, not a cover page to pass over.
-        chosen = [name for name, header in headers.items() if header.complete or header.score > 1]
-    elif len(complete) > 1:
-        raise InputError(f"has the columns in several sheets: {', '.join(complete)}. Choose with `sheet` in [sources].")
-    else:
-        chosen = complete
-    tables = []
-    for name in chosen:
-        try:
-            table = split(grids[name], headers[name], wanted, "workbook")
-        except InputError as error:
-            raise type(error)(f"sheet {name}, {error}") from None
-        table.rows = table.rows.with_columns(map(_tidy_times, table.cells))
-        tables.append(table)
-    return stack(tables)
+        book = _dump_sheets(path, Path(folder), pattern or "*", unpacked_bytes)
+        sheets = {name: _sheet(Path(folder), book["read"][name]) for name in matching(book["names"], pattern, "sheet")}
+    table = Choice(wanted, pattern, "sheet").read_grids(sheets, "workbook")
+    doubts = dict(_MERGES_UNKNOWN) if book["has_unread_merges"] else {}
+    return replace(table, rows=table.rows.with_columns(map(tidy_times, table.cells)), doubts=doubts)

@@ -1,0 +1,79 @@
+"""Choosing among the parts of one file: sheets of a workbook, tables of a web page, lists of JSON or XML."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+
+import polars as pl
+
+from pipelines.ingest.formats.headers import find_header
+from pipelines.ingest.formats.raw import SHEET, RawTable, stack
+from pipelines.ingest.formats.sections import split
+from pipelines.ingest.formats.wanted import Fit, Wanted
+from schemas import limits
+from schemas.errors import InputError
+
+_NAMES_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Sheet:
+    grid: pl.DataFrame
+    merges: pl.DataFrame
+
+
+def _listed(names: Collection[str]) -> str:
+    return ", ".join(list(names)[:_NAMES_SHOWN]) + " and more" * (len(names) > _NAMES_SHOWN)
+
+
+def matching(names: Collection[str], pattern: str | None, noun: str) -> list[str]:
+    wished = (pattern or "*").casefold()
+    found = [name for name in names if name.casefold() == wished or fnmatchcase(name.casefold().strip(), wished)]
+    if not found:
+        raise InputError(f"has no {noun} that matches {pattern!r}. It has: {_listed(names)}. Correct `sheet`.")
+    return found
+
+
+@dataclass(frozen=True)
+class Choice:
+    wanted: Wanted
+    # The setting `sheet`.
+    pattern: str | None
+    # What the format calls a part.
+    noun: str
+
+    def _among(self, fits: Mapping[str, Fit]) -> list[str]:
+        complete = [name for name, fit in fits.items() if fit.complete]
+        if not self.wanted.needs or not complete:
+            return [max(fits, key=lambda name: fits[name])]
+        if self.pattern:
+            # A matching sheet with some of the columns is a fault to report, not a cover page to pass over.
+            return [name for name, fit in fits.items() if fit.complete or fit.score > 1]
+        if len(complete) > 1:
+            raise InputError(
+                f"has the columns in several {self.noun}s: {_listed(complete)}. Choose with `sheet` in [sources]. "
+                'A pattern such as "*" reads several.'
+            )
+        return complete
+
+    def read(self, fits: Mapping[str, Fit], read_one: Callable[[str], RawTable]) -> RawTable:
+        """The parts that have the columns, as one table. Of two that fit equally well, the first is the better."""
+        chosen, tables = self._among(fits), []
+        if len(chosen) > limits.LAYOUTS:
+            raise InputError(f"has the columns in more than {limits.LAYOUTS} {self.noun}s. Split the file.")
+        for name in chosen:
+            try:
+                table = read_one(name)
+            except InputError as error:
+                raise type(error)(f"{self.noun} {name}, {error}") from None
+            tables.append(replace(table, rows=table.rows.with_columns(pl.lit(name).alias(SHEET))))
+        others = tuple(name for name, fit in fits.items() if name not in chosen and fit.score > 1)
+        return replace(stack(tables), passed_over=others)
+
+    def read_grids(self, sheets: Mapping[str, Sheet], format: str) -> RawTable:
+        headers = {name: find_header(sheet.grid, self.wanted) for name, sheet in sheets.items()}
+        names = list(sheets) if self.wanted.needs else sorted(sheets, key=lambda name: -sheets[name].grid.height)
+        return self.read(
+            {name: headers[name].fit for name in names},
+            lambda name: split(sheets[name].grid, headers[name], self.wanted, format, sheets[name].merges),
+        )
