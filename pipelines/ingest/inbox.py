@@ -15,7 +15,7 @@ from pipelines.ingest.arrivals import Seen
 from pipelines.ingest.copies import Copies
 from pipelines.ingest.ledger import Ledger
 from pipelines.ingest.names import has_known_suffix, is_clutter, is_partial
-from pipelines.ingest.sources import is_asked_for
+from pipelines.ingest.sources import NAMES_NO_COLUMNS, is_asked_for, is_companion
 from schemas import limits
 from schemas.datasets import DATASETS
 from schemas.errors import InputError, suggestion
@@ -59,10 +59,12 @@ def _survey(inbox: Path, settings: Settings) -> tuple[list[_File], list[Finding]
             findings.append(Finding("file_not_understood", message, source_file=relative))
         elif is_partial(name):
             findings.append(file.finding("file_waiting", "is named as a transfer under way, and was left."))
-        elif path.is_file() and (has_known_suffix(name) or is_asked_for(settings, dataset, name)):
-            files.append(file)
-        else:
+        elif not path.is_file() or not (has_known_suffix(name) or is_asked_for(settings, dataset, name)):
             findings.append(file.finding("file_not_understood", "is not in a known format, and was not read."))
+        elif is_companion(settings, dataset, name, path):
+            findings.append(file.finding("file_not_understood", NAMES_NO_COLUMNS))
+        else:
+            files.append(file)
     return files, findings
 
 

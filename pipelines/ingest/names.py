@@ -2,7 +2,8 @@
 
 from pathlib import PurePosixPath
 
-JSON_SUFFIXES = (".jsonl", ".ndjson", ".json")
+JSON_SUFFIXES = (".jsonl", ".ndjson", ".json", ".geojson", ".geojsonl")
+MARKUP_SUFFIXES = (".xml", ".html", ".htm")
 BINARY_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".ods", ".parquet", ".pq", ".zip")
 _SUFFIXES = (".csv", ".tsv", ".tab", ".psv", ".txt", ".dat", ".xls", ".gz", *JSON_SUFFIXES, *BINARY_SUFFIXES)
 _PARTIAL = (".part", ".partial", ".filepart", ".crdownload", ".tmp")
@@ -22,4 +23,4 @@ def is_partial(name: str) -> bool:
 
 
 def has_known_suffix(name: str) -> bool:
-    return name.lower().endswith(_SUFFIXES)
+    return name.lower().endswith(_SUFFIXES + MARKUP_SUFFIXES)

@@ -1,11 +1,17 @@
 """Which [sources] block reads which file."""
 
+import re
 from fnmatch import fnmatchcase
 from functools import cache
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
+from pipelines.ingest.names import MARKUP_SUFFIXES
 from schemas.errors import InputError
 from schemas.settings import Settings, Source
+from schemas.text import fold, opening_text
+
+NAMES_NO_COLUMNS = "names none of the columns, and was not read. If it holds records, `gridledger inspect` maps them."
+_HEAD_BYTES = 2**20
 
 
 @cache
@@ -33,6 +39,17 @@ def is_asked_for(settings: Settings, dataset: str, name: str) -> bool:
         for source in settings.sources.values()
         for pattern in source.files or ()
     )
+
+
+def is_companion(settings: Settings, dataset: str, name: str, path: Path) -> bool:
+    """Whether it is a web page or XML that only comes with an export, as a manifest does: it names no columns."""
+    if not name.lower().endswith(MARKUP_SUFFIXES) or is_asked_for(settings, dataset, name):
+        return False
+    with path.open("rb") as file:
+        names = {fold(text) for text in re.split(r"""[<>"'=:/]|\s+(?=\w+=)""", opening_text(file.read(_HEAD_BYTES)))}
+    source = source_of(settings, dataset, name)[1]
+    headers = {fold(header) for ours in source.target.column_names for header in source.columns.get(ours, [ours])}
+    return len(names & headers) < min(2, len(source.target.needs))
 
 
 def sources_for(settings: Settings, dataset: str, name: str) -> dict[str | None, Source]:

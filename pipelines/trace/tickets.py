@@ -8,8 +8,8 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.ingest.formats.headers import Wanted
-from pipelines.ingest.formats.records import read_json_lines
+from pipelines.ingest.formats.json_records import read_json
+from pipelines.ingest.formats.wanted import Wanted
 from pipelines.ingest.rows import judge
 from pipelines.ingest.sources import source_of
 from pipelines.report.console import Block, Grid
@@ -76,7 +76,7 @@ class Ticket:
         block, source = source_of(settings, ADJUSTMENTS.name, name)
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder) / name).write_text(text, "utf-8")
-            table = read_json_lines(path, "utf-8")
+            table = read_json(path, Wanted(), None, "utf-8")
         if Wanted.by(source).missing(table.headers):
             raise InputError(f"[sources.{block}] would read the new file with its own columns. Narrow its `files`.")
         rows = judge(table, source, settings.utility.timezone).rows

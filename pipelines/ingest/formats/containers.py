@@ -3,49 +3,33 @@
 import errno
 import gzip
 import lzma
+import re
 import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
 from io import BufferedIOBase
 from pathlib import Path
-from typing import IO, Literal
+from typing import IO
 
-from pipelines.ingest.formats.delimited import parse_delimited, read_text
-from pipelines.ingest.formats.headers import Wanted
-from pipelines.ingest.formats.raw import RawTable
-from pipelines.ingest.formats.records import read_json_lines, read_parquet
-from pipelines.ingest.formats.workbook import read_workbook
+from pipelines.ingest.formats.members import Format, Member
 from pipelines.ingest.names import BINARY_SUFFIXES, JSON_SUFFIXES, has_known_suffix, is_clutter
 from schemas import limits
 from schemas.errors import InputError
-
-Format = Literal["text", "json", "workbook", "parquet"]
+from schemas.text import opening_text
 
 _DEEPEST = 3
 _BROKEN = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, NotImplementedError, ValueError)
+_HEAD_BYTES = 2**16
+# A title or a header can stand in angle brackets too, but nothing closes it.
+_MARKUP = re.compile(r"\s*<(?:[?!]|html|table|[a-z].*(?:</[a-z]|/>))", re.IGNORECASE | re.DOTALL)
+_JSON = re.compile(r'\s*(?:\{\s*"|\[\s*\{\s*"|\[\s*\]\s*$)')
 
 
-@dataclass(frozen=True)
-class Member:
-    """A file with any packing taken off."""
-
-    name: str
-    path: Path
-    format: Format
-    unpacked_bytes: int
-
-    def read(self, wanted: Wanted, scratch: Path, sheet: str | None = None, encoding: str | None = None) -> RawTable:
-        if self.format == "workbook":
-            table = read_workbook(self.path, wanted, sheet, scratch, self.unpacked_bytes)
-        elif self.format == "text":
-            table = parse_delimited(*read_text(self.path, encoding), wanted)
-        else:
-            table = read_parquet(self.path) if self.format == "parquet" else read_json_lines(self.path, encoding)
-            wanted.require(table.headers)
-        table.check_cell_lengths()
-        return table
+def _format_of_text(head: bytes, name: str) -> Format:
+    if _MARKUP.match(text := opening_text(head)):
+        return "markup"
+    return "json" if name.endswith(JSON_SUFFIXES) or _JSON.match(text) else "text"
 
 
 class Unpacker:
@@ -91,7 +75,8 @@ class Unpacker:
             if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
                 size = sum(entry.file_size for entry in entries)
                 self._spend(size)
-                yield Member(name, path, "workbook", size)
+                is_binary = "xl/workbook.bin" in archive.namelist()
+                yield Member(name, path, "binary workbook" if is_binary else "workbook", size)
                 return
             if len(set(archive.namelist())) < len(entries):
                 raise InputError("holds two files with one name. Pack it again.")
@@ -106,7 +91,7 @@ class Unpacker:
 
     def _open(self, path: Path, name: str, depth: int) -> Iterator[Member]:
         with path.open("rb") as file:
-            head = file.read(512)
+            head = file.read(_HEAD_BYTES)
         plain_name, size = name.lower().removesuffix(".gz"), path.stat().st_size
         if head.startswith(b"\x1f\x8b"):
             with gzip.open(path) as packed:
@@ -114,7 +99,7 @@ class Unpacker:
         elif head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             yield from self._open_zip(path, name, depth)
         elif head.startswith(b"\xd0\xcf\x11\xe0"):
-            yield Member(name, path, "workbook", size)
+            yield Member(name, path, "binary workbook", size)
         elif head.startswith(b"PAR1"):
             yield Member(name, path, "parquet", size)
         elif head[257:262] == b"ustar":
@@ -122,5 +107,4 @@ class Unpacker:
         elif size and plain_name.endswith(BINARY_SUFFIXES):
             raise InputError("is damaged: it does not hold what its name says. Export it again.")
         else:
-            is_json = plain_name.endswith(JSON_SUFFIXES) or head.startswith(b'{"')
-            yield Member(name, path, "json" if is_json else "text", size)
+            yield Member(name, path, _format_of_text(head, plain_name), size)

@@ -195,7 +195,6 @@ def test_several_sheets_need_a_choice():
         ("a.csv", "event_id,customers\n1,2\n", "no column start; no column end or duration_minutes. Found: event_id"),
         ("a.csv", f"{HEAD},Start\n{FIRST},2023-01-01\n", "start more than once"),
         ("a.csv", f"{TEXT}event_id,start\n9,2023-01-01\n", "row 4: has no column end"),
-        ("a.xls", "<html><table>", "web page"),
         ("a.xlsx", SAVED["log.xlsx"][:900], "damaged"),
         ("a.xlsx", TEXT, "does not hold what its name says"),
         ("a.csv.gz", SAVED["log.csv.gz"][:-9], "cut short"),
