@@ -17,9 +17,9 @@ import polars as pl
 
 from pipelines import cli, nightly
 from pipelines.ingest.formats.containers import Unpacker
-from pipelines.ingest.formats.headers import Wanted
+from pipelines.ingest.formats.members import Request
 from pipelines.ingest.rows import judge
-from schemas.settings import Source
+from schemas.settings import Resources, Source
 from schemas.tables import TABLES
 from warehouse.release.releases import Release
 from warehouse.site import Site
@@ -179,5 +179,5 @@ def read(content, name="log.csv", zone="UTC", dataset="interruptions", **setting
         path = Path(folder) / "file"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         members = Unpacker(path, name, Path(folder)).members()
-        tables = [member.read(Wanted.by(source), Path(folder), source.sheet, source.encoding) for member in members]
+        tables = [member.read(Request.of(source, Path(folder), Resources())) for member in members]
     return [judge(table, source, zone) for table in tables][-1] if tables else None

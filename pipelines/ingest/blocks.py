@@ -1,29 +1,25 @@
-"""A large text file, judged a block at a time, so that memory does not grow with it. The result is that of the whole.
+"""A large file, judged a block at a time, so that memory does not grow with it. The result is that of the whole.
 
 Conventions are decided from the evidence of all blocks, and a block that was read under others is read again. Rows that
 may repeat a row of another block are judged once more, together.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from copy import deepcopy
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from pipelines.ingest.cells.values import Evidence
-from pipelines.ingest.formats.delimited import count_of, parse_delimited, plain_text
-from pipelines.ingest.formats.headers import Wanted
-from pipelines.ingest.formats.raw import ROW, RawTable, check_size, stack
+from pipelines.ingest.cells.evidence import Evidence
+from pipelines.ingest.formats.pieces import Block, NeedsWholeFileError
+from pipelines.ingest.formats.raw import ROW, RawTable, stack
 from pipelines.ingest.rows import Judged, judge, merged
 from pipelines.ingest.turns import in_memory
-from schemas import limits
 from schemas.settings import Source
-from schemas.text import is_bytewise
 
 # The rows' hashes are compared one range at a time, so that they are never all copied.
 _HASH_RANGES = 16
@@ -36,55 +32,14 @@ class Store(Protocol):
     def read(self, place: int) -> pl.DataFrame: ...
 
 
-class NeedsWholeFileError(Exception):
-    """Its rows depend on the lines above them, so it cannot be cut."""
-
-
 @dataclass(frozen=True)
-class _Block:
-    offset: int
-    size: int
-    lines_before: int
-
-
-def _cut(path: Path, block_bytes: int) -> Iterator[_Block]:
-    with path.open("rb") as file:
-        offset = lines = 0
-        while data := file.read(block_bytes):
-            data += file.readline(limits.LINE_BYTES)
-            # After an odd number of quotes, the cut may lie inside a cell.
-            if (len(data) >= block_bytes and not data.endswith(b"\n") and file.peek(1)) or count_of('"', data) % 2:
-                raise NeedsWholeFileError
-            yield _Block(offset, len(data), lines)
-            offset, lines = offset + len(data), lines + count_of("\n", data)
-            check_size(lines, 1)
-
-
 class _File:
-    def __init__(self, path: Path, source: Source, zone: str) -> None:
-        self.path, self.source, self.zone = path, source, zone
-        self.head, self.format = b"", ""
+    source: Source
+    zone: str
 
-    def raw(self, block: _Block) -> RawTable:
-        with self.path.open("rb") as file:
-            file.seek(block.offset)
-            data = file.read(block.size)
-        if not block.offset and (self.source.fill_down or not is_bytewise(data, self.source.encoding)):
-            raise NeedsWholeFileError
-        head = self.head if block.offset else b""
-        if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
-            raise NeedsWholeFileError
-        table = parse_delimited(*plain_text(head + data, self.source.encoding), Wanted.by(self.source))
-        if not block.offset:
-            self.head, self.format = (
-                b"".join(line + b"\n" for line in data.split(b"\n", table.header_row)[:-1]),
-                table.format,
-            )
-        if table.has_several_layouts or table.format != self.format or self.head.count(b'"') % 2:
-            raise NeedsWholeFileError
-        table.rows = table.rows.with_columns(pl.col(ROW) + (block.lines_before - head.count(b"\n")))
+    def judge(self, table: RawTable, evidence: Evidence) -> Judged:
         table.check_cell_lengths()
-        return table
+        return judge(table, self.source, self.zone, evidence)
 
     def identities(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Rows that repeat or contradict each other share one."""
@@ -97,7 +52,7 @@ class _File:
 class _Taken:
     """A block once its rows are in the store."""
 
-    block: _Block
+    block: Block
     place: int
     judged: Judged
     evidence: Evidence
@@ -109,21 +64,21 @@ class _Taken:
         return self.place + self.judged.rows_read
 
 
-def _take(file: _File, block: _Block, place: Callable[[], int], evidence: Evidence, store: Store) -> _Taken:
-    judged = judge(file.raw(block), file.source, file.zone, evidence := deepcopy(evidence))
+def _take(file: _File, block: Block, place: Callable[[], int], evidence: Evidence, store: Store) -> _Taken:
+    judged = file.judge(block(), evidence := deepcopy(evidence))
     identities = file.identities(judged.rows)["identity"].sort().unique(maintain_order=True).to_numpy()
     store.write(place(), judged.rows)
     return _Taken(block, place(), replace(judged, rows=judged.rows.clear()), evidence, identities)
 
 
-def _take_all(file: _File, blocks: list[_Block], store: Store, at_once: int) -> list[_Taken]:
+def _take_all(file: _File, blocks: list[Block], store: Store, at_once: int) -> list[_Taken]:
     """The first block gives the header, and its evidence spares most other blocks a second reading."""
     turns = in_memory(at_once)
     with turns:
         first = _take(file, blocks[0], lambda: 0, Evidence(), store)
     futures: list[Future[_Taken]] = []
 
-    def take(block: _Block, before: Future[_Taken] | None) -> _Taken:
+    def take(block: Block, before: Future[_Taken] | None) -> _Taken:
         try:
             return _take(file, block, lambda: (before.result() if before else first).next_place, first.evidence, store)
         finally:
@@ -156,23 +111,25 @@ def _judge_repeats(file: _File, taken: list[_Taken], evidence: Evidence, store: 
     for one in taken if len(shared) else ():
         if pl.Series(one.identities).is_in(shared.implode()).any():
             rows = file.identities(store.read(one.place)).filter(pl.col("identity").is_in(shared.implode()))
-            suspects[one.place], table = pl.col(ROW).is_in(rows[ROW].implode()), file.raw(one.block)
+            suspects[one.place], table = pl.col(ROW).is_in(rows[ROW].implode()), one.block()
             tables.append(replace(table, rows=table.rows.filter(suspects[one.place])))
-    again = judge(stack(tables), file.source, file.zone, evidence).rows if tables else pl.DataFrame()
+    again = file.judge(stack(tables), evidence).rows if tables else pl.DataFrame()
     for place, is_suspect in suspects.items():
         others = store.read(place).select(again.columns).filter(~is_suspect)
         store.write(place, pl.concat([others, again.filter(is_suspect)]).sort(ROW))
 
 
-def judge_in_blocks(path: Path, source: Source, zone: str, block_bytes: int, store: Store, at_once: int) -> Judged:
+def judge_in_blocks(blocks: list[Block], source: Source, zone: str, store: Store, at_once: int) -> Judged:
     """Gives all but the rows, which go to the store."""
-    file = _File(path, source, zone)
-    taken = _take_all(file, list(_cut(path, block_bytes)), store, at_once)
+    if source.fill_down:
+        raise NeedsWholeFileError
+    file = _File(source, zone)
+    taken = _take_all(file, blocks, store, at_once)
     evidence = Evidence.of_all([one.evidence for one in taken])
     decided = evidence.decide(source)
 
     def as_decided(one: _Taken) -> _Taken:
-        is_right = (one.judged.decimal, one.judged.date_order) == decided
+        is_right = one.judged.decided == decided
         return one if is_right else _take(file, one.block, lambda: one.place, evidence, store)
 
     with in_memory(at_once):

@@ -12,14 +12,15 @@ import polars as pl
 
 from pipelines.ingest import stored_rows
 from pipelines.ingest.copies import unpacked
-from pipelines.ingest.formats.containers import Member, Unpacker
-from pipelines.ingest.formats.headers import Wanted
+from pipelines.ingest.formats.containers import Unpacker
+from pipelines.ingest.formats.members import Member, Request
+from pipelines.ingest.formats.pieces import NeedsWholeFileError
 from pipelines.ingest.formats.raw import NoRecordsError
 from pipelines.ingest.ledger import Delivery
 from pipelines.ingest.signs import ticket_signs
-from pipelines.ingest.sources import sources_for
+from pipelines.ingest.sources import NAMES_NO_COLUMNS, is_companion, sources_for
 from pipelines.ingest.stored_rows import BatchRows
-from pipelines.ingest.turns import in_memory
+from pipelines.ingest.turns import several_turns
 from schemas.datasets import DATASETS
 from schemas.errors import InputError
 from schemas.findings import Finding
@@ -30,9 +31,6 @@ from warehouse.files import move_into_place
 
 if TYPE_CHECKING:
     from pipelines.ingest.rows import Judged
-
-# A block takes about this many times its size in memory while it is judged.
-_GROWTH = 40
 
 
 @contextmanager
@@ -49,6 +47,24 @@ def _signs(parts: list[Part], source: Source) -> list[Finding]:
         return []
     rows = pl.scan_parquet([part.path for part in parts], glob=False, hive_partitioning=False)
     return [sign.finding for sign in ticket_signs(rows, source)]
+
+
+def batch_of(delivery: Delivery, number: int, member: Member, name: str | None, settings: Settings) -> Batch:
+    """`name` is that of the source."""
+    batch = Batch(
+        delivery.dataset, number, delivery.number, member.name, name, delivery.sha256, settings.family_of(name)
+    )
+    if name is None:
+        return batch
+    source = settings.sources[name]
+    return replace(
+        batch,
+        styles=[*source.rows] if source.rows else None,
+        restates=source.restates,
+        count=source.count,
+        end_day=source.end_day,
+        as_of=source.as_of,
+    )
 
 
 @dataclass(frozen=True)
@@ -76,18 +92,19 @@ class Parsing:
 
     def _judge(self, member: Member, source: Source, stored: BatchRows, scratch: Path) -> "Judged":
         # pandera is slow to import, and a night may have nothing to judge.
-        from pipelines.ingest.blocks import NeedsWholeFileError, judge_in_blocks
+        from pipelines.ingest.blocks import judge_in_blocks
         from pipelines.ingest.rows import judge
 
         zone, resources = self.settings.utility.timezone, self.settings.resources
-        block_bytes = resources.memory_bytes // resources.tasks_at_once // _GROWTH
-        if member.format == "text" and member.unpacked_bytes > block_bytes:
+        request, at_once = Request.of(source, scratch, resources), resources.tasks_at_once
+        share = resources.memory_bytes // at_once
+        if member.memory_bytes > share:
             try:
-                return judge_in_blocks(member.path, source, zone, block_bytes, stored, resources.tasks_at_once)
+                return judge_in_blocks(member.blocks(request, share), source, zone, stored, at_once)
             except (NeedsWholeFileError, NoRecordsError):
                 stored.clear()
-        with in_memory(resources.tasks_at_once):
-            judged = judge(member.read(Wanted.by(source), scratch, source.sheet, source.encoding), source, zone)
+        with several_turns(member.memory_bytes // share + 1, at_once):
+            judged = judge(member.read(request), source, zone)
             stored.write(0, judged.rows)
             return replace(judged, rows=judged.rows.clear())
 
@@ -100,18 +117,6 @@ class Parsing:
         newest: str | None = dated.select(pl.col(column).max().cast(pl.String)).collect().item()
         return newest
 
-    def _batch(self, number: int, member: Member, name: str | None, source: Source) -> Batch:
-        delivery, family = self.delivery, self.settings.family_of(name)
-        batch = Batch(delivery.dataset, number, delivery.number, member.name, name, delivery.sha256, family)
-        return replace(
-            batch,
-            styles=[*source.rows] if source.rows else None,
-            restates=source.restates,
-            count=source.count,
-            end_day=source.end_day,
-            as_of=source.as_of,
-        )
-
     def _read(self, folder: Path, scratch: Path) -> ReadDelivery:
         delivery, batches, findings = self.delivery, list[Batch](), list[Finding]()
         valid, unused = list[Part](), list[Part]()
@@ -120,9 +125,13 @@ class Parsing:
             delivery.number * ROWS_PER_DELIVERY,
         )
         for member in self._members(unpacker):
+            if member.name != delivery.name and is_companion(self.settings, delivery.dataset, member.name, member.path):
+                message = f"{member.name} {NAMES_NO_COLUMNS}"
+                findings.append(Finding("file_not_understood", message, delivery.dataset, member.name))
+                continue
             for name, source in self._sources(member).items():
                 number, first_id = first + len(batches), first + 1 + sum(one.rows_read for one in batches)
-                batch = self._batch(number, member, name, source)
+                batch = batch_of(delivery, number, member, name, self.settings)
                 stored = BatchRows(batch, first_id, folder)
                 try:
                     with naming(f"{delivery.dataset}/{member.name}"):

@@ -1,14 +1,18 @@
 """A file judged in blocks gives what it gives whole."""
 
+import io
+import json
 import random
 
 import polars as pl
 import pytest
 
-from pipelines.ingest import parsing
-from pipelines.ingest.blocks import NeedsWholeFileError, judge_in_blocks
+from pipelines.ingest.blocks import judge_in_blocks
+from pipelines.ingest.formats.containers import Unpacker
+from pipelines.ingest.formats.members import GROWTH, Request
+from pipelines.ingest.formats.pieces import NeedsWholeFileError
 from schemas.errors import InputError
-from schemas.settings import Source
+from schemas.settings import Resources, Source
 from tests.support import read
 
 
@@ -18,7 +22,9 @@ class Store(dict):
 
 def in_blocks(tmp_path, content, dataset="billing", **settings):
     (path := tmp_path / "file").write_bytes(content.encode() if isinstance(content, str) else content)
-    judged = judge_in_blocks(path, Source(dataset=dataset, **settings), "UTC", 400, store := Store(), 2)
+    source, (member,) = Source(dataset=dataset, **settings), Unpacker(path, "file", tmp_path).members()
+    blocks = member.blocks(Request.of(source, tmp_path, Resources()), 400 * GROWTH[member.format])
+    judged = judge_in_blocks(blocks, source, "UTC", store := Store(), 2)
     assert len(store) > 2
     return judged, pl.concat(rows for _, rows in sorted(store.items()))
 
@@ -49,6 +55,19 @@ def test_conventions_repeats_and_line_numbers_are_those_of_the_whole_file(tmp_pa
         whole.rows_read,
     )
     assert set(rows["status"]) == {"valid", "rejected", "duplicate", "skipped"}
+
+
+@pytest.mark.parametrize("name", ["a.parquet", "a.jsonl"])
+def test_parquet_and_json_lines_in_blocks_give_what_they_give_whole(tmp_path, name):
+    """Only the last record has an end, and only it proves the order of dates."""
+    records = [{"event_id": f"E{n % 50}", "start": "01/02/2023 10:00", "customers": n % 50 - 1} for n in range(60)]
+    records.append({"event_id": "Z", "start": "13/02/2023 10:00", "customers": 1, "end": "11:00"})
+    pl.DataFrame(records).write_parquet(packed := io.BytesIO())
+    content = packed.getvalue() if name == "a.parquet" else "\n".join(map(json.dumps, records))
+    whole, (judged, rows) = read(content, name), in_blocks(tmp_path, content, "interruptions")
+    told = ["source_row", "status", "fault", "start", "end"]
+    assert (rows.select(told).rows(), judged.conventions) == (whole.rows.select(told).rows(), whole.conventions)
+    assert rows["status"].to_list() == ["rejected"] + ["valid"] * 49 + ["duplicate"] * 10 + ["valid"]
 
 
 def test_outage_rows_that_repeat_across_blocks_count_once(tmp_path):
@@ -84,7 +103,7 @@ def test_a_night_that_reads_in_blocks_publishes_the_same_tables(site, tmp_path, 
     site.deliver("billing/bills.csv", bills(random.Random(2)))
     site.configure(quality="max_rejected_share = 1")
     (whole := site.copy(tmp_path / "whole")).run()
-    monkeypatch.setattr(parsing, "_GROWTH", site.site.settings().resources.memory_bytes // 400)
+    monkeypatch.setitem(GROWTH, "text", site.site.settings().resources.memory_bytes // 400)
     site.run()
     assert len(list((site.site.state / "read").glob("*/unused-*"))) > 2
     assert site.contents() == whole.contents()

@@ -1,0 +1,91 @@
+"""One file with any packing taken off: reading it whole or in blocks, and the memory that this takes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+from pipelines.ingest.formats import parquet, pieces
+from pipelines.ingest.formats.delimited import parse_delimited, read_text
+from pipelines.ingest.formats.json_records import read_json
+from pipelines.ingest.formats.markup import read_markup
+from pipelines.ingest.formats.pieces import Block, NeedsWholeFileError
+from pipelines.ingest.formats.raw import RawTable
+from pipelines.ingest.formats.wanted import Wanted
+from pipelines.ingest.formats.workbook import read_workbook
+from schemas.errors import InputError
+from schemas.settings import Resources, Source
+
+Format = Literal["text", "json", "markup", "workbook", "binary workbook", "parquet"]
+
+# Reading and judging takes at most about this many times a file's size. For parquet, its size as text.
+GROWTH: dict[Format, int] = {"text": 40, "json": 20, "markup": 40, "workbook": 8, "binary workbook": 20, "parquet": 40}
+# What Python and the libraries take before any file is read.
+_OWN_BYTES = 300_000_000
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to look for in a file, and the room for it."""
+
+    wanted: Wanted
+    scratch: Path
+    resources: Resources
+    sheet: str | None = None
+    encoding: str | None = None
+
+    @classmethod
+    def of(cls, source: Source, scratch: Path, resources: Resources) -> "Request":
+        return cls(Wanted.by(source), scratch, resources, source.sheet, source.encoding)
+
+
+@dataclass(frozen=True)
+class Member:
+    name: str
+    path: Path
+    format: Format
+    unpacked_bytes: int
+
+    @cached_property
+    def memory_bytes(self) -> int:
+        """To read it whole."""
+        size = parquet.size_as_text(self.path) if self.format == "parquet" else self.unpacked_bytes
+        return size * GROWTH[self.format]
+
+    def check_fits(self, resources: Resources) -> None:
+        """Delimited text is not refused: where it cannot be cut, it is read whole."""
+        if self.format != "text" and (needed := self.memory_bytes + _OWN_BYTES) > resources.memory_bytes:
+            raise InputError(
+                f"needs about {needed / 1e9:.1f} GB to be read, above memory_limit = {resources.memory_limit!r}. Raise "
+                "that under [resources], or split the file. CSV, JSON Lines and parquet in UTF-8 are read in blocks, "
+                "unless fill_down is set."
+            )
+
+    def read(self, request: Request) -> RawTable:
+        self.check_fits(request.resources)
+        path, wanted, sheet, encoding = self.path, request.wanted, request.sheet, request.encoding
+        match self.format:
+            case "text":
+                table = parse_delimited(*read_text(path, encoding), wanted)
+            case "json":
+                table = read_json(path, wanted, sheet, encoding)
+            case "markup":
+                table = read_markup(path, wanted, sheet, encoding)
+            case "parquet":
+                wanted.require((table := parquet.read_parquet(path)).headers)
+            case _:
+                table = read_workbook(path, wanted, sheet, request.scratch, self.unpacked_bytes)
+        table.check_cell_lengths()
+        return table
+
+    def blocks(self, request: Request, memory_bytes: int) -> list[Block]:
+        """Each can be judged within this memory."""
+        size = memory_bytes // GROWTH[self.format]
+        match self.format:
+            case "text":
+                return pieces.of_delimited(self.path, size, request.wanted, request.encoding)
+            case "json":
+                return pieces.of_json_lines(self.path, size, request.wanted, request.encoding)
+            case "parquet":
+                return pieces.of_parquet(self.path, size, request.wanted, request.scratch)
+        raise NeedsWholeFileError
