@@ -6,17 +6,18 @@ import polars as pl
 
 from pipelines.ingest.cells.values import Values
 from schemas import limits
-from schemas.datasets import ADJUSTMENTS, INTERRUPTIONS, WHO
+from schemas.datasets import ADJUSTMENTS, BILLING, INTERRUPTIONS, WHO
 from schemas.settings import Source
 
-_FAILED_FORMULA = r"(?i)^(?:[+-]?nan|#[^\s\d#][^\s]*[!?]|#n/[ad]|#error|err:\d+)$"
+_LONGEST_DAYS = (limits.LAST_YEAR - limits.FIRST_YEAR + 1) * 366
+FAILED_FORMULA = r"(?i)^(?:[+-]?nan|#[^\s\d#][^\s]*[!?]|#n/[ad]|#error|err:\d+)$"
 
 
 def without_failed_formulas(values: Values, source: Source) -> tuple[Values, dict[str, pl.Series]]:
     """An outage can do without its kW, and without its kVA if something else says who was off. Gives those cells."""
     blanked: dict[str, pl.Series] = {}
     for name in ("kva", "kw") if source.target is INTERRUPTIONS else ():
-        if name in values.text and (failed := values.text[name].str.contains(_FAILED_FORMULA).fill_null(False)).any():
+        if name in values.text and (failed := values.text[name].str.contains(FAILED_FORMULA).fill_null(False)).any():
             others = values.typed.select(pl.any_horizontal(pl.col(set(WHO) - {name}).is_not_null())).to_series()
             blanked[name] = failed & others
     typed = values.typed.with_columns(values.typed[name].set(cells, None) for name, cells in blanked.items())
@@ -24,13 +25,35 @@ def without_failed_formulas(values: Values, source: Source) -> tuple[Values, dic
     return replace(values, typed=typed, text=values.text | text), blanked
 
 
+def without_idle_days(values: Values) -> Values:
+    """A bill that gives both its dates has no use for `days`, so a fault in that cell rejects nothing."""
+    if "days" not in values.text:
+        return values
+    is_sound = pl.col("days").is_between(1, limits.LARGEST_NUMBER) & (pl.col("days") % 1 == 0)
+    has_dates = pl.col("period_start").is_not_null() & pl.col("period_end").is_not_null()
+    is_idle = values.typed.select(has_dates & ~is_sound.fill_null(False)).to_series()
+    typed = values.typed.with_columns(values.typed["days"].set(is_idle, None))
+    return replace(values, typed=typed, text=values.text | {"days": values.text["days"].set(is_idle, None)})
+
+
+def _bills(values: Values) -> pl.DataFrame:
+    if "days" not in values.text:
+        return values.typed
+    further = pl.duration(days=pl.col("days").fill_nan(None).clip(1, _LONGEST_DAYS).cast(pl.Int64) - 1)
+    return values.typed.with_columns(
+        period_start=pl.coalesce("period_start", pl.col("period_end") - further),
+        period_end=pl.coalesce("period_end", pl.col("period_start") + further),
+    )
+
+
 def _outages(values: Values, source: Source) -> pl.DataFrame:
     minutes, customer_minutes = pl.col("duration_minutes"), pl.col("customer_minutes")
     if not values.text.keys() & {"end", "duration_minutes"}:
         mean = pl.when(pl.col("customers") > 0).then(customer_minutes / pl.col("customers"))
         minutes = mean.when(pl.col("customers") == 0, customer_minutes == 0).then(0.0)
-    longest = (limits.LAST_YEAR - limits.FIRST_YEAR + 1) * 366 * 1440
-    elapsed = pl.duration(microseconds=(minutes.fill_nan(None).clip(0, longest) * 60e6).round().cast(pl.Int64))
+    elapsed = pl.duration(
+        microseconds=(minutes.fill_nan(None).clip(0, _LONGEST_DAYS * 1440) * 60e6).round().cast(pl.Int64)
+    )
     # An export that zeroes the count on closing may blank it instead. An earlier version then gives it.
     is_blanked = pl.all_horizontal(pl.col(WHO).is_null()) & pl.col("event_id").is_not_null() & (source.count == "peak")
     if "customers" in values.text:
@@ -44,6 +67,8 @@ def as_meant(values: Values, source: Source) -> pl.DataFrame:
     """The values that the dataset's contract judges."""
     if source.target is INTERRUPTIONS:
         return _outages(values, source)
+    if source.target is BILLING:
+        return _bills(values)
     if source.target is ADJUSTMENTS:
         return values.typed.with_columns(pl.col("field").replace({"started_at": "start", "ended_at": "end"}))
     # Systems write a year such as 9999 for what has no end.

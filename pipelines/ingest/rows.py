@@ -6,10 +6,18 @@ import numpy as np
 import polars as pl
 
 from pipelines.ingest.adjustments import with_new_values
+from pipelines.ingest.cells.evidence import Conventions, Evidence
+from pipelines.ingest.cells.stated_units import columns_of_units
 from pipelines.ingest.cells.text import BLANK_WORDS
-from pipelines.ingest.cells.values import Evidence, Values, locate, plain_names, read_values
-from pipelines.ingest.formats.raw import DEFECT, NO_RECORDS, ROW, SHEET, TITLE, RawTable
-from pipelines.ingest.readings import as_meant, with_cancellations, without_failed_formulas
+from pipelines.ingest.cells.values import Values, locate, plain_names, read_values
+from pipelines.ingest.formats.raw import DEFECT, NO_RECORDS, ROW, SHEET, TITLE, TOTAL, RawTable
+from pipelines.ingest.readings import (
+    FAILED_FORMULA,
+    as_meant,
+    with_cancellations,
+    without_failed_formulas,
+    without_idle_days,
+)
 from schemas.columns import Dataset
 from schemas.contracts import breaches
 from schemas.datasets import ADJUSTMENTS, BILLING, INTERRUPTIONS
@@ -18,10 +26,15 @@ from schemas.frames import DTYPES, conform
 from schemas.settings import Source
 from warehouse.engine.read_rows import read_columns
 
-_TOTAL = r"(?i)^\W*(?:(?:grand|gran) )?(?:sub[ -]?)?(?:totals?|totales|totais|sum|suma|soma)(?: (?:general|geral))?"
 _FAULT_COLUMNS = {"position": pl.Int64, "column_name": pl.String, "reason": pl.String}
 _SHOWN_CHARACTERS = 60
 _DISAGREEING_MINUTES = 3
+_CLOCK_SIGNS = {
+    "start_in_skipped_hour": "whose start lies in the hour that a clock change skipped, read by the clock before it",
+    "offsets_overrule_timezone": "whose start is read by its own offset, which is not that of timezone",
+}
+# No finding. It counts the rows that keep all_at_midnight from being one.
+_TIMED = ("", "with a time of day")
 
 Counts = dict[tuple[str, str], tuple[int, int]]
 
@@ -34,25 +47,27 @@ class Judged:
     doubts: dict[str, str]
     counts: Counts
     format: str
-    decimal: str
-    date_order: str | None
+    decided: Conventions
     unused_headers: list[str]
 
     @property
     def findings(self) -> list[Finding]:
         found = [Finding(code, message) for code, message in self.doubts.items()]
         for (code, what), (count, first) in self.counts.items():
-            if code != "all_rows_skipped":
+            if code == "all_rows_skipped":
+                found += [Finding(code, "has no row that is not skipped.")] * (count == self.rows_read)
+            elif code == "all_at_midnight":
+                found += [Finding(code, "has every start and end at midnight.")] * (_TIMED not in self.counts)
+            elif (code, what) != _TIMED:
                 found.append(Finding(code, f"has {count:,} row(s) {what}; the first is row {first}.", source_row=first))
-            elif count == self.rows_read:
-                found.append(Finding(code, "has no row that is not skipped."))
         return found
 
     @property
     def conventions(self) -> str:
-        dates = [f"dates {self.date_order}"] if self.date_order else []
+        dates = [f"dates {order}"] if (order := self.decided.date_order) else []
+        dates += ["times as 9.30"] * self.decided.has_pointed_clocks
         unused = [f"not used: {', '.join(self.unused_headers)}"] if self.unused_headers else []
-        return "; ".join([self.format, f'decimal "{self.decimal}"', *dates, *unused])
+        return "; ".join([self.format, f'decimal "{self.decided.decimal}"', *dates, *unused])
 
 
 def merged(blocks: list[Judged], rows_read: int) -> Judged:
@@ -85,10 +100,10 @@ def _is_total(table: RawTable, dataset: Dataset, places: dict[str, list[str]]) -
     if key.name in table.plain:
         keyless = key.is_null()
     elif first_required.kind == "id":
-        keyless = key.is_null() | key.str.contains(rf"{_TOTAL}\W*$")
+        keyless = key.is_null() | key.str.contains(rf"{TOTAL}\W*$")
     else:
-        keyless = key.is_null() | key.str.contains(_TOTAL) | key.str.contains(r"^\D*$")
-    says_total = pl.coalesce(table.cells).str.contains(rf"{_TOTAL}\b")
+        keyless = key.is_null() | key.str.contains(TOTAL) | key.str.contains(r"^\D*$")
+    says_total = pl.coalesce(table.cells).str.contains(rf"{TOTAL}\b")
     return (says_total & keyless).fill_null(False) if keyless.any() else pl.lit(False)
 
 
@@ -133,7 +148,13 @@ def _faults(table: RawTable, values: Values, typed: pl.DataFrame, dataset: Datas
     found = [at(defects.is_not_null(), None, "the row " + defects.drop_nulls())]
     for name in values.text:
         failed, reason = values.unreadable(dataset.column(name))
+        if failed.any():
+            is_formula = failed & values.text[name].str.contains(FAILED_FORMULA)
+            found.append(at(is_formula, name, "is a formula with no result; calculate the workbook, and save it again"))
         found.append(at(failed, name, reason))
+    if "start_in_skipped_hour" in values.signs:
+        reason = "lies in the hour that a clock change skipped, and so falls after its end; correct it"
+        found.append(at(values.signs["start_in_skipped_hour"] & (typed["end"] < typed["start"]), "start", reason))
     faults = pl.concat([*found, breaches(dataset, typed)]).unique("position", keep="first", maintain_order=True)
     if dataset.key and _may_repeat(typed.select(dataset.key)):
         sound = typed.select(dataset.key).with_row_index("position").cast({"position": pl.Int64})
@@ -187,13 +208,24 @@ def _doubts(marked: pl.DataFrame, valid: pl.DataFrame, dataset: Dataset, plain: 
             placeholder = name.str.contains(rf"(?i)^(?:{'|'.join(BLANK_WORDS)}|none|nan|#.*[!?]|#n/a|#error)$")
             findings |= _finding("placeholder_id", valid, placeholder, f"whose {column.name} looks like a blank")
             if column.required:
-                findings |= _finding("possible_total", valid, name.str.contains(rf"{_TOTAL}\s"), "named like a total")
+                findings |= _finding("possible_total", valid, name.str.contains(rf"{TOTAL}\s"), "named like a total")
     if dataset is INTERRUPTIONS:
         elapsed = (pl.col("end") - pl.col("start")).dt.total_seconds() / 60
         differs = (elapsed - pl.col("duration_minutes")).abs() > _DISAGREEING_MINUTES
         findings |= _finding(
             "duration_disagrees", valid, differs, "whose duration is not end minus start (end is used)"
         )
+    return findings
+
+
+def _clock_doubts(rows: pl.DataFrame, signs: dict[str, pl.Series]) -> Counts:
+    is_valid, findings = pl.col("fault").is_null(), Counts()
+    for code in sorted(_CLOCK_SIGNS.keys() & signs.keys()):
+        findings |= _finding(code, rows, is_valid & signs[code], _CLOCK_SIGNS[code])
+    if "all_at_midnight" in signs:
+        at_midnight = signs["all_at_midnight"]
+        findings |= _finding("all_at_midnight", rows, is_valid & pl.col("end").is_not_null() & at_midnight, "")
+        findings |= _finding(_TIMED[0], rows, is_valid & ~at_midnight, _TIMED[1])
     return findings
 
 
@@ -220,6 +252,7 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
     aside = pl.col("skipped") | pl.col("repeat")
     table = replace(table, rows=marked.filter(~aside))
     values, blanked = without_failed_formulas(read_values(table, source, zone, evidence), source)
+    values = without_idle_days(values)
     typed = as_meant(values, source)
     typed, faults = with_cancellations(typed, _faults(table, values, typed, dataset), source)
     where = table.rows.select("place", ROW, SHEET, short="short" if "short" in marked.columns else False)
@@ -227,7 +260,14 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
     counts = _doubts(marked, rows.filter(pl.col("fault").is_null()), dataset, plain_names(table, source, places))
     for name, cells in blanked.items():
         counts |= _finding("failed_formula", rows, pl.lit(cells), f"whose {name} is an error value, read as blank")
+    for stated in columns_of_units(table, source, places):
+        name, unit = stated.quantity.name, stated.unit_read
+        is_other = (
+            pl.col("fault").is_null() & pl.col(name).is_not_null() & table.rows[stated.cells].is_in(stated.others)
+        )
+        counts |= _finding("other_units", rows, is_other, f"whose {stated.header} is not {unit}, the unit of {name}")
     if dataset is INTERRUPTIONS:
+        counts |= _clock_doubts(rows, values.signs)
         rows = _event_columns(table, rows, zone)
     if dataset is ADJUSTMENTS:
         rows = with_new_values(rows, source, zone)
@@ -249,7 +289,6 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
         table.doubts,
         counts,
         table.format,
-        values.decimal,
-        values.date_order,
+        values.decided,
         unused,
     )

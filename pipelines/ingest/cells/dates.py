@@ -42,6 +42,8 @@ _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _SHAPE = re.compile(r"[\w\s/.,\-]{1,60}")
 # Two-digit years stand for 1950 to 2049.
 _CENTURY_PIVOT = 50
+# Stands for a year that is not written. It is a leap year.
+NO_YEAR = 4
 
 # The date under each order that can read it. The order "" says that the text leaves no choice.
 Readings = dict[str, date]
@@ -91,6 +93,18 @@ def readings(text: str) -> Readings:
     return {order: day for order, day in found.items() if day}
 
 
+def readings_without_year(text: str) -> Readings:
+    """Of a day and a month, such as 17/05 or May 17."""
+    found: dict[str, date | None] = {}
+    year = f"{NO_YEAR:04}"
+    match _tokens(text):
+        case ([first, second], None):
+            found = {"dmy": _date(year, second, first), **dict.fromkeys(("mdy", "ymd"), _date(year, first, second))}
+        case ([day], int(month)):
+            found = {"": _date(year, month, day)}
+    return {order: day for order, day in found.items() if day}
+
+
 def read_month(text: str) -> date | None:
     """The first day of a month written as 202301, 2023-01, 01/2023 or Jan 2023."""
     match _tokens(text):
@@ -111,7 +125,7 @@ def resolve(found: Readings, order: str | None) -> date | None:
 
 def _may_start_with_year(open_dates: Mapping[str, Readings]) -> bool:
     """Short dates end with the year, unless their first number is the steadier one, or they look like ISO."""
-    if not all("ymd" in found for found in open_dates.values()):
+    if not all("ymd" in found and found["ymd"].year != NO_YEAR for found in open_dates.values()):
         return False
     firsts, lasts = ({_TOKEN.findall(text)[place] for text in open_dates} for place in (0, -1))
     return len(firsts) < len(lasts) or (len(firsts) == len(lasts) and all("-" in text for text in open_dates))

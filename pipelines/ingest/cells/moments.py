@@ -5,6 +5,8 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from pipelines.ingest.cells.dates import NO_YEAR
+
 _MERIDIEM = r"[ap]\.?\s?m\.?"
 _CLOCK = rf"[0-9]{{1,2}}(?:[:h][0-9]{{2}}(?::[0-9]{{2}}(?:[.,][0-9]{{1,9}})?)?(?:\s*{_MERIDIEM})?|\s*{_MERIDIEM})"
 _CLOCK_PARTS = r"^(?<hour>\d+)(?:[:h](?<minute>\d+))?(?::(?<second>[\d.,]+))?\s*(?<meridiem>[ap])?"
@@ -15,17 +17,36 @@ _RESPELLINGS = (
     (r"(\d)t(\d)", "$1 $2"),
     (r"^(\d{8})(\d{4}|\d{6})$", "$1 $2"),
     (rf"^({_WHOLE_DATE}) (\d\d?)\.(\d\d)\.(\d\d)", "$1 $2:$3:$4"),
+    (rf"^({_WHOLE_DATE}),? (\d\d?)\.(\d\d)(\s*[a-z].*)?$", "$1 $2:$3$4"),
+    (rf"^(\d\d?)\.(\d\d)(\s*{_MERIDIEM})$", "$1:$2$3"),
     (rf"^({_WHOLE_DATE}) (\d\d)(\d\d)(\d\d)(z?)$", "$1 $2:$3:$4$5"),
     (rf"^({_WHOLE_DATE}) (\d\d?)(\d\d)$", "$1 $2:$3"),
 )
 # Spreadsheet day numbers of 1927 to 2119.
 _SERIALS = (10_000, 80_000)
+# Seconds since 1970, from 1990 to 2099. Milliseconds are a thousand times these.
+_EPOCH_SECONDS = (631_152_000, 4_102_444_799)
+# Ten digits can also be a date with its hour, or a short date with its hour and minute.
+_PACKED = r"^(?:19|2\d)(?:\d\d(?:0[1-9]|1[0-2])[0-3]\d[0-2]\d|(?:0[1-9]|1[0-2])[0-3]\d[0-2]\d[0-5]\d)$"
 _MICROSECONDS_A_DAY = 86_400_000_000
 
 
-def _without_serials(text: pl.Series, *, may_be_time: bool) -> pl.Series:
-    if not text.str.contains(r"^[0-9.,][0-9.,]*(?:[eE][+-]?[0-9]+)?$").any():
+def _without_epochs(text: pl.Series) -> pl.Series:
+    """Times since 1970, as map services and .NET write them, are in UTC."""
+    digits = r"^(?:/Date\()?([0-9]{9,13}(?:\.[0-9]+)?)(?:(?:[+-][0-9]{4})?\)/)?$"
+    if not text.str.contains(digits).any():
         return text
+    number = pl.col("text").str.extract(digits).cast(pl.Float64)
+    seconds = pl.when(number > _EPOCH_SECONDS[1]).then(number / 1000).otherwise(number)
+    is_epoch = seconds.is_between(*_EPOCH_SECONDS) & ~pl.col("text").str.contains(_PACKED)
+    moment = (seconds * 1000).round().cast(pl.Int64).cast(pl.Datetime("ms")).dt.to_string("%Y-%m-%d %H:%M:%S%.fZ")
+    return text.to_frame("text").select(pl.when(is_epoch).then(moment).otherwise("text")).to_series()
+
+
+def _without_serials(text: pl.Series, *, may_be_time: bool) -> pl.Series:
+    if not text.str.contains(r"^[0-9.,][0-9.,]*(?:[eE][+-]?[0-9]+)?$|^/Date").any():
+        return text
+    text = _without_epochs(text)
     number = pl.col("text").str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
     in_range = pl.when(number.is_between(0, _SERIALS[1])).then(number)
     moment = pl.datetime(1899, 12, 30) + pl.duration(seconds=(in_range * 86400).round().cast(pl.Int64))
@@ -121,8 +142,12 @@ def take_apart(text: pl.Series, zone: str) -> pl.DataFrame:
     return pl.DataFrame({"date": pieces["date"], "clock": clock, "offset": offset, "sound": sound})
 
 
+def _written(day: pl.Expr) -> pl.Expr:
+    return day.cast(pl.Datetime("us")) + pl.duration(microseconds=pl.col("clock").fill_null(0))
+
+
 def _instant(day: pl.Expr, zone: str, reading: str) -> pl.Expr:
-    written = day.cast(pl.Datetime("us")) + pl.duration(microseconds=pl.col("clock").fill_null(0))
+    written = _written(day)
 
     def placed(moment: pl.Expr) -> pl.Expr:
         local = moment.dt.replace_time_zone(zone, ambiguous=pl.lit(reading), non_existent="null")
@@ -132,6 +157,26 @@ def _instant(day: pl.Expr, zone: str, reading: str) -> pl.Expr:
     local = pl.coalesce(placed(written), placed(written - pl.duration(hours=24)) + pl.duration(hours=24))
     stamped = (written - pl.duration(minutes=pl.col("offset"))).dt.replace_time_zone("UTC")
     return pl.when("sound").then(pl.coalesce(stamped, local))
+
+
+def moved(pieces: pl.DataFrame, zone: str, instants: pl.Series) -> pl.Series:
+    """Where the zone's clocks did not show the time as written: it has another offset, or lies in the skipped hour."""
+    shown = instants.dt.convert_time_zone(zone).dt.replace_time_zone(None)
+    return pieces.select((_written(pl.col("day")) != shown).fill_null(False)).to_series()
+
+
+def in_year_after(pieces: pl.DataFrame, zone: str, start: pl.Series) -> pl.DataFrame:
+    """An end whose `day` has no year takes the first year that does not put it before its start."""
+    is_yearless = pl.col("day").dt.year() == NO_YEAR
+    if not pieces.select(is_yearless.any()).item():
+        return pieces
+    year = pl.col("start").dt.convert_time_zone(zone).dt.year()
+    days = [
+        pl.format("{}-{}", year + n, pl.col("day").dt.to_string("%m-%d")).str.to_date("%F", strict=False)
+        for n in (0, 1)
+    ]
+    first = pl.coalesce(pl.when(_instant(day, zone, "latest") >= pl.col("start")).then(day) for day in days)
+    return pieces.with_columns(start=start).with_columns(day=pl.when(is_yearless).then(first).otherwise("day"))
 
 
 def instants(pieces: pl.DataFrame, zone: str) -> pl.Series:

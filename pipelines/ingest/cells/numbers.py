@@ -17,6 +17,8 @@ class NumberCells:
     text: pl.Series
     # Cells that the file stores as numbers, and not as text.
     native: pl.Series
+    # Known to be written with no decimals, so that any mark groups thousands.
+    is_whole: bool = False
 
 
 def without_dressing(text: pl.Series, unit: str | None) -> pl.Series:
@@ -43,6 +45,8 @@ def note_marks(columns: list[NumberCells], rows: pl.Series, examples: dict[str, 
             ~column.native & column.text.str.contains("[.,]")
         )
         point, comma = (marked["text"].str.contains(_grammar(mark)) for mark in ".,")
+        if column.is_whole:
+            point, comma = (marked["text"].str.contains(rf"^[0-9]{{1,3}}(?:[{group}][0-9]{{3}})+$") for group in ",.")
         for proof, where in ((".", point & ~comma), (",", comma & ~point), ("either", point & comma)):
             if where.any():
                 text, row = marked.filter(where).row(0)

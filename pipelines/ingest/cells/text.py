@@ -29,7 +29,10 @@ def without_blank_words(text: pl.Series) -> pl.Series:
 
 
 def without_point_zero(text: pl.Series) -> pl.Series:
-    return text.str.replace(r"^(\d+)\.0$", "$1") if text.str.ends_with(".0").any() else text
+    """Spreadsheets and databases write whole numbers as 71.0 and 71.0000000000. But 71.000 may have thousands."""
+    if not text.str.contains(".0", literal=True).any():
+        return text
+    return text.str.replace(r"^(?:(\d+)\.(?:00?|0{4,})|(\d{4,})\.000)$", "$1$2")
 
 
 def _recode(text: pl.Series, recoded: dict[str, str | None]) -> pl.Series:

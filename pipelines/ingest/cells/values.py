@@ -1,14 +1,13 @@
 """A raw table's cells as the values of a dataset."""
 
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import polars as pl
 
-from pipelines.ingest.cells import dates, moments
+from pipelines.ingest.cells import moments, pointed_clocks
+from pipelines.ingest.cells.evidence import Conventions, Evidence
 from pipelines.ingest.cells.numbers import (
     NumberCells,
-    decide_decimal,
     note_marks,
     read_clock_minutes,
     read_numbers,
@@ -16,13 +15,12 @@ from pipelines.ingest.cells.numbers import (
     without_dressing,
 )
 from pipelines.ingest.cells.text import map_values, read_codes, tidy, without_blank_words, without_point_zero
+from pipelines.ingest.cells.times import ENDS, read_times
 from pipelines.ingest.formats.raw import ROW, RawTable, few_distinct, native
 from schemas.columns import UNITS, Column
-from schemas.errors import InputError
 from schemas.frames import DTYPES
 from schemas.settings import Source
 
-_ENDS = ("end", "planned_end")
 # How a spreadsheet numbers the last day of 9999.
 _LAST_SERIAL = "2958465"
 _ROUNDED_ID = r"^[1-9][.,][0-9]+E\+[0-9]{2}$"
@@ -44,48 +42,13 @@ class Values:
     typed: pl.DataFrame
     # The text behind each column that the file has.
     text: dict[str, pl.Series]
-    decimal: str
-    date_order: str | None
+    decided: Conventions
+    # By the code of a finding, the rows that show its sign.
+    signs: dict[str, pl.Series]
 
     def unreadable(self, column: Column) -> tuple[pl.Series, str]:
         failed = self.text[column.name].is_not_null() & self.typed[column.name].is_null()
-        return failed, _UNREADABLE.get(column.kind, "").format(name=column.name, decimal=self.decimal)
-
-
-@dataclass
-class Evidence:
-    """What the cells seen so far say about a file's conventions. While more are to come, a doubt is no error yet."""
-
-    is_whole: bool = False
-    comma_separated: bool = False
-    marks: dict[str, str] = field(default_factory=dict)
-    # Each distinct date, with where it first stands.
-    places: dict[str, str] = field(default_factory=dict)
-
-    @classmethod
-    def of_all(cls, blocks: list["Evidence"]) -> "Evidence":
-        """Of each thing shown, the example that comes first."""
-        every = cls(comma_separated=blocks[0].comma_separated)
-        for block in blocks:
-            every.marks |= block.marks | every.marks
-            every.places |= block.places | every.places
-        return every
-
-    def decimal(self, source: Source) -> str:
-        with suppress(*() if self.is_whole else (InputError,)):
-            return source.decimal or decide_decimal(self.marks, comma_separated=self.comma_separated)
-        return "."
-
-    def date_order(self, source: Source) -> str | None:
-        with suppress(*() if self.is_whole else (InputError,)):
-            return source.date_order or dates.decide_order(
-                {text: dates.readings(text) for text in self.places}, self.places
-            )
-        return None
-
-    def decide(self, source: Source) -> tuple[str, str | None]:
-        self.is_whole = True
-        return self.decimal(source), self.date_order(source)
+        return failed, _UNREADABLE.get(column.kind, "").format(name=column.name, decimal=self.decided.decimal)
 
 
 def locate(table: RawTable, source: Source) -> dict[str, list[str]]:
@@ -114,7 +77,7 @@ def _text(table: RawTable, source: Source, column: Column, places: dict[str, lis
     if column.kind in ("date", "instant"):
         parts = [without_blank_words(part) for part in parts]
         text = moments.join_parts(parts)
-        if column.name in _ENDS:
+        if column.name in ENDS:
             # An end that shares the start's date column is blank when its own columns are.
             own = [
                 part for part, at in zip(parts, places[column.name], strict=True) if at not in places.get("start", [])
@@ -141,7 +104,7 @@ def _unit_pattern(source: Source, column: Column) -> str | None:
 
 def _numbers(
     table: RawTable, source: Source, text: dict[str, pl.Series], places: dict[str, list[str]], evidence: Evidence
-) -> tuple[dict[str, pl.Series], str]:
+) -> dict[str, pl.Series]:
     text = {name: cells for name, cells in text.items() if source.target.column(name).kind in ("count", "number")}
     whole = {name: numbers for name, cells in text.items() if (numbers := read_whole_numbers(cells)) is not None}
     never = pl.repeat(False, table.rows.height, eager=True)
@@ -150,6 +113,7 @@ def _numbers(
             name,
             without_dressing(cells, _unit_pattern(source, source.target.column(name))),
             table.rows.get_column(native(places[name][0]), default=never).fill_null(False),
+            is_whole=table.is_for_display and source.target.column(name).kind == "count",
         )
         for name, cells in text.items()
         if name not in whole
@@ -166,60 +130,7 @@ def _numbers(
             and typed[cells.name].null_count() > cells.text.null_count()
         ):
             typed[cells.name] = typed[cells.name].fill_null(read_clock_minutes(cells.text))
-    return typed, decimal
-
-
-def _with_days(
-    pieces: dict[str, pl.DataFrame], rows: pl.Series, source: Source, evidence: Evidence
-) -> tuple[dict[str, pl.DataFrame], str | None]:
-    for name, parts in pieces.items():
-        firsts = parts.select("date", row=rows).drop_nulls().unique("date", keep="first", maintain_order=True)
-        for text, row in firsts.iter_rows():
-            evidence.places.setdefault(text, f"row {row}, column {name}")
-    order = evidence.date_order(source)
-    days = {text: dates.resolve(dates.readings(text), order) for text in evidence.places}
-    day = pl.col("date").replace_strict(days, default=None, return_dtype=pl.Date)
-    return {name: parts.with_columns(day=day) for name, parts in pieces.items()}, order
-
-
-def _fill_months(typed: dict[str, pl.Series], text: dict[str, pl.Series], source: Source) -> None:
-    """A period may be given as a month, which then gives its end too."""
-
-    def months(name: str) -> pl.Series:
-        firsts = {
-            cell: dates.read_month(cell) for cell in text[name].filter(typed[name].is_null()).drop_nulls().unique()
-        }
-        return text[name].replace_strict(firsts, default=None, return_dtype=pl.Date)
-
-    first_day = months("period_start")
-    last_day = first_day.dt.month_end()
-    if "period_end" in text:
-        stated = typed["period_end"]
-        if source.end_day == "excluded":
-            # Two readings on one day still bill that day.
-            stated = stated.zip_with((stated == typed["period_start"]).fill_null(False), stated.dt.offset_by("-1d"))
-        stated = stated.fill_null(months("period_end").dt.month_end())
-        last_day = stated.zip_with(text["period_end"].is_not_null(), last_day)
-    typed["period_start"], typed["period_end"] = typed["period_start"].fill_null(first_day), last_day
-
-
-def _times(
-    table: RawTable, source: Source, text: dict[str, pl.Series], zone: str, evidence: Evidence
-) -> tuple[dict[str, pl.Series], str | None]:
-    kinds = {name: kind for name in text if (kind := source.target.column(name).kind) in ("date", "instant")}
-    pieces = {name: moments.take_apart(text[name], zone) for name in kinds}
-    pieces, order = _with_days(pieces, table.rows[ROW], source, evidence)
-    typed: dict[str, pl.Series] = {}
-    for name, kind in kinds.items():
-        if kind == "date":
-            typed[name] = moments.days(pieces[name], zone)
-        elif name in _ENDS and "start" in typed:
-            typed[name] = moments.instants_after(pieces[name], zone, typed["start"])
-        else:
-            typed[name] = moments.instants(pieces[name], zone)
-    if "period_start" in typed:
-        _fill_months(typed, text, source)
-    return typed, order
+    return typed
 
 
 def _words(text: pl.Series, column: Column, *, is_plain: bool) -> pl.Series:
@@ -232,6 +143,22 @@ def _words(text: pl.Series, column: Column, *, is_plain: bool) -> pl.Series:
         text = without_point_zero(text)
         text = text if is_plain else text.set(text.str.contains(_ROUNDED_ID).fill_null(False), None)
     return text.str.to_uppercase() if column.name == "phase" else text
+
+
+def _with_clocks_spelled_out(
+    table: RawTable, source: Source, places: dict[str, list[str]], evidence: Evidence
+) -> RawTable:
+    """Only a column that can hold a bare time of day is looked at: the second of two, or an end."""
+    columns = {
+        at[-1]
+        for name, at in places.items()
+        if source.target.column(name).kind == "instant" and (len(at) == 2 or (len(at) == 1 and name in ENDS))
+    }
+    evidence.clock_signs.update(*(pointed_clocks.signs_in(table.rows[column]) for column in columns))
+    if not pointed_clocks.are_clocks(evidence.clock_signs):
+        return table
+    rows = table.rows.with_columns(pointed_clocks.with_colons(table.rows[column]).alias(column) for column in columns)
+    return replace(table, rows=rows)
 
 
 def _distinct(table: RawTable, columns: list[str]) -> tuple[RawTable, pl.Series | None]:
@@ -254,12 +181,15 @@ def read_values(table: RawTable, source: Source, zone: str, evidence: Evidence |
     places = locate(table, source)
     dated = [name for name in places if source.target.column(name).kind in ("date", "instant")]
     text = {name: _text(table, source, source.target.column(name), places) for name in places if name not in dated}
-    numbers, decimal = _numbers(table, source, text, places, evidence)
+    numbers = _numbers(table, source, text, places, evidence)
     fewer, place = _distinct(table, sorted({column for name in dated for column in places[name]}))
+    fewer = _with_clocks_spelled_out(fewer, source, places, evidence)
     stamps = {name: _text(fewer, source, source.target.column(name), places) for name in dated}
-    times, order = _times(fewer, source, stamps, source.timezone or zone, evidence)
-    if place is not None:
-        stamps, times = ({name: cells.gather(place) for name, cells in read.items()} for read in (stamps, times))
+    found = read_times(stamps, fewer.rows[ROW], source, source.timezone or zone, evidence)
+    stamps, times, signs = (
+        {name: cells if place is None else cells.gather(place) for name, cells in read.items()}
+        for read in (stamps, found.typed, found.signs)
+    )
     text = {name: (text | stamps)[name] for name in places}
     typed, plain = numbers | times, plain_names(table, source, places)
     for column in source.target.columns:
@@ -268,4 +198,4 @@ def read_values(table: RawTable, source: Source, zone: str, evidence: Evidence |
         elif column.name not in typed:
             dtype = pl.Float64() if column.kind == "count" else DTYPES[column.kind]
             typed[column.name] = pl.repeat(None, table.rows.height, dtype=dtype, eager=True)
-    return Values(pl.DataFrame(typed).select(source.target.column_names), text, decimal, order)
+    return Values(pl.DataFrame(typed).select(source.target.column_names), text, evidence.decide(source), signs)

@@ -61,7 +61,7 @@ def test_impossible_moments_are_rejected():
 def test_the_last_row_can_prove_the_order_of_all():
     assert starts(*["03/04/2023 10:00"] * 500, "04/25/2023 10:00")[0] == datetime(2023, 3, 4, 10)
     assert starts(*["03/04/2023 10:00"] * 500, "25/04/2023 10:00")[0] == datetime(2023, 4, 3, 10)
-    assert read(table("start end customers", ["03/04/2023 10:00", "13/04/2023 10:00", 1])).date_order == "dmy"
+    assert read(table("start end customers", ["03/04/2023 10:00", "13/04/2023 10:00", 1])).decided.date_order == "dmy"
     assert starts("04/04/2023 10:00") == [datetime(2023, 4, 4, 10)]
 
 

@@ -1,0 +1,59 @@
+"""The conventions of one file, and what its cells show of them."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from pipelines.ingest.cells import dates, pointed_clocks
+from pipelines.ingest.cells.numbers import decide_decimal
+from schemas.errors import InputError
+from schemas.settings import Source
+
+
+@dataclass(frozen=True)
+class Conventions:
+    decimal: str
+    date_order: str | None
+    has_pointed_clocks: bool
+
+
+@dataclass
+class Evidence:
+    """What the cells seen so far say about a file's conventions. While more are to come, a doubt is no error yet."""
+
+    is_whole: bool = False
+    comma_separated: bool = False
+    marks: dict[str, str] = field(default_factory=dict)
+    # Each distinct date, with where it first stands. The ends that have no year are kept apart.
+    places: dict[str, str] = field(default_factory=dict)
+    yearless: dict[str, str] = field(default_factory=dict)
+    clock_signs: set[str] = field(default_factory=set)
+
+    @classmethod
+    def of_all(cls, blocks: list["Evidence"]) -> "Evidence":
+        """Of each thing shown, the example that comes first."""
+        every = cls(is_whole=True, comma_separated=blocks[0].comma_separated)
+        for block in blocks:
+            every.marks |= block.marks | every.marks
+            every.places |= block.places | every.places
+            every.yearless |= block.yearless | every.yearless
+            every.clock_signs |= block.clock_signs
+        return every
+
+    def decimal(self, source: Source) -> str:
+        with suppress(*() if self.is_whole else (InputError,)):
+            return source.decimal or decide_decimal(self.marks, comma_separated=self.comma_separated)
+        return "."
+
+    def date_order(self, source: Source) -> str | None:
+        with suppress(*() if self.is_whole else (InputError,)):
+            return (
+                source.date_order
+                or dates.decide_order({text: dates.readings(text) for text in self.places}, self.places)
+                or dates.decide_order(
+                    {text: dates.readings_without_year(text) for text in self.yearless}, self.yearless
+                )
+            )
+        return None
+
+    def decide(self, source: Source) -> Conventions:
+        return Conventions(self.decimal(source), self.date_order(source), pointed_clocks.are_clocks(self.clock_signs))
