@@ -37,7 +37,7 @@ def check(site, expectation):
 def test_known_answers(case, tmp_path, monkeypatch):
     steps = tomllib.loads(case.read_text("utf-8"))["step"]
     # Most small sites are about reading or prediction, and need a release only for a command.
-    is_quick = case in OWN and case.parent.parent.name in ("records", "files", "prediction")
+    is_quick = case in OWN and case.parent.parent.name in ("records", "files", "exports", "prediction")
     is_quick &= not any(step.keys() & {"command", "exit", "says"} for step in steps)
     site = (Unpublished if is_quick else Workspace)(shutil.copytree(case.parent, tmp_path / "site"))
     monkeypatch.chdir(site.root)
