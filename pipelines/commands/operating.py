@@ -53,11 +53,12 @@ def inspect(
     folder: SiteFolder,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="An export, in the inbox or anywhere else.")],
     dataset: Annotated[str | None, typer.Option(help="Default: its inbox folder, else what its headers fit.")] = None,
+    write: Annotated[bool, typer.Option("--write", help="Add the block to gridledger.toml.")] = False,
 ) -> None:
     """Show how a file would be read, and propose a [sources] block for it."""
-    from pipelines.ingest.inspection import inspect_file
+    from pipelines.ingest.inspecting.inspection import inspect_file
 
-    for block in inspect_file(Site.at(folder), file, dataset):
+    for block in inspect_file(Site.at(folder), file, dataset, write=write):
         show(block)
 
 

@@ -1,7 +1,8 @@
+import tomllib
+
 import pytest
 
-from pipelines.ingest.proposal import match_columns
-from schemas.datasets import INTERRUPTIONS
+from tests.support import lines
 
 SPANISH = """Informe de cortes
 Nº;Incidencia;Fecha de inicio;Hora de inicio;Duración (h);Clientes afectados;Tipo;Alimentador
@@ -24,21 +25,104 @@ def test_the_printed_block_can_be_pasted_and_a_run_never_guesses_it(site):
     assert "already reads it" in site.command("inspect", "cortes.csv").out
 
 
-@pytest.mark.parametrize(
-    ("headers", "ours"),
-    [
-        ("Outage No,Time Off,Time On,Customers Interrupted,CMI", "event_id start end customers customer_minutes"),
-        ("mRID,actualPeriod.start,actualPeriod.end,metersAffected,causeKind", "event_id start end customers cause"),
-        (
-            "Responsible System,Cause Category,Interrupting Device,Equipment Category",
-            "origin cause device_id component_class",
-        ),
-        ("Ocorrência,Data/hora início,DatFimInterrupcao,Consumidores afetados", "event_id start end customers"),
+def proposed(site, content, name="interruptions/a.csv"):
+    told = site.command("inspect", site.deliver(name, content)).out
+    (block,) = tomllib.loads(told[told.rindex("\n[sources.", 0, told.index("\ndataset = ")) :])["sources"].values()
+    return block, told
+
+
+OFF, ON = "2023-05-16 08:00", "2023-05-16 09:30"
+# Each column: its header, two values, and our column that it is. The two rows have 50 customers and 4,500 minutes.
+EXPORTS = {
+    "trade words": [
+        ("Outage No", "7001 7002", "event_id"), ("Time Off", OFF, "start"), ("Time On", ON, "end"),
+        ("Customers Interrupted", "40 10", "customers"), ("CMI", "3600 900", "customer_minutes"),
+        ("Responsible System", "Distribution Transmission", "origin"), ("Cause Category", "Tree Wind", "cause"),
+        ("Interrupting Device", "R1 F2", "device_id"), ("Equipment Category", "Pole Cable", "component_class"),
     ],
-)
-def test_headers_of_several_trades_are_recognised(headers, ours):
-    expected = {name: [header] for name, header in zip(ours.split(), headers.split(","), strict=True)}
-    assert match_columns(headers.split(","), INTERRUPTIONS) == expected
+    "CIM": [
+        ("mRID", "a1 b2", "event_id"), ("actualPeriod.start", OFF, "start"), ("actualPeriod.end", ON, "end"),
+        ("metersAffected", "40 10", "customers"), ("causeKind", "tree wind", "cause"),
+    ],
+    "Portuguese": [
+        ("Ocorrência", "901 905", "event_id"), ("Data/hora início", OFF, "start"), ("DatFimInterrupcao", ON, "end"),
+        ("Consumidores afetados", "40 10", "customers"), ("DscTipoInterrupcao", "Programada Acidental", "kind"),
+    ],
+    "a map service": [
+        ("OBJECTID", "1 2", None), ("incidentId", "X9 X4", "event_id"), ("startTime", "1684224000000", "start"),
+        ("estimatedRestorationTime", "1684239999000", None), ("restoredTime", "1684229400000", "end"),
+        ("numCustomersOut", "40 10", "customers"), ("customersServed", "900 900", None),
+        ("lastUpdated", "1684229400000", "updated_at"), ("crewStatus", "Done Done", None),
+    ],
+    "glued capitals": [
+        ("EVENTNUM", "5 9", "event_id"), ("OUTAGESTART", OFF, "start"), ("DUR_HRS", "1.5", "duration_minutes"),
+        ("CUSTAFFECTED", "40 10", "customers"), ("FDR", "A B", "feeder_id"), ("Feeder Customers", "800 700", None),
+    ],
+    "a count beside a date": [
+        ("Incident Reference", "K1 K2", "event_id"), ("Date", "2023-05-16", "start"),
+        ("Customers Off", "40 10", "customers"),
+        ("Off", "8.00", "start"), ("On", "9.30", "end"), ("Customer Name", "Ann Bo", None), ("Type", "OH UG", None),
+    ],
+    "dates and times apart": [
+        ("No.", "1 2", None), ("Start Date", "16/05/2023", "start"), ("Trip Hr", "08:00", "start"),
+        ("End Date", "16/05/2023", "end"), ("Close Hr", "09:30", "end"), ("# of Customers", "40 10", "customers"),
+        ("Planned?", "N Y", "kind"), ("Date Reported", "16/05/2023", None),
+    ],
+    "words that say nothing": [("T2", ON, "end"), ("T1", OFF, "start"), ("ICPs", "40 10", "customers")],
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", EXPORTS)
+def test_columns_are_judged_by_their_words_and_their_values(site, name):
+    cells = [
+        [header, *([text] * 2 if text in (OFF, ON) else text.split() * 2)[:2]] for header, text, _ in EXPORTS[name]
+    ]
+    block, told = proposed(site, lines(*zip(*cells, strict=True)))
+    expected = {}
+    for header, _, ours in EXPORTS[name]:
+        expected.setdefault(ours, []).append(header)
+    left_out = expected.pop(None, [])
+    assert {ours: [one] if isinstance(one, str) else one for ours, one in block["columns"].items()} == expected
+    assert "Totals: 2 rows, 0 rejected, 50 customers, 4,500 customer-minutes." in told
+    assert (f"# Left out: {', '.join(left_out)}." in told) == bool(left_out)
+    assert ("# unsure" in told) == (name == "words that say nothing")
+
+
+def test_a_bill_its_units_and_a_header_of_two_rows(site):
+    bills = "Account #,From,Thru,Total Usage (kWh),Days\n17,01/15/2023,02/13/2023,600,30\n"
+    assert proposed(site, bills, "billing/a.csv")[0]["columns"] == {
+        "customer_id": "Account #", "period_start": "From", "period_end": "Thru", "kwh": "Total Usage (kWh)",
+    }  # fmt: skip
+    mixed = "Account,Month,Usage,UOM\nA,202301,2,MWh\nB,202301,3,MWh\nC,202301,70,CCF\n"
+    block, told = proposed(site, mixed, "billing/b.csv")
+    assert (block["units"], "1 skipped, 5,000 kWh" in told) == ({"kwh": "mwh"}, True)
+    block, _ = proposed(site, "Off,,On,,Customers\nDate,Time,Date,Time,\n2023-05-16,08:00,2023-05-16,09:30,100\n")
+    assert block["columns"] == {"start": ["Off Date", "Off Time"], "end": ["On Date", "On Time"]}
+
+
+def test_coded_values_and_the_totals_of_stages(site):
+    rows = [["A", OFF, "2023-05-16 09:00", 100, "Planned work"], ["A", "2023-05-16 09:00", ON, 20, "Tree"]]
+    block, told = proposed(site, lines(["event_id", "start", "end", "customers", "Reason"], *rows))
+    assert block["values"] == {"kind": {"Planned work": "planned", "*": "forced"}}
+    # 100 customers were off, of whom 20 stayed off for 30 minutes more.
+    assert "100 customers, 6,600 customer-minutes" in told
+    assert proposed(site, f"start,end,customers,Unplanned\n{OFF},{ON},1,Yes\n")[0]["values"] == {
+        "kind": {"Yes": "forced"}
+    }
+
+
+def test_write_adds_a_block_once_and_never_one_that_cannot_read_the_file(site):
+    site.site.settings_file.write_bytes(site.site.settings_file.read_text().replace("\n", "\r\n").encode("utf-16"))
+    before = site.site.settings_file.read_bytes()
+    ended = site.command("inspect", site.deliver("a.csv", "Off,On,ICPs\n01/02/2023 10:00,11:00,4\n"), "--write")
+    assert (ended.status, "date_order" in ended.err, site.site.settings_file.read_bytes()) == (2, True, before)
+    site.deliver("a.csv", "Off,On,ICPs\n21/02/2023 10:00,11:00,4\n")
+    assert [site.command("inspect", "a.csv", "--write").status for _ in range(2)] == [0, 0]
+    assert list(site.site.settings().sources) == ["a"]
+    site.run()
+    assert site.index("customer_minutes") == 240
+    ended = site.command("inspect", site.deliver("b.csv", f"Began,Ended,Homes\n{OFF},{ON},4\n"), "--write")
+    assert (ended.status, "Narrow `files`" in ended.err, list(site.site.settings().sources)) == (2, True, ["a"])
 
 
 def test_a_file_from_anywhere_and_one_that_cannot_be_read(site, tmp_path):
@@ -56,7 +140,7 @@ BILL = "customer_id,period_start,period_end,kwh,Extra\nA,2023-01-01,2023-02-01,5
 
 
 @pytest.mark.parametrize(
-    ("name", "content", "proposed"),
+    ("name", "content", "setting"),
     [
         ("interruptions/a.csv", TICKET + "ZZ1\nA,2023-05-01 08:00,2023-05-01 09:00,40,ZZ2", 'rows = "repeats"'),
         ("interruptions/a.csv", TICKET + "\nA,2023-05-01 09:00,2023-05-01 10:00,4,", 'rows = "stages"'),
@@ -68,7 +152,7 @@ BILL = "customer_id,period_start,period_end,kwh,Extra\nA,2023-01-01,2023-02-01,5
     ],
     ids=range(7),
 )
-def test_the_setting_that_a_files_signs_call_for_is_proposed(site, name, content, proposed):
+def test_the_setting_that_a_files_signs_call_for_is_proposed(site, name, content, setting):
     told = site.command("inspect", site.deliver(name, content)).out
-    assert (proposed in told, "rejected" in told, "would refuse" in told) == (True, False, False)
+    assert (setting in told, "be rejected" in told, "would refuse" in told) == (True, False, False)
     assert site.configure(told[told.index("[sources.") :]).site.settings().sources

@@ -3,9 +3,10 @@
 import polars as pl
 
 from pipelines.ingest import file_dates
+from pipelines.ingest.cells.stated_units import columns_of_units
 from pipelines.ingest.cells.values import locate
 from pipelines.ingest.formats.raw import RawTable
-from pipelines.ingest.proposal import Proposal
+from pipelines.ingest.inspecting.proposal import Proposal
 from pipelines.ingest.rows import Judged
 from pipelines.ingest.signs import ticket_signs
 from schemas.datasets import BILLING, INTERRUPTIONS
@@ -30,7 +31,7 @@ def _cancellations(proposal: Proposal, table: RawTable, source: Source) -> None:
             .unique()
             .to_list()
         ):
-            proposal.columns["cancelled"], proposal.open_values["cancelled"] = [header], []
+            proposal.columns["cancelled"] = [header]
             proposal.values["cancelled"] = dict.fromkeys(sorted(words), "true") | {"*": "false"}
             return
 
@@ -69,8 +70,25 @@ def _read_to_read(proposal: Proposal, valid: pl.DataFrame) -> None:
         proposal.questions.append("Bills end on the day on which the next one starts, so that day is left to the next.")
 
 
+def _units(proposal: Proposal, table: RawTable, source: Source) -> None:
+    for stated in columns_of_units(table, source, locate(table, source)):
+        name, fitting = stated.quantity.name, stated.fitting
+        if not stated.others or not fitting:
+            continue
+        commonest = table.rows[stated.cells].filter(table.rows[stated.cells].is_in(list(fitting))).mode().sort()[0]
+        if fitting[commonest] != stated.unit_read:
+            proposal.units[name] = fitting[commonest]
+            proposal.questions = [text for text in proposal.questions if f"units = {{ {name} " not in text]
+        if left := [value for value in stated.units if fitting.get(value) != fitting[commonest]]:
+            kept = "|".join(pl.escape_regex(value) for value, unit in fitting.items() if unit == fitting[commonest])
+            proposal.settings["only"] = {stated.header: f"^(?:{kept})$"}
+            proposal.questions.append(f"Unsure: rows whose {stated.header} is {' or '.join(left)} are left out.")
+        proposal.own.add(stated.header)
+
+
 def propose_styles(proposal: Proposal, name: str, table: RawTable, judged: Judged, source: Source) -> None:
     valid = judged.rows.filter(status="valid")
+    _units(proposal, table, source)
     if source.target is INTERRUPTIONS:
         _cancellations(proposal, table, source)
         _tickets(proposal, valid, source)

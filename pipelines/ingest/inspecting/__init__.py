@@ -1,0 +1,1 @@
+"""`gridledger inspect`. Only this package guesses what a header means: a run never does."""

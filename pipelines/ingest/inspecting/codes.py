@@ -1,0 +1,52 @@
+"""Our value for each of the values of a coded column."""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from pipelines.ingest.cells.text import read_codes
+from pipelines.ingest.inspecting.profiles import Profile
+from pipelines.ingest.inspecting.vocabulary import our_value
+from schemas.columns import Column
+from schemas.text import fold
+
+_MOST_CODES = 40
+_FLAG = Column("flag", "flag", "")
+_KINDS = ("forced", "planned")
+
+
+@dataclass(frozen=True)
+class Values:
+    mapping: dict[str, str] = field(default_factory=dict)
+    unknown: list[str] = field(default_factory=list)
+    # Some of its values are ours, or mean one of ours.
+    is_recognised: bool = False
+
+
+def _answers(profile: Profile) -> dict[str, str]:
+    """Under the header Planned, yes is planned. Under Unplanned, it is forced."""
+    flags = read_codes(pl.Series(profile.codes, dtype=pl.String), _FLAG)
+    if (yes := our_value(profile.header, _KINDS)) is None or not flags.is_in(["true", "false"]).all():
+        return {}
+    no = next(kind for kind in _KINDS if kind != yes)
+    return {code: yes if flag == "true" else no for code, flag in zip(profile.codes, flags, strict=True)}
+
+
+def proposed_values(profile: Profile, column: Column) -> Values:
+    if len(profile.codes) > _MOST_CODES:
+        return Values()
+    answers = _answers(profile) if column.name == "kind" else {}
+    ours = {theirs: answers.get(theirs) or our_value(theirs, column.values) for theirs in profile.codes}
+    if column.name == "kind":
+        ours |= {theirs: "forced" for theirs in ours if fold(theirs) in ("fault", "falla", "falha")}
+    return Values(
+        {theirs: value for theirs, value in ours.items() if value and fold(theirs) != fold(value)},
+        [theirs for theirs, value in ours.items() if value is None],
+        any(ours.values()),
+    )
+
+
+def planned_among(profile: Profile) -> dict[str, str]:
+    """For a column such as the cause: a mapping to kind, if some of its values say that the work was planned."""
+    planned = [code for code in profile.codes[:1000] if our_value(code, _KINDS) == "planned"]
+    return dict.fromkeys(planned, "planned") | {"*": "forced"} if 0 < len(planned) <= _MOST_CODES else {}

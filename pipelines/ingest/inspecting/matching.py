@@ -1,0 +1,135 @@
+"""Which of a file's columns is which of ours, by the words of its header and by its values."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from pipelines.ingest.formats.raw import RawTable
+from pipelines.ingest.formats.wanted import Wanted
+from pipelines.ingest.inspecting import starts_and_ends
+from pipelines.ingest.inspecting.codes import proposed_values
+from pipelines.ingest.inspecting.profiles import Profile
+from pipelines.ingest.inspecting.vocabulary import TIME_WORDS, ideas, likeness
+from schemas.columns import Column, Dataset
+from schemas.datasets import INTERRUPTIONS
+from schemas.text import fold
+
+_MOMENTS = ("start", "end")
+_LONGEST_NAME = 12
+
+
+@dataclass(frozen=True)
+class AnyHeader(Wanted):
+    """Knows each header that may name a column of these datasets."""
+
+    datasets: tuple[Dataset, ...] = ()
+
+    @cached_property
+    def _verdicts(self) -> dict[str, bool]:
+        return {}
+
+    def _names_a_column(self, header: str) -> bool:
+        words = ideas(header)
+        if len(words) > _LONGEST_NAME or sum(map(str.isdigit, header)) > 2 or any(mark in header for mark in ",;|\t"):
+            return False
+        if INTERRUPTIONS in self.datasets and (
+            words & TIME_WORDS or any(starts_and_ends.weight(header, moment) >= 2 for moment in _MOMENTS)
+        ):
+            return True
+        return any(likeness(header, column) for dataset in self.datasets for column in dataset.columns)
+
+    def knows(self, header: str) -> bool:
+        if header not in self._verdicts:
+            self._verdicts[header] = self._names_a_column(header)
+        return self._verdicts[header]
+
+    def groups(self, upper: str, lower: str) -> bool:
+        return ideas(lower) <= TIME_WORDS
+
+
+@dataclass
+class Matches:
+    dataset: Dataset
+    headers: dict[str, list[str]] = field(default_factory=dict)
+    unsure: set[str] = field(default_factory=set)
+
+    @property
+    def missing(self) -> list[tuple[str, ...]]:
+        """The groups of columns of which a file needs one."""
+        spared = {name for name, others in self.dataset.spared_by if self.headers.keys() >= set(others)}
+        return [group for group in self.dataset.needs if not (self.headers.keys() | spared) & set(group)]
+
+    @property
+    def merit(self) -> tuple[bool, int]:
+        return not self.missing and len(self.headers) > 1, len(self.headers)
+
+    def is_free(self, header: str) -> bool:
+        return not any(header in headers for headers in self.headers.values())
+
+    def add(self, name: str, headers: list[str], *, is_sure: bool) -> None:
+        self.headers[name] = headers
+        self.unsure |= set() if is_sure else {name}
+
+
+def _values_fit(profile: Profile, column: Column) -> bool:
+    """A column that has our own name is read whatever it holds."""
+    if fold(profile.header) == fold(column.name) or (profile.is_blank and column.kind != "code"):
+        return True
+    match column.kind:
+        case "count":
+            return profile.has_whole_numbers
+        case "number":
+            return (profile.has_numbers and not profile.has_dates) or (
+                column.measure == "time" and profile.values.str.contains(r"^\d+:\d\d").any()
+            )
+        case "date" | "instant":
+            return profile.has_dates or (column.name.startswith("period_") and profile.has_months)
+        case "code":
+            return proposed_values(profile, column).is_recognised
+        case "flag":
+            return len(profile.codes) <= 3
+    is_time = not profile.has_numbers and (profile.has_clocks or (profile.has_dates and profile.has_times_of_day))
+    return not is_time and not (column.name == "event_id" and profile.numbers_the_rows)
+
+
+def _leaning(profile: Profile, column: Column) -> float:
+    """Where the words fit two columns, as "Customer No" does: counts repeat and are small, and names do neither."""
+    if column.name not in ("customers", "customer_id") or not profile.has_whole_numbers:
+        return 0
+    is_like_a_name = profile.values.str.len_bytes().n_unique() == 1 and len(profile.values[0]) > 4
+    return 0.5 if is_like_a_name == (column.name == "customer_id") else 0
+
+
+def _take(matches: Matches, profiles: list[Profile], columns: list[Column]) -> None:
+    pairs = [
+        (
+            found.score + _leaning(profile, column) - profile.is_blank,
+            found.is_sure and not profile.is_blank,
+            profile,
+            column,
+        )
+        for profile in profiles
+        for column in columns
+        if (found := likeness(profile.header, column)) and _values_fit(profile, column)
+    ]
+    for score, is_sure, profile, column in sorted(pairs, key=lambda pair: -pair[0]):
+        if column.name not in matches.headers and matches.is_free(profile.header):
+            has_rival = any(
+                other is not profile and same is column and matches.is_free(other.header) and abs(score - close) < 0.01
+                for close, _, other, same in pairs
+            )
+            matches.add(column.name, [profile.header], is_sure=is_sure and not has_rival)
+
+
+def match_columns(table: RawTable, profiles: list[Profile], dataset: Dataset) -> Matches:
+    matches = Matches(dataset)
+    _take(matches, profiles, [column for column in dataset.columns if column.name not in _MOMENTS])
+    if dataset is INTERRUPTIONS:
+        free = [profile for profile in profiles if matches.is_free(profile.header)]
+        has_duration = "duration_minutes" in matches.headers
+        for name, choice in starts_and_ends.start_and_end(table, free, has_duration=has_duration).items():
+            matches.add(name, list(choice.headers), is_sure=choice.is_sure)
+        for profile in free:
+            if fold(profile.header) in set(_MOMENTS) - matches.headers.keys() and matches.is_free(profile.header):
+                matches.add(fold(profile.header), [profile.header], is_sure=True)
+    matches.headers = {name: matches.headers[name] for name in dataset.column_names if name in matches.headers}
+    return matches

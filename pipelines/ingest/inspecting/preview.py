@@ -1,0 +1,71 @@
+"""What a source makes of a file: its first rows, its faults and its totals."""
+
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from pipelines.ingest.formats.members import Member
+from pipelines.ingest.formats.raw import ROW
+from pipelines.ingest.ledger import Delivery, now
+from pipelines.ingest.parsing import batch_of
+from pipelines.ingest.rows import Judged
+from pipelines.ingest.signs import ticket_signs
+from pipelines.ingest.stored_rows import BatchRows
+from pipelines.report.console import Block, Grid
+from schemas.datasets import BILLING, INTERRUPTIONS
+from schemas.findings import WARNINGS
+from schemas.record_tables import ROWS_PER_DELIVERY
+from schemas.settings import Settings
+from warehouse.engine import compute
+from warehouse.engine.connection import Room
+from warehouse.engine.read_rows import ReadDelivery
+
+_ROWS_SHOWN = 8
+_REASONS_SHOWN = 5
+
+
+def _outages_in_force(judged: Judged, member: Member, name: str, settings: Settings, scratch: Path) -> pl.DataFrame:
+    """From the models of a run, so that the versions, repeats and stages of a ticket count as they will there."""
+    batch = batch_of(Delivery(INTERRUPTIONS.name, 1, member.name, "", now()), ROWS_PER_DELIVERY, member, name, settings)
+    stored = BatchRows(batch, ROWS_PER_DELIVERY + 1, Path(tempfile.mkdtemp(dir=scratch)))
+    stored.write(0, valid := judged.rows.filter(status="valid"))
+    read = ReadDelivery([replace(batch, rows_read=valid.height)], list(stored.valid.values()), [], [], None)
+    models = compute.open_models([read], [], settings, [], settings.today(), Room.within(settings.resources, scratch))
+    with models.db:
+        return models.frame("select customers, customer_minutes, duration_minutes from interruptions")
+
+
+def _totals(judged: Judged, member: Member, name: str, settings: Settings, scratch: Path) -> str:
+    dataset, status = settings.sources[name].target, judged.rows["status"]
+    totals = [f"{len(status):,} rows", f"{(status == 'rejected').sum():,} rejected"]
+    totals += [f"{count:,} {fate}" for fate in ("skipped", "duplicate") if (count := (status == fate).sum())]
+    remark = ""
+    if dataset is INTERRUPTIONS and (status == "valid").any():
+        rows = _outages_in_force(judged, member, name, settings, scratch)
+        minutes = rows.select(pl.coalesce("customer_minutes", pl.col("customers") * pl.col("duration_minutes")).sum())
+        totals += [f"{rows['customers'].sum():,} customers", f"{minutes.item():,.0f} customer-minutes"]
+        if uncounted := rows["customers"].null_count():
+            remark = f" A run adds the customers of the rows that state no count, of which there are {uncounted:,}."
+    if dataset is BILLING:
+        totals.append(f"{judged.rows.filter(status='valid')['kwh'].sum():,.0f} kWh")
+    return f"Totals: {', '.join(totals)}.{remark}"
+
+
+def preview(judged: Judged, member: Member, name: str, settings: Settings, scratch: Path) -> Iterator[Block]:
+    """`name` is that of the source in the settings."""
+    source, zone = settings.sources[name], settings.utility.timezone
+    rows, dataset = judged.rows, source.target
+    yield f"Read as {dataset.name}: {judged.conventions}."
+    valid = rows.filter(status="valid")
+    given = [c.name for c in dataset.columns if (valid[c.name].cast(pl.String) != (c.default or "")).any()]
+    local = pl.col(pl.Datetime(time_zone="UTC")).dt.convert_time_zone(zone).dt.to_string("%Y-%m-%d %H:%M:%S%:z")
+    if valid.height:
+        yield Grid(["row", *given], valid.head(_ROWS_SHOWN).select(ROW, *given).with_columns(local).rows())
+    for row, reason in rows.filter(status="rejected").head(_REASONS_SHOWN).select(ROW, "fault").iter_rows():
+        yield f"Row {row} would be rejected: {reason}."
+    for finding in judged.findings + [sign.finding for sign in ticket_signs(valid.lazy(), source)]:
+        yield f"The file {finding.message} {WARNINGS.get(finding.code, '')}".strip()
+    yield _totals(judged, member, name, settings, scratch)

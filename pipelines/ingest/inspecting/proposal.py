@@ -1,0 +1,141 @@
+"""A [sources] block, proposed from the columns that were matched."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from pipelines.commands.scaffold import toml_text
+from pipelines.ingest.inspecting.codes import planned_among, proposed_values
+from pipelines.ingest.inspecting.matching import Matches
+from pipelines.ingest.inspecting.profiles import Profile
+from pipelines.ingest.inspecting.vocabulary import likeness, unit_in
+from pipelines.ingest.rows import Judged
+from schemas.columns import UNITS, Column
+from schemas.datasets import INTERRUPTIONS
+from schemas.text import fold
+
+
+def _toml(setting: str | list[str] | dict[str, str]) -> str:
+    if isinstance(setting, dict):
+        return "{ " + ", ".join(f"{toml_text(key)} = {toml_text(text)}" for key, text in setting.items()) + " }"
+    texts = [setting] if isinstance(setting, str) else setting
+    return toml_text(texts[0]) if len(texts) == 1 else f"[{', '.join(map(toml_text, texts))}]"
+
+
+def _comment(text: str) -> str:
+    return "# " + " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+
+
+@dataclass
+class Proposal:
+    settings: dict[str, Any]
+    headers: list[str]
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    values: dict[str, dict[str, str]] = field(default_factory=dict)
+    # Our columns whose header is a guess.
+    unsure: set[str] = field(default_factory=set)
+    # What only a person can decide, as comments in the block.
+    questions: list[str] = field(default_factory=list)
+    open_values: dict[str, list[str]] = field(default_factory=dict)
+    # Headers that are our own names, and so need no mapping.
+    own: set[str] = field(default_factory=set)
+
+    def source_settings(self) -> dict[str, Any]:
+        return self.settings | {"columns": self.columns, "units": self.units, "values": self.values}
+
+    def pin(self, judged: Judged) -> None:
+        """What this file proves, a short night's file may not."""
+        if judged.decided.date_order:
+            self.settings["date_order"] = judged.decided.date_order
+        if judged.decided.decimal == ",":
+            self.settings["decimal"] = ","
+
+    def toml(self, name: str) -> str:
+        lines = [f"[sources.{name}]", *(f"{key} = {_toml(setting)}" for key, setting in self.settings.items())]
+        used = self.own | {header for headers in self.columns.values() for header in headers}
+        left_out = ", ".join(header for header in self.headers if header and header not in used)
+        lines += map(_comment, self.questions + [f"Left out: {left_out}."] * bool(left_out))
+        if self.columns:
+            lines.append(f"[sources.{name}.columns]")
+            lines += [
+                f"{key} = {_toml(one)}" + "  # unsure" * (key in self.unsure) for key, one in self.columns.items()
+            ]
+        if self.units:
+            lines += [f"[sources.{name}.units]", *(f"{key} = {_toml(one)}" for key, one in self.units.items())]
+        for column, mapping in self.values.items():
+            lines += [f"[sources.{name}.values.{column}]", *(f"{_toml(a)} = {_toml(b)}" for a, b in mapping.items())]
+            lines += [f"# {_toml(theirs)} = ?" for theirs in self.open_values.get(column, [])]
+        return "\n".join(lines)
+
+
+def _propose_unit(proposal: Proposal, column: Column, profile: Profile) -> None:
+    known = list(UNITS[column.measure]) if column.measure else []
+    unit = unit_in(profile.header, column)
+    if unit in known[1:]:
+        proposal.units[column.name] = str(unit)
+    elif unit is None and column.measure in ("time", "length", "energy") and profile.has_numbers:
+        proposal.questions.append(
+            f"Unsure: {profile.header} is taken to be in {known[0]}. "
+            f'If not, add: units = {{ {column.name} = "{known[2]}" }}'
+        )
+
+
+def _propose_values(proposal: Proposal, column: Column, profile: Profile) -> None:
+    values = proposed_values(profile, column)
+    if values.unknown:
+        proposal.questions.append(
+            f"Give each ? under values.{column.name} one of: {', '.join(column.values)}. "
+            "Until then its rows are rejected."
+        )
+    if values.mapping or values.unknown:
+        proposal.values[column.name], proposal.open_values[column.name] = values.mapping, values.unknown
+
+
+def _propose_kind(proposal: Proposal, matches: Matches, profiles: dict[str, Profile]) -> None:
+    """Where no header names the kind, the values of another column may give it."""
+    free = [profile for header, profile in profiles.items() if matches.is_free(header) and len(profile.codes) <= 12]
+    for profile in [*free, *(profiles[header] for header in matches.headers.get("cause", []))]:
+        if mapping := planned_among(profile):
+            proposal.columns["kind"], proposal.values["kind"] = [profile.header], mapping
+            proposal.unsure.add("kind")
+            return
+
+
+def _ask_about_outages(proposal: Proposal, matches: Matches, profiles: dict[str, Profile]) -> None:
+    for header in matches.headers.get("feeder_id", []):
+        if profiles[header].cells.has_nulls():
+            proposal.questions.append(
+                f"If a blank {header} means the one above, add: fill_down = [{toml_text(header)}]"
+            )
+    for header, profile in profiles.items():
+        if likeness(header, INTERRUPTIONS.column("event_id")) and profile.numbers_the_rows:
+            if header in proposal.own:
+                proposal.questions.append(f"Unsure: {header} counts from 1. If each file does so, rename the column.")
+            elif "event_id" not in matches.headers:
+                proposal.questions.append(f"{header} only numbers the rows, so it is not taken as the ticket.")
+
+
+def propose(matches: Matches, profiles: list[Profile], settings: dict[str, Any]) -> Proposal:
+    dataset, by_header = matches.dataset, {profile.header: profile for profile in reversed(profiles)}
+    proposal = Proposal(
+        {"dataset": dataset.name} | settings, [one.header for one in profiles], unsure=set(matches.unsure)
+    )
+    for name, headers in matches.headers.items():
+        column, profile = dataset.column(name), by_header[headers[0]]
+        if [fold(header) for header in headers] == [fold(name)]:
+            proposal.own.add(headers[0])
+        elif name == "duration_minutes" and "end" in matches.headers:
+            continue
+        else:
+            proposal.columns[name] = headers
+            _propose_unit(proposal, column, profile)
+        if column.kind == "code":
+            _propose_values(proposal, column, profile)
+    if dataset is INTERRUPTIONS:
+        _ask_about_outages(proposal, matches, by_header)
+        if "kind" not in matches.headers:
+            _propose_kind(proposal, matches, by_header)
+    proposal.questions += [
+        f"No header looks like {' or '.join(group)}. Map one under columns." for group in matches.missing
+    ]
+    return proposal
