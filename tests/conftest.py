@@ -1,4 +1,3 @@
-import fcntl
 import gc
 import os
 import signal
@@ -8,6 +7,7 @@ from itertools import islice
 from zoneinfo import ZoneInfo
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from pipelines.nightly.prefect_settings import opt_out
@@ -83,8 +83,7 @@ def demo(tmp_path_factory, worker_id):
     """Read it, or copy it. Do not change it. The first process that needs it makes it for all."""
     own = tmp_path_factory.getbasetemp()
     made = Workspace((own if worker_id == "master" else own.parent) / "demo-site")
-    with made.root.with_suffix(".lock").open("a") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with FileLock(made.root.with_suffix(".lock")):
         if not made.site.latest.exists():
             ended = command("demo", made.root)
             assert ended.status == 0, ended.text

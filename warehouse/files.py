@@ -14,13 +14,17 @@ from typing import IO, TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import polars as pl
 
+IS_WINDOWS = os.name == "nt"
 _RECHECK_SECONDS = 7 * 86400
 # A file written again within one tick of the file system's clock keeps its times.
 _CLOCK_TICK_SECONDS = 2
 
 
 def sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
+    # Windows cannot open a folder, and flushes only a file that is open for writing.
+    if IS_WINDOWS and path.is_dir():
+        return
+    descriptor = os.open(path, os.O_RDWR if IS_WINDOWS else os.O_RDONLY)
     try:
         os.fsync(descriptor)
     finally:
@@ -35,12 +39,22 @@ def move_into_place(draft: Path, target: Path) -> None:
     sync(target.parent)
 
 
-def write_json(target: Path, content: object) -> None:
+def make_read_only(path: Path) -> None:
+    """Not on Windows, where a read-only file cannot be deleted."""
+    if not IS_WINDOWS:
+        path.chmod(0o444)
+
+
+def write_text(target: Path, text: str) -> None:
     """The draft has a fixed name, so the next write clears what a crash left."""
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{target.name}.draft")
-    draft.write_text(json.dumps(content, indent=1, default=str) + "\n", "utf-8")
+    draft.write_text(text, "utf-8", newline="\n")
     move_into_place(draft, target)
+
+
+def write_json(target: Path, content: object) -> None:
+    write_text(target, json.dumps(content, indent=1, default=str) + "\n")
 
 
 class _File(io.FileIO):

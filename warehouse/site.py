@@ -1,11 +1,12 @@
 """The folder that holds one utility."""
 
-import fcntl
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from schemas.errors import InputError, PassingError
 from schemas.settings import Settings
@@ -53,6 +54,18 @@ class Site:
         return self.root / "published" / "latest"
 
     @property
+    def latest_pointer(self) -> Path:
+        """Where links are not allowed, this file names the latest release, and `latest` is a copy of it."""
+        return self.latest.with_suffix(".txt")
+
+    @property
+    def latest_folder(self) -> Path:
+        """The latest release's own folder, which need not exist."""
+        if self.latest.is_symlink() or not self.latest_pointer.is_file():
+            return self.latest.resolve()
+        return (self.releases / self.latest_pointer.read_text("utf-8").strip()).resolve()
+
+    @property
     def state(self) -> Path:
         """Whatever can be deleted between runs without loss."""
         return self.root / "state"
@@ -68,11 +81,11 @@ class Site:
     def hold(self, name: str, doing: str) -> Iterator[None]:
         """An exclusive lock, which the kernel drops when its holder dies."""
         self.state.mkdir(exist_ok=True)
-        with (self.state / f"{name}.lock").open("a") as lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise SiteBusyError(f"{doing} is already in progress on {self.root}. This one stops.") from None
+        try:
+            lock = FileLock(self.state / f"{name}.lock", blocking=False).acquire()
+        except Timeout:
+            raise SiteBusyError(f"{doing} is already in progress on {self.root}. This one stops.") from None
+        with lock:
             yield
 
     @contextmanager

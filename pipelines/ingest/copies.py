@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from warehouse.files import Checksums, move_into_place, writing
+from warehouse.files import Checksums, make_read_only, move_into_place, writing
 
 _PACKED = ".zst"
 _CHUNK_BYTES = 2**22
@@ -80,7 +80,7 @@ class Copies:
             for first in range(0, len(starts), _PIECES_AT_ONCE):
                 pieces = starts[first : first + _PIECES_AT_ONCE]
                 file.writelines(pool.map(partial(_frame, plain.fileno()), pieces))
-        draft.chmod(0o444)
+        make_read_only(draft)
         move_into_place(draft, self.folder / draft.name)
         (self.folder / sha256).unlink(missing_ok=True)
         self.staged.pop(sha256, None)

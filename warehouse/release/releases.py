@@ -1,5 +1,6 @@
 """Immutable releases, their manifests, and the link to the newest."""
 
+import errno
 import glob
 import json
 import re
@@ -13,12 +14,23 @@ from typing import Any
 
 import polars as pl
 
-from schemas.errors import InputError
+from schemas.errors import InputError, PassingError
 from schemas.settings import Publish, Settings
 from schemas.toml_file import validate
 from warehouse.engine.connection import Connection, connect, identifier, literal, lock_down, open_read_only
 from warehouse.engine.version import product_version
-from warehouse.files import Checksums, move_into_place, sha256, sync, write_json
+from warehouse.files import (
+    IS_WINDOWS,
+    Checksums,
+    make_read_only,
+    move_into_place,
+    read_json_if_sound,
+    sha256,
+    share,
+    sync,
+    write_json,
+    write_text,
+)
 from warehouse.release import slim
 from warehouse.release.warehouse_file import WAREHOUSE
 from warehouse.site import Site
@@ -26,6 +38,7 @@ from warehouse.site import Site
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 REPORT = "report.html"
+_LINKS_REFUSED = (errno.EPERM, errno.EACCES, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL, None)
 _ID = re.compile(r"\d{6,}-\d{8}T\d{6}Z")
 
 
@@ -56,9 +69,9 @@ class Release:
 
     @classmethod
     def latest(cls, site: Site) -> "Release":
-        if not site.latest.exists():
+        if not site.latest_folder.exists():
             raise InputError(f"{site.root} has no release yet. Run `gridledger run` first.")
-        return cls.at(site.latest)
+        return cls.at(site.latest_folder)
 
     @classmethod
     def named(cls, site: Site, name: str) -> "Release":
@@ -188,7 +201,7 @@ def write(
         write_json(draft / MANIFEST, manifest)
         for path in draft.rglob("*"):
             if path.is_file():
-                path.chmod(0o444)
+                make_read_only(path)
             sync(path)
         move_into_place(draft, site.releases / name)
     finally:
@@ -196,16 +209,44 @@ def write(
     return Release.at(site.releases / name)
 
 
-def link(site: Site, release: Release) -> None:
-    target = Path(site.releases.name) / release.folder.name
-    if site.latest.is_symlink() and site.latest.readlink() == target:
-        return
-    draft = site.latest.with_name(".latest.draft")
+def _drafted_link(draft: Path, target: Path) -> bool:
+    """Windows lets few users make a link, and cannot swap one in a single step. Some file systems have none."""
     draft.unlink(missing_ok=True)
-    draft.symlink_to(target)
-    if site.latest.is_dir() and not site.latest.is_symlink():  # a backup tool followed the link
-        _discard(site, site.latest)
+    try:
+        if not IS_WINDOWS:
+            draft.symlink_to(target)
+    except OSError as error:
+        if error.errno not in _LINKS_REFUSED:
+            raise
+    return draft.is_symlink()
+
+
+def _copy_as_latest(site: Site, release: Release) -> None:
+    """The pointer moves in one step, and the product reads by it. The copy is for programs that open `latest`."""
+    write_text(site.latest_pointer, release.folder.name + "\n")
+    if site.latest.is_symlink():
+        site.latest.unlink()
+    if read_json_if_sound(site.latest / MANIFEST).get("release") == release.id:
+        return
+    shutil.rmtree(draft := site.releases / ".copy", ignore_errors=True)
+    shutil.copytree(release.folder, draft, copy_function=lambda source, target: share(Path(source), Path(target)))
+    try:
+        if site.latest.exists():
+            _discard(site, site.latest)
+    except PermissionError:
+        raise PassingError(f"{site.latest} is still the release before: a program has it open. Close that.") from None
     move_into_place(draft, site.latest)
+
+
+def link(site: Site, release: Release) -> None:
+    target, draft = Path(site.releases.name) / release.folder.name, site.latest.with_name(".latest.draft")
+    if not (site.latest.is_symlink() and site.latest.readlink() == target):
+        if not _drafted_link(draft, target):
+            return _copy_as_latest(site, release)
+        if site.latest.is_dir() and not site.latest.is_symlink():  # a copy, perhaps by a backup tool
+            _discard(site, site.latest)
+        move_into_place(draft, site.latest)
+    return site.latest_pointer.unlink(missing_ok=True)
 
 
 def _discard(site: Site, folder: Path) -> None:
@@ -218,7 +259,7 @@ def _discard(site: Site, folder: Path) -> None:
 def prune(site: Site, publish: Publish, filed: set[str]) -> None:
     def older_than(newest: int) -> list[Path]:
         older = folders(site)[:-newest]
-        return [folder for folder in older if folder.name not in filed and folder.resolve() != site.latest.resolve()]
+        return [folder for folder in older if folder.name not in filed and folder.resolve() != site.latest_folder]
 
     for folder in older_than(publish.keep_releases):
         _discard(site, folder)
@@ -229,5 +270,5 @@ def prune(site: Site, publish: Publish, filed: set[str]) -> None:
 
 
 def clear_debris(site: Site) -> None:
-    for name in (".draft", ".discarded"):
+    for name in (".draft", ".discarded", ".copy"):
         shutil.rmtree(site.releases / name, ignore_errors=True)
