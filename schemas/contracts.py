@@ -1,18 +1,26 @@
 """The pandera contract of each dataset, derived from its declaration."""
 
+import os
 from collections.abc import Iterator
 from functools import cache
 from threading import Lock
 
-import pandera.polars as pa
 import polars as pl
-from pandera.errors import SchemaErrors
 
 from schemas import limits
 from schemas.columns import Column, Dataset
 from schemas.datasets import INTERRUPTIONS, WHO
 from schemas.frames import DTYPES
 from schemas.network_datasets import COMPONENTS
+
+# On import, pandera takes settings from the environment that change its backend, or stop it if they are mistyped.
+_HIDDEN = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("PANDERA_")}
+try:
+    import pandera.polars as pa
+    from pandera.config import ValidationDepth, config_context
+    from pandera.errors import SchemaErrors
+finally:
+    os.environ.update(_HIDDEN)
 
 Rule = tuple[str, pl.Expr]
 # While it validates, pandera keeps how deep to check in a global.
@@ -103,7 +111,8 @@ def breaches(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
     """The first breach of the contract in each row that has one: `position`, `column_name` and `reason`."""
     empty = frozenset(name for name in dataset.column_names if rows[name].null_count() == rows.height)
     try:
-        with _ONE_AT_A_TIME:
+        # The program that calls us may have imported pandera first, with the checks switched off.
+        with _ONE_AT_A_TIME, config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
             contract(dataset, empty).validate(rows, lazy=True)
     except SchemaErrors as errors:
         cases: pl.DataFrame = errors.failure_cases
