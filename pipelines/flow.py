@@ -5,24 +5,27 @@ from pipelines.nightly.prefect_settings import opt_out
 
 opt_out()
 
+import asyncio
 import logging
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from contextvars import ContextVar
 from functools import partial
+from threading import Thread
 from typing import Any
+from uuid import UUID
 
 from prefect import flow, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
-from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
-from prefect.schedules import Cron
+from prefect.runner import Runner
 from prefect.types.entrypoint import EntrypointType
 
 from pipelines import nightly
-from pipelines.nightly import summary
+from pipelines.nightly import booking, summary
 from pipelines.nightly.cluster import on_cluster, workers_for
 from pipelines.report.console import markdown, show, with_progress
 from schemas.errors import InputError, PassingError
@@ -108,15 +111,31 @@ def serve(site: Site) -> None:
     settings = site.settings()
     # Several sites may share a server, and even a name.
     name = "".join(filter(str.isalnum, fold(settings.utility.name))) + "-" + digest(str(site.root.resolve()))[:8]
-    nightly_flow.serve(
+    booking.drop_older_deployment(f"{nightly_flow.name}/{name}")
+    # The site's lock keeps runs apart. A concurrency limit would stay taken if the server stopped during a run.
+    runner = Runner(name=name, limit=1, pause_on_shutdown=False)
+    deployment = runner.add_flow(
+        nightly_flow,
         name=name,
-        schedule=Cron(settings.schedule.cron, timezone=settings.utility.timezone),
+        description=f"`gridledger serve` books its runs: {settings.schedule.cron!r} in {settings.utility.timezone}.",
         parameters={"site": str(site.root)},
-        limit=1,
-        global_limit=ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW),
         entrypoint_type=EntrypointType.MODULE_PATH,
-        print_starting_message=False,
     )
+    assert isinstance(deployment, UUID)
+    bookings = booking.Bookings(settings, deployment)
+    is_late, due = bookings.begin(site)
+    late = " A run was missed or cut short, and starts now." * is_late
+    show(f"Serving {site.root} on {settings.schedule.cron!r}.{late} Next run: {due:%Y-%m-%d %H:%M %Z}. Ctrl-C stops.")
+
+    async def until_either_ends() -> None:
+        keeper = Thread(target=bookings.keep_up, args=[due], daemon=True)
+        keeper.start()
+        running = asyncio.create_task(runner.start())
+        while keeper.is_alive() and not running.done():
+            await asyncio.wait([running], timeout=1)
+
+    with suppress(KeyboardInterrupt):
+        asyncio.run(until_either_ends())
 
 
 if __name__ == "__main__":

@@ -5,13 +5,13 @@ from datetime import datetime, timedelta
 from enum import IntEnum
 from zoneinfo import ZoneInfo
 
-from cronsim import CronSim
-
 from pipelines.ingest.feeds import Feed
 from pipelines.nightly import summary
-from pipelines.nightly.run_record import last_run
+from pipelines.nightly.run_record import hanging, last_run, started_at
+from pipelines.nightly.schedule import due_after
 from pipelines.report.console import Block, Grid
 from schemas.settings import Settings
+from warehouse.engine.connection import Connection
 from warehouse.release.releases import Release
 from warehouse.site import Site
 
@@ -45,13 +45,28 @@ def _check_last_run(status: Status, site: Site, settings: Settings, now: datetim
     if not (run := last_run(site)):
         status.troubles.append((Health.CRITICAL, "No run is on record. Run `gridledger run`."))
         return
-    started = datetime.fromisoformat(run["started_at"]).astimezone(now.tzinfo)
+    started = started_at(run).astimezone(now.tzinfo)
     status.details.append(f"Last run: {run['result']}, started {started:%Y-%m-%d %H:%M %Z}.")
     if run["result"] == "failed":
         status.troubles.append((Health.CRITICAL, f"The last run failed. {run['message']}"))
-    if now > (due := next(CronSim(settings.schedule.cron, started))) + _GRACE:
+    if trouble := hanging(run):
+        status.troubles.append((Health.CRITICAL, trouble))
+    elif now > (due := due_after(settings, started)) + _GRACE:
         status.troubles.append((Health.WARNING, f"No run has started since one was due at {due:%Y-%m-%d %H:%M %Z}."))
     status.troubles += [(Health.WARNING, notice) for notice in run.get("notices", [])]
+
+
+def _lacks(db: Connection) -> list[str]:
+    """A site can run well every night, and still have no figures."""
+    empty = db.sql(
+        """select dataset from deliveries group by all
+        having sum(rows_read - rows_skipped - rows_rejected) = 0 order by all"""
+    ).fetchall()
+    lacks = [f"The files of {dataset} hold no valid row. Check the export." for (dataset,) in empty]
+    served = "select count(*) > 0 and count(coalesce(nullif(customers_served, 0), nullif(kva_installed, 0))) = 0"
+    if db.sql(f"{served} from indices where scope = 'system'").fetchall()[0][0]:
+        lacks.append("No customers are served, so there are no indices. Set customers_served, or deliver customers.")
+    return lacks
 
 
 def _check_release(status: Status, release: Release, settings: Settings, now: datetime, *, strict: bool) -> None:
@@ -68,6 +83,7 @@ def _check_release(status: Status, release: Release, settings: Settings, now: da
     ages = [(feed.dataset, age(feed.last_delivery_at), age(feed.newest_record)) for feed in feeds]
     status.details += [f"Latest release: {release.id}", "", Grid(["Feed", "last delivery", "newest record"], ages), ""]
     with release.connect() as db:
+        status.troubles += [(Health.WARNING, lack) for lack in _lacks(db)]
         status.details += summary.findings(db)
         if strict and db.sql("from findings where severity = 'warning'").limit(1).fetchall():
             status.troubles.append((Health.WARNING, "The latest release has warnings among its findings."))
@@ -77,7 +93,7 @@ def examine(site: Site, *, strict: bool = False) -> Status:
     settings, status = site.settings(), Status()
     now = datetime.now(ZoneInfo(settings.utility.timezone))
     _check_last_run(status, site, settings, now)
-    if site.latest.exists():
+    if site.latest_folder.exists():
         _check_release(status, Release.latest(site), settings, now, strict=strict)
     else:
         status.troubles.append((Health.CRITICAL, "There is no release."))

@@ -1,13 +1,16 @@
 """One real server, started by `serve`, for all of these."""
 
 import os
+import re
 import signal
 
 import httpx
+import psutil
 import pytest
 
+from pipelines.nightly.run_record import last_run
 from tests.support import PATIENCE_SECONDS, Workspace, eventually
-from warehouse.files import read_json_if_sound
+from warehouse.files import digest, read_json_if_sound, write_json
 
 pytestmark = pytest.mark.xdist_group("prefect")
 LOG = "event_id,start,duration_minutes,customers\nE,2023-04-03 10:00,60,5\n"
@@ -31,13 +34,51 @@ cli.main()
 """
 
 
+# Another site takes the port between the look at it and the start of the server.
+SERVE_IN_A_RACE = """
+import http.server, threading
+from pipelines import cli
+from pipelines.nightly import server
+
+other = http.server.HTTPServer(("127.0.0.1", 0), http.server.SimpleHTTPRequestHandler)
+threading.Thread(target=other.serve_forever, daemon=True).start()
+taken, free_port = [other.server_port], server._free_port
+server._free_port = lambda asked: taken.pop() if taken else free_port(asked)
+cli.main()
+"""
+LAST_WEEKDAY = '[schedule]\ncron = "0 2 LW * *"'
+
+
+def with_a_missed_run_that_will_wait(root):
+    """A run waits for a new file to settle, which gives a test the time to stop it."""
+    site = Workspace(root).configure(LAST_WEEKDAY)
+    site.site.settings_file.write_text(site.site.settings_file.read_text().replace("seconds = 0", "seconds = 3600"))
+    site.deliver("a.csv", LOG)
+    write_json(site.site.state / "last_run.json", {"result": "published", "started_at": "2023-01-01T00:00:00+00:00"})
+    return site
+
+
+def is_running(site):
+    return last_run(site.site)["result"] == "running"
+
+
 class Served:
     def __init__(self, site, process, log):
         self.site, self.process, self.log = site, process, log
         self.url = eventually(lambda: read_json_if_sound(site.site.state / "server.json").get("url"))
+        self.password = (site.site.state / "server.password").read_text().strip()
+        self.environment = os.environ | {"PREFECT_API_URL": self.url, "PREFECT_API_AUTH_STRING": self.password}
+
+    def post(self, path, **content):
+        options = {"auth": tuple(self.password.split(":")), "trust_env": False, "timeout": PATIENCE_SECONDS}
+        return httpx.post(f"{self.url}/{path}", json=content, **options).raise_for_status().json()
 
     def listed(self, what):
-        return httpx.post(f"{self.url}/{what}/filter", json={}, trust_env=False, timeout=PATIENCE_SECONDS).json()
+        return self.post(f"{what}/filter")
+
+    def runs(self, site, state):
+        runs = [run for run in self.listed("flow_runs") if run["parameters"]["site"] == str(site.root)]
+        return [run for run in runs if run["state_type"] == state]
 
     def attempts(self, site, step):
         """Of each such task that has ended for good. One that waits for its next attempt has not."""
@@ -49,9 +90,16 @@ class Served:
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
+    """It was stopped in the middle of a run, and started again."""
     folder = tmp_path_factory.mktemp("served")
-    site = Workspace(folder / "site").configure('[schedule]\ncron = "* * * * *"', timezone="America/Lima")
-    site.deliver("a.csv", LOG)
+    site = with_a_missed_run_that_will_wait(folder / "site")
+    with (folder / "first").open("w") as log, site.process("serve", stdout=log, program=SERVE_IN_A_RACE) as process:
+        try:
+            eventually(lambda: is_running(site) or process.poll() is not None)
+        finally:
+            process.terminate()
+    assert (process.returncode, (folder / "first").read_text().count("Starting a Prefect server")) == (0, 2)
+    site.configure('[schedule]\ncron = "* * * * *"', timezone="America/Lima")
     with (folder / "log").open("w") as log, site.process("serve", stdout=log) as process:
         try:
             yield Served(site, process, folder / "log")
@@ -59,11 +107,41 @@ def served(tmp_path_factory):
             process.terminate()
 
 
+def test_the_server_asks_for_a_password_that_only_its_owner_can_read(served):
+    assert httpx.post(f"{served.url}/deployments/filter", trust_env=False).status_code == 401
+    assert (served.site.site.state / "server.password").stat().st_mode & 0o777 == 0o600
+
+
+def test_after_a_kill_in_mid_run_the_run_is_made_up_and_the_next_is_booked_as_printed(served, tmp_path):
+    site = with_a_missed_run_that_will_wait(tmp_path / "site")
+    # As an earlier version left its deployment.
+    older = {"name": "test-" + digest(str(site.root.resolve()))[:8], "concurrency_limit": 1}
+    served.post("deployments/", **older, flow_id=served.post("flows/", name="gridledger-nightly")["id"])
+    with site.process("serve", env=served.environment) as process:
+        try:
+            eventually(lambda: is_running(site))
+        finally:
+            for one in [*psutil.Process(process.pid).children(recursive=True), process]:
+                one.kill()
+    eventually(lambda: not is_running(site))
+    site.configure(LAST_WEEKDAY)
+    with site.process("serve", env=served.environment) as process:
+        try:
+            printed = re.search(r"starts now. Next run: (.*) UTC", process.stdout.readline())[1]
+            eventually(lambda: served.runs(site, "COMPLETED"))
+        finally:
+            process.terminate()
+    (booked,) = served.runs(site, "SCHEDULED")
+    assert (site.index("saifi"), booked["expected_start_time"][:16].replace("T", " ")) == (0.05, printed)
+    assert (len(served.runs(site, "CRASHED")), served.runs(site, "RUNNING")) == (1, [])
+    assert [one["global_concurrency_limit"] for one in served.listed("deployments")] == [None, None]
+
+
 def test_with_a_cluster_each_file_and_partition_is_a_task_that_runs_there(served, billed_site, dask):
     site, expected = billed_site
     dask.workers(2)
     dask.serve(site)
-    with site.process("run", "--prefect", env=os.environ | {"PREFECT_API_URL": served.url}) as process:
+    with site.process("run", "--prefect", env=served.environment) as process:
         output = process.stdout.read()
     assert process.returncode == 0, output
     assert site.contents() == expected
@@ -73,24 +151,22 @@ def test_with_a_cluster_each_file_and_partition_is_a_task_that_runs_there(served
 
 @pytest.mark.parametrize("lost", ["worker", "scheduler"])
 def test_a_cluster_that_is_lost_ends_the_flow_with_a_message(served, site, dask, lost):
-    environment = os.environ | {"PREFECT_API_URL": served.url}
     program = "from pipelines import cli, flow; flow.RETRY_DELAYS_SECONDS[:] = [0]; cli.main()"
     site.datasets(feeders="feeder_id\nF")
-    run, worker = dask.run_until_tasks_wait(site, "--prefect", env=environment, program=program)
+    run, worker = dask.run_until_tasks_wait(site, "--prefect", env=served.environment, program=program)
     (worker if lost == "worker" else dask.scheduler).kill()
     output, _ = run.communicate(timeout=PATIENCE_SECONDS)
     assert (run.returncode, "Dask scheduler" in output, "Traceback" in output) == (3, True, False), output
 
 
 def test_only_passing_faults_are_retried(served, site):
-    environment = os.environ | {"PREFECT_API_URL": served.url}
     site.deliver("a.csv", "a,b\n1,2\n")
-    with site.process("run", "--prefect", env=environment) as process:
+    with site.process("run", "--prefect", env=served.environment) as process:
         output = process.stdout.read()
     assert (process.returncode, "a.csv" in output, "Traceback" in output) == (2, True, False), output
     assert eventually(lambda: served.attempts(site, "Read and validate")) == [1]
     site.deliver("a.csv", LOG)
-    with site.process("run", "--prefect", env=environment, program=FLAKY_RUN) as process:
+    with site.process("run", "--prefect", env=served.environment, program=FLAKY_RUN) as process:
         output = process.stdout.read()
     assert process.returncode == 0, output
     assert eventually(lambda: served.attempts(site, "Write the release")) == [2]
@@ -101,9 +177,8 @@ def test_a_scheduled_run_publishes_a_release_and_ctrl_c_stops_all(served):
     eventually(lambda: "Published" in served.log.read_text())
     assert served.site.index("saifi") == 0.05
     assert served.url.startswith("http://127.0.0.1:")
-    (deployment,) = served.listed("deployments")
-    assert deployment["schedules"][0]["schedule"]["timezone"] == "America/Lima"
-    assert deployment["global_concurrency_limit"]["limit"] == 1
+    # The first makes up for the run that was stopped. The third was booked after the start.
+    eventually(lambda: len(served.runs(served.site, "COMPLETED")) > 2)
     eventually(lambda: all(served.attempts(served.site, step) for step in STEPS))
     release = served.site.site.latest.resolve().name
     assert eventually(lambda: any(release in artifact["data"] for artifact in served.listed("artifacts")))
