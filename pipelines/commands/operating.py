@@ -31,7 +31,7 @@ def init(
         f"Made {site.root}. Next:",
         f"  1. In {site.settings_file.name}, check timezone (now {timezone}) and set customers_served.",
         f"  2. Put an outage export into {folder}/inbox/interruptions/.",
-        f"  3. gridledger inspect {folder} FILE, and paste the block that it prints into the settings.",
+        f"  3. gridledger inspect {folder} FILE, and check the block that it prints. --write adds it.",
         f"  4. gridledger run {folder}",
     )
 
@@ -103,6 +103,15 @@ def status(
     found = examine(Site.at(folder), strict=strict)
     show(*found.blocks)
     raise typer.Exit(found.health)
+
+
+@app.command("test-alert")
+def test_alert(folder: SiteFolder) -> None:
+    """Send a trial message to each URL of the site's alerts."""
+    from pipelines.nightly.alerts.watch import send_trial
+
+    count = send_trial(Site.at(folder))
+    show(f"A trial message went to {count} URL{'s' * (count > 1)}.")
 
 
 @app.command()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import ParamSpec, TypeVar
 
 from pipelines.nightly import steps
+from pipelines.nightly.alerts.watch import watching
 from pipelines.nightly.cluster import workers_for
 from pipelines.nightly.night import Night
 from pipelines.nightly.run_record import recording
@@ -66,7 +67,7 @@ def run(
 ) -> Outcome:
     """With `rebuild`, reads the ledger alone, trusts no cache, and always publishes."""
     step = _Step(runner)
-    with classified(), site.locked(), recording(site) as record, classified():
+    with watching(site) as watch, classified(), site.locked(), recording(site) as record, classified():
         night = Night.begin(site, rebuild=rebuild)
         releases.clear_debris(site)
         collected = step("Collect deliveries", steps.collect, night)
@@ -81,7 +82,8 @@ def run(
             release = _new_release(night, collected, step, workers(site, night.settings))
         notices += [message for message in release.set_aside if message not in notices]
         # A crash may have left a whole release that was never linked.
-        published = release.folder != site.latest.resolve()
+        published = release.folder != site.latest_folder
         step("Link and prune", steps.finish, night, collected.ledger, release)
+        notices += watch.succeeded(release)
         record.update(result="published" if published else "nothing new", notices=notices)
     return Outcome(release, published, notices)

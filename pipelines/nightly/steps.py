@@ -261,7 +261,7 @@ def publish(night: Night, collected: Collected, read: Read, history: History, ta
 
 
 def finish(night: Night, ledger: Ledger, release: Release) -> None:
-    is_new = release.folder != night.site.latest.resolve()
+    is_new = release.folder != night.site.latest_folder
     releases.link(night.site, release)
     releases.prune(night.site, night.settings.publish, {filing.release for filing in night.filings})
     if is_new and (built_on := releases.input_checksums(night.site)) is not None:

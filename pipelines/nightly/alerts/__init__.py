@@ -1,0 +1,1 @@
+"""Telling someone when a site needs attention, and when it has recovered."""
