@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from schemas import network_findings
+
 WARNINGS = {
     "rows_rejected": "See rejected_rows. Correct the rows in the source system and deliver them again.",
     "all_rows_skipped": "Check skip and only in the [sources] block.",
@@ -86,12 +88,6 @@ WARNINGS = {
     "short_critical_history": "Deliver the outages of the two years before.",
     "filed_period_changed": "`gridledger diff SITE RELEASE` says why. File the period again, or withdraw the delivery.",
     "filed_release_lost": "Restore it from a backup, or take the mark off with `gridledger file --undo`.",
-    "island": "Check its node, and the nodes of the components on its way to a feeder's source_node.",
-    "unsupplied_component": "Check from_node, to_node and the feeders' source_node.",
-    "missing_parameter": "Fill it in, or give the class a row in class_defaults. A rate per km needs length_km.",
-    "partial_prediction": "Fill it in, in load_points or damage_curves.",
-    "mesh_too_dense": "Mark the ties that are open as normally_open, or join components in series into one.",
-    "prediction_failed": "The historical tables are whole. Report this, with the network if you can.",
 }
 
 NOTES = {
@@ -102,8 +98,6 @@ NOTES = {
     "delivery_withdrawn": "`gridledger withdraw --undo` puts it back.",
     "stale_version": "Nothing, unless updated_at is wrong.",
     "no_inventory": "Deliver components of that class.",
-    "dangling_node": "Nothing, if it is the end of a line. Otherwise correct the node's name.",
-    "cut_sets_shortened": "Lower cut_set_order under [prediction], if the whole list is needed.",
     "no_weather": "Set normal_hours and adverse_hours under [weather].",
 }
 
@@ -121,6 +115,9 @@ class Finding:
 def catalogue() -> list[dict[str, str]]:
     return [
         {"code": code, "severity": severity, "remedy": remedy}
-        for severity, kinds in (("warning", WARNINGS), ("info", NOTES))
+        for severity, kinds in (
+            ("warning", WARNINGS | network_findings.WARNINGS),
+            ("info", NOTES | network_findings.NOTES),
+        )
         for code, remedy in kinds.items()
     ]

@@ -12,7 +12,7 @@ from pipelines.predict.simulation.draws import Draws, Repairs
 from pipelines.predict.simulation.judging import Judge
 from pipelines.predict.simulation.study import penalties_at_risk
 from schemas.errors import InputError
-from schemas.settings import Planning
+from schemas.network_settings import Planning
 
 Chosen = frozenset[str]
 NOTHING: Chosen = frozenset()

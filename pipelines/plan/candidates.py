@@ -10,8 +10,8 @@ from pipelines.plan.inputs import fault
 from pipelines.predict import Model
 from schemas.errors import InputError
 from schemas.frames import conform
+from schemas.network_settings import Planning
 from schemas.record_tables import CLEANED
-from schemas.settings import Planning
 
 # No id from a file starts with a space, so the ids that are made here are free.
 MARK = " +"

@@ -12,7 +12,7 @@ import polars as pl
 from pipelines.predict import Model
 from pipelines.predict.network import numbers
 from pipelines.predict.restoring import back_feeds
-from schemas.settings import Planning
+from schemas.network_settings import Planning
 from warehouse.engine.trees import Floats
 
 # Stands for the impedance of switches, and of whatever else has none given.

@@ -18,7 +18,7 @@ from pipelines.predict.model import predictable
 from pipelines.predict.restoring import back_feeds
 from schemas.errors import InputError
 from schemas.frames import conform
-from schemas.settings import Planning
+from schemas.network_settings import Planning
 from schemas.study_tables import STUDIES
 from warehouse.engine.trees import Flags, Floats
 from warehouse.release.releases import Release

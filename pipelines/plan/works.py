@@ -16,7 +16,7 @@ from pipelines.predict.model import predictable
 from pipelines.predict.simulation.judging import Judge, recent_bills
 from schemas.errors import InputError
 from schemas.frames import conform, frame
-from schemas.settings import Planning
+from schemas.network_settings import Planning
 from schemas.study_tables import STUDIES, WORK_INDICES
 from warehouse.release.releases import Release
 

@@ -10,7 +10,7 @@ from pipelines.predict.active import active_failures
 from pipelines.predict.cut_sets import Loops, minimal_cut_sets
 from pipelines.predict.effects import Effects, Sources
 from pipelines.predict.network import Network, flags, numbers
-from schemas.settings import Weather
+from schemas.network_settings import Weather
 from warehouse.engine.trees import Floats, Integers
 
 YEAR_HOURS = 8760

@@ -9,7 +9,7 @@ import polars as pl
 
 from pipelines.predict.loops import YEAR_HOURS
 from schemas.errors import InputError
-from schemas.settings import Weather
+from schemas.network_settings import Weather
 from warehouse.engine.trees import Floats
 
 State = TypeVar("State", bound=Hashable)

@@ -17,6 +17,10 @@ def catalogue(name: str) -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text("utf-8"))
 
 
+def findings_in(language: str) -> dict[str, Any]:
+    return catalogue(f"findings_{language}") | catalogue(f"network_findings_{language}")
+
+
 @dataclass(frozen=True)
 class Words:
     language: str
@@ -51,5 +55,5 @@ class Words:
         """Its heading and its remedy."""
         if self.language == "en":
             return code.replace("_", " ").capitalize(), remedy
-        heading, translated = catalogue("findings_es")[code]
+        heading, translated = findings_in(self.language)[code]
         return heading, translated

@@ -16,8 +16,8 @@ from pipelines.plan.problem import Limits, Problem
 from pipelines.plan.switches import Study
 from pipelines.report.console import Grid, show
 from schemas.frames import frame
+from schemas.network_settings import Planning
 from schemas.record_tables import CLEANED
-from schemas.settings import Planning
 from tests.pipelines.predict.networks import CURVES, line, model_of, part, point
 from warehouse.release.releases import Release
 from warehouse.site import Site

@@ -12,8 +12,8 @@ from pipelines.plan.clock import Clock
 from pipelines.plan.placement import place
 from pipelines.plan.problem import Limits, Problem
 from schemas.frames import frame
+from schemas.network_settings import Planning
 from schemas.record_tables import CLEANED
-from schemas.settings import Planning
 from tests.pipelines.predict.networks import CURVES, Literal, model_of, part, random_network
 
 KINDS = {

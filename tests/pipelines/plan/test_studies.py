@@ -15,8 +15,8 @@ from pipelines.plan.work_list import works_of
 from pipelines.predict.simulation.judging import Judge
 from schemas.errors import InputError
 from schemas.frames import frame
+from schemas.network_settings import Planning
 from schemas.record_tables import CLEANED
-from schemas.settings import Planning
 from tests.pipelines.predict.networks import CURVES, model_of, random_network
 
 NETWORK = {

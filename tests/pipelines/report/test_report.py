@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from pipelines.report.engine import ENGINE
-from pipelines.report.words import catalogue
+from pipelines.report.words import catalogue, findings_in
 from schemas import findings
 from tests.support import csv
 from tests.warehouse.models.regulations.helpers import outages, under
@@ -125,6 +125,6 @@ def test_a_chart_that_cannot_be_drawn_does_not_hold_back_the_release(site, monke
 
 
 def test_everything_has_a_spanish_text():
-    assert set(catalogue("findings_es")) == {kind["code"] for kind in findings.catalogue()}
+    assert set(findings_in("es")) == {kind["code"] for kind in findings.catalogue()}
     for english, spanish in catalogue("words").values():
         assert sorted(re.findall(r"{\w+}", english)) == sorted(re.findall(r"{\w+}", spanish))
