@@ -19,7 +19,7 @@ from schemas.settings import Resources, Source
 Format = Literal["text", "json", "markup", "workbook", "binary workbook", "parquet"]
 
 # Reading and judging takes at most about this many times a file's size. For parquet, its size as text.
-GROWTH: dict[Format, int] = {"text": 40, "json": 20, "markup": 40, "workbook": 8, "binary workbook": 20, "parquet": 40}
+GROWTH: dict[Format, int] = {"text": 40, "json": 35, "markup": 50, "workbook": 8, "binary workbook": 20, "parquet": 40}
 # What Python and the libraries take before any file is read.
 _OWN_BYTES = 300_000_000
 
