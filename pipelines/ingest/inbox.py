@@ -24,6 +24,10 @@ from schemas.settings import Settings
 from warehouse.engine.workers import on_threads
 from warehouse.files import Checksums, sha256, signature
 
+# Each is the code of a finding, and what it says of the file.
+BEING_WRITTEN = "file_waiting", "is still being written, and was left for the next run."
+_UNKNOWN_FORMAT = "file_not_understood", "is not in a known format, and was not read."
+
 
 @dataclass(frozen=True)
 class _File:
@@ -38,6 +42,20 @@ class _File:
 def printable(name: str) -> str:
     """A file name as text, whatever the locale and however the system stores its accents."""
     return unicodedata.normalize("NFC", os.fsencode(name).decode("utf-8", "backslashreplace"))
+
+
+def left_for_its_name(settings: Settings, dataset: str, name: str) -> tuple[str, str] | None:
+    if is_partial(name):
+        return "file_waiting", "is named as a transfer under way, and was left."
+    return None if has_known_suffix(name) or is_asked_for(settings, dataset, name) else _UNKNOWN_FORMAT
+
+
+def left_for_its_size(settings: Settings, label: str) -> tuple[str, str]:
+    """For a file over the limit, unless that stops the run."""
+    fault = f"is larger than the limit of {limits.FILE_BYTES:,} bytes. Split it."
+    if settings.quality.on_bad_file == "stop":
+        raise InputError(f"{label}: {fault}")
+    return "file_set_aside", fault
 
 
 def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
@@ -57,10 +75,10 @@ def _survey(inbox: Path, settings: Settings) -> tuple[list[_File], list[Finding]
         if dataset not in DATASETS or not name:
             message = f"inbox/{relative} is not in the folder of a dataset. {suggestion(dataset, DATASETS)}"
             findings.append(Finding("file_not_understood", message, source_file=relative))
-        elif is_partial(name):
-            findings.append(file.finding("file_waiting", "is named as a transfer under way, and was left."))
-        elif not path.is_file() or not (has_known_suffix(name) or is_asked_for(settings, dataset, name)):
-            findings.append(file.finding("file_not_understood", "is not in a known format, and was not read."))
+        elif left := left_for_its_name(settings, dataset, name):
+            findings.append(file.finding(*left))
+        elif not path.is_file():
+            findings.append(file.finding(*_UNKNOWN_FORMAT))
         elif is_companion(settings, dataset, name, path):
             findings.append(file.finding("file_not_understood", NAMES_NO_COLUMNS))
         else:
@@ -109,15 +127,12 @@ def collect(ledger: Ledger, settings: Settings, checksums: Checksums) -> tuple[l
     """The inbox's files, each with a copy in the ledger or staged for it. The findings tell of those that were left."""
     files, findings = _survey(ledger.site.inbox, settings)
     for file in [one for one in files if one.path.stat().st_size > limits.FILE_BYTES]:
-        fault = f"is larger than the limit of {limits.FILE_BYTES:,} bytes. Split it."
-        if settings.quality.on_bad_file == "stop":
-            raise InputError(f"inbox/{file.dataset}/{file.name}: {fault}")
-        findings.append(file.finding("file_set_aside", fault))
+        findings.append(file.finding(*left_for_its_size(settings, f"inbox/{file.dataset}/{file.name}")))
         files.remove(file)
     taker, seen = _Taker(ledger.copies, checksums, files, settings.quality.settle_seconds), []
     taken = on_threads(settings.resources.tasks_at_once)("Take a file", [partial(taker.take, file) for file in files])
     for file, checksum in zip(files, taken, strict=True):
         if checksum is None:
-            findings.append(file.finding("file_waiting", "is still being written, and was left for the next run."))
+            findings.append(file.finding(*BEING_WRITTEN))
         seen.append(Seen(file.dataset, file.name, checksum, file.path.stat().st_mtime))
     return seen, findings

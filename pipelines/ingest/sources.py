@@ -26,7 +26,7 @@ def _matches(pattern: str, name: str) -> bool:
     return any(one == pattern or fnmatchcase(one.removesuffix(end), pattern) for one in names for end in ("", ".gz"))
 
 
-def _takes(source: Source, name: str) -> bool:
+def takes(source: Source, name: str) -> bool:
     if source.files is None:
         return source.query is None
     return any(_matches(pattern, name) for pattern in source.files)
@@ -55,7 +55,7 @@ def is_companion(settings: Settings, dataset: str, name: str, path: Path) -> boo
 def sources_for(settings: Settings, dataset: str, name: str) -> dict[str | None, Source]:
     """Several blocks may share a workbook if each takes its own sheet."""
     found: dict[str | None, Source] = {
-        key: source for key, source in settings.sources.items() if source.dataset == dataset and _takes(source, name)
+        key: source for key, source in settings.sources.items() if source.dataset == dataset and takes(source, name)
     }
     if len(found) > 1 and len({source.sheet for source in found.values()} - {None}) < len(found):
         blocks = " and ".join(f"[sources.{key}]" for key in found)
@@ -66,5 +66,5 @@ def sources_for(settings: Settings, dataset: str, name: str) -> dict[str | None,
 def source_of(settings: Settings, dataset: str, name: str) -> tuple[str | None, Source]:
     """The first block that reads the file. For an archive that none names, the block that may name its members."""
     own = {key: source for key, source in settings.sources.items() if source.dataset == dataset and not source.query}
-    taking = [key for key, source in own.items() if _takes(source, name)] or list(own) * name.lower().endswith(".zip")
+    taking = [key for key, source in own.items() if takes(source, name)] or list(own) * name.lower().endswith(".zip")
     return (taking[0], own[taking[0]]) if taking else (None, _plain_source(dataset))

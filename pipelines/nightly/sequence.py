@@ -10,7 +10,7 @@ from pipelines.nightly.cluster import workers_for
 from pipelines.nightly.night import Night
 from pipelines.nightly.run_record import recording
 from pipelines.report.engine import ENGINE
-from schemas.errors import classified
+from schemas.errors import InputError, PassingError, classified
 from schemas.settings import Settings
 from warehouse.engine.workers import Workers
 from warehouse.release import releases
@@ -58,6 +58,19 @@ def _new_release(night: Night, collected: steps.Collected, step: _Step, workers:
     return step("Write the release", steps.publish, night, collected, read, history, tables)
 
 
+def _copy(night: Night, release: Release, step: _Step) -> list[str]:
+    if not (address := night.settings.publish.copy_to):
+        return []
+    try:
+        return step("Copy the release", steps.copy, night, release, address)
+    except (InputError, PassingError) as error:
+        # Passing whatever the cause, since a lasting fault tells the operator that nothing was published.
+        raise PassingError(
+            f"Release {release.id} is published in the site, but its copy is not complete. {error} "
+            "The next run completes the copy."
+        ) from None
+
+
 def run(
     site: Site,
     runner: StepRunner = directly,
@@ -86,4 +99,5 @@ def run(
         step("Link and prune", steps.finish, night, collected.ledger, release)
         notices += watch.succeeded(release)
         record.update(result="published" if published else "nothing new", notices=notices)
+        notices += _copy(night, release, step)
     return Outcome(release, published, notices)

@@ -11,6 +11,8 @@ import polars as pl
 from pipelines.ingest import arrivals, database, feeds, inbox, order
 from pipelines.ingest.ledger import Delivery, Ledger
 from pipelines.nightly.night import Night
+from pipelines.remote import collecting, copying
+from pipelines.remote.connection import Place
 from schemas.datasets import BILLING, DATASETS, INTERRUPTIONS
 from schemas.errors import InputError
 from schemas.findings import Finding
@@ -106,10 +108,16 @@ def _refuse_lost_history(night: Night, ledger: Ledger) -> None:
             )
 
 
+def _files(night: Night, ledger: Ledger) -> tuple[list[arrivals.Seen], list[Finding]]:
+    in_inbox, left = inbox.collect(ledger, night.settings, night.checksums)
+    seen, left_elsewhere = collecting.collect(ledger, night.settings, night.checksums, in_inbox)
+    return seen, left + left_elsewhere
+
+
 def collect(night: Night) -> Collected:
     ledger, settings = Ledger.open(night.site), night.settings
     arrivals.apply_settings(ledger, settings)
-    seen, left = ([], []) if night.rebuild else inbox.collect(ledger, settings, night.checksums)
+    seen, left = ([], []) if night.rebuild else _files(night, ledger)
     mended = [
         f"The ledger's copy of {delivery.label} failed its checksum, and was restored from the inbox."
         for delivery in ledger.deliveries
@@ -268,3 +276,8 @@ def finish(night: Night, ledger: Ledger, release: Release) -> None:
         ledger.copies.sweep(built_on | {entry.sha256 for entry in ledger.entries})
     night.checksums.remember(release.files)
     night.checksums.save()
+
+
+def copy(night: Night, release: Release, address: str) -> list[str]:
+    place = Place("[publish]", address, night.settings.publish.credentials_env, night.site.root)
+    return copying.copy(night.site, place, release, night.checksums)

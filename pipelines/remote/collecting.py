@@ -1,0 +1,137 @@
+"""Taking files from the places that sources name, by the rules of the inbox. Nothing there is ever changed."""
+
+import shutil
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from pipelines.ingest import inbox
+from pipelines.ingest.arrivals import Seen
+from pipelines.ingest.ledger import Ledger
+from pipelines.ingest.names import is_clutter, is_partial
+from pipelines.ingest.sources import NAMES_NO_COLUMNS, is_companion, takes
+from pipelines.remote.connection import Connection, Place, connected
+from pipelines.remote.fetched import Fetched
+from pipelines.remote.store import Entry
+from schemas import limits
+from schemas.errors import InputError
+from schemas.findings import Finding
+from schemas.settings import Settings, Source
+from warehouse.files import Checksums, digest
+
+# A server that shows links as folders can show a loop of them.
+_DEEPEST = 20
+
+
+def _printable(name: str) -> str:
+    return unicodedata.normalize("NFC", name.encode("utf-8", "backslashreplace").decode())
+
+
+def _walk(connection: Connection, folder: str = "") -> Iterator[tuple[str, Entry]]:
+    if folder.count("/") >= _DEEPEST:
+        raise InputError(f"{connection.place.label(folder)} is over {_DEEPEST} folders deep. Remove the loop of links.")
+    for entry in connection.entries(folder):
+        path = f"{folder}/{entry.name}" if folder else entry.name
+        if entry.name in ("", ".", "..") or {"/", "\\", "\0"} & set(entry.name):
+            yield path, replace(entry, kind="other")
+        elif not is_clutter(entry.name):
+            yield from _walk(connection, path) if entry.kind == "folder" else [(path, entry)]
+
+
+@dataclass
+class _Collector:
+    settings: Settings
+    source: Source
+    place: Place
+    fetched: Fetched
+    findings: list[Finding] = field(default_factory=list)
+
+    def _leave(self, path: str, code: str, what: str) -> None:
+        name = _printable(path)
+        self.findings.append(Finding(code, f"{self.place.label(name)} {what}", self.source.dataset, name))
+
+    def _is_wanted(self, path: str, entry: Entry) -> bool:
+        name = _printable(path)
+        matches = takes(self.source, name) or (is_partial(name) and takes(self.source, name.rpartition(".")[0]))
+        may_hold_matches = entry.kind != "file" and not Path(entry.name).suffix
+        if not matches and not may_hold_matches:
+            return False
+        if entry.kind != "file":
+            self._leave(path, "file_not_understood", "is not a plain file or folder inside this one, and was not read.")
+        elif left := inbox.left_for_its_name(self.settings, self.source.dataset, name):
+            self._leave(path, *left)
+        elif entry.size > limits.FILE_BYTES:
+            self._leave(path, *inbox.left_for_its_size(self.settings, self.place.label(name)))
+        else:
+            return True
+        return False
+
+    def _seen(self, path: str, entry: Entry, checksum: str | None) -> Iterator[Seen]:
+        dataset, name = self.source.dataset, _printable(path)
+        if checksum is None:
+            self._leave(path, *inbox.BEING_WRITTEN)
+        elif is_companion(self.settings, dataset, name, self.fetched.path(checksum)):
+            self._leave(path, "file_not_understood", NAMES_NO_COLUMNS)
+            return
+        else:
+            self.fetched.stage(checksum)
+        yield Seen(dataset, name, checksum, entry.written_at)
+
+    def collect(self) -> list[Seen]:
+        with connected(self.place, self.source.timeout_seconds) as connection:
+            listed = sorted(_walk(connection), key=lambda found: found[0])
+            files = {path: entry for path, entry in listed if self._is_wanted(path, entry)}
+            checksums = {path: self.fetched.known(path, entry) for path, entry in files.items()}
+            if new := [path for path, checksum in checksums.items() if checksum is None]:
+                # In full, since the age of a file is by the server's clock, which may be anywhere.
+                connection.pause(self.settings.quality.settle_seconds)
+            try:
+                for path in new:
+                    checksums[path] = self.fetched.fetch(connection, path, files[path])
+            finally:
+                # After a fault, the next attempt goes on from the last whole file.
+                self.fetched.save(files)
+        return [seen for path, entry in files.items() for seen in self._seen(path, entry, checksums[path])]
+
+
+def _as_one_folder(files: list[tuple[str, Seen]]) -> list[Seen]:
+    """In the inbox's order. The ledger knows a file by its name, so two of one name would pass for versions."""
+    found: dict[str, tuple[str, Seen]] = {}
+    for label, file in files:
+        other_label, other = found.setdefault(key := f"{file.dataset}/{file.name}", (label, file))
+        if file.sha256 is None:
+            found[key] = label, file
+        elif other.sha256 not in (None, file.sha256):
+            raise InputError(
+                f"{other_label} and {label} have the same name and different contents. Remove or rename one of them."
+            )
+    return [found[key][1] for key in sorted(found)]
+
+
+def _emptiness(ledger: Ledger, source: Source, place: Place) -> list[Finding]:
+    """A mistyped folder in a bucket, or a disk that the server has lost, looks the same as an empty folder."""
+    # Exports that the ledger keeps are often cleared away, and the feed's silence is watched.
+    if any(takes(source, delivery.name) for delivery in ledger.of(source.dataset)):
+        return []
+    message = f"{place.label()} holds no file to collect. Check collect_from and files."
+    return [Finding("missing_input", message, source.dataset)]
+
+
+def collect(
+    ledger: Ledger, settings: Settings, checksums: Checksums, in_inbox: list[Seen]
+) -> tuple[list[Seen], list[Finding]]:
+    """The inbox's files with those from elsewhere. A place that fails stops the run, so it never looks empty."""
+    state, folders, findings = ledger.site.state / "remote", set(), []
+    files = [(f"inbox/{file.dataset}/{file.name}", file) for file in in_inbox]
+    for name, source in settings.sources.items():
+        if source.collect_from:
+            place = Place(f"[sources.{name}]", source.collect_from, source.credentials_env, ledger.site.root)
+            folders.add(folder := state / digest([name, source.collect_from, source.credentials_env])[:16])
+            collector = _Collector(settings, source, place, Fetched(folder, ledger.copies, checksums))
+            seen = collector.collect()
+            files += [(place.label(file.name), file) for file in seen]
+            findings += collector.findings + ([] if seen else _emptiness(ledger, source, place))
+    for folder in set(state.glob("*")) - folders:
+        shutil.rmtree(folder, ignore_errors=True)
+    return _as_one_folder(files) if folders else in_inbox, findings
