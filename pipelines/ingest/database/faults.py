@@ -1,0 +1,83 @@
+"""Whether a fault may pass by itself. Its type or its code decides, since its words may be those of the query."""
+
+import os
+import re
+import ssl
+from urllib.parse import unquote
+
+from pipelines.ingest.database.request import Request
+from schemas.errors import InputError, PassingError
+
+# SQLSTATE, by its start: a lost connection, a deadlock, a lack of resources, a lock, a shutdown, an I/O error.
+_PASSING_STATES = ("08", "40", "53", "55P03", "55006", "57", "58")
+_PASSING_CODES = {
+    # Out of space, memory or connections; a shutdown; locks; a killed query; a lost connection.
+    "mysql": {1021, 1037, 1038, 1040, 1041, 1053, 1114, 1135, 1203, 1226, 1205, 1213, 1412, 1317, 1927, 1969, 3024}
+    | {1047, 1152, 1158, 1159, 1160, 1161, 2002, 2003, 2006, 2013, 2055, 4031},
+    # Locks; memory; a database in recovery; a shutdown; Azure's busy and failover codes.
+    "mssql": {1204, 1205, 1222, 701, 8645, 8651, 921, 922, 927, 6005, 10928, 10929, 40197, 40501, 40613, 49918},
+    # Out of sessions; locks; a start or a shutdown; an old snapshot; a lost connection; no listener.
+    "oracle": {18, 20, 28, 54, 60, 1033, 1034, 1089, 1090, 1092, 1555, 3113, 3114, 3135}
+    | {12170, 12514, 12516, 12519, 12520, 12528, 12537, 12541, 12543, 12547},
+    # BUSY, LOCKED, NOMEM, IOERR, FULL, PROTOCOL.
+    "sqlite": {5, 6, 7, 10, 13, 15},
+}
+# ConnectorX has one type of error. The Rust error's own type and code stand at fixed places in its text.
+_CODE_IN_TEXT = {
+    "mysql": r"^(?:timed out waiting for connection: )?MySqlError \{ ERROR (\d+)",
+    "mssql": r"(?s)\(code: (\d+), state: \d+, class: \d+\)$",
+    "oracle": r"\bORA-(\d{5})\b",
+}
+_BROKEN_LINK = re.compile(
+    r"timed out waiting for connection|Timed out in bb8|(?:Io|Codec)Error \{|DriverError \{ Could not connect"
+    r"|connection closed|error (?:communicating with the|connecting to) server"
+    r"|An error occurr?ed during the attempt of performing I/O"
+)
+
+
+def _without_secrets(message: str, url: str) -> str:
+    """Drivers quote the URL, or parts of it, in their errors."""
+    credentials = url.partition("://")[2].rpartition("@")[0]
+    user, _, password = credentials.partition(":")
+    secrets = {url, credentials, password, *re.findall(r"(?i)(?:password|pwd)=([^&;\s]+)", url)}
+    for secret in sorted(secrets | set(map(unquote, secrets)), key=len, reverse=True):
+        message = message.replace(secret, "***") if secret else message
+    # A parser that stumbles on a password quotes a piece of it. These are masked as whole words, as the user is.
+    for word in filter(None, {user, unquote(user), *re.split(r"[/?#@:\[\]]", password)}):
+        message = re.sub(rf"(?<!\w){re.escape(word)}(?!\w)", "***", message)
+    return message
+
+
+def _code(error: BaseException, scheme: str) -> int | None:
+    if extended := getattr(error, "sqlite_errorcode", None):
+        return int(extended) & 0xFF
+    if type(error).__module__.startswith("pymysql") and error.args and isinstance(error.args[0], int):
+        return error.args[0]
+    found = re.search(_CODE_IN_TEXT[scheme], str(error)) if scheme in _CODE_IN_TEXT else None
+    return int(found[1]) if found else None
+
+
+def is_passing(error: BaseException, scheme: str) -> bool:
+    if isinstance(error, ssl.SSLCertVerificationError | FileNotFoundError | PermissionError):
+        return False
+    if isinstance(error, OSError | MemoryError):
+        return True
+    if (code := _code(error, scheme)) is not None:
+        return code in _PASSING_CODES[scheme]
+    if state := getattr(error, "sqlstate", None):
+        return str(state).startswith(_PASSING_STATES)
+    return bool(_BROKEN_LINK.match(str(error)))
+
+
+def explained(error: BaseException, request: Request) -> InputError | PassingError:
+    if isinstance(error, InputError):
+        return error
+    if isinstance(error, ImportError):
+        return InputError(f"a query needs {error.name}, of the database extra: pip install '.[database]'.")
+    cause = str(error) or type(error).__name__
+    if isinstance(error, ConnectionError) and error.errno:
+        cause = os.strerror(error.errno)
+    cause = _without_secrets(cause, request.url).rstrip(". \n")
+    if is_passing(error, request.scheme):
+        return PassingError(f"the database cannot be reached, or is busy: {cause}. Check the server, then run again.")
+    return InputError(f"the query failed: {cause}. Check the query and the URL.")

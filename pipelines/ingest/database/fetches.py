@@ -1,0 +1,70 @@
+"""A fetch as the ledger keeps it: a parquet file, with notes in its metadata."""
+
+import io
+import json
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+
+import polars as pl
+
+from pipelines.ingest.copies import Copies
+from pipelines.ingest.ledger import Delivery
+from warehouse.files import writing
+
+_KEY = "gridledger"
+
+
+@dataclass(frozen=True)
+class Notes:
+    """Every fetch with a watermark has them, except those of versions that trusted any watermark."""
+
+    # It holds all rows, and what it lacks is deleted.
+    is_full: bool = False
+    # What to say of its watermarks that lie in the future.
+    future_marks: str | None = None
+
+
+def write(path: Path, rows: pl.DataFrame, notes: Notes | None) -> None:
+    metadata = {_KEY: json.dumps(asdict(notes))} if notes else None
+    with writing(path) as file:
+        # A database returns rows in any order, and the same rows must give the same bytes.
+        rows.sort(pl.all()).write_parquet(file, compression_level=1, metadata=metadata)
+
+
+def _notes(file: io.BufferedIOBase) -> Notes | None:
+    text = pl.read_parquet_metadata(file).get(_KEY)  # type: ignore[arg-type]
+    return Notes(**json.loads(text)) if text else None
+
+
+def notes_of(path: Path) -> Notes:
+    with path.open("rb") as file:
+        return _notes(file) or Notes()
+
+
+@dataclass
+class Fetch:
+    entry: Delivery
+    copies: Copies
+
+    def _file(self) -> io.BytesIO:
+        return io.BytesIO(self.copies.read(self.entry.sha256))
+
+    @property
+    def began(self) -> datetime:
+        return datetime.fromisoformat(self.entry.received_at)
+
+    @cached_property
+    def notes(self) -> Notes | None:
+        return _notes(self._file())
+
+    @cached_property
+    def schema(self) -> pl.Schema:
+        return pl.Schema(pl.read_parquet_schema(self._file()))
+
+    def rows(self) -> pl.DataFrame:
+        return pl.read_parquet(self._file())
+
+    def column(self, name: str) -> pl.Series:
+        return pl.read_parquet(self._file(), columns=[name]).to_series() if name in self.schema else pl.Series()

@@ -1,0 +1,113 @@
+"""Where the next fetch starts. Starting too early only fetches rows again, but starting too late loses them."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+
+import polars as pl
+
+from pipelines.ingest.database.fetches import Fetch
+from pipelines.ingest.database.request import Bound
+from schemas.errors import InputError, suggestion
+from schemas.text import fold
+
+# A time with no zone may be on any clock, from UTC-12 to UTC+14.
+_MOST_BEHIND, _MOST_AHEAD = timedelta(hours=12), timedelta(hours=14)
+_CLOCK_ERROR = timedelta(hours=1)
+# An earlier time stands for "never", and some servers cannot compare with it.
+_EARLIEST = datetime(1900, 1, 1)
+_ISO_TIME = r"^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d)?(\.\d+)?\s*(?:Z|([+-]\d\d:\d\d))?)?$"
+
+
+def find(header: str, names: Sequence[str]) -> str | None:
+    return header if header in names else next((name for name in names if fold(name) == fold(header)), None)
+
+
+def column(header: str, names: Sequence[str]) -> str:
+    if found := find(header, names):
+        return found
+    raise InputError(f"the query has no watermark column {header}. {suggestion(header, names)}")
+
+
+def _times(marks: pl.Series) -> pl.Series:
+    """With no zone: in UTC where they had one. Text is read as SQLite reads it, and is null if it is no time."""
+    if marks.dtype == pl.String:
+        parts = marks.str.extract_groups(_ISO_TIME).struct.unnest()
+        filled = (pl.col(name).fill_null(blank) for name, blank in (("2", "00:00"), ("3", ":00"), ("5", "+00:00")))
+        text = parts.select(pl.format("{} {}{}{}", "1", *filled)).to_series()
+        marks = text.str.to_datetime("%Y-%m-%d %H:%M:%S%:z", time_unit="us", time_zone="UTC", strict=False)
+    return marks.cast(pl.Datetime("us"), strict=False)
+
+
+def _has_zone(marks: pl.Series) -> bool:
+    return isinstance(marks.dtype, pl.Datetime) and marks.dtype.time_zone is not None
+
+
+def check(marks: pl.Series, *, text_is_time: bool) -> None:
+    """`text_is_time` if the database compares this column as times, even where it arrives as text."""
+    if marks.dtype.is_numeric() or marks.dtype in (pl.Date, pl.Datetime) or marks.null_count() == len(marks):
+        return
+    if not (text_is_time and marks.dtype == pl.String and _times(marks).count()):
+        raise InputError("the watermark must be a time or a number. Cast it in the query.")
+
+
+def _in_future(marks: pl.Series, began: datetime) -> pl.Series:
+    """Judged by when they were fetched: a wrong stamp is no more to be trusted once its day has come."""
+    if marks.dtype.is_numeric():
+        return marks.clear()
+    latest = began.replace(tzinfo=None) + (_CLOCK_ERROR if _has_zone(marks) else _MOST_AHEAD)
+    return marks.filter(_times(marks) > latest)
+
+
+def warning(rows: pl.DataFrame, header: str, began: datetime) -> str | None:
+    future = _in_future(rows[column(header, rows.columns)], began)
+    if future.is_empty():
+        return None
+    example = future.sort().head(1)
+    shown = example if example.dtype == pl.String else example.dt.to_string("%Y-%m-%d")
+    return f"has {len(future):,} row(s) whose {future.name} is in the future, such as {shown.item()}."
+
+
+def was_corrected(last: Fetch, rows: pl.DataFrame, name: str) -> bool:
+    """Whether a stamp has left the future. Its row may now lie anywhere before the watermark."""
+    before = _times(_in_future(last.column(name), last.began))
+    return not before.is_empty() and _times(rows[name]).is_in(before.implode()).sum() < len(before)
+
+
+def may_have_hidden_rows(fetches: list[Fetch], name: str, scheme: str) -> bool:
+    """Fetches with no notes followed a watermark into the future, and compared SQLite's dates as text."""
+    if fetches[-1].notes:
+        return False
+    if scheme == "sqlite" and fetches[-1].schema[name] == pl.Date:
+        return True
+    return any(len(_in_future(one.column(name), one.began)) for one in fetches)
+
+
+def _number(fetches: list[Fetch], name: str) -> int | float | None:
+    """No clock tells that a number is too high. So the highest is trusted only if it follows on from the next."""
+    highest: set[int | float] = set()
+    for one in reversed(fetches):
+        if (marks := one.column(name)).dtype.is_numeric():
+            marks = marks.filter(marks.is_finite()) if marks.dtype.is_float() else marks.drop_nulls()
+            highest.update(marks.unique().top_k(2))
+        if len(highest) > 1:
+            second, first = sorted(highest)[-2:]
+            return first if first - second <= 1 else second
+    return None
+
+
+def bound(fetches: list[Fetch], name: str, overlap: float) -> Bound | None:
+    """From the newest fetch that has a watermark to trust."""
+    for one in reversed(fetches):
+        if (marks := one.column(name).drop_nulls()).is_empty():
+            continue
+        if marks.dtype.is_numeric():
+            return None if (number := _number(fetches, name)) is None else number - int(overlap)
+        times = _times(marks)
+        times = times.filter((times > _EARLIEST) & ~times.is_in(_times(_in_future(marks, one.began)).implode()))
+        if isinstance(newest := times.max(), datetime):
+            # A stamp that is only hours ahead cannot be told from a true one, so the bound never passes the fetch.
+            newest = min(newest, one.began.replace(tzinfo=None) - (_CLOCK_ERROR if _has_zone(marks) else _MOST_BEHIND))
+            return (newest - timedelta(minutes=overlap)).replace(
+                microsecond=0, tzinfo=UTC if _has_zone(marks) else None
+            )
+    return None
