@@ -18,6 +18,7 @@ from schemas.fields import (
     Listed,
     Lower,
     MappedValue,
+    Month,
     Number,
     Pattern,
     Place,
@@ -57,6 +58,8 @@ class Utility(Section):
     """The currency of its bills."""
     language: Annotated[Literal["en", "es"], Lower] = "en"
     """The language of the report and of a filing's method: en or es."""
+    year_starts: Month = 1
+    """The month in which the years of the indices start: 4 for April. Each pack has a year_starts of its own."""
     customers_served: Positive | dict[Year, Positive] | None = Field(default=None, examples=["2800"])
     """Used when no dataset gives it. By year, as { 2023 = 2750, 2024 = 2800 }, it wins over the datasets."""
     kva_installed: Positive | dict[Year, Positive] | None = Field(default=None, examples=["5600"])

@@ -147,6 +147,7 @@ def load_settings(db: Connection, settings: Settings, today: date) -> None:
     scalars = {
         "today": pl.lit(today),
         "timezone": pl.lit(utility.timezone),
+        "year_starts": pl.lit(utility.year_starts, pl.Int64),
         "observed_from": pl.lit(utility.observed_from, pl.Date),
         "observed_to": pl.lit(utility.observed_to, pl.Date),
         "sustained_minutes": pl.lit(settings.indices.sustained_minutes, pl.Float64),

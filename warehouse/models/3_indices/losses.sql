@@ -1,18 +1,19 @@
 -- Energy that was received and not billed, for the system and each metered feeder.
 -- Grain: one row per scope, scope_id, period_kind, period_start.
 -- Rule: Meter readings and bills that cross a period's edge are split by days.
--- Inputs: billing, connections, energy_received, period_kinds.
+-- Inputs: billing, connections, energy_received, period_kinds, settings.
 -- Empty without: energy_received.
 with metered_periods as (
     select distinct
         period_kind,
-        start_of_period(period_kind, month::date) as first_day,
-        end_of_period(period_kind, month::date) as last_day
+        start_of_period(period_kind, month::date, year_starts) as first_day,
+        end_of_period(period_kind, first_day) as last_day
     from (
         select unnest(generate_series(date_trunc('month', period_start), period_end, interval 1 month)) as month
         from energy_received
     )
     cross join period_kinds()
+    cross join settings
 ),
 
 -- A bill belongs to the feeder that its customer was on when it began, or else to their first.

@@ -1,10 +1,10 @@
 -- The hundred worst served customers of each year.
 -- Grain: one row per year, rank.
 -- Rule: They are ranked by their hours off. Where the customers are not listed, a load point stands for its own.
--- Inputs: cohort_spans, cohorts.
+-- Inputs: cohort_spans, cohorts, settings.
 with yearly as (
     select
-        year(month) as year, cohort, count(*) as interruptions,
+        year_of(month, (select year_starts from settings)) as year, cohort, count(*) as interruptions,
         sum(microseconds) / 3600e6 as hours, max(microseconds) / 3600e6 as longest_hours
     from cohort_spans
     where in_all
@@ -16,7 +16,7 @@ feeders_then as (
     select year, cohort, arg_max(feeder_id, (month, feeder_id)) as feeder_id
     from cohort_spans
     join yearly using (cohort)
-    where year = year(month) and in_all
+    where year = year_of(month, (select year_starts from settings)) and in_all
     group by all
 )
 

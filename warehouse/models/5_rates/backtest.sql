@@ -8,7 +8,7 @@ with tested as (
 ),
 
 counts as (
-    select component_class, feeder_id, year(local_day) as year, count(*) as failures, 0::double as exposure_years
+    select component_class, feeder_id, year, count(*) as failures, 0::double as exposure_years
     from failures
     where mode = 'permanent'
     group by all

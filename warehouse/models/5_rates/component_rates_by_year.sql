@@ -13,7 +13,7 @@ exposed as (
 ),
 
 failed as (
-    select component_class, mode, year(local_day) as year, count(*) as events, exact_mean(hours) as repair_hours
+    select component_class, mode, year, count(*) as events, exact_mean(hours) as repair_hours
     from failures
     group by component_class, mode, year
 )

@@ -27,6 +27,7 @@ feeders_of_events as (
 
 select
     event_key, event_id, local_day, component_class, component_id, feeder_id, weather,
+    year_of(local_day, year_starts) as year,
     case
         when kind = 'planned' then 'maintenance'
         when minutes_so_far > sustained_minutes then 'permanent'

@@ -14,7 +14,7 @@ def test_the_window_runs_over_whole_months_and_leaves_out_a_stray_year(model):
 
 
 def test_a_period_is_complete_only_with_all_its_days(model):
-    found = model("periods", "period_kind, days, complete", observed_days=[{"day": day(n)} for n in range(1, 34)])
+    found = model("calendar", "period_kind, days, complete", observed_days=[{"day": day(n)} for n in range(1, 34)])
     longer = [(kind, 33, False) for kind in ("quarter", "semester", "year")]
     assert found == [("month", 2, False), ("month", 31, True), *longer]
 
@@ -39,7 +39,7 @@ def test_a_year_with_no_bills_takes_the_mean_of_all_the_customers_bills(model):
     found = model(
         "billed_loads",
         "year, kw",
-        periods=table("period_start", (day(1),), (date(2024, 1, 1),), period_kind="year"),
+        periods=table("period_start", (day(1),), (date(2024, 1, 1),), period_kind="month"),
         billed_years=table("year, kwh, days", (2022, 720, 10), (2023, 240, 10), customer_id="A"),
         billed_accounts=[{"customer_id": "A", "valued_years": 1}],
         cohorts=[{"cohort": 1, "customer_id": "A"}],

@@ -1,10 +1,10 @@
--- Each cohort's mean billed load in each observed year.
+-- Each cohort's mean billed load in each observed calendar year.
 -- Grain: one row per cohort, year.
 -- Rule: A customer's load is their energy over the days that their bills cover. A customer with no bill in that year
 -- takes the mean of all their bills.
 -- Inputs: billed_accounts, billed_years, cohorts, periods.
 with observed_years as (
-    select year(period_start) as year from periods where period_kind = 'year'
+    select distinct year(period_start) as year from periods where period_kind = 'month'
 ),
 
 valued as not materialized (

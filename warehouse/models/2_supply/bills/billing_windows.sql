@@ -11,4 +11,4 @@ union
 select billed_from, billed_to
 from pack_periods
 join packs using (rule)
-where in_force and formula != 'none' and not goes_by_money(formula)
+where in_force and goes_by_energy(formula)

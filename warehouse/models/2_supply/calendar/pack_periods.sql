@@ -2,11 +2,11 @@
 -- Grain: one row per rule, period_start.
 -- Rule: A pack judges the observed days on which it applies. Rules about years running also look at the periods before
 -- the pack applied, which are not in force.
--- Inputs: observed, packs, periods.
+-- Inputs: calendar, observed, packs.
 with judged as (
-    select packs.*, periods.*, coalesce(applies_from <= last_day, true) as in_force
+    select packs.*, calendar.* exclude (months), coalesce(applies_from <= last_day, true) as in_force
     from packs
-    join periods on periods.period_kind = packs.period
+    join calendar on period_kind = packs.period and period_start = start_of_period(period, period_start, year_starts)
     where coalesce(applies_to >= first_day, true) and (in_force or judges_areas)
 ),
 
@@ -19,11 +19,12 @@ cut as (
 
 select
     rule, regulation, period_kind, period_start, period_end, first_day, last_day, in_force,
+    year_of(period_start, year_starts) as year,
     first_day = period_start and last_day = period_end as complete,
     in_force and last_day = (select last_day from observed) and period_end > last_day as is_under_way,
     case energy_period
         when 'same' then period_start
-        when 'previous' then start_of_period(period_kind, period_start - 1)
+        when 'previous' then start_of_period(period_kind, period_start - 1, year_starts)
         when 'twelve_months' then (period_end + 1 - interval 12 months)::date
     end as billed_from,
     if(energy_period = 'previous', period_start - 1, period_end) as billed_to

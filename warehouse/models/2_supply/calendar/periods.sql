@@ -1,15 +1,8 @@
--- Every month, quarter, semester and year that has an observed day.
+-- The utility's own periods.
 -- Grain: one row per period_kind, period_start.
--- Rule: A period is complete if all its days are observed.
--- Inputs: observed_days, period_kinds.
-select
-    period_kind,
-    start_of_period(period_kind, day) as period_start,
-    end_of_period(period_kind, day) as period_end,
-    min(day) as first_day,
-    max(day) as last_day,
-    count(*) as days,
-    count(*) = period_end - period_start + 1 as complete
-from observed_days
-cross join period_kinds()
-group by period_kind, period_start, period_end
+-- Rule: They follow the month in which the utility's year starts.
+-- Inputs: calendar, settings.
+select calendar.* exclude (months)
+from calendar
+cross join settings
+where period_start = start_of_period(period_kind, period_start, year_starts)
