@@ -5,6 +5,8 @@ from schemas.network_datasets import NETWORK_DATASETS
 
 AREAS = ("urban", "semi_urban", "rural", "rural_dispersed")
 VOLTAGES = ("LV", "MV", "HV")
+EXCLUSIONS = ("force_majeure", "load_shedding", "rationing", "third_party", "customer", "critical_day", "emergency")
+DAY_CLASSES = ("critical", "emergency", "storm_1", "storm_2")
 WHO = ("customers", "kva", "customer_id", "load_point_id", "device_id")
 
 INTERRUPTIONS = Dataset(
@@ -30,6 +32,7 @@ INTERRUPTIONS = Dataset(
         Column("load_point_id", "id", "The load point whose customers were all off."),
         Column("device_id", "id", "The component that opened: all that it feeds was off."),
         Column("feeder_id", "id", "The feeder interrupted."),
+        Column("district_id", "id", "The district interrupted. Empty means that of whom the row names."),
         Column("customer_minutes", "number", "As stated, in minutes. Wins over customers x duration.", measure="time"),
         Column("kw", "number", "Load interrupted, as stated, in kW.", measure="power"),
         Column("phase", "id", "The phase or phases interrupted, such as A or ABC."),
@@ -43,7 +46,7 @@ INTERRUPTIONS = Dataset(
             "exclusion",
             "code",
             "The ground, if any, on which regulators leave the row out. Indices count it all the same.",
-            values=("force_majeure", "load_shedding", "rationing", "third_party", "customer"),
+            values=EXCLUSIONS,
         ),
         Column("fault_voltage", "code", "The voltage level of the fault.", values=VOLTAGES, default="MV"),
         Column("component_id", "id", "The component that failed or was worked on."),
@@ -88,6 +91,7 @@ CUSTOMERS = Dataset(
         Column("customer_id", "id", "The account or supply point.", required=True),
         Column("load_point_id", "id", "The load point that supplies the customer."),
         Column("feeder_id", "id", "The customer's feeder. Empty means that of the load point."),
+        Column("district_id", "id", "The customer's district. Empty means that of the load point, or of the feeder."),
         coded("voltage", "The voltage level of the connection.", *VOLTAGES),
         coded("area", "The kind of area.", *AREAS),
         coded("size", "The size of demand, as the regulator classes it.", "small", "medium", "large"),
@@ -96,6 +100,7 @@ CUSTOMERS = Dataset(
         Column("municipality", "id", "The municipality."),
         Column("province", "id", "The province."),
         Column("critical", "flag", "Whether this is a critical load, such as a hospital.", default="false"),
+        Column("domestic", "flag", "Whether the customer is a household.", default="true"),
         Column("contracted_kw", "number", "Contracted power, in kW.", measure="power"),
         Column("connected_from", "date", "The first day of this version. Empty means always."),
         Column("connected_to", "date", "The last day connected, inclusive. Empty means still connected."),
@@ -141,6 +146,7 @@ FEEDERS = Dataset(
         Column("source_node", "id", "The network node at which the feeder is supplied."),
         Column("voltage_kv", "number", "The voltage between phases at the source, in kV."),
         Column("substation", "id", "The substation that supplies it."),
+        Column("district_id", "id", "Its district."),
         coded("area", "The kind of area.", *AREAS),
         Column("customers", "count", "Customers served."),
         Column("kva", "number", "Installed capacity, in kVA.", measure="apparent_power"),
@@ -156,6 +162,7 @@ LOAD_POINTS = Dataset(
     columns=(
         Column("load_point_id", "id", "The load point.", required=True),
         Column("feeder_id", "id", "Its feeder."),
+        Column("district_id", "id", "Its district. Empty means that of the feeder."),
         Column("node", "id", "The network node at which it is connected."),
         Column("phase", "id", "The phase or phases that supply it, such as A or ABC."),
         Column("customers", "count", "Customers served."),
@@ -166,6 +173,31 @@ LOAD_POINTS = Dataset(
         Column("area", "code", "The kind of area. Empty means that of most of its customers.", values=AREAS),
         Column("municipality", "id", "The municipality, likewise."),
         Column("province", "id", "The province, likewise."),
+    ),
+)
+
+DISTRICTS = Dataset(
+    "districts",
+    "One row per district: any group of customers that the site names, such as a town or a category of feeder.",
+    unlocks="the limits of each district, and its customers where no other dataset gives them",
+    key=("district_id",),
+    columns=(
+        Column("district_id", "id", "The district.", required=True),
+        Column("customers", "count", "Customers served."),
+        Column("saidi_limit_minutes", "number", "The limit on its yearly SAIDI, in minutes.", measure="time"),
+        Column("saifi_limit", "number", "The limit on its yearly SAIFI."),
+    ),
+)
+
+SPECIAL_DAYS = Dataset(
+    "special_days",
+    "One row per day that a regulator treats apart. An interruption takes the class of the day on which it starts.",
+    unlocks="critical days, emergencies and storm categories, for the packs that have them",
+    key=("day", "district_id", "class"),
+    columns=(
+        Column("day", "date", "The local day.", required=True),
+        Column("district_id", "id", "The district in which the day is special. Empty means all."),
+        Column("class", "code", "What kind of day it is.", required=True, values=DAY_CLASSES),
     ),
 )
 
@@ -204,6 +236,8 @@ DATASETS = {
         BILLING,
         FEEDERS,
         LOAD_POINTS,
+        DISTRICTS,
+        SPECIAL_DAYS,
         *NETWORK_DATASETS,
         ENERGY_RECEIVED,
         LOAD_SHAPES,

@@ -3,14 +3,15 @@
 from schemas.columns import Column, Table, numbers
 
 BASES = ("all", "forced", "planned", "excluding_major_events")
-SCOPE = Column("scope", "code", "The kind of area.", values=("system", "substation", "feeder", "phase"))
-SCOPE_ID = Column("scope_id", "text", "The substation, feeder or phase; all for the system.")
+SCOPE = Column("scope", "code", "The kind of area.", values=("system", "substation", "feeder", "phase", "district"))
+SCOPE_ID = Column("scope_id", "text", "The substation, feeder, phase or district; all for the system.")
 PERIOD_KIND = Column("period_kind", "code", "The period's length.", values=("month", "quarter", "semester", "year"))
 PERIOD_START = Column("period_start", "date", "The period's first day.")
 BASIS = Column("basis", "code", "Which rows are counted.", values=BASES)
 COMPLETE = Column("complete", "flag", "Whether the observed window covers the whole period.")
-YEAR = Column("year", "count", "The calendar year.")
+YEAR = Column("year", "count", "The year, by the calendar year in which it starts.")
 FEEDER_ID = Column("feeder_id", "text", "The feeder.")
+DISTRICT_ID = Column("district_id", "text", "The district.")
 CUSTOMERS_SERVED = Column("customers_served", "number", "Customers served: the mean over the observed days.")
 EVENTS = Column("events", "count", "Distinct events with a sustained span.")
 CUSTOMER_INTERRUPTIONS = Column("customer_interruptions", "count", "Customers interrupted, over all sustained spans.")
@@ -78,6 +79,7 @@ SPANS = Table(
         Column("substation", "text", "The substation."),
         FEEDER_ID,
         Column("phase", "text", "The phase."),
+        DISTRICT_ID,
         Column("customers", "count", "Customers off."),
         Column("customer_minutes", "number", "As stated, else customers x minutes."),
         Column("kva", "number", "Capacity off, in kVA."),
@@ -291,7 +293,7 @@ EIA_861 = Table(
     "The system's IEEE figures that form EIA-861 asks for. Loss of supply is an external origin.",
     ("year", "events"),
     (
-        YEAR,
+        Column("year", "count", "The calendar year."),
         Column("events", "text", "With or without major event days, or with them and minus loss of supply."),
         *(COMPLETE, CUSTOMERS_SERVED, SAIFI, SAIDI),
         *numbers(caidi_minutes="Minutes per customer interruption.", sustained_minutes="The setting. IEEE 1366 has 5."),
@@ -326,7 +328,7 @@ def _view(name: str, meaning: str, **columns: str) -> Table:
 REGIONAL_VIEWS = (
     _view(
         "indices_latin_america",
-        "The indices under their Spanish-American names.",
+        "The IEEE figures of indices, under Spanish-American names. A pack's own are in regulation_indices.",
         fmik="ASIFI.",
         ttik_hours="ASIDI, in hours.",
         fmit="Interruptions per load point.",
@@ -344,7 +346,7 @@ REGIONAL_VIEWS = (
     ),
     _view(
         "indices_spain",
-        "The indices under their Spanish names.",
+        "The IEEE figures of indices, under Spanish names. A pack's own are in regulation_indices.",
         niepi="ASIFI.",
         tiepi_hours="ASIDI, in hours.",
         nia="SAIFI.",
@@ -353,14 +355,14 @@ REGIONAL_VIEWS = (
     ),
     _view(
         "indices_brazil",
-        "The indices under their Brazilian names.",
+        "The IEEE figures of indices, under Brazilian names. A pack's own are in regulation_indices.",
         fec="SAIFI.",
         dec_hours="SAIDI, in hours.",
         tma_minutes="Mean minutes from an event's start to its last restoration.",
     ),
     _view(
         "indices_uk",
-        "The indices under their British names.",
+        "The IEEE figures of indices, under British names. A pack's own are in regulation_indices.",
         ci="Interruptions per 100 customers: SAIFI x 100.",
         cml="Customer minutes lost: SAIDI, in minutes.",
     ),

@@ -1,6 +1,7 @@
 with lines as (
-    select basis, local_day, substation, feeder_id, phase, sustained, row_id as span, unnest(row_ids) as row_id,
-        customers, customer_minutes, kva, kva_minutes, load_points, minutes, ens_kwh, operations, momentary_events
+    select basis, local_day, substation, feeder_id, phase, district_id, sustained, row_id as span,
+        unnest(row_ids) as row_id, customers, customer_minutes, kva, kva_minutes, load_points, minutes, ens_kwh,
+        operations, momentary_events
     from spans
     cross join (values ('all'), ('forced'), ('planned'), ('excluding_major_events')) as bases (basis)
     where case basis
@@ -11,8 +12,8 @@ with lines as (
 
 left_out as (
     select
-        bases.basis, interruptions.local_day, lines.substation, lines.feeder_id, lines.phase, lines.row_id,
-        case when bases.basis = 'excluding_major_events' then 'major event day' else kind end as reason
+        bases.basis, interruptions.local_day, lines.substation, lines.feeder_id, lines.phase, lines.district_id,
+        lines.row_id, case when bases.basis = 'excluding_major_events' then 'major event day' else kind end as reason
     from lines
     join interruptions on interruptions.row_id = lines.row_id
     join daily_indices on day = interruptions.local_day
@@ -20,7 +21,8 @@ left_out as (
     where lines.basis = 'all' and case when bases.basis = 'excluding_major_events' then major_event
         else kind != bases.basis end
     union all
-    select basis, local_day, substation, interruptions.feeder_id, phase, interruptions.row_id,
+    select basis, local_day, substation, interruptions.feeder_id, phase,
+        coalesce(interruptions.district_id, feeders.district_id), interruptions.row_id,
         case when ended_at is null then 'still open' else 'outside the observed window' end
     from interruptions
     left join feeders_history as feeders
@@ -33,13 +35,15 @@ left_out as (
 placed as (
     select
         every_line.*, scope, period_kind,
-        case scope when 'system' then 'all' when 'substation' then substation when 'feeder' then feeder_id else phase
-            end as scope_id,
-        make_date(year(local_day), (month(local_day) - 1) // months * months + 1, 1) as period_start,
+        case scope when 'system' then 'all' when 'substation' then substation when 'feeder' then feeder_id
+            when 'phase' then phase else district_id end as scope_id,
+        (date_trunc('month', local_day) - to_months(((month(local_day) - year_starts + 12) % months)::integer))::date
+            as period_start,
         sustained and row_id = span as is_long,
         not sustained and row_id = span as is_brief
     from (select * from lines union all by name select * from left_out) as every_line
-    cross join (values ('system'), ('substation'), ('feeder'), ('phase')) as scopes (scope)
+    cross join (values ('system'), ('substation'), ('feeder'), ('phase'), ('district')) as scopes (scope)
+    cross join (select coalesce(month(min(period_start)), 1) as year_starts from indices where period_kind = 'year')
     cross join (values ('month', 1), ('quarter', 3), ('semester', 6), ('year', 12)) as kinds (period_kind, months)
 ),
 

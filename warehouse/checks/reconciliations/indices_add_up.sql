@@ -1,6 +1,7 @@
--- Each way of cutting a year adds up to the system's figure: by period, by feeder, by day, by cause and by span.
+-- Each way of cutting a year adds up to the system's figure: by period, by place, by day, by cause and by span.
 with yearly as (
-    select basis, year(period_start) as year, customer_interruptions, customer_minutes
+    select
+        basis, year(period_start) as year, month(period_start) as year_starts, customer_interruptions, customer_minutes
     from indices
     where scope = 'system' and period_kind = 'year'
 ),
@@ -8,6 +9,7 @@ with yearly as (
 span_days as (
     select
         in_all, in_forced, in_planned, in_excluding_major_events, local_day, feeder_id is null as lacks_feeder,
+        district_id is null as lacks_district,
         sum(customers) as customers, sum(customer_minutes) as customer_minutes
     from spans
     where sustained
@@ -19,11 +21,13 @@ parts as (
     from indices
     where scope = 'system'
     union all
-    select 'feeder', basis, period_start, customer_interruptions, customer_minutes
+    select scope, basis, period_start, customer_interruptions, customer_minutes
     from indices
-    where scope = 'feeder' and period_kind = 'year'
+    where scope in ('feeder', 'district') and period_kind = 'year'
     union all
     select 'feeder', basis, local_day, customers, customer_minutes from by_basis('span_days') where lacks_feeder
+    union all
+    select 'district', basis, local_day, customers, customer_minutes from by_basis('span_days') where lacks_district
     union all
     select 'day', 'all', day, customer_interruptions, customer_minutes from daily_indices
     union all
@@ -35,8 +39,10 @@ parts as (
 ),
 
 totals as (
-    select cut, basis, year(day) as year, sum(customers) as customers, sum(customer_minutes) as minutes
+    select
+        cut, basis, year_of(day, year_starts) as year, sum(customers) as customers, sum(customer_minutes) as minutes
     from parts
+    cross join (select min(year_starts) as year_starts from yearly)
     group by all
 )
 

@@ -68,7 +68,8 @@ lookalikes as (
         select *
         from unkeyed
         qualify batch > min(batch) over (
-            partition by started_at, ended_at, customers, kva, customer_id, load_point_id, device_id, feeder_id
+            partition by
+                started_at, ended_at, customers, kva, customer_id, load_point_id, device_id, feeder_id, district_id
         )
     )
     group by all

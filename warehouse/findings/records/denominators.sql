@@ -1,6 +1,9 @@
 -- Sources of customers served or installed kVA that disagree, are missing, or are incomplete.
 with yearly as (
-    select * from given_totals where period_kind = 'year' and scope in ('system', 'feeder')
+    select *
+    from given_totals
+    semi join periods using (period_kind, period_start)
+    where period_kind = 'year' and scope in ('system', 'feeder', 'district')
 ),
 
 differing as (
@@ -12,15 +15,17 @@ differing as (
 ),
 
 lacking as (
-    select scope, scope_id, measure, string_agg(year(period_start), ', ' order by period_start) as years
+    select
+        scope, scope_id, measure,
+        string_agg(year_name(year(period_start), month(period_start)), ', ' order by period_start) as years
     from (
         select *, unnest(['customers', 'kVA']) as measure
         from indices
-        where period_kind = 'year' and basis = 'all' and scope in ('system', 'feeder')
+        where period_kind = 'year' and basis = 'all' and scope in ('system', 'feeder', 'district')
     )
     where case measure
         when 'customers' then coalesce(customers_served, 0) = 0 and (scope = 'system' or customer_interruptions > 0)
-        else coalesce(kva_installed, 0) = 0 and kva_interrupted > 0
+        else coalesce(kva_installed, 0) = 0 and kva_interrupted > 0 and scope != 'district'
     end
     group by all
 ),
@@ -38,8 +43,8 @@ select
     format(
         '{} of {} in {}: {:.0f} by {}, which is used, but {:.0f} by {}.',
         if(measure = 'kva', 'Installed kVA', 'Customers served'),
-        if(scope = 'system', 'the system', 'feeder ' || scope_id),
-        year(period_start), total, origin, other_total, other_origin
+        if(scope = 'system', 'the system', scope || ' ' || scope_id),
+        year_name(year(period_start), month(period_start)), total, origin, other_total, other_origin
     ) as message,
     scope_id as subject
 from differing
@@ -50,7 +55,7 @@ select
         'Nothing gives {} for {}, so the indices that divide by it are empty.',
         if(measure = 'kVA', 'kva_installed', 'customers_served'),
         if(scope = 'system', 'the system in ' || min(years),
-            format('{} feeder(s), such as {}', count(*), min(scope_id)))
+            format('{} {}(s), such as {}', count(*), scope, min(scope_id)))
     ) as message,
     min(scope_id) as subject
 from lacking

@@ -9,12 +9,12 @@ with files as materialized (
 facts as materialized (
     select
         'feeders' as dataset, feeder_id as name, batch, source_row, run,
-        hash(substation, source_node, customers, kva) as facts, coalesce(customers, kva) > 0 as has_size
+        hash(substation, district_id, source_node, customers, kva) as facts, coalesce(customers, kva) > 0 as has_size
     from (select * from feeders union all by name select * from former_feeders)
     union all
     select
-        'load_points', load_point_id, batch, source_row, run, hash(feeder_id, node, phase, customers, kva),
-        coalesce(customers, kva) > 0
+        'load_points', load_point_id, batch, source_row, run,
+        hash(feeder_id, district_id, node, phase, customers, kva), coalesce(customers, kva) > 0
     from (select * from load_points union all by name select * from former_load_points)
     union all
     select
@@ -56,9 +56,12 @@ changes as (
     select 'customers', later.batch, later.customer_id, later.source_row
     from valid_customers as later
     join (
-        select by_row_id, load_point_id, feeder_id from valid_customers join replaced_customers using (row_id)
+        select by_row_id, load_point_id, feeder_id, district_id
+        from valid_customers
+        join replaced_customers using (row_id)
     ) as earlier on by_row_id = later.row_id
-    where (later.load_point_id, later.feeder_id) is distinct from (earlier.load_point_id, earlier.feeder_id)
+    where (later.load_point_id, later.feeder_id, later.district_id)
+        is distinct from (earlier.load_point_id, earlier.feeder_id, earlier.district_id)
     union
     select 'customers', batch, customer_id, source_row
     from customers

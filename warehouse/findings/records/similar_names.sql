@@ -1,6 +1,6 @@
 -- Identifiers are exact, so two spellings of one name split its figures in two.
 with names as (
-    select 'feeder' as what, scope_id as name from known_scopes where scope = 'feeder'
+    select scope as what, scope_id as name from known_scopes where scope in ('feeder', 'district')
     union
     select 'component class', component_class from class_units
     union select 'component class', component_class from class_defaults

@@ -1,10 +1,12 @@
 -- One finding for each name that a dataset uses and its own list lacks.
 with named_in_customers as (
     select
-        if(grouping(feeder_id) = 0, 'feeder', 'load_point') as what, coalesce(feeder_id, load_point_id) as name,
+        case when grouping(feeder_id) = 0 then 'feeder' when grouping(district_id) = 0 then 'district' else 'load_point'
+            end as what,
+        coalesce(feeder_id, district_id, load_point_id) as name,
         count(*) as rows, min(row_id) as row_id
     from customers
-    group by grouping sets (feeder_id, load_point_id)
+    group by grouping sets (feeder_id, district_id, load_point_id)
     having name is not null
 ),
 
@@ -14,6 +16,22 @@ uses as (
     union all select 'load_points', 'feeder', feeder_id, false, 1, row_id from load_points
     union all select 'components', 'feeder', feeder_id, false, 1, row_id from components
     union all select 'energy_received', 'feeder', feeder_id, false, 1, row_id from energy_received
+    union all select 'load_points', 'district', district_id, false, 1, row_id from load_points
+    union all select 'feeders', 'district', district_id, false, 1, row_id from feeders
+    union all select 'special_days', 'district', district_id, false, 1, row_id from special_days
+),
+
+-- With no list of districts, those of the customers and the network are the list. Failing that, those of the outages.
+known_districts as (
+    select name
+    from (
+        select district_id as name, 1 as precedence from districts
+        union all
+        select name, if(dataset = 'interruptions', 3, 2)
+        from uses
+        where what = 'district' and name is not null and dataset != 'special_days'
+    )
+    qualify precedence = min(precedence) over ()
 ),
 
 known_feeders as (
@@ -27,6 +45,11 @@ unknown as (
     from uses
     anti join known_feeders using (name)
     where what = 'feeder' and name is not null and exists (from known_feeders where name is not null)
+    union all
+    select 'unknown_district', 'District {} is unknown', uses.*
+    from uses
+    anti join known_districts using (name)
+    where what = 'district' and name is not null
     union all
     select 'unknown_load_point', 'Load point {} is unknown', uses.*
     from uses
@@ -59,6 +82,8 @@ places as (
     union all select 'load_points', row_id, source_file, source_row from load_points
     union all select 'components', row_id, source_file, source_row from components
     union all select 'energy_received', row_id, source_file, source_row from energy_received
+    union all select 'feeders', row_id, source_file, source_row from feeders
+    union all select 'special_days', row_id, source_file, source_row from special_days
 )
 
 select

@@ -4,11 +4,11 @@
 -- Inputs: by_basis, by_cell, span_months.
 with monthly as (
     select
-        basis, substation, feeder_id, phase, month, split_event,
+        basis, substation, feeder_id, phase, district_id, month, split_event,
         sum(events) as events, if(split_event is null, exact_sum(event_minutes), max(event_minutes)) as minutes
     from by_basis('span_months')
     where sustained
-    group by basis, substation, feeder_id, phase, month, split_event
+    group by basis, substation, feeder_id, phase, district_id, month, split_event
 ),
 
 once_each as (

@@ -4,7 +4,7 @@
 -- Inputs: by_basis, by_cell, span_months.
 with monthly as (
     select
-        basis, substation, feeder_id, phase, month, sustained,
+        basis, substation, feeder_id, phase, district_id, month, sustained,
         sum(customers) as customers,
         sum(momentary_events) as momentary_events,
         sum(customer_operations) as customer_operations,
@@ -17,7 +17,7 @@ with monthly as (
         bool_and(names_who) as names_who
     from by_basis('span_months')
     where begins
-    group by basis, substation, feeder_id, phase, month, sustained
+    group by basis, substation, feeder_id, phase, district_id, month, sustained
 )
 
 select

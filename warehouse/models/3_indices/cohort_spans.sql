@@ -9,7 +9,7 @@ with selected_hits as (
 
 every_span as (
     select
-        row_id, cohort, feeder_id, phase, customers, local_day, kind,
+        row_id, cohort, feeder_id, phase, district_id, customers, local_day, kind,
         epoch_us(ended_at) - epoch_us(started_at) as microseconds
     from lone_hits
     where customers > 0
@@ -18,6 +18,7 @@ every_span as (
         selection, span as row_id, cohort,
         max(feeder_id) filter (row_id = span) as feeder_id,
         max(phase) filter (row_id = span) as phase,
+        max(district_id) filter (row_id = span) as district_id,
         max(customers) as customers,
         min(local_day) as local_day,
         epoch_us(max(ended_at)) - epoch_us(min(started_at)) as microseconds

@@ -2,7 +2,8 @@
 -- Grain: one row per scope, scope_id, period_kind, period_start, basis, indicator, threshold.
 -- Rule: A customer reaches a threshold at or above it. Thresholds are counted for years, and for the shorter periods of
 -- the system. A customer who moved counts once in each scope that they were interrupted in.
--- Inputs: by_basis, by_cell, by_scope, cohort_places, cohort_spans, experience_levels, experience_of, feeder_terms.
+-- Inputs: by_basis, by_cell, by_scope, cohort_places, cohort_spans, experience_levels, experience_of, feeder_terms,
+-- settings.
 with of_settled as (
     select 'all' as basis, * from experience_of(in_all)
     union all select 'forced', * from experience_of(in_forced)
@@ -21,9 +22,9 @@ tallies as (
 ),
 
 in_places as (
-    select *, make_date(first_month // 12, first_month % 12 + 1, 1) as period_start
+    select *, (make_date(0, (select year_starts from settings), 1) + to_months(first_month))::date as period_start
     from tallies
-    left join (select distinct place, substation, feeder_id, phase from cohort_places) using (place)
+    left join (select distinct place, substation, feeder_id, phase, district_id from cohort_places) using (place)
 ),
 
 moved as (

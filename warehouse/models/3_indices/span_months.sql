@@ -1,6 +1,6 @@
 -- The sums of the spans in each month, kept apart by all that an index or a breakdown tells apart.
 -- Grain: one row per in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase,
--- sustained, begins, cause, component_class, weather, split_event.
+-- district_id, sustained, begins, cause, component_class, weather, split_event.
 -- Rule: An event counts once in a cell, however many spans it has there. An event whose spans all fall in one row of
 -- this model is counted here. Any other keeps its key as split_event, to be counted once later.
 -- Inputs: events, feeder_terms, hits, merged_spans, overlapping_hits, spans.
@@ -17,7 +17,9 @@ of_unusual_rows as (
         count(customers) < count(*) as lacks_count,
         row_id in (select row_id from overlapping_hits)
             or count(feeder_id) not in (0, count(*)) or min(feeder_id) is distinct from max(feeder_id)
-            or count(phase) not in (0, count(*)) or min(phase) is distinct from max(phase) as is_split
+            or count(phase) not in (0, count(*)) or min(phase) is distinct from max(phase)
+            or count(district_id) not in (0, count(*)) or min(district_id) is distinct from max(district_id)
+            as is_split
     from hits
     semi join unusual_rows using (row_id)
     group by row_id
@@ -27,7 +29,7 @@ of_unusual_rows as (
 joining as (
     select
         in_all, in_forced, in_planned, in_excluding_major_events, date_trunc('month', merged.local_day)::date as month,
-        substation, merged.feeder_id, merged.phase, sustained, cohort, joined.row_id,
+        substation, merged.feeder_id, merged.phase, merged.district_id, sustained, cohort, joined.row_id,
         joined.event_key, joined.cause, joined.event_class, joined.event_weather, joined.event_minutes
     from (select * rename (row_id as span), unnest(row_ids) as row_id from merged_spans where sustained) as merged
     join overlapping_hits as joined using (row_id, cohort)
@@ -55,8 +57,8 @@ labelled as (
 
 grouped as materialized (
     select
-        in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, sustained,
-        begins, cause, component_class, weather, split_event,
+        in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, district_id,
+        sustained, begins, cause, component_class, weather, split_event,
         if(split_event is null, count(*) filter (stands_for_row), 1) as events,
         if(split_event is null, exact_sum(if(stands_for_row, event_minutes, null)), max(event_minutes))
             as event_minutes,
@@ -72,8 +74,8 @@ grouped as materialized (
         bool_and(names_who) as names_who
     from labelled
     group by
-        in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, sustained,
-        begins, cause, component_class, weather, split_event
+        in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, district_id,
+        sustained, begins, cause, component_class, weather, split_event
 ),
 
 split_events as (
@@ -81,8 +83,8 @@ split_events as (
 )
 
 select
-    in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, sustained, begins,
-    cause, component_class, weather, if(is_split, split_event, null) as split_event,
+    in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, district_id,
+    sustained, begins, cause, component_class, weather, if(is_split, split_event, null) as split_event,
     sum(events)::bigint as events, exact_sum(event_minutes) as event_minutes,
     sum(customers)::bigint as customers, sum(momentary_events)::bigint as momentary_events,
     sum(customer_operations)::bigint as customer_operations, exact_sum(customer_minutes) as customer_minutes,
@@ -91,5 +93,5 @@ select
 from grouped
 left join split_events using (split_event)
 group by
-    in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, sustained, begins,
-    cause, component_class, weather, if(is_split, split_event, null)
+    in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, district_id,
+    sustained, begins, cause, component_class, weather, if(is_split, split_event, null)

@@ -9,6 +9,8 @@ select
         if(is_listed, average_kw, null) as average_kw
     ),
     count(feeder_id) over all_terms = count(*) over all_terms as has_feeder,
-    min(feeder_id) over all_terms = max(feeder_id) over all_terms as keeps_feeder
+    min(feeder_id) over all_terms = max(feeder_id) over all_terms as keeps_feeder,
+    count(district_id) over all_terms = count(*) over all_terms
+        and min(district_id) over all_terms = max(district_id) over all_terms as keeps_district
 from terms_of('load_points_history')
 window all_terms as (partition by load_point_id)

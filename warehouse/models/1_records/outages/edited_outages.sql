@@ -20,6 +20,7 @@ edited as (
         adjusted(changes, 'load_point_id', load_point_id) as load_point_id,
         adjusted(changes, 'device_id', device_id) as device_id,
         adjusted(changes, 'feeder_id', feeder_id) as feeder_id,
+        adjusted(changes, 'district_id', district_id) as district_id,
         adjusted(changes, 'customer_minutes', customer_minutes) as customer_minutes,
         adjusted(changes, 'kw', kw) as kw,
         adjusted(changes, 'phase', phase) as phase,

@@ -12,10 +12,8 @@ with noted as (
     from interruptions
     left join (select distinct event_key, true as is_repeated from repeated_versions) using (event_key)
     left join assets on assets.component_id = interruptions.component_id and local_day between term_from and term_to
-    where is_repeated or coalesce(interruptions.component_class, interruptions.component_id) is not null or exists (
-        from packs
-        where coalesce(major_event_share, critical_day_sigmas, significant_hours, significant_planned_hours) is not null
-    )
+    where is_repeated or coalesce(interruptions.component_class, interruptions.component_id) is not null
+        or exists (from packs where sizes_events)
 )
 
 select

@@ -14,7 +14,7 @@ every_version as materialized (
     select
         row_id, event_key, "end", customers, is_peak,
         hash(batch, if(has_versions, coalesce(epoch_us(updated_at), row_id), null)) as version,
-        hash(step_id, "start", feeder_id, device_id, load_point_id, customer_id, phase) as step
+        hash(step_id, "start", feeder_id, district_id, device_id, load_point_id, customer_id, phase) as step
     from valid_interruptions
     join event_keys using (row_id)
     join files using (batch)

@@ -7,7 +7,7 @@
 with steps as materialized (
     select
         row_id, event_key, batch, step_id, "start", "end", customers, kva, steps.updated_at, only_adds,
-        hash(feeder_id, device_id, load_point_id, customer_id, phase) as place
+        hash(feeder_id, district_id, device_id, load_point_id, customer_id, phase) as place
     from event_rows as steps
     join (from repeated_versions where batch = newest_batch) using (event_key, batch)
     anti join outdated_rows using (row_id)

@@ -7,7 +7,7 @@
 with stages as (
     select
         row_id, event_key, "start", customers, kva, kw,
-        hash(feeder_id, load_point_id, customer_id) as place,
+        hash(feeder_id, district_id, load_point_id, customer_id) as place,
         coalesce(customers, kva) as level,
         row_number() over in_order as position,
         coalesce("end", lead("start") over in_order, if(level = 0, "start", null)) as stage_end,

@@ -5,8 +5,8 @@
 -- Inputs: cohorts, connections, point_terms.
 with of_customers as materialized (
     select
-        cohort, connections.load_point_id, feeder_id, phase, first_day, last_day, kva, average_kw, is_listed,
-        count(*) as customers
+        cohort, connections.load_point_id, feeder_id, phase, district_id, first_day, last_day, kva, average_kw,
+        is_listed, count(*) as customers
     from connections
     join cohorts using (customer_id)
     group by all
@@ -31,6 +31,7 @@ select
     cohorts.load_point_id,
     coalesce(point.feeder_id, listed.feeder_id) as feeder_id,
     point.phase,
+    point.district_id,
     coalesce(term_from, date '0001-01-01') as first_day,
     coalesce(term_to, date '999999-12-31') as last_day,
     case

@@ -19,7 +19,7 @@ histories as (
     select
         customer_id,
         min(row_id) as first_row,
-        list_sort(list((first_day, last_day, load_point_id, feeder_id)))::varchar as history,
+        list_sort(list((first_day, last_day, load_point_id, feeder_id, district_id)))::varchar as history,
         case when customer_id in (from named_accounts) then customer_id end as own_history
     from connections
     anti join settled using (row_id)

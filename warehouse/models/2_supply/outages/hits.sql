@@ -2,7 +2,9 @@
 -- Grain: one row per row_id, cohort.
 -- Rule: A row reaches the cohorts that it names and that were connected on the day it started. A row that states zero
 -- customers reaches none of them. A stated kVA or kW wins over the load point's, and that wins over the billed load.
--- Inputs: billed_loads, cohort_links, cohorts, counted_rows, crowds, named_accounts, point_terms, rows_at_load_points.
+-- The district is the first that is given of the row's, the customer's, the load point's and the feeder's.
+-- Inputs: billed_loads, cohort_links, cohorts, counted_rows, crowds, feeder_districts, named_accounts, point_terms,
+-- rows_at_load_points.
 with reached as (
     select at_point.*, links as link
     from rows_at_load_points as at_point
@@ -32,6 +34,7 @@ select
     event_key, cause, event_class, event_weather, event_minutes,
     coalesce(link.feeder_id, feeder_id) as feeder_id,
     coalesce(link.phase, phase) as phase,
+    coalesce(district_id, link.district_id, feeder_district) as district_id,
     link.customers,
     case when named = 'customer' then kva when link.is_load_point then coalesce(kva * share, link.kva) end as kva,
     case when link.is_load_point then 1 end as load_points,
@@ -41,4 +44,6 @@ select
     end as kw,
     coalesce(operations, 1) as operations
 from shared
+left join feeder_districts
+    on feeder = coalesce(link.feeder_id, feeder_id) and local_day between district_from and district_to
 left join billed_loads as billed on billed.cohort = link.cohort and billed.year = year(local_day)

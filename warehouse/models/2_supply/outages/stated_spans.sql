@@ -1,7 +1,7 @@
 -- The rows that enter the sums one by one: those that state a count, and those that reach nobody.
 -- Grain: one row per row_id.
 -- Rule: What a row names supplies its kVA and kW only if the stated count shows that all of it was off.
--- Inputs: assets, counted_rows, hits, named_totals.
+-- Inputs: assets, counted_rows, feeder_districts, hits, named_totals.
 with compared as (
     select
         counted_rows.*,
@@ -19,6 +19,7 @@ select
     implied.row_id is not null as reaches_someone,
     coalesce(compared.feeder_id, implied.feeder_id, device.feeder_id, failed.feeder_id) as feeder_id,
     coalesce(implied.phase, compared.phase) as phase,
+    coalesce(compared.district_id, if(reaches_someone, implied.district_id, feeder_district)) as district_id,
     coalesce(
         compared.customers,
         implied.customers,
@@ -34,3 +35,6 @@ left join assets as device
     on device.component_id = compared.device_id and local_day between device.term_from and device.term_to
 left join assets as failed
     on failed.component_id = compared.component_id and local_day between failed.term_from and failed.term_to
+left join feeder_districts
+    on feeder = coalesce(compared.feeder_id, device.feeder_id, failed.feeder_id)
+    and local_day between district_from and district_to

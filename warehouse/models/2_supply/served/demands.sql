@@ -2,17 +2,18 @@
 -- Grain: one row per scope, scope_id, period_kind, period_start.
 -- Rule: A load point's load is its average_kw, or else what its customers were billed. Both figures are means over
 -- the observed days.
--- Inputs: billed_loads, by_cell, by_scope, cohort_links, known_scopes, periods, point_terms, with_substation.
+-- Inputs: billed_loads, by_scope, calendar, cohort_links, known_scopes, periods, point_terms, with_feeder_places.
 with point_stays as (
     select
-        feeder_id, phase, term_from as first_day, term_to as last_day, count(*) as points, exact_sum(average_kw) as kw
+        feeder_id, phase, district_id, term_from as first_day, term_to as last_day,
+        count(*) as points, exact_sum(average_kw) as kw
     from point_terms
     where is_listed
     group by all
 ),
 
 placed_points as (
-    select * from with_substation('point_stays')
+    select * from with_feeder_places('point_stays')
 ),
 
 listed as (
@@ -24,14 +25,14 @@ listed as (
             stays.*, period_kind, period_start,
             shared_days(stays.first_day, stays.last_day, periods.first_day, periods.last_day) / days as share
         from by_scope('placed_points') as stays
-        cross join periods
+        cross join calendar as periods
     )
     where share > 0
     group by scope, scope_id, period_kind, period_start
 ),
 
 billed_places as (
-    select feeder_id, phase, first_day, last_day, year, exact_sum(kw) as kw
+    select feeder_id, phase, district_id, first_day, last_day, year, exact_sum(kw) as kw
     from billed_loads
     join (from cohort_links where average_kw is null) using (cohort)
     group by all
@@ -39,16 +40,17 @@ billed_places as (
 
 monthly as (
     select
-        substation, feeder_id, phase, period_start as month,
+        substation, feeder_id, phase, district_id, period_start as month,
         exact_sum(kw * shared_days(places.first_day, places.last_day, periods.first_day, periods.last_day)) as kw_days
-    from with_substation('billed_places') as places
+    from with_feeder_places('billed_places') as places
     join periods on period_kind = 'month' and year(period_start) = year
-    group by substation, feeder_id, phase, period_start
+    group by substation, feeder_id, phase, district_id, period_start
 ),
 
 billed as (
     select scope, scope_id, period_kind, period_start, exact_sum(kw_days) as kw_days
-    from by_cell('monthly')
+    from by_scope('monthly')
+    join (select period_kind, period_start, unnest(months) as month from calendar) using (month)
     group by scope, scope_id, period_kind, period_start
 )
 
@@ -56,6 +58,6 @@ select
     scope, scope_id, period_kind, period_start, load_points_installed,
     coalesce(listed.kw + kw_days / days, listed.kw, kw_days / days) as kw_demanded
 from known_scopes
-cross join periods
+cross join calendar
 left join listed using (scope, scope_id, period_kind, period_start)
 left join billed using (scope, scope_id, period_kind, period_start)

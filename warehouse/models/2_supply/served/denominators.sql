@@ -1,7 +1,7 @@
 -- What each scope served in each period.
 -- Grain: one row per scope, scope_id, period_kind, period_start.
 -- Rule: The source with the lowest precedence wins.
--- Inputs: feeder_terms, given_totals, periods.
+-- Inputs: calendar, feeder_terms, given_totals.
 with chosen as (
     select
         scope, scope_id, period_kind, period_start,
@@ -19,7 +19,7 @@ shares as (
         sum(shared_days(term_from, term_to, first_day, last_day)) / days as share,
         bool_or(is_listed) as is_listed
     from feeder_terms
-    join periods on term_from <= last_day and term_to >= first_day
+    join calendar on term_from <= last_day and term_to >= first_day
     where substation is not null
     group by substation, feeder_id, period_kind, period_start, days
 ),

@@ -2,21 +2,23 @@
 -- single day, for daily SAIDI.
 -- Grain: one row per scope, scope_id, period_kind, period_start, measure, precedence.
 -- Rule: A total is the mean over the observed days. The precedence is: a setting by year, customers, load_points,
--- feeders, a plain setting.
--- Inputs: by_scope, customer_stays, feeder_terms, known_scopes, observed_days, periods, point_terms, set_totals.
+-- feeders, districts, a plain setting. A pack's year can lie across two of the utility's. If only one of those has a
+-- setting, that comes last.
+-- Inputs: by_scope, calendar, customer_stays, districts, feeder_terms, known_scopes, observed_days, point_terms,
+-- set_totals, settings, with_feeder_places.
 with wanted as (
     select scope, scope_id, period_kind, period_start, first_day, last_day, days
     from known_scopes
-    cross join periods
+    cross join calendar
     union all
     select 'system', 'all', 'day', day, day, day, 1 from observed_days
 ),
 
 moves as (
     select
-        null::varchar as substation, feeder_id, phase,
+        null::varchar as substation, feeder_id, phase, district_id,
         unnest([first_day, last_day + 1]) as day, unnest([customers, -customers]) as change
-    from customer_stays
+    from with_feeder_places('customer_stays')
 ),
 
 changes as (
@@ -32,13 +34,17 @@ from_customers as (
     group by scope, scope_id, period_kind, period_start, days
 ),
 
+point_stays as (
+    select feeder_id, phase, district_id, customers, kva, term_from as first_day, term_to as last_day from point_terms
+),
+
 listed as (
     select
-        'load_points' as origin, 3 as precedence, null::varchar as substation, feeder_id, phase, customers, kva,
-        term_from, term_to
-    from point_terms
+        'load_points' as origin, 3 as precedence, null::varchar as substation, feeder_id, phase, district_id,
+        customers, kva, first_day as term_from, last_day as term_to
+    from with_feeder_places('point_stays')
     union all
-    select 'feeders', 4, null, feeder_id, null, customers, kva, term_from, term_to from feeder_terms
+    select 'feeders', 4, null, feeder_id, null, district_id, customers, kva, term_from, term_to from feeder_terms
 ),
 
 term_totals as (
@@ -59,14 +65,37 @@ from_lists as (
     join term_totals using (scope, scope_id)
     where term_totals.total is not null and term_from <= last_day and term_to >= first_day
     group by scope, scope_id, period_kind, period_start, measure, origin, precedence
+),
+
+set_years as (
+    select
+        measure, total, make_date(year, year_starts, 1) as year_from, end_of_period('year', year_from) as year_to
+    from set_totals
+    cross join settings
+    where year is not null
+),
+
+from_set_years as (
+    select
+        scope, scope_id, period_kind, period_start, measure,
+        coalesce(only_one(total), exact_sum(total * shared_days(year_from, year_to, first_day, last_day)) / days)
+            as total,
+        'the settings' as origin,
+        if(sum(shared_days(year_from, year_to, first_day, last_day)) = days, 1, 7) as precedence
+    from wanted
+    join set_years on scope = 'system' and year_from <= last_day and year_to >= first_day
+    group by scope, scope_id, period_kind, period_start, measure, days
 )
 
-select
-    scope, scope_id, period_kind, period_start, measure, total,
-    'the settings' as origin,
-    case when set_totals.year is null then 5 else 1 end as precedence
+select * from from_set_years
+union all
+select scope, scope_id, period_kind, period_start, measure, total, 'the settings', 6
 from wanted
-join set_totals on scope = 'system' and coalesce(set_totals.year = year(period_start), true)
+join set_totals on scope = 'system' and year is null
+union all
+select scope, scope_id, period_kind, period_start, 'customers', customers, 'districts', 5
+from wanted
+join districts on scope = 'district' and scope_id = district_id and customers is not null
 union all
 select scope, scope_id, period_kind, period_start, 'customers', total, 'customers', 2 from from_customers
 union all

@@ -1,8 +1,0 @@
--- Gives rows that last from first_day to last_day the substation of their feeder, and cuts them where that changes.
-create macro with_substation(lasting) as table
-    select
-        lasting_rows.* replace (greatest(first_day, term_from) as first_day, least(last_day, term_to) as last_day),
-        substation
-    from query_table(lasting) as lasting_rows
-    left join feeder_terms
-        on feeder_terms.feeder_id = lasting_rows.feeder_id and term_from <= last_day and term_to >= first_day;
