@@ -13,7 +13,8 @@ from pydantic.fields import FieldInfo
 from schemas import findings
 from schemas.columns import Column, Dataset, Table
 from schemas.datasets import DATASETS
-from schemas.packs import Limit, Pack, Price, Weight
+from schemas.pack_entries import Band, Limit, Payment, Price, Target, Weight
+from schemas.packs import Pack
 from schemas.record_tables import CLEANED, PROVENANCE
 from schemas.settings import Settings, Source
 from schemas.study_tables import STUDIES
@@ -27,6 +28,14 @@ _OWN_BLOCKS = {
     "as_of": ("customer_lists", "customers"),
     "collect_from": ("remote_exports", "interruptions"),
 }
+_PACK_LISTS: dict[str, type[BaseModel]] = {
+    "limits": Limit,
+    "bands": Band,
+    "weights": Weight,
+    "price": Price,
+    "payments": Payment,
+    "targets": Target,
+}
 
 
 def _sections() -> Iterator[tuple[str, type[BaseModel]]]:
@@ -39,14 +48,14 @@ def _default(field: FieldInfo) -> str:
     return "" if field.is_required() or field.default in (None, [], {}) else json.dumps(field.default)
 
 
-def _commented(key: str, field: FieldInfo) -> list[str]:
+def commented(key: str, field: FieldInfo) -> list[str]:
     return [f"## {field.description}", f"# {key} = {_default(field) or (field.examples or [''])[0]}"]
 
 
-def commented_settings(name: str, timezone: str) -> str:
-    """Both arguments are TOML strings."""
+def commented_settings(utility: dict[str, str]) -> str:
+    """`utility` has the keys that are set, with their values as TOML."""
     given = {
-        "[utility]": {"name": name, "timezone": timezone},
+        "[utility]": utility,
         "[quality]": {"on_bad_file": '"set_aside"'},
         "[publish]": {"full_releases": "3"},
     }
@@ -58,9 +67,9 @@ def commented_settings(name: str, timezone: str) -> str:
             if key in given.get(heading, {}):
                 lines += [f"## {field.description}", f"{key} = {given[heading][key]}"]
             elif model is not Source or key not in _OWN_BLOCKS:
-                lines += _commented(key, field)
+                lines += commented(key, field)
     for key, (block, dataset) in _OWN_BLOCKS.items():
-        lines += ["", f"# [sources.{block}]", f'# dataset = "{dataset}"', *_commented(key, Source.model_fields[key])]
+        lines += ["", f"# [sources.{block}]", f'# dataset = "{dataset}"', *commented(key, Source.model_fields[key])]
     return "\n".join(lines) + "\n"
 
 
@@ -114,7 +123,7 @@ def dictionary() -> str:
         *_keys(_sections()),
         "## Regulation packs",
         "Each top-level key can also be set in a `[[regulation]]` block, where it wins over the pack.",
-        *_keys([("pack", Pack), ("[[limits]]", Limit), ("[[weights]]", Weight), ("[[price]]", Price)]),
+        *_keys([("pack", Pack), *((f"[[{key}]]", model) for key, model in _PACK_LISTS.items())]),
         "## Input datasets",
         "A ledger keeps every delivery, and later ones correct earlier ones. Any other dataset is what its inbox "
         "folder holds now. Each is published, cleaned, under its own name; `start` and `end` become `started_at` and "

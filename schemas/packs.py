@@ -2,124 +2,15 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, StrictBool, model_validator
+from pydantic import Field, StrictBool, model_validator
 
-from schemas.fields import Day, Listed, Lower, Number, Positive, Section, Share, Texts, Whole
+from schemas import pack_checks
+from schemas.fields import Day, Listed, Lower, Month, Number, Positive, Section, Share, Whole, Year
+from schemas.pack_entries import Band, Exclusion, Kind, Limit, Origin, Payment, Prices, Target, Voltage, Weight
 
-Level = Literal["system", "zone", "feeder", "customer"]
-Formula = Literal["none", "excess_energy", "excess_minutes", "scaled_energy", "bill_discount", "wires_charge"]
-Voltage = Annotated[Literal["LV", "MV", "HV"], BeforeValidator(lambda value: str(value).upper())]
-Area = Annotated[Literal["urban", "semi_urban", "rural", "rural_dispersed"], Lower]
-Size = Annotated[Literal["small", "medium", "large"], Lower]
-Kind = Annotated[Literal["forced", "planned"], Lower]
-Origin = Annotated[Literal["internal", "external"], Lower]
-Exclusion = Annotated[Literal["force_majeure", "load_shedding", "rationing", "third_party", "customer"], Lower]
-
-_AREA_INDICES = ("fmik", "ttik", "fmit", "ttit", "saifi", "saidi")
-INDICATORS: dict[str, tuple[str, ...]] = {
-    "customer": ("interruptions", "hours", "longest_hours"),
-    "system": _AREA_INDICES,
-    "feeder": (*_AREA_INDICES, "fes", "des"),
-    "zone": ("niepi", "tiepi", "p80"),
-}
-_SELECTORS = {"system": (), "feeder": ("area", "feeder_id"), "zone": ("area", "province")}
-# The parameters that each formula cannot do without, and those that it may have.
-FORMULA_NEEDS: dict[str, tuple[str, ...]] = {
-    "excess_energy": ("price",),
-    "excess_minutes": ("price",),
-    "scaled_energy": ("price",),
-    "bill_discount": ("hours_factor", "count_divisor", "cap"),
-    "wires_charge": ("multiplier", "month_hours", "cap"),
-}
-FORMULA_OPTIONS = {"excess_energy": ("energy_voltages",), "scaled_energy": ("long_hours", "long_base_hours")}
-
-
-class Match(Section):
-    voltage: Listed[Voltage] | None = None
-    """The voltage levels that it is for. A key that is left out fits all."""
-    area: Listed[Area] | None = None
-    """The kinds of area."""
-    size: Listed[Size] | None = None
-    """The sizes of demand."""
-    tariff: Texts | None = None
-    """The tariffs."""
-    province: Texts | None = None
-    """The provinces."""
-    municipality: Texts | None = None
-    """The municipalities."""
-    feeder_id: Texts | None = None
-    """The feeders."""
-
-
-class Price(Match):
-    value: Number
-    """The price or multiplier."""
-
-
-class Limit(Match):
-    level: Annotated[Level, Lower] = "customer"
-    """Who is judged: customer, feeder, zone or system."""
-    typical_sector: Whole | None = None
-    """It holds only where the pack's typical_sector is this."""
-    interruptions: Number | None = None
-    """A customer's weighted count."""
-    hours: Number | None = None
-    """A customer's weighted hours."""
-    longest_hours: Number | None = None
-    """A customer's longest interruption, in hours."""
-    fmik: Number | None = None
-    """Interruptions per kVA installed, for the system or a feeder."""
-    ttik: Number | None = None
-    """Hours per kVA installed."""
-    fmit: Number | None = None
-    """Interruptions per load point."""
-    ttit: Number | None = None
-    """Hours per load point."""
-    saifi: Number | None = None
-    """Interruptions per customer served."""
-    saidi: Number | None = None
-    """Minutes per customer served."""
-    fes: Number | None = None
-    """The times that any part of a feeder was off."""
-    des: Number | None = None
-    """The hours that any part of a feeder was off."""
-    niepi: Number | None = None
-    """A zone's interruptions per kVA installed, counting a load point once an event."""
-    tiepi: Number | None = None
-    """A zone's hours per kVA installed."""
-    p80: Number | None = None
-    """The TIEPI of the zone's municipality at the 80% rank, in hours."""
-
-    @model_validator(mode="after")
-    def _fits_its_level(self) -> Self:
-        allowed = ("level", "typical_sector", *_SELECTORS.get(self.level, Match.model_fields), *INDICATORS[self.level])
-        if misplaced := sorted(self.model_fields_set - set(allowed)):
-            raise ValueError(f"{misplaced[0]} is not for level {self.level}, which takes {', '.join(allowed[2:])}.")
-        return self
-
-
-class Weight(Section):
-    kind: Kind | None = None
-    """The kind of row that it is for. A key that is left out fits all."""
-    purpose: Annotated[Literal["maintenance", "expansion"] | None, Lower] = None
-    """The purpose of planned work."""
-    origin: Origin | None = None
-    """Where the fault lay."""
-    notice: StrictBool | None = None
-    """Whether it was planned work with notice."""
-    count: Annotated[Number, Field(le=100)] = 1
-    """The row's weight in a customer's count."""
-    hours: Annotated[Number, Field(le=100)] = 1
-    """Its weight in their hours."""
-    overrun_hours: Annotated[Number, Field(le=100)] | None = None
-    """The weight of time past planned_end. Default: the same as hours."""
-
-
-def _as_prices(value: object) -> object:
-    return value if isinstance(value, list) else [{"value": value}]
-
-
-Prices = Annotated[list[Price], BeforeValidator(_as_prices), Field(min_length=1)]
+Formula = Literal[
+    "none", "excess_energy", "excess_minutes", "scaled_energy", "bill_discount", "wires_charge", "fixed_sums"
+]
 
 
 class Pack(Section):
@@ -129,12 +20,18 @@ class Pack(Section):
     """The rule in words."""
     checked_against: str = Field(min_length=1)
     """What the pack was checked against. Reports repeat it."""
+    not_checked: str | None = None
+    """What in the pack was not checked against a source, or is not modelled."""
+    status: Annotated[Literal["in force", "replaced", "unknown"], Lower] = "unknown"
+    """Whether the rule still holds: in force, replaced or unknown."""
     names: dict[
         Literal["saifi", "saidi", "caidi", "asifi", "asidi", "interruptions", "hours", "longest_hours"], str
     ] = Field(default={})
     """The regulator's own names, for reports, such as { saidi = "DEC", hours = "DIC" }."""
     period: Annotated[Literal["month", "quarter", "semester", "year"], Lower]
     """One of month, quarter, semester, year."""
+    year_starts: Month = 1
+    """The month in which its years start. Its semesters and quarters are counted from that month."""
     applies_from: Day | None = None
     """The first day on which it applies."""
     applies_to: Day | None = None
@@ -158,11 +55,33 @@ class Pack(Section):
     major_event_hours: Number = 24
     """See major_event_share."""
     critical_day_sigmas: Number | None = None
-    """Leaves out days whose forced events are this many standard deviations above the mean of the two years before."""
+    """Leaves out a district's days with forced events this many deviations above the mean of the two years before."""
+    leaves_out_emergencies: StrictBool = False
+    """Leaves out the days of class emergency in special_days."""
+    major_day_beta: Annotated[Positive, Field(le=10)] | None = Field(default=None, examples=["2.5"])
+    """Leaves out the pack's own major event days, found with this beta on the rows that it counts."""
+    planned_apart: StrictBool = False
+    """SAIFI and SAIDI are of forced rows only. Planned rows give planned_saidi_minutes, with their hour weights."""
+    longest_spares_announced: StrictBool = False
+    """Planned work with notice that ended by its planned_end is not a customer's longest interruption."""
     weights: list[Weight] = Field(default=[])
-    """Weights for customers' figures. The first that fits a row applies; with none, it weighs 1."""
+    """Weights for customers' figures and planned SAIDI. The first that fits a row applies; with none, it weighs 1."""
     limits: list[Limit] = Field(default=[])
     """The first that fits a subject applies. One with no figure exempts those whom it fits."""
+    bands: list[Band] = Field(default=[])
+    """Limits by the limits of the customer's district, for those whom no entry of limits fits."""
+    district_limits: StrictBool = False
+    """Judges each district's yearly SAIDI and SAIFI against its limits in the dataset districts."""
+    normalising_hours: Annotated[Whole, Field(le=240)] | None = None
+    """Normalises SAIDI and SAIFI: the half-hours of any run this long whose sum is above the boundary are cut down."""
+    saidi_boundary: Positive | None = Field(default=None, examples=["4.83"])
+    """For normalising: the boundary of SAIDI, in minutes."""
+    saifi_boundary: Positive | None = Field(default=None, examples=["0.0371"])
+    """For normalising: the boundary of SAIFI."""
+    saidi_limit: Positive | None = Field(default=None, examples=["104.83"])
+    """The limit on the year's normalised SAIDI, in minutes."""
+    saifi_limit: Positive | None = Field(default=None, examples=["1.3366"])
+    """The limit on the year's normalised SAIFI."""
     typical_sector: Whole = 1
     """Chooses among limits that name a typical_sector."""
     hours_limit: Annotated[Literal["total", "per_interruption"], Lower] = "total"
@@ -171,10 +90,10 @@ class Pack(Section):
     """The years running for which a municipality may exceed its zone's p80."""
     system_percent_above: Number | None = None
     """Limits the system's SAIFI and SAIDI to this far above the standard."""
-    standard_saifi: Positive | None = None
-    """Default: the mean of the first three complete years."""
-    standard_saidi_minutes: Positive | None = None
-    """Likewise."""
+    standard_saifi: Positive | None = Field(default=None, examples=["1.2"])
+    """The standard of the system's SAIFI. Default: the mean of the first three complete years."""
+    standard_saidi_minutes: Positive | None = Field(default=None, examples=["110"])
+    """The standard of its SAIDI, likewise."""
     feeder_percent_above: Number | None = None
     """A feeder fails on being more than this far above the system in two periods running."""
     feeder_minimum_customers: Number = 10
@@ -194,7 +113,7 @@ class Pack(Section):
     warning_share: Share = 0.8
     """A subject at this share of a limit is in early_warnings."""
     formula: Annotated[Formula, Lower] = "none"
-    """One of none, excess_energy, excess_minutes, scaled_energy, bill_discount, wires_charge."""
+    """One of none, excess_energy, excess_minutes, scaled_energy, bill_discount, wires_charge, fixed_sums."""
     currency: str | None = None
     """The currency of amounts. Default: the utility's."""
     price: Prices | None = None
@@ -221,59 +140,64 @@ class Pack(Section):
     """For wires_charge: the hours over which the charge is spread."""
     cap: Positive | None = None
     """The most that is owed, as a multiple of the amount billed (bill_discount) or of the wires charge."""
+    least_amount: Number = 0
+    """For wires_charge: the least that one payment is."""
+    payments: list[Payment] = Field(default=[])
+    """What single interruptions pay. The first that fits an interruption decides, even if it pays nothing."""
+    emergency_from: Day | None = None
+    """The first day on which an interruption in an emergency is paid for."""
+    repeat_amount: Positive | None = None
+    """For fixed_sums: paid once a period for repeat_interruptions of repeat_hours or more that paid nothing else."""
+    repeat_interruptions: Whole = 4
+    """See repeat_amount."""
+    repeat_hours: Number = 3
+    """See repeat_amount."""
+    sums_year: Year | None = None
+    """For fixed_sums: the year whose sums the pack holds. Any other year needs an indexation."""
+    indexation: Annotated[Positive, Field(le=100)] | dict[Year, Annotated[Positive, Field(le=100)]] | None = Field(
+        default=None, examples=["{ 2024 = 1.0417 }"]
+    )
+    """Multiplies each fixed sum: a number, or one for each year. Default: 1."""
+    sums_rounded_to: Positive | None = None
+    """Each indexed sum is rounded to the nearest multiple of this."""
+    incentive: Annotated[Literal["none", "minutes_saved", "district_targets"], Lower] = "none"
+    """The yearly reward or penalty of the utility: none, minutes_saved or district_targets."""
+    incentive_cap: Share | None = None
+    """The total of the incentive is held within this share of revenue, either way."""
+    revenue: Annotated[float, Field(gt=0, le=1e15, strict=True)] | None = Field(default=None, examples=["400000000"])
+    """The year's revenue."""
+    incentive_rate: Positive | None = Field(default=None, examples=["84519"])
+    """For minutes_saved: money for each minute of SAIDI."""
+    saidi_target: Number | None = Field(default=None, examples=["89.28"])
+    """For minutes_saved: the target of the normalised SAIDI, in minutes."""
+    planned_target: Number | None = Field(default=None, examples=["39.03"])
+    """For minutes_saved: the target of the planned SAIDI, in minutes."""
+    planned_rate_share: Share = 0.5
+    """A planned minute is worth this share of incentive_rate."""
+    planned_cap_targets: Positive = 3
+    """Planned SAIDI counts up to this many times its target."""
+    targets: list[Target] = Field(
+        default=[],
+        examples=['[{ district_id = "urban", saidi = 70, saifi = 0.8, saidi_rate = 0.01, saifi_rate = 0.6 }]'],
+    )
+    """For district_targets: each district's targets and rates."""
 
     @property
     def judges_customers(self) -> bool:
         levels = {limit.level for limit in self.limits}
-        return "customer" in levels or (self.formula != "none" and not levels)
+        return "customer" in levels or bool(self.bands or self.payments) or (self.formula != "none" and not levels)
 
     @property
     def judges_areas(self) -> bool:
+        """In each of its periods. Limits and targets by the year come on top."""
         relative = (self.system_percent_above, self.feeder_percent_above)
         return relative != (None, None) or any(limit.level != "customer" for limit in self.limits)
 
-    def check_given(self, keys: set[str]) -> None:
-        """A parameter that would change nothing is a mistake."""
-        of_formulas = {key for uses in (FORMULA_NEEDS, FORMULA_OPTIONS) for used in uses.values() for key in used}
-        own = {*FORMULA_NEEDS.get(self.formula, ()), *FORMULA_OPTIONS.get(self.formula, ())}
-        idle = keys & of_formulas - own
-        if self.system_percent_above is None:
-            idle |= keys & {"standard_saifi", "standard_saidi_minutes"}
-        if self.feeder_percent_above is None:
-            idle |= keys & {"worst_tenth", "feeder_minimum_customers"}
-        if idle:
-            raise ValueError(f"{min(idle)}: has no effect in {self.name}, whose formula is {self.formula}. Remove it.")
-
-    @model_validator(mode="after")
-    def _formula_is_whole(self) -> Self:
-        for key in FORMULA_NEEDS.get(self.formula, ()):
-            if getattr(self, key) is None:
-                raise ValueError(f"{key}: is required by the formula {self.formula}. Add it.")
-        if self.weights and self.formula == "excess_minutes":
-            raise ValueError("weights: the formula excess_minutes takes every minute as it is. Remove them.")
-        if self.hours_limit != "total" and self.formula not in ("none", "excess_minutes"):
-            raise ValueError(f'hours_limit: the formula {self.formula} needs "total". Remove it.')
-        for number, limit in enumerate(self.limits, 1):
-            if self.formula in ("scaled_energy", "wires_charge") and 0 in (limit.interruptions, limit.hours):
-                raise ValueError(f"limits.{number}: the formula {self.formula} divides by limits. Make them above 0.")
-            if self.formula == "wires_charge" and limit.interruptions and not limit.hours:
-                raise ValueError(f"limits.{number}.hours: the formula wires_charge values the count by it. Add it.")
-            if limit.longest_hours is not None and self.formula not in ("none", "wires_charge"):
-                raise ValueError(f"limits.{number}.longest_hours: the formula {self.formula} has no such term.")
-        return self
+    @property
+    def judges_years(self) -> bool:
+        return self.district_limits or self.normalising_hours is not None or self.incentive != "none"
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        if self.applies_from and self.applies_to and self.applies_to < self.applies_from:
-            raise ValueError("applies_to: is before applies_from. Correct one of them.")
-        if (self.load_factor is None) != (self.power_factor is None):
-            raise ValueError("load_factor and power_factor: one is no use without the other. Set both.")
-        if self.typical_sector not in (sectors := {1} | {limit.typical_sector or 1 for limit in self.limits}):
-            raise ValueError(f"typical_sector: has no limits. Known: {', '.join(map(str, sorted(sectors)))}.")
-        for level, key in (("system", "system_percent_above"), ("feeder", "feeder_percent_above")):
-            fixed = any(one.level == level and (one.saifi, one.saidi) != (None, None) for one in self.limits)
-            if fixed and getattr(self, key) is not None:
-                raise ValueError(f"{key}: limits also sets saifi or saidi at level {level}. Keep one of them.")
-        if not self.judges_customers and not self.judges_areas:
-            raise ValueError("limits: is required. Add at least one.")
+        pack_checks.check_consistent(self)
         return self

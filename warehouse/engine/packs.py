@@ -10,7 +10,9 @@ import polars as pl
 from pydantic import BaseModel
 
 from schemas.errors import InputError, suggestion
-from schemas.packs import INDICATORS, Limit, Pack, Price, Weight
+from schemas.pack_checks import check_given, check_set_by_site
+from schemas.pack_entries import INDICATORS, Band, Limit, Payment, Price, Target, Weight
+from schemas.packs import Pack
 from schemas.periods import start_of_period
 from schemas.settings import Settings
 from schemas.toml_file import read_toml, validate
@@ -18,14 +20,16 @@ from warehouse.engine.connection import Connection, put
 from warehouse.site import Site
 
 BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parents[1] / "packs").glob("*.toml"))}
-_TABLES_OF_A_PACK = {"weights", "limits", "price", "multiplier", "names"}
+_TABLES_OF_A_PACK = {"weights", "limits", "price", "multiplier", "names", "bands", "payments", "targets", "indexation"}
 _PLAIN_TYPES = {bool: pl.Boolean(), int: pl.Int64(), float: pl.Float64(), date: pl.Date()}
 
 
-def _checked(values: dict[str, Any], given: Iterable[str], where: str) -> Pack:
+def _checked(values: dict[str, Any], given: Iterable[str], where: str, *, is_the_sites: bool = False) -> Pack:
     pack = validate(Pack, values, where)
     try:
-        pack.check_given(set(given))
+        check_given(pack, set(given))
+        if is_the_sites:
+            check_set_by_site(pack)
     except ValueError as error:
         raise InputError(f"{where}: {error}") from None
     return pack
@@ -33,13 +37,26 @@ def _checked(values: dict[str, Any], given: Iterable[str], where: str) -> Pack:
 
 def _refuse_shared_periods(packs: list[Pack], site: Site) -> None:
     for one, other in combinations(sorted(packs, key=lambda pack: pack.applies_from or date.min), 2):
-        begins = other.applies_from and start_of_period(other.period, other.applies_from)
-        apart = one.period == other.period and one.applies_to and begins and one.applies_to < begins
+        begins = other.applies_from and start_of_period(other.period, other.applies_from, other.year_starts)
+        is_alike = (one.period, one.year_starts) == (other.period, other.year_starts)
+        apart = is_alike and one.applies_to and begins and one.applies_to < begins
         if one.name == other.name and not apart:
             raise InputError(
                 f"{site.settings_file}: regulation: {one.name} applies twice in one {other.period}. Part the two "
                 "with applies_to and applies_from at the edge of a period, or give one of them another name."
             )
+
+
+def built_in(name: str) -> Pack:
+    """As it is before a site sets anything."""
+    if (path := BUILT_IN.get(name.strip().lower())) is None:
+        raise InputError(f"{name} is not a built-in pack. {suggestion(name, BUILT_IN)}")
+    return from_file(path)
+
+
+def from_file(path: Path) -> Pack:
+    written = read_toml(path)
+    return _checked({"name": path.stem, **written}, written, str(path))
 
 
 def packs_of(site: Site, settings: Settings) -> list[Pack]:
@@ -54,7 +71,7 @@ def packs_of(site: Site, settings: Settings) -> list[Pack]:
         written = read_toml(path)
         values = {"name": path.stem, **inherited, **written}
         _checked(values, written, str(path))
-        packs.append(_checked(values | overrides, overrides, where))
+        packs.append(_checked(values | overrides, overrides, where, is_the_sites=True))
     _refuse_shared_periods(packs, site)
     return packs
 
@@ -70,7 +87,7 @@ def _dtype(annotation: Any) -> pl.DataType:
 
 def _frame(model: type[BaseModel], lists: Iterable[Iterable[BaseModel]]) -> pl.DataFrame:
     """`rule` numbers the packs, and `position` the entries of each."""
-    fields = {name: field for name, field in model.model_fields.items() if name not in _TABLES_OF_A_PACK}
+    fields = {n: field for n, field in model.model_fields.items() if model is not Pack or n not in _TABLES_OF_A_PACK}
     rows = [
         {"rule": rule, "position": position, **entry.model_dump(include=set(fields))}
         for rule, entries in enumerate(lists)
@@ -80,10 +97,26 @@ def _frame(model: type[BaseModel], lists: Iterable[Iterable[BaseModel]]) -> pl.D
     return pl.DataFrame(rows, schema)
 
 
+def _sizes_events(pack: Pack) -> bool:
+    return (pack.major_event_share, pack.significant_hours, pack.significant_planned_hours) != (None, None, None)
+
+
+def _indexations(packs: list[Pack]) -> pl.DataFrame:
+    """A factor with no year is for every year."""
+    rows = [
+        (rule, year, factor)
+        for rule, pack in enumerate(packs)
+        for year, factor in (pack.indexation if isinstance(pack.indexation, dict) else {None: pack.indexation}).items()
+        if factor is not None
+    ]
+    return pl.DataFrame(rows, {"rule": pl.Int32, "year": pl.Int64, "factor": pl.Float64}, orient="row")
+
+
 def load_packs(db: Connection, packs: list[Pack]) -> None:
     derived = {
         "judges_customers": pl.Series([pack.judges_customers for pack in packs], dtype=pl.Boolean),
         "judges_areas": pl.Series([pack.judges_areas for pack in packs], dtype=pl.Boolean),
+        "sizes_events": pl.Series([_sizes_events(pack) for pack in packs], dtype=pl.Boolean),
         "parameters": pl.Series([pack.model_dump_json(exclude_none=True) for pack in packs], dtype=pl.String),
     }
     scalars = _frame(Pack, ([pack] for pack in packs)).drop("position").rename({"name": "regulation"})
@@ -93,6 +126,10 @@ def load_packs(db: Connection, packs: list[Pack]) -> None:
         db.execute("create type pack_name as enum (select distinct regulation from packs order by regulation)")
         db.execute("alter table packs alter regulation type pack_name")
     put(db, "pack_weights", _frame(Weight, (pack.weights for pack in packs)))
+    put(db, "pack_bands", _frame(Band, (pack.bands for pack in packs)))
+    put(db, "pack_payments", _frame(Payment, (pack.payments for pack in packs)))
+    put(db, "pack_targets", _frame(Target, (pack.targets for pack in packs)))
+    put(db, "pack_indexations", _indexations(packs))
     put(db, "pack_prices", _frame(Price, (pack.price or pack.multiplier or [] for pack in packs)))
     chosen = ([one for one in pack.limits if one.typical_sector in (None, pack.typical_sector)] for pack in packs)
     limits = _frame(Limit, chosen)
