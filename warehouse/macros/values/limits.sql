@@ -7,6 +7,11 @@ create macro reaches(figure, floor) as figure >= floor * (1 - 1e-12);
 create macro to_cents(amount) as
     (floor(amount::double * 100 * (1 + 1e-12) + 0.5)::decimal(18, 0) * 0.01)::decimal(18, 2);
 
+-- A reward and a penalty of the same size round alike.
+create macro to_signed_cents(amount) as if(amount < 0, -to_cents(-amount), to_cents(amount));
+
+create macro to_nearest(amount, step) as coalesce(floor(amount / step * (1 + 1e-12) + 0.5) * step, amount);
+
 create macro long_enough(minutes, minimum, inclusive) as minutes > minimum or (inclusive and minutes = minimum);
 
 -- A list that a pack leaves out fits everything.
@@ -15,13 +20,23 @@ create macro fits(listed, given) as listed is null or coalesce(list_contains(lis
 create macro fits_customer(entry, class) as
     fits(entry.voltage, class.voltage) and fits(entry.area, class.area) and fits(entry.size, class.size)
     and fits(entry.tariff, class.tariff) and fits(entry.province, class.province)
-    and fits(entry.municipality, class.municipality) and fits(entry.feeder_id, class.feeder_id);
+    and fits(entry.municipality, class.municipality) and fits(entry.feeder_id, class.feeder_id)
+    and fits(entry.district_id, class.district_id);
 
 -- A number in a formula.
 create macro shown(figure) as coalesce(printf('%.12g', figure::double), '?');
 
--- These formulas need the money on each bill. The others need only the energy.
+-- What a formula needs of the bills: their money, only their energy, or nothing.
 create macro goes_by_money(formula) as formula in ('bill_discount', 'wires_charge');
+
+create macro goes_by_energy(formula) as formula in ('excess_energy', 'excess_minutes', 'scaled_energy');
 
 -- The other cohorts are load points whose customers are not listed.
 create macro is_customer_cohort(cohort, load_points) as cohort > 0 or load_points is null;
+
+-- Why the rows of a special day are left out.
+create macro day_ground(class) as if(class = 'critical', 'critical day', class);
+
+-- The index of time that goes with an area's index of count.
+create macro hours_of(indicator) as
+    case indicator when 'fmik' then 'ttik' when 'fmit' then 'ttit' when 'saifi' then 'saidi' when 'fes' then 'des' end;

@@ -3,7 +3,7 @@
 -- Rule: An event is significant if it is long and widespread, or puts a critical customer off for long, or is long
 -- planned work with no notice.
 -- Inputs: cohorts, connections, counted_rows, event_sizes, events, hits, interruptions, pack_rows, packs.
--- Empty without: packs where coalesce(major_event_share, significant_hours, significant_planned_hours) is not null.
+-- Empty without: packs where sizes_events.
 with listing as (
     select rule, row_id, event_key, has_notice, significant_hours, significant_planned_hours
     from pack_rows
