@@ -1,13 +1,24 @@
 """Published tables of limits and penalties, and the views that trace a figure to its rows."""
 
-from schemas.columns import Column, Table
-from schemas.history_tables import BASIS, PERIOD_KIND, PERIOD_START, SCOPE, SCOPE_ID
+from schemas.columns import Column, Table, numbers
+from schemas.history_tables import (
+    BASIS,
+    DAILY_INDICES,
+    DISTRICT_ID,
+    FEEDER_ID,
+    PERIOD_KIND,
+    PERIOD_START,
+    SCOPE,
+    SCOPE_ID,
+)
 from schemas.record_tables import SOURCE_FILE, SOURCE_ROW, SOURCE_SHEET
 
 REGULATION = Column("regulation", "text", "The pack's name.")
-LEVEL = Column("level", "code", "Who is judged.", values=("system", "zone", "feeder", "customer"))
-SUBJECT_ID = Column("subject_id", "text", "The customer, the feeder, province/area for a zone, or all for the system.")
-INDICATOR = Column("indicator", "text", "What is limited. saidi is in minutes, and every other time in hours.")
+LEVEL = Column("level", "code", "Who is judged.", values=("system", "zone", "district", "feeder", "customer"))
+SUBJECT_ID = Column(
+    "subject_id", "text", "The customer, feeder or district; province/area for a zone; all for the system."
+)
+INDICATOR = Column("indicator", "text", "What is limited. Any SAIDI is in minutes, and every other time in hours.")
 LIMIT_VALUE = Column("limit_value", "number", "The limit, in the indicator's unit.")
 CURRENCY = Column("currency", "text", "The currency of the amount.")
 _PERIOD_END = Column("period_end", "date", "The period's last day.")
@@ -25,6 +36,10 @@ _MERGED_INTO = Column("merged_into", "count", "The row that began a span which t
 _EVENT_ID = Column("event_id", "text", "The outage system's ticket.")
 _STARTED_AT = Column("started_at", "instant", "The start.")
 _ENDED_AT = Column("ended_at", "instant", "The end.")
+_FORMULA = Column("formula", "text", "The formula in symbols, then = and the same in numbers.")
+_PROVISIONAL = Column("provisional", "flag", "Whether the amount may still change.")
+_CAVEAT = Column("caveat", "text", "Why it is provisional.")
+_COMPLETE = Column("complete", "flag", "Whether the whole period was observed, and under the pack.")
 _SUBJECT = (REGULATION, LEVEL, SUBJECT_ID, PERIOD_START)
 _SUBJECT_GRAIN = tuple(column.name for column in _SUBJECT)
 _SOURCE = (_EVENT_ID, SOURCE_FILE, SOURCE_SHEET, SOURCE_ROW, _STARTED_AT, _ENDED_AT)
@@ -37,7 +52,12 @@ REGULATIONS = Table(
         REGULATION,
         Column("title", "text", "The rule in words."),
         Column("checked_against", "text", "What the pack was checked against."),
+        Column("not_checked", "text", "What in it was not checked, or is not modelled."),
+        Column("status", "code", "Whether the rule still holds.", values=("in force", "replaced", "unknown")),
         PERIOD_KIND,
+        Column("year_starts", "count", "The month in which its years start."),
+        Column("minimum_minutes", "number", "A span counts if it is longer than this."),
+        Column("minimum_inclusive", "flag", "Whether a span of exactly that length counts too."),
         Column("applies_from", "date", "The first day on which it applies. Empty means always."),
         Column("applies_to", "date", "The last day."),
         Column("formula", "text", "The formula of its penalties."),
@@ -56,7 +76,9 @@ CUSTOMER_CONTINUITY = Table(
         PERIOD_START,
         Column("interruptions", "number", "The count, with the pack's weights (N)."),
         Column("hours", "number", "Hours without supply, with the pack's weights (D)."),
-        Column("longest_hours", "number", "The longest interruption, in hours, unweighted."),
+        Column(
+            "longest_hours", "number", "The longest interruption that the pack does not spare, in hours, unweighted."
+        ),
         Column("unweighted_hours", "number", "Hours without supply."),
         _COUNT_LIMIT,
         _HOURS_LIMIT,
@@ -77,8 +99,8 @@ COMPLIANCE = Table(
         _VALUE,
         LIMIT_VALUE,
         _EXCEEDED,
-        Column("complete", "flag", "Whether the whole period was observed, and under the pack."),
-        Column("numerator", "number", "For an area: the sum over area_rows."),
+        _COMPLETE,
+        Column("numerator", "number", "For an area: the sum over its rows."),
         Column("denominator", "number", "For an area: the customers, kVA or load points that it serves."),
         Column("note", "text", "What else decided it, for rules that look at other periods or areas."),
     ),
@@ -94,9 +116,9 @@ PENALTIES = Table(
         Column("ens_kwh", "number", "Energy not supplied, in kWh, as the formula has it. Empty if it uses none."),
         Column("amount", "money", "The amount, rounded once, half up. Empty if it cannot be worked out."),
         CURRENCY,
-        Column("formula", "text", "The formula in symbols, then = and the same in numbers."),
-        Column("provisional", "flag", "Whether the amount may still change."),
-        Column("caveat", "text", "Why it is provisional."),
+        _FORMULA,
+        _PROVISIONAL,
+        _CAVEAT,
         Column("interruptions", "number", "The count or frequency index (N)."),
         _COUNT_LIMIT,
         Column("hours", "number", "The hours or duration index (D)."),
@@ -109,6 +131,64 @@ PENALTIES = Table(
         Column("price", "number", "Money per kWh. For wires_charge, the multiplier."),
         _COHORT,
         _TARIFF,
+    ),
+)
+
+PENALTY_ITEMS = Table(
+    "penalty_items",
+    "The payments within each customer's penalty. They add up to its amount.",
+    ("regulation", "period_start", "subject_id", "rule", "row_id"),
+    (
+        REGULATION,
+        Column("subject_id", "text", "The customer."),
+        PERIOD_START,
+        Column("rule", "text", "The payment's name. For exceeding a limit, it is the name of the pack's formula."),
+        Column("event_id", "text", "The ticket, where the payment is for one interruption."),
+        Column("amount", "money", "The payment, rounded half up. Empty if it cannot be worked out."),
+        _FORMULA,
+        _FIRST_ROW,
+        Column("row_ids", "integers", "Every row of interruptions that it is paid for. Empty for exceeding a limit."),
+        _STARTED_AT,
+        _ENDED_AT,
+        *numbers(hours="The interruption's length, in hours.", after_hours="The hours that it had to outlast."),
+    ),
+)
+
+_AREA = (
+    Column("scope", "code", "The kind of area.", values=("system", "district", "feeder")),
+    Column("scope_id", "text", "The district or feeder; all for the system."),
+)
+_INDEX = Column(
+    "indicator",
+    "code",
+    "The index.",
+    values=(
+        "saifi", "saidi_minutes", "asifi", "asidi_minutes", "planned_saidi_minutes", "normalised_saifi",
+        "normalised_saidi_minutes",
+    ),
+)  # fmt: skip
+
+REGULATION_INDICES = Table(
+    "regulation_indices",
+    "Each pack's own indices, from the rows that it counts: by month, by its year, and by the period that it judges.",
+    ("regulation", "scope", "scope_id", "period_kind", "period_start", "indicator"),
+    (
+        *(REGULATION, *_AREA, PERIOD_KIND, PERIOD_START, _PERIOD_END, _INDEX, _VALUE, _COMPLETE),
+        *numbers(numerator="The sum over regulation_trail.", denominator="The customers or the kVA served."),
+    ),
+)
+
+INCENTIVES = Table(
+    "incentives",
+    "What the utility gains or loses in each year. A reward is positive.",
+    ("regulation", "period_start", "part"),
+    (
+        *(REGULATION, PERIOD_START, _PERIOD_END),
+        Column("part", "text", "What it is for. The part total is the sum of the others, held within the cap."),
+        *(*_AREA, _INDEX),
+        *numbers(target="The target, in the unit of the index.", result="The year's value of the index."),
+        Column("amount", "money", "The amount, rounded half away from zero. Empty if it cannot be worked out."),
+        *(CURRENCY, _FORMULA, _PROVISIONAL, _CAVEAT),
     ),
 )
 
@@ -163,14 +243,53 @@ SIGNIFICANT_INTERRUPTIONS = Table(
 
 CRITICAL_DAYS = Table(
     "critical_days",
-    "The days that a pack leaves out for their number of events.",
-    ("regulation", "day"),
+    "The days that a pack leaves out as critical: those of special_days, or those with too many events.",
+    ("regulation", "day", "district_id"),
     (
         REGULATION,
         Column("day", "date", "The local day."),
-        Column("events", "count", "Forced events that began on it."),
+        Column("district_id", "text", "The district in which it is critical. Empty means all."),
+        Column("events", "count", "Forced events that began on it. Empty for a day of special_days."),
         Column("threshold", "number", "The mean of the two years before, plus the pack's standard deviations."),
     ),
+)
+
+REGULATION_DAYS = Table(
+    "regulation_days",
+    "Each day's SAIDI under the packs that find major event days of their own, before those days are left out.",
+    ("regulation", "day"),
+    (REGULATION, *(c for c in DAILY_INDICES.columns if c.name.startswith(("day", "saidi", "threshold", "major")))),
+)
+
+NORMALISED_HALF_HOURS = Table(
+    "normalised_half_hours",
+    "For the packs that normalise: each half-hour in which a counted interruption starts.",
+    ("regulation", "indicator", "starts_at"),
+    (
+        *(REGULATION, PERIOD_START, _INDEX),
+        Column("starts_at", "instant", "The start of the half-hour."),
+        *numbers(
+            value="The part of the year's index that starts in it.",
+            largest_run="The largest sum of a run of half-hours that holds it. Above the boundary, it is cut down.",
+            normalised_value="What it adds to the normalised index.",
+        ),
+    ),
+)
+
+_LOCAL_DAY = Column("local_day", "date", "The local day on which the span starts.")
+_SPAN_SUMS = numbers(
+    minutes="The length of the spans that the row began, in minutes: the longest, if they differ.",
+    customers="Customers in those spans.",
+    customer_minutes="Their minutes.",
+    kva="Capacity in those spans, in kVA.",
+    kva_minutes="kVA x minutes.",
+    planned_customer_minutes="For planned work that the pack keeps apart: the customer minutes, weighted.",
+)
+REGULATION_MERGES = Table(
+    "regulation_merges",
+    "The parts of rows that a pack merges with others for its indices, or leaves out. Read it as regulation_trail.",
+    ("regulation", "row_id", "cohort"),
+    (REGULATION, _ROW_ID, _COHORT, _TREATMENT, _MERGED_INTO, _LOCAL_DAY, FEEDER_ID, DISTRICT_ID, *_SPAN_SUMS),
 )
 
 REGULATION_ROWS = Table(
@@ -183,6 +302,8 @@ REGULATION_ROWS = Table(
         PERIOD_START,
         Column("counted", "flag", "Whether the pack takes it. Its span may still be too short."),
         Column("left_out", "text", "Why not."),
+        Column("left_out_of_indices", "text", "Why it counts in no index of an area. It may count for customers."),
+        Column("is_apart", "flag", "Whether it is planned work that counts only in planned_saidi_minutes."),
         Column("count_weight", "number", "Its weight in a customer's count."),
         Column("hours_weight", "number", "Its weight in their hours."),
         Column("overrun_weight", "number", "The weight of its time past planned_end."),
@@ -235,7 +356,7 @@ PENALISED_SPANS = Table(
 
 AREA_ROWS = Table(
     "area_rows",
-    "What each outage row adds to each limited indicator of the system, a feeder or a zone.",
+    "What each outage row adds to each limited indicator of an area, in the periods that the pack judges.",
     (*_SUBJECT_GRAIN, "indicator", "row_id"),
     (
         *_SUBJECT,
@@ -270,12 +391,18 @@ REGULATION_TABLES = (
     REGULATIONS,
     CUSTOMER_CONTINUITY,
     COMPLIANCE,
+    REGULATION_INDICES,
     PENALTIES,
+    PENALTY_ITEMS,
+    INCENTIVES,
     CREDITS,
     EARLY_WARNINGS,
     SIGNIFICANT_INTERRUPTIONS,
     CRITICAL_DAYS,
+    REGULATION_DAYS,
+    NORMALISED_HALF_HOURS,
     REGULATION_ROWS,
+    REGULATION_MERGES,
     CUSTOMER_REACH,
     CUSTOMER_SPANS,
     PENALISED_SPANS,
@@ -299,6 +426,20 @@ INDEX_TRAIL = Table(
         Column("ens_kwh", "number", "Energy not supplied, in kWh."),
         Column("momentary_events", "count", "Customers for whom the row began a momentary event."),
         Column("momentary_operations", "count", "The same, times reclosing operations."),
+        *_SOURCE,
+    ),
+)
+
+REGULATION_TRAIL = Table(
+    "regulation_trail",
+    "The rows behind regulation_indices. Each sum here, over some days and a place, is the numerator of an index.",
+    ("regulation", "row_id", "local_day", "feeder_id", "district_id"),
+    (
+        *(REGULATION, _ROW_ID, _LOCAL_DAY, FEEDER_ID, DISTRICT_ID, _TREATMENT, _MERGED_INTO, *_SPAN_SUMS),
+        *numbers(
+            normalised_customers="Its share of the customers that are left after normalising.",
+            normalised_customer_minutes="Its share of the minutes that are left.",
+        ),
         *_SOURCE,
     ),
 )
@@ -339,7 +480,12 @@ FIGURES = Table(
     "The main figures in one long list. They are what a filing fixes, and what `gridledger diff` compares.",
     ("source", "regulation", "level", "subject_id", "period_kind", "period_start", "basis", "figure"),
     (
-        Column("source", "code", "The table that holds it.", values=("indices", "compliance", "penalties")),
+        Column(
+            "source",
+            "code",
+            "The table that holds it.",
+            values=("indices", "regulation_indices", "compliance", "penalties", "penalty_items", "incentives"),
+        ),
         Column("regulation", "text", "The pack's name. An empty text for an index."),
         Column("level", "text", "The scope or level."),
         Column("subject_id", "text", "The area or customer."),
@@ -350,4 +496,4 @@ FIGURES = Table(
     ),
 )
 
-TRAIL_VIEWS = (INDEX_TRAIL, PENALTY_TRAIL, BILL_TRAIL, FIGURES)
+TRAIL_VIEWS = (INDEX_TRAIL, REGULATION_TRAIL, PENALTY_TRAIL, BILL_TRAIL, FIGURES)

@@ -9,4 +9,5 @@ TABLES = {
     table.name: table
     for table in (*HISTORY_TABLES, *REGULATION_TABLES, *PREDICTION_TABLES, *FORECAST_TABLES, *RECORD_TABLES)
 }
+# A view comes after those that it reads.
 VIEWS = {view.name: view for view in (*TRAIL_VIEWS, *REGIONAL_VIEWS)}

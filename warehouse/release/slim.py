@@ -6,19 +6,18 @@ release can then do without the two. It keeps every row, and a script opens it i
 """
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import duckdb
-
+from schemas.columns import Table
 from schemas.datasets import BILLING
-from schemas.tables import TABLES
+from schemas.tables import TABLES, VIEWS
 from warehouse.engine.connection import Connection, identifier, parquet_files
 from warehouse.engine.read_rows import Part
 from warehouse.engine.sql_files import files_in
+from warehouse.engine.version import code_version
 from warehouse.files import move_into_place, sha256, share
-from warehouse.release.warehouse_file import WAREHOUSE, comments, view_statements
+from warehouse.release.warehouse_file import WAREHOUSE, comments, view_definition, view_statements
 
 SCRIPT, NOTICE = "open.sql", "SLIM.txt"
 _BILLS_FOLDER = "bills_as_read"
@@ -31,20 +30,25 @@ delivery replaced, so do not add its rows up. The view billing in {SCRIPT} leave
 """
 
 
-def _tables(folder: Path, names: Iterable[str], bills: list[str]) -> Iterator[str]:
-    """Views with the names and columns of the tables in the DuckDB file."""
-    for name in sorted(names, key=lambda name: name == BILLING.name):
-        rows = f"* from {parquet_files([folder / f'{name}.parquet'])}"
-        if name == BILLING.name and bills:
-            replaced = "select row_id from set_aside_rows where dataset = 'billing'"
-            as_read = parquet_files(folder / file for file in bills)
-            rows = f"* exclude (batch) from {as_read} anti join ({replaced}) using (row_id)"
-        yield f"create view {identifier(name)} as select {rows}"
+def _tables(folder: Path, names: Iterable[str], bills: list[str]) -> dict[str, str]:
+    """A query for each table of the DuckDB file. The bills come last, since they need another table."""
+    queries = {name: f"select * from {parquet_files([folder / f'{name}.parquet'])}" for name in names}
+    if bills:
+        replaced = "select row_id from set_aside_rows where dataset = 'billing'"
+        as_read = parquet_files(folder / file for file in bills)
+        del queries[BILLING.name]
+        queries[BILLING.name] = f"select * exclude (batch) from {as_read} anti join ({replaced}) using (row_id)"
+    return queries
+
+
+def _created(queries: dict[str, str]) -> Iterator[str]:
+    return (f"create view {identifier(name)} as {rows}" for name, rows in queries.items())
 
 
 def _script(bills: list[str]) -> str:
     described = (text for table in TABLES.values() for text in comments("view", table))
-    return "".join(f"{text};\n" for text in (*_tables(Path(), TABLES, bills), *described, *view_statements()))
+    statements = (*_created(_tables(Path(), TABLES, bills)), *described, *view_statements())
+    return "".join(f"{text};\n" for text in statements)
 
 
 def prepare(folder: Path, bills: list[Part]) -> dict[str, Any]:
@@ -75,10 +79,19 @@ def make_slim(folder: Path, manifest: dict[str, Any]) -> None:
         (folder / name).unlink(missing_ok=True)
 
 
+def as_declared_today(db: Connection, table: Table, rows: str | None) -> str:
+    """A query for an older release's rows. A column that it lacks is empty, and so is a table."""
+    held = db.sql(f"from {rows}").columns if rows else []
+    added = [f"null::{c.sql_type} as {identifier(c.name)}" for c in table.columns if c.name not in held]
+    return f"select {', '.join(['*', *added])} from {rows}" if rows else f"select {', '.join(added)} limit 0"
+
+
 def create_views(db: Connection, folder: Path, manifest: dict[str, Any]) -> None:
     """What the script does. The script itself is not run, since a release may come from anywhere."""
-    db.execute(";".join(_tables(folder, manifest["tables"], [entry["file"] for entry in manifest["bills_as_read"]])))
-    for name, file in files_in("views").items():
-        # A view of today may need a table or a column that an older release lacks.
-        with suppress(duckdb.BinderException, duckdb.CatalogException):
-            db.execute(f"create view {identifier(name)} as\n{file.text}")
+    held = _tables(folder, manifest["tables"], [entry["file"] for entry in manifest["bills_as_read"]])
+    if manifest.get("code") != code_version():
+        # Today's views may need a table or a column that the release lacks.
+        needed = {name for file in files_in("views").values() for name in file.reads & TABLES.keys()} - {BILLING.name}
+        today = {name: as_declared_today(db, TABLES[name], held.get(name) and f"({held[name]})") for name in needed}
+        held = today | {name: rows for name, rows in held.items() if name not in today}
+    db.execute(";".join([*_created(held), *map(view_definition, VIEWS)]))

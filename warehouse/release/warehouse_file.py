@@ -46,10 +46,14 @@ def comments(kind: str, table: Table) -> Iterator[str]:
         yield f"comment on column {name}.{identifier(column.name)} is {literal(column.comment)}"
 
 
+def view_definition(name: str) -> str:
+    return f"create view {identifier(name)} as\n{files_in('views')[name].text}"
+
+
 def view_statements() -> Iterator[str]:
-    for name, file in files_in("views").items():
-        yield f"create view {identifier(name)} as\n{file.text}"
-        yield from comments("view", VIEWS[name])
+    for name, view in VIEWS.items():
+        yield view_definition(name)
+        yield from comments("view", view)
 
 
 def _only_gained_rows(db: Connection, name: str, before: dict[str, Any], now: dict[str, Any], parquet: str) -> bool:

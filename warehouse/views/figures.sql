@@ -16,6 +16,19 @@ of_packs as (
     from compliance
     union all
     select 'penalties', regulation, level, subject_id, period_start, period_end, 'amount', amount::double from penalties
+    union all
+    select
+        'penalty_items', regulation, level, subject_id, period_start, period_end, penalty_items.rule,
+        sum(penalty_items.amount)::double
+    from penalty_items
+    join penalties using (regulation, subject_id, period_start)
+    where level = 'customer' and row_ids is not null
+    group by all
+    union all
+    select
+        'incentives', regulation, coalesce(scope, 'system'), coalesce(scope_id, 'all'), period_start, period_end,
+        'incentive ' || part, amount::double
+    from incentives
 )
 
 select
@@ -25,6 +38,9 @@ select
         as period_end,
     basis, figure, value
 from of_indices
+union all
+select 'regulation_indices', regulation, scope, scope_id, period_kind, period_start, period_end, '', indicator, value
+from regulation_indices
 union all
 select
     source, regulation, level, subject_id,

@@ -1,0 +1,64 @@
+-- The indices of the system, each district and each feeder, as each pack counts them.
+-- Grain: one row per regulation, scope, scope_id, period_kind, period_start, indicator.
+-- Rule: An index is a sum over what was served. Where nothing happened, the sum is zero. The indices by kVA are given
+-- where the kVA is known, and the normalised ones for the system.
+-- Inputs: denominators, known_scopes, normalised_half_hours, pack_periods, pack_sums, packs, reported_periods.
+with monthly as (
+    select
+        regulation, date_trunc('month', local_day)::date as month, feeder_id, district_id, is_apart,
+        exact_sum(customers) as customers, exact_sum(customer_minutes) as customer_minutes, exact_sum(kva) as kva,
+        exact_sum(kva_minutes) as kva_minutes, exact_sum(planned_customer_minutes) as planned_customer_minutes
+    from pack_sums
+    join pack_periods using (rule)
+    where in_force and local_day between first_day and last_day
+    group by all
+),
+
+amounts as (
+    select
+        regulation, month, unnest(['system', 'district', 'feeder']) as scope,
+        unnest(['all', district_id, feeder_id]) as scope_id, indicator, amount
+    from (
+        select
+            *,
+            unnest(if(is_apart, ['planned_saidi_minutes'], ['saifi', 'saidi_minutes', 'asifi', 'asidi_minutes']))
+                as indicator,
+            unnest(if(is_apart, [planned_customer_minutes], [customers, customer_minutes, kva, kva_minutes])) as amount
+        from monthly
+    )
+    union all
+    select regulation, local_day, 'system', 'all', indicator, normalised_amount from normalised_half_hours
+),
+
+sums as (
+    select
+        regulation, scope, scope_id, period_kind, period_start, indicator, true as has_spans, exact_sum(amount) as total
+    from amounts
+    join reported_periods using (regulation)
+    where month between period_start and period_end
+    group by all
+),
+
+cells as (
+    select
+        reported_periods.*, scope, scope_id, customers_served, kva_installed,
+        unnest(
+            ['saifi', 'saidi_minutes']
+            || if(kva_installed > 0, ['asifi', 'asidi_minutes'], [])
+            || if(planned_apart, ['planned_saidi_minutes'], [])
+            || if(normalising_hours is not null and scope = 'system',
+                ['normalised_saifi', 'normalised_saidi_minutes'], [])
+        ) as indicator
+    from (from known_scopes where scope in ('system', 'district', 'feeder'))
+    cross join reported_periods
+    join packs using (rule)
+    left join denominators using (scope, scope_id, period_kind, period_start)
+)
+
+select
+    cells.* exclude (customers_served, kva_installed),
+    if(has_spans, total, 0) as numerator,
+    if(indicator in ('asifi', 'asidi_minutes'), kva_installed, customers_served) as denominator,
+    ratio(numerator, denominator) as value
+from cells
+left join sums using (regulation, scope, scope_id, period_kind, period_start, indicator)
