@@ -9,6 +9,7 @@ from tests.warehouse.models.rules.rows import NEW_YEAR, day, hour, table
 # Twelve interruptions and 30 hours, against limits of 8 and 20.
 CASE = {
     "rule": 0,
+    "is_over": True,
     "interruptions": 12,
     "interruptions_limit": 8,
     "too_many": True,
@@ -67,6 +68,7 @@ def test_a_penalty_is_rounded_half_up_and_provisional_while_anything_is_lacking(
         ("no bills", None, True, None),
         ("under way", 2, False, 9),
         is_estimated=False,
+        is_over=True,
     )
     assert model("penalties", "subject_id, amount, provisional, caveat", excess_energy=valued) == [
         ("half", Decimal("1.01"), False, None),
@@ -111,41 +113,42 @@ def test_minutes_are_paid_from_the_moment_that_a_limit_is_passed(model):
     assert found == [(2, 60), (3, 120)]
 
 
-def test_a_critical_day_is_judged_by_the_two_years_before(model):
-    # With 1, 2 and 3 events a day, the mean is 2 and the standard deviation 1.
-    days = [day(-2), *[day(-1)] * 2, *[day(0)] * 3, day(1)]
-    found = model(
-        "critical_thresholds",
-        "day, events, threshold",
-        packs=[{"rule": 0, "critical_day_sigmas": 3}],
-        observed_days=[{"day": one} for one in sorted(set(days))],
-        events=table("event_key, local_day", *enumerate(days), kind="forced"),
-    )
-    assert found[-1] == (day(1), 1, 2 + 3 * 1)
-
-
 def test_the_first_ground_leaves_a_row_out_and_the_first_weight_applies(model):
     rows = table(
-        "row_id, ended_at, kind, origin, exclusion",
-        (1, hour(1), "forced", "internal", None),
-        (2, hour(1), "planned", "internal", None),
-        (3, hour(1), "forced", "external", "force_majeure"),
-        (4, hour(1), "forced", "external", None),
-        (5, None, "forced", "external", None),
-        local_day=day(1),
-        purpose="maintenance",
-        fault_voltage="MV",
+        "kind, origin, exclusion",
+        ("forced", "internal", None),
+        ("planned", "internal", None),
+        ("forced", "external", "force_majeure"),
+        ("forced", "external", None),
+        ("forced", "internal", "emergency"),
     )
     found = model(
-        "pack_rows",
-        "row_id, left_out, hours_weight",
+        "row_sorts",
+        "kind, ground, occasion, hours_weight",
         current_outages=rows,
         packs=[{"rule": 0, "kinds": ["forced", "planned"], "origins": ["internal"], "counted_exclusions": []}],
-        pack_periods=[{"rule": 0, "first_day": day(1), "last_day": day(1)}],
-        observed_days=[{"day": day(1)}],
         pack_weights=table("position, hours", (0, 0.5), (1, 0.25), rule=0, kind="planned"),
     )
-    assert found == [(1, None, 1), (2, None, 0.5), (3, "force_majeure", 1), (4, "external", 1), (5, "still open", 1)]
+    assert found == [
+        ("forced", "emergency", "emergency", 1),
+        ("forced", "external", None, 1),
+        ("forced", "force_majeure", None, 1),
+        ("forced", None, None, 1),
+        ("planned", None, None, 0.5),
+    ]
+
+
+def test_a_rows_sort_comes_before_its_day(model):
+    rows = table("row_id, ended_at, ground", (1, hour(1), None), (2, hour(1), "external"), (3, None, "external"))
+    found = model(
+        "pack_rows",
+        "row_id, left_out, occasion",
+        sorted_rows=[row | {"rule": 0, "local_day": day(1)} for row in rows],
+        special_parts=table("row_id", (1,), (2,), rule=0, is_whole_row=True, **{"class": "critical"}),
+        pack_periods=[{"rule": 0, "first_day": day(1), "last_day": day(1)}],
+        observed_days=[{"day": day(1)}],
+    )
+    assert found == [(1, "critical day", "critical"), (2, "external", None), (3, "still open", None)]
 
 
 def test_each_minute_of_a_merged_span_takes_the_largest_weight_that_covers_it(model):
@@ -159,21 +162,22 @@ def test_each_minute_of_a_merged_span_takes_the_largest_weight_that_covers_it(mo
     assert found == [([1, 2], 1, 0.5 * 60 + 120)]
 
 
-def test_a_feeder_that_is_compared_with_the_system_fails_only_in_the_second_year_running(model):
+@pytest.mark.parametrize("incomplete", [None, 0, 1])
+def test_a_feeder_that_is_compared_with_the_system_fails_only_in_the_second_whole_year_running(model, incomplete):
     years = [day(1), day(366)]
     values = [("system", "all", 100), ("feeder", "F", 401)]
     found = model(
         "area_standings",
         "period_start, limit_value, exceeded",
         area_values=[
-            row
-            for year in years
+            row | {"is_judged": True, "complete": number != incomplete}
+            for number, year in enumerate(years)
             for row in table("level, subject_id, value", *values, rule=0, indicator="saidi", period_start=year)
         ],
         packs=[{"rule": 0, "feeder_percent_above": 300, "worst_tenth": False}],
         pack_periods=table("period_start", *zip(years), rule=0, in_force=True),
     )
-    assert found == [(years[0], 400, False), (years[1], 400, True)]
+    assert found == [(years[0], 400, False), (years[1], 400, incomplete is None)]
 
 
 def test_an_area_is_valued_on_the_energy_of_its_own_customers(model):

@@ -7,6 +7,9 @@ with lines as (
     select unnest(['system', 'feeder']) as level, unnest(['all', feeder_id]) as subject_id, 'spans' as source, *
         from area_lines
     union all by name
+    select 'district' as level, district_id as subject_id, 'spans' as source, * from area_lines
+        where district_id is not null
+    union all by name
     select 'feeder' as level, feeder_id as subject_id, 'feeders' as source, * from feeder_lines
     union all by name
     select 'zone' as level, unnest([zone_id, municipality_id]) as subject_id, 'spans' as source, * from zone_lines

@@ -1,20 +1,23 @@
 -- All that the penalty of a feeder or of the system is worked out from.
 -- Grain: one row per rule, level, subject_id, period_start.
 -- Rule: Only the formula excess_energy values areas. The energy is what the customers of the area were billed.
--- Inputs: area_lines, area_standings, area_subjects, billed_accounts, billed_sums, billing, customer_classes,
--- customer_terms, doubted_rows, irregular_bills, negative_bills, pack_periods, pack_prices, packs, unbilled_stretches.
+-- Inputs: area_lines, area_standings, area_subjects, area_values, billed_accounts, billed_sums, billing,
+-- customer_classes, customer_terms, doubted_rows, irregular_bills, negative_bills, pack_periods, pack_prices, packs,
+-- unbilled_stretches.
 -- Empty without: area_standings join packs using (rule) where exceeded and formula = 'excess_energy'.
 with paired as (
     select
-        *,
-        indicator in ('fmik', 'fmit', 'saifi', 'fes') as is_count,
+        figures.*,
+        hours_of(indicator) is not null as is_count,
         if(indicator = 'saidi', 60, 1) as per_hour,
-        case indicator when 'ttik' then 'fmik' when 'ttit' then 'fmit' when 'saidi' then 'saifi' when 'des' then 'fes'
-            else indicator end
-            as pair
-    from area_standings
-    join packs using (rule, regulation)
-    where formula = 'excess_energy' and level != 'zone'
+        coalesce(hours_of(indicator), indicator) as pair
+    from (
+        select * from area_standings
+        union all by name
+        select * from area_values where not is_judged
+    ) as figures
+    join packs using (rule)
+    where formula = 'excess_energy' and level in ('system', 'feeder')
 ),
 
 -- Where several pairs of indicators are exceeded, the one that costs most is paid.

@@ -1,45 +1,33 @@
 -- Each row against each group that it put off, under each pack that judges areas.
 -- Grain: one row per rule, row_id, cohort.
--- Rule: The rows that the pack counts are merged. A span's figures stand on the line of the row that began it.
--- Inputs: current_outages, hits, lone_spans, merged_spans_of, overlapping_hits, pack_rows, packs, stated_spans.
+-- Rule: These are the lines of the pack's indices, and the rows that it leaves out of them.
+-- Inputs: current_outages, hits, pack_lines, pack_rows, packs, parts_left_out, stated_spans.
 -- Empty without: packs where judges_areas.
-with judged as (
-    select pack_rows.* from pack_rows join packs using (rule) where judges_areas
+with judging as (
+    select rule from packs where judges_areas
 ),
 
-chosen as (
-    select rule as selection, row_id from judged where left_out_of_indices is null
+left_out as (
+    select rule, period_start, row_id, coalesce(left_out_of_indices, 'planned') as left_out
+    from pack_rows
+    semi join judging using (rule)
+    where left_out_of_indices is not null or is_apart
 ),
 
-lines as (
-    select * rename (selection as rule, row_id as span), unnest(row_ids) as row_id
-    from (
-        select merged.*, event_key from merged_spans_of('chosen') as merged join overlapping_hits using (row_id, cohort)
-        union all by name
-        select selection, lone_spans.* exclude (kind, cause, event_class, event_weather, event_minutes, reaches_someone)
-        from lone_spans
-        join chosen using (row_id)
-    )
-),
-
-places as (
-    select row_id, cohort, feeder_id from hits
+places as not materialized (
+    select row_id, cohort, feeder_id, district_id from hits
     union all
-    select row_id, null, feeder_id from stated_spans where not reaches_someone
+    select row_id, null, feeder_id, district_id from stated_spans where not reaches_someone
     union all
-    select row_id, null, feeder_id from current_outages where ended_at is null
+    select row_id, null, feeder_id, district_id from current_outages where ended_at is null
 )
 
-select
-    lines.* exclude (row_ids, sustained), period_start,
-    long_enough(minutes, minimum_minutes, minimum_inclusive) as counted,
-    counted and lines.row_id = span as contributes
-from lines
-join packs using (rule)
-join judged on judged.rule = lines.rule and judged.row_id = span
+select * exclude (is_apart, planned_customer_minutes) from pack_lines semi join judging using (rule) where not is_apart
 union all by name
-select rule, period_start, row_id, cohort, feeder_id, left_out_of_indices as left_out, false as counted,
-    false as contributes
-from judged
-join places using (row_id)
-where left_out_of_indices is not null
+select *, false as counted, false as contributes from places join left_out using (row_id)
+union all by name
+select rule, period_start, row_id, cohort, feeder_id, district_id, left_out, false as counted, false as contributes
+from hits
+join parts_left_out using (row_id, cohort)
+semi join judging using (rule)
+anti join left_out using (rule, row_id)

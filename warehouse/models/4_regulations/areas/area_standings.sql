@@ -1,10 +1,12 @@
 -- Each area against each of its limits.
 -- Grain: one row per rule, level, subject_id, period_start, indicator.
 -- Rule: A fixed limit is broken above it. A limit that compares feeders or municipalities is broken only after several
--- periods running.
+-- periods running, of which an incomplete one is never part.
 -- Inputs: area_values, pack_periods, packs, zone_places.
 with numbered as (
-    select *, dense_rank() over (partition by rule order by period_start) as period_number from area_values
+    select *, dense_rank() over (partition by rule order by period_start) as period_number
+    from area_values
+    where is_judged
 ),
 
 standards as (
@@ -74,8 +76,8 @@ marked as (
 running as (
     select
         *,
-        count(*) filter (is_above) over recent as periods_above,
-        coalesce(is_worst and count(*) filter (is_worst) over recent = 2, false) as stays_worst
+        count(*) filter (is_above and (complete or periods_to_fail = 1)) over recent as periods_above,
+        coalesce(is_worst and count(*) filter (is_worst and complete) over recent = 2, false) as stays_worst
     from marked
     window recent as (
         partition by rule, level, subject_id, indicator order by period_number
@@ -89,8 +91,8 @@ select
     case
         when stays_worst then 'Among the worst tenth of feeders in two periods running.'
         when is_above and periods_to_fail > 1
-            then format('Above the limit in {} of the last {} periods. It fails when above in all.', periods_above,
-                periods_to_fail)
+            then format('Above the limit in {} complete period(s) of the last {}. It fails when above in all.',
+                periods_above, periods_to_fail)
         when at_rank is not null then format('The TIEPI of {}.', at_rank)
     end as note
 from running

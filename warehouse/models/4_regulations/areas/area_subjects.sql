@@ -1,4 +1,4 @@
--- The system, each feeder and each zone, with the limit of each pack that applies to it in each period.
+-- The system, each district, feeder and zone, with the limit of each pack that applies to it in each period.
 -- Grain: one row per rule, period_start, level, subject_id.
 -- Rule: The first limit that fits applies. A feeder has the area that it had at the end of the period. One that feeders
 -- does not list is taken as urban.
@@ -11,7 +11,7 @@ with subjects as (
     from known_scopes
     cross join pack_periods
     left join feeder_terms on scope = 'feeder' and feeder_id = scope_id and last_day between term_from and term_to
-    where scope in ('system', 'feeder')
+    where scope in ('system', 'district', 'feeder')
     union all by name
     select distinct rule, period_start, 'zone' as level, zone_id as subject_id, area, province from zone_places
 )
@@ -20,7 +20,7 @@ select
     rule, period_start, level, subject_id,
     min(position) filter (
         fits(entry.area, subjects.area) and fits(entry.province, subjects.province)
-            and fits(entry.feeder_id, subject_id)
+            and fits(entry.feeder_id, subject_id) and fits(entry.district_id, subject_id)
     ) as position,
     coalesce(bool_or(area_assumed and entry.area is not null), false) as area_assumed
 from subjects

@@ -27,7 +27,8 @@ zone_kva as (
 
 valued as (
     select
-        rule, level, subject_id, period_start, indicator, limit_value, complete, customers_served, kva_installed,
+        rule, level, subject_id, period_start, indicator, limit_value, is_judged, complete, customers_served,
+        kva_installed,
         if(sums.rule is null, 0, sums.numerator) as numerator,
         case
             when level = 'zone' then zone_kva
