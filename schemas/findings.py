@@ -54,6 +54,7 @@ WARNINGS = {
     "too_many_customers": "Check the row's count, and customers served.",
     "implausible_customer_minutes": "Check the unit of customer_minutes.",
     "unknown_feeder": "Add it to feeders, or correct the rows.",
+    "unknown_district": "Correct the name, or add it to districts.",
     "unknown_load_point": "Add it to load_points, or correct the rows.",
     "unknown_customer": "Add the account to customers, or correct the rows.",
     "unknown_component": "Add it to components, or give the rows a component_class.",
@@ -85,6 +86,13 @@ WARNINGS = {
     "penalty_without_amount": "Deliver the bills, or set load_factor and power_factor under [utility].",
     "penalty_on_incomplete_billing": "Deliver the missing bills, or correct connected_from and connected_to.",
     "compliance_unknown": "Deliver the missing figure, or set it in the settings.",
+    "critical_days_twice": (
+        "If the marks are the whole list, put their days in special_days. The pack then finds none."
+    ),
+    "short_major_day_history": "Deliver the outages of the years before.",
+    "no_notices": "Map notice_at in the [sources] block.",
+    "sums_not_indexed": "Set indexation in its [[regulation]] block, such as { 2024 = 1.0417 }.",
+    "incentive_without_amount": "Give each district one entry in targets, and a count of customers.",
     "short_critical_history": "Deliver the outages of the two years before.",
     "filed_period_changed": "`gridledger diff SITE RELEASE` says why. File the period again, or withdraw the delivery.",
     "filed_release_lost": "Restore it from a backup, or take the mark off with `gridledger file --undo`.",
@@ -97,6 +105,7 @@ NOTES = {
     "totals_skipped": "Nothing, unless they are records.",
     "delivery_withdrawn": "`gridledger withdraw --undo` puts it back.",
     "stale_version": "Nothing, unless updated_at is wrong.",
+    "utility_as_district": "Give the customers, load points, feeders or outage rows a district_id.",
     "no_inventory": "Deliver components of that class.",
     "no_weather": "Set normal_hours and adverse_hours under [weather].",
 }

@@ -1,4 +1,5 @@
--- A penalty has an exceeded limit, and a subject over a limit that carries a penalty has one.
+-- A penalty has an exceeded limit or a payment for an interruption. A subject over a limit that carries a penalty
+-- has one.
 with exceeded as (
     select compliance.*, formula
     from compliance
@@ -11,11 +12,13 @@ with exceeded as (
 select regulation, level, subject_id, period_start
 from penalties
 anti join exceeded using (regulation, level, subject_id, period_start)
+anti join (from penalty_items where row_ids is not null) using (regulation, subject_id, period_start)
 union all
 select regulation, level, subject_id, period_start
 from exceeded
 anti join penalties using (regulation, level, subject_id, period_start)
-where if(level = 'customer', formula != 'none', formula = 'excess_energy' and level != 'zone')
+where if(level = 'customer', formula != 'none', formula = 'excess_energy' and level in ('system', 'feeder'))
+    and indicator not like 'normalised%'
 union all
 select regulation, level, subject_id, period_start
 from penalties

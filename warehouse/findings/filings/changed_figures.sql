@@ -3,7 +3,8 @@ with now_filed as (
     select release, figures.*
     from filings
     join figures on period_start >= first_day and period_end <= last_day
-    where regulation = '' or list_contains(filings.regulations, regulation)
+    -- An older release lacks the newer tables.
+    where list_contains(filings.regulations, regulation) and list_contains(sources, source)
 ),
 
 moved as (
@@ -13,13 +14,22 @@ moved as (
     full join now_filed as now
         using (release, source, regulation, level, subject_id, period_kind, period_start, basis, figure)
     where has_moved(filed.value, now.value)
+),
+
+dated as (
+    select
+        moved.*, coalesce(own.year_starts, settings.year_starts) as year_starts,
+        year_of(period_start, coalesce(own.year_starts, settings.year_starts)) as year
+    from moved
+    left join (select distinct regulation::varchar as regulation, year_starts from packs) as own using (regulation)
+    cross join settings
 )
 
 select
     'filed_period_changed' as code,
     format(
         '{:t,} figure(s) of {} differ from those filed in release {}. One is {}.',
-        count(*), year(period_start), release,
+        count(*), year_name(year, year_starts), release,
         arg_min(
             format(
                 '{} of {} {} in the {} from {}, which was {} and is {}', trim(regulation || ' ' || figure), level,
@@ -31,5 +41,5 @@ select
         )
     ) as message,
     release as subject
-from moved
-group by release, year(period_start)
+from dated
+group by release, year, year_starts

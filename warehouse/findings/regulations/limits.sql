@@ -1,11 +1,19 @@
 -- Subjects that no limit of a pack fits, limits that rest on an assumption, and packs that judge nothing.
-with judged as (
-    select distinct pack_periods.regulation, customer_id, class_id, class, customer_terms.row_id, has_limit
+with limits as (
+    select
+        class_limits.* replace (has_limit or formula = 'fixed_sums' as has_limit),
+        rule in (select rule from pack_bands) as has_bands
+    from class_limits
+    join packs using (rule)
+),
+
+judged as (
+    select distinct pack_periods.regulation, customer_id, class_id, class, customer_terms.row_id, has_limit, has_bands
     from customer_terms
     join customer_classes using (class_id)
-    join class_limits using (class_id)
+    join limits using (class_id)
     join pack_periods using (rule)
-    where (not has_limit or customer_terms.row_id is null)
+    where (not has_limit or customer_terms.row_id is null) and last_day between class_from and class_to
         and in_force and shared_days(connected_from, valid_to, first_day, last_day) > 0
 ),
 
@@ -19,9 +27,10 @@ areas as (
 select
     'no_limit' as code,
     format(
-        'No limit of {} fits {:t,} customer(s) that are {}, {} and {}, such as {}. They are owed nothing.',
+        'No limit of {} fits {:t,} customer(s) that are {}, {} and {}, such as {}. They are owed nothing for it.{}',
         regulation, count(distinct judged.customer_id), class.voltage, class.area, class.size,
-        array_to_string(min(distinct judged.customer_id, 5), ', ')
+        array_to_string(min(distinct judged.customer_id, 5), ', '),
+        if(bool_or(has_bands), ' Its bands need the customer''s district, and both its limits in districts.', '')
     ) as message,
     'customers' as dataset,
     arg_min(source_file, judged.customer_id) as source_file,
@@ -69,5 +78,12 @@ select distinct
 from pack_limits
 join packs using (rule)
 anti join area_subjects using (rule, level)
-where (level in ('zone', 'feeder') and rule in (select rule from pack_periods))
+where (level in ('zone', 'district', 'feeder') and rule in (select rule from pack_periods))
     or (level = 'customer' and not exists (from customer_terms))
+union all by name
+select distinct
+    'pack_not_applied' as code,
+    format('{} pays customers, and the datasets name none.', regulation) as message,
+    regulation as subject
+from packs
+where (formula = 'fixed_sums' or rule in (select rule from pack_bands)) and not exists (from customer_terms)

@@ -41,13 +41,20 @@ from area_standings
 where exceeded is null
 group by regulation, indicator, level, coalesce(denominator, 0) = 0, value is null
 union all by name
-select distinct
-    'short_critical_history' as code,
+select
+    'compliance_unknown' as code,
     format(
-        '{} finds the critical days of {} from {} observed day(s) of the two years before{}.',
-        regulation, year(day), days_known, if(threshold is null, ', so none is left out', '')
+        '{} cannot judge {} for {:t,} {}(s), such as {}: {}.', regulation, indicator, count(distinct subject_id), level,
+        min(subject_id),
+        case
+            when coalesce(denominator, 0) = 0 then 'what it serves is not given'
+            when value is null then 'no row gives the figure that it sums'
+            when level = 'district'
+                then 'districts gives no ' || if(indicator = 'saifi', 'saifi_limit', 'saidi_limit_minutes')
+            else 'the settings give no ' || if(indicator = 'normalised_saifi', 'saifi_limit', 'saidi_limit')
+        end
     ) as message,
     regulation as subject
-from critical_thresholds
-join pack_periods using (rule)
-where days_known < 730 and day = first_day and in_force
+from yearly_standings
+where exceeded is null
+group by regulation, indicator, level, coalesce(denominator, 0) = 0, value is null

@@ -1,6 +1,14 @@
--- Rows that a pack counts, and that name no customer, feeder or zone to count them for.
+-- Rows that a pack counts, and that name no customer, feeder, district or zone to count them for.
 with by_feeder as (
     select distinct rule from area_limits where level = 'feeder'
+),
+
+by_district as (
+    select rule from packs where district_limits or incentive = 'district_targets'
+    intersect
+    select rule from packs where exists (from known_scopes where scope = 'district')
+    union
+    select rule from area_limits where level = 'district'
 ),
 
 unplaced as (
@@ -12,6 +20,11 @@ unplaced as (
     from area_lines
     join by_feeder using (rule)
     where contributes and feeder_id is null
+    union
+    select rule, period_start, row_id, 'rows_without_area', 'district, so they count for none'
+    from pack_lines
+    semi join by_district using (rule)
+    where contributes and district_id is null and customers is distinct from 0 and exists (from by_district)
     union
     select rule, period_start, row_id, 'rows_without_area', 'known load point, so they count for no zone'
     from zone_lines

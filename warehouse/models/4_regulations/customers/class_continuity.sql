@@ -9,7 +9,7 @@ with of_cohorts as (
         exact_sum(count_weight) as interruptions,
         exact_sum(weighted_minutes) / 60 as hours,
         exact_sum(minutes) / 60 as unweighted_hours,
-        max(minutes) / 60 as longest_hours,
+        max(longest_minutes) / 60 as longest_hours,
         max(forced_minutes) / 60 as longest_forced_hours
     from customer_spans
     where counted
@@ -27,3 +27,4 @@ join (select distinct cohort, class_id from customer_terms) using (cohort)
 join class_limits using (rule, class_id)
 join pack_periods using (rule, period_start)
 join packs using (rule)
+where last_day between class_from and class_to

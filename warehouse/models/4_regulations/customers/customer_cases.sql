@@ -41,7 +41,7 @@ gaps as (
     select distinct customer_id, billed_from, billed_to, true as has_gap
     from customers_over
     join unbilled_stretches using (customer_id)
-    where unbilled_from <= billed_to and unbilled_to >= billed_from
+    where needs_bills and unbilled_from <= billed_to and unbilled_to >= billed_from
 ),
 
 spoilt as (
@@ -49,7 +49,7 @@ spoilt as (
     from customers_over
     join (from rejected_bills where not resolved) as bill using (customer_id)
     -- A bill with no date that can be read may be of any period.
-    where shared_days(
+    where needs_bills and shared_days(
         least(bill.period_start, bill.period_end), greatest(bill.period_start, bill.period_end), billed_from, billed_to
     ) > 0
 ),
@@ -66,11 +66,15 @@ doubted_cohorts as (
 )
 
 select
-    over_limit.* exclude (customer_id, class_id, load_point_id, customer_row_id, limited_hours, is_over, by_money),
+    over_limit.* exclude (
+        customer_id, load_point_id, customer_row_id, limited_hours, by_money, needs_bills, billed_from, billed_to
+    ),
+    if(needs_bills, billed_from, null) as billed_from,
+    if(needs_bills, billed_to, null) as billed_to,
     charges.* exclude (customer_id, billed_from, billed_to, billed_kwh),
     'customer' as level,
     customer_id as subject_id,
-    if(by_money, charges.billed_kwh, energy.kwh) as billed_kwh,
+    case when by_money then charges.billed_kwh when needs_bills then energy.kwh end as billed_kwh,
     has_gap, shaped_minutes, kva,
     case
         when customer_row_id is null then 'the account is not in customers, so its class is assumed'

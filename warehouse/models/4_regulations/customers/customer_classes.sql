@@ -3,7 +3,8 @@
 -- Rule: Customers who agree in every trait are of one class.
 -- Inputs: customer_versions.
 with classes as (
-    select distinct voltage, area, size, tariff, province, municipality, feeder_id from customer_versions
+    select distinct voltage, area, size, tariff, province, municipality, feeder_id, district_id, domestic
+    from customer_versions
 )
 
 select row_number() over (order by classes)::integer as class_id, classes as class

@@ -2,11 +2,11 @@
 -- Grain: one row per rule, cohort, row_id.
 -- Rule: The rows that the pack counts are merged where they overlap or touch. Here a row that states a count merges
 -- like any other. A span takes the largest count weight of its rows, and each minute takes the largest weight that
--- covers it.
--- Inputs: covering_hits, lone_hits, overlapping_hits, pack_rows, packs, with_span.
+-- covers it. Its longest stretch is found without the announced work that the pack spares.
+-- Inputs: covering_hits, lone_hits, overlapping_hits, pack_rows, packs, parts_left_out, with_span.
 -- Empty without: packs where judges_customers.
 with counted as not materialized (
-    select rule as selection, period_start, row_id, planned_end, count_weight, hours_weight, overrun_weight
+    select rule as selection, period_start, row_id, planned_end, is_spared, count_weight, hours_weight, overrun_weight
     from pack_rows
     semi join (from packs where judges_customers) using (rule)
     where in_force and left_out is null
@@ -18,6 +18,7 @@ weighed as not materialized (
         least(ended_at, greatest(started_at, coalesce(planned_end, ended_at))) as overrun_from
     from (select *, true as is_alone from lone_hits union all select *, false from overlapping_hits)
     join counted using (row_id)
+    anti join (select rule as selection, row_id, cohort from parts_left_out) using (selection, row_id, cohort)
     where is_customer_cohort(cohort, load_points)
 ),
 
@@ -47,15 +48,26 @@ weighted_minutes as (
     group by all
 ),
 
-forced as (
-    select * rename (span as whole_span) from overlapping where kind = 'forced'
+-- Some rows of each span are merged again by themselves.
+subsets as (
+    select * replace ({'rule': selection, 'rows': 'forced'} as selection) rename (span as whole_span)
+    from overlapping
+    where kind = 'forced'
+    union all
+    select * replace ({'rule': selection, 'rows': 'unspared'} as selection) rename (span as whole_span)
+    from overlapping
+    semi join (from overlapping where is_spared) using (selection, cohort, span)
+    where not is_spared
 ),
 
-forced_minutes as (
-    select selection, cohort, whole_span as span, max(minutes) as forced_minutes
+longest_stretches as (
+    select
+        selection.rule, cohort, whole_span as span,
+        max(minutes) filter (selection.rows = 'forced') as forced_minutes,
+        max(minutes) filter (selection.rows = 'unspared') as unspared_minutes
     from (
         select selection, cohort, whole_span, minutes_between(min(started_at), max(ended_at)) as minutes
-        from with_span('forced')
+        from with_span('subsets')
         group by selection, cohort, whole_span, span
     )
     group by all
@@ -70,24 +82,27 @@ merged as (
         max(ended_at) as ended_at,
         max(count_weight) as count_weight,
         coalesce(any_value(weighted_minutes), 0) as weighted_minutes,
-        coalesce(any_value(forced_minutes), 0) as forced_minutes
+        coalesce(any_value(forced_minutes), 0) as forced_minutes,
+        if(bool_or(is_spared), coalesce(any_value(unspared_minutes), 0), null) as unspared_minutes
     from overlapping
     left join weighted_minutes using (selection, cohort, span)
-    left join forced_minutes using (selection, cohort, span)
+    left join (select * rename (rule as selection) from longest_stretches) using (selection, cohort, span)
     group by selection, cohort, span
     union all
     select
         selection, cohort, row_id, period_start, [row_id], started_at, ended_at, count_weight,
         hours_weight * minutes_between(started_at, overrun_from)
             + overrun_weight * minutes_between(overrun_from, ended_at),
-        if(kind = 'forced', minutes_between(started_at, ended_at), 0)
+        if(kind = 'forced', minutes_between(started_at, ended_at), 0),
+        if(is_spared, 0, null)
     from weighed
     where is_alone
 )
 
 select
-    rule, regulation, merged.* exclude (selection),
+    rule, regulation, merged.* exclude (selection, unspared_minutes),
     minutes_between(started_at, ended_at) as minutes,
+    coalesce(unspared_minutes, minutes) as longest_minutes,
     long_enough(minutes, minimum_minutes, minimum_inclusive) as counted
 from merged
 join packs on rule = selection

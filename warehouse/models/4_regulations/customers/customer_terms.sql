@@ -27,9 +27,10 @@ select
 from customer_versions as versions
 join cohorts using (customer_id)
 join customer_classes
-    on class.voltage = voltage and class.area = area and class.size = size
+    on class.voltage = voltage and class.area = area and class.size = size and class.domestic = domestic
     and class.tariff is not distinct from tariff
     and class.province is not distinct from province
     and class.municipality is not distinct from municipality
     and class.feeder_id is not distinct from feeder_id
+    and class.district_id is not distinct from district_id
 left join successive on successive.row_id = versions.row_id and began is not distinct from connected_from

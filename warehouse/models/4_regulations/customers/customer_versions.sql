@@ -6,9 +6,9 @@
 select
     customer_id, row_id, load_point_id, contracted_kw,
     nullif(first_day, date '0001-01-01') as connected_from, nullif(last_day, date '999999-12-31') as valid_to,
-    voltage, area, size, tariff, province, municipality, feeder_id
+    voltage, area, size, tariff, province, municipality, feeder_id, district_id, coalesce(domestic, true) as domestic
 from connections
 union all by name
-select customer_id, 'LV' as voltage, 'urban' as area, 'small' as size
+select customer_id, 'LV' as voltage, 'urban' as area, 'small' as size, true as domestic
 from named_accounts
 anti join customers using (customer_id)

@@ -1,25 +1,50 @@
--- What is owed where a limit with a penalty is exceeded.
+-- What is owed where a limit with a penalty is exceeded, or an interruption earns a payment.
 -- Grain: one row per rule, level, subject_id, period_start.
--- Rule: The amount is rounded once, half up. It is provisional if anything that it rests on is incomplete or assumed.
--- Inputs: bill_discount, excess_energy, excess_minutes, scaled_energy, wires_charge.
+-- Rule: Each payment is rounded once, half up, and the payments add up. The amount is provisional if anything that it
+-- rests on is incomplete or assumed.
+-- Inputs: bill_discount, excess_energy, excess_minutes, interruption_payments, packs, penalty_cases, scaled_energy,
+-- wires_charge.
 with valued as (
     select * from excess_energy
     union all by name select * from excess_minutes
     union all by name select * from scaled_energy
     union all by name select * from bill_discount
     union all by name select * from wires_charge
+    union all by name
+    select * replace (false as is_estimated, null as kw), lacks_wires_charge as lacks_charge
+    from penalty_cases
+    join (select rule, regulation, formula, currency from packs) using (rule)
+    where not is_over
+),
+
+of_interruptions as (
+    select
+        rule, period_start, 'customer' as level, subject_id, count(*) as payments, min(working) as one_working,
+        if(count(amount) = count(*), sum(amount), null) as paid,
+        string_agg(payment, ' + ' order by started_at, payment) as names,
+        string_agg(coalesce(amount::varchar, '?'), ' + ' order by started_at, payment) as terms
+    from interruption_payments
+    group by all
 )
 
 select
     rule, regulation, level, subject_id, period_start, period_end, ens_kwh, currency,
-    to_cents(owed) as amount,
-    working as formula,
+    to_cents(owed) as limit_amount,
+    working as limit_working,
+    (if(is_over, limit_amount, 0) + if(payments is null, 0, paid))::decimal(18, 2) as amount,
     case
-        when owed is not null then null
+        when payments is null then working
+        when is_over
+            then format('{} + {} = {} + {}', valued.formula, names, coalesce(limit_amount::varchar, '?'), terms)
+        when payments = 1 then one_working
+        else names || ' = ' || terms
+    end as formula,
+    case
+        when amount is not null then null
         when billed_kwh is null and not is_estimated then 'no bills'
         when billed_kwh < 0 then 'credit notes outweigh the bills'
         when valued.formula = 'bill_discount' then 'the bills give no price per kWh'
-        when price is null then 'no price fits'
+        when price is null and is_over then 'no price fits'
         when valued.formula = 'wires_charge' then 'the bills give no wires_charge'
         else 'the formula has no value'
     end as missing,
@@ -39,3 +64,4 @@ select
     tariff,
     if(level = 'customer', null, energy_voltages) as billed_voltages
 from valued
+left join of_interruptions using (rule, period_start, level, subject_id)

@@ -1,11 +1,11 @@
--- Every subject that is over a limit with a penalty, with its energy.
+-- Every subject to whom a penalty is owed, with its energy.
 -- Grain: one row per rule, level, subject_id, period_start.
 -- Rule: With no bills, the energy is estimated from the kVA, if the pack gives a load factor.
 -- Inputs: area_cases, customer_cases, pack_periods, packs.
 with cases as (
     select * from customer_cases
     union all by name
-    select * from area_cases
+    select *, true as is_over from area_cases
 )
 
 select

@@ -17,17 +17,15 @@ with terms as (
 
 select
     * replace (false as is_estimated),
-    if(wires_charge >= 0 and price is not null, least(paid_hours / month_hours * price, cap) * wires_charge, null)
-        as owed,
+    wires_share(paid_hours, month_hours, price, cap, wires_charge, least_amount) as owed,
     lacks_wires_charge as lacks_charge,
-    format(
-        'min({} / {} * multiplier, cap) * VRC = min({} / {} * {}, {}) * {}',
+    wires_working(
         case paid_hours when by_hours then 'D' when by_count then 'N / N'' * D''' else 'longest' end,
-        shown(month_hours),
         case
             when paid_hours = by_hours or paid_hours != by_count then shown(paid_hours)
             else format('{} / {} * {}', shown(interruptions), shown(interruptions_limit), shown(hours_limit))
         end,
-        shown(month_hours), shown(price), shown(cap), shown(wires_charge)
+        month_hours, price, cap, wires_charge, least_amount, owed
     ) as working
 from terms
+where is_over

@@ -1,0 +1,48 @@
+-- Payments and incentives for which the records or the settings lack something.
+select
+    'no_notices' as code,
+    format(
+        'None of the {:t,} planned row(s) in the {} from {} has a notice_at, so {} pays nothing for lack of notice.',
+        planned_rows, period_kind, period_start, regulation
+    ) as message,
+    'interruptions' as dataset, regulation as subject
+from years_without_notices
+join pack_periods using (rule, period_start)
+union all by name
+select distinct
+    'sums_not_indexed' as code,
+    format(
+        '{} has no indexation for {}, so it pays the sums of {}.', packs.regulation, year_name(year, year_starts),
+        year_name(sums_year, year_starts)
+    ) as message,
+    packs.regulation as subject
+from pack_periods
+join packs using (rule)
+where in_force and year != sums_year and not exists (
+    from pack_indexations as given where given.rule = packs.rule and coalesce(given.year = pack_periods.year, true)
+)
+union all by name
+select distinct
+    'incentive_without_amount' as code,
+    format(
+        '{} has no amount for {} from {}: {}.', regulation, part, period_start,
+        if(
+            scope = 'district' and scope_id not in (select scope_id from known_scopes where scope = 'district'),
+            format('targets names the district {}, which no dataset has', scope_id),
+            missing
+        )
+    ) as message,
+    regulation as subject
+from incentives
+where missing is not null and part != 'total'
+union all by name
+select
+    if(incentive = 'district_targets', 'incentive_without_amount', 'missing_input') as code,
+    format(
+        '{} has no incentive. It needs {} in its [[regulation]] block.', regulation,
+        if(incentive = 'district_targets', 'revenue and targets',
+            'incentive_rate, saidi_target, planned_target and revenue')
+    ) as message,
+    regulation as subject
+from packs
+where incentive != 'none' and revenue is null

@@ -1,0 +1,55 @@
+-- Critical days and major event days that rest on little history, or on an assumption.
+with judged as (
+    select *, year_name(year, year_starts) as year_named
+    from critical_thresholds
+    join (select distinct rule, regulation, year from pack_periods where in_force) using (rule, year)
+)
+
+select
+    'short_critical_history' as code,
+    format(
+        '{} finds the critical days of {} from {} observed day(s) of the two years before{}.',
+        regulation, year_named, days_known,
+        case
+            when count(threshold) = 0 then ', with no event, so none is left out'
+            when count(threshold) < count(*) then format(
+                '. {} district(s) had no event then, such as {}, so they have none',
+                count(*) - count(threshold), min(district_id) filter (threshold is null)
+            )
+            else ''
+        end
+    ) as message,
+    regulation as subject
+from judged
+group by regulation, year_named, days_known
+having days_known < 730 or count(threshold) < count(*)
+union all by name
+select distinct
+    'utility_as_district' as code,
+    format('No event of {} has a district, so {} takes the utility as one.', year_named, regulation) as message,
+    regulation as subject
+from judged
+where district_id is null
+union all by name
+select distinct
+    'critical_days_twice' as code,
+    format('In {}, some rows are marked critical_day, and {} also finds critical days itself.',
+        year_name(year_of(day, year_starts), year_starts), packs.regulation) as message,
+    packs.regulation as subject
+from critical_days
+join packs using (rule)
+where events is not null and exists (
+    from (select distinct local_day from current_outages where exclusion = 'critical_day')
+    where year_of(local_day, year_starts) = year_of(day, year_starts)
+)
+union all by name
+select distinct
+    'short_major_day_history' as code,
+    format(
+        '{} has less than a year of history before {}, so {}.', packs.regulation, year_name(year, year_starts),
+        if(threshold_minutes is null, 'no day is a major event day', 'its major event days are provisional')
+    ) as message,
+    packs.regulation as subject
+from regulation_days
+join packs using (rule)
+where threshold_provisional

@@ -1,0 +1,84 @@
+-- The interruptions of each cohort that may earn a payment of their own.
+-- Grain: one row per rule, cohort, row_id.
+-- Rule: These are the long spans that the pack counts, and the rows that it leaves out but pays for. Those merge only
+-- with rows of the same occasion. A span takes its day, its district and its event from the row that began it.
+-- Inputs: customer_spans, event_groups, hits, pack_payments, pack_rows, packs, parts_left_out, special_days, with_span,
+-- years_without_notices.
+-- Empty without: pack_payments.
+with paid_occasions as (
+    select distinct rule, occasion from pack_payments
+),
+
+apart_rows as (
+    select rule, period_start, row_id, occasion
+    from pack_rows
+    semi join paid_occasions using (rule, occasion)
+    where in_force
+),
+
+apart_hits as (
+    select {'rule': rule, 'occasion': occasion} as selection, period_start, row_id, cohort, started_at, ended_at
+    from (
+        select * from hits join apart_rows using (row_id)
+        union all by name
+        select hits.*, rule, period_start, class as occasion
+        from hits
+        join (from parts_left_out where in_force) using (row_id, cohort)
+    )
+    anti join (select rule, period_start, 'no_notice' as occasion from years_without_notices)
+        using (rule, period_start, occasion)
+    where is_customer_cohort(cohort, load_points)
+),
+
+shortest_paid as (
+    select rule, min(after_hours) * 60 as shortest
+    from pack_payments
+    where occasion is distinct from 'no_notice'
+    group by all
+),
+
+every_span as materialized (
+    select rule, period_start, cohort, row_id, row_ids, started_at, ended_at, null as left_out_for
+    from customer_spans
+    join shortest_paid using (rule)
+    where counted and minutes > shortest
+    union all
+    select
+        selection.rule, min(period_start), cohort, span, list_sort(list(row_id)), min(started_at), max(ended_at),
+        selection.occasion
+    from with_span('apart_hits')
+    group by selection, cohort, span
+),
+
+placed as materialized (
+    select every_span.*, event_key, local_day, district_id
+    from hits
+    join every_span using (row_id, cohort)
+),
+
+sizes as (
+    select event_key, sum(customers) as event_customers
+    from event_groups
+    semi join (from placed semi join (from pack_payments where event_customers is not null) using (rule))
+        using (event_key)
+    group by all
+),
+
+day_classes as (
+    select rule, cohort, placed.row_id, list(class) as classes
+    from placed
+    join special_days on day = local_day
+    where special_days.district_id is null or special_days.district_id = placed.district_id
+    group by all
+)
+
+select
+    placed.* exclude (left_out_for), event_customers,
+    minutes_between(started_at, ended_at) as minutes,
+    left_out_for is null as is_counted,
+    if(is_counted, coalesce(classes, []), [left_out_for]) as occasions
+from placed
+join packs using (rule)
+left join sizes using (event_key)
+left join day_classes using (rule, cohort, row_id)
+where long_enough(minutes, minimum_minutes, minimum_inclusive)
