@@ -8,7 +8,7 @@ import typer
 
 from pipelines.commands.shared import Format, FormatChoice, ReleaseName, SiteFolder, app
 from pipelines.report.console import Grid, show
-from schemas.errors import InputError, suggestion
+from schemas.errors import InputError
 from schemas.periods import Period
 from warehouse.site import Site
 
@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from warehouse.release.releases import Release
 
 PeriodName = Annotated[
-    str | None, typer.Option("--period", "--year", help="Such as 2023, 2023-S2, 2023-Q3 or 2023-07.")
+    str | None,
+    typer.Option("--period", "--year", help="Such as 2023, 2023-S2, 2023-Q3 or 2023-07. The year 2023-24 is 2023."),
 ]
 RegulationName = Annotated[str | None, typer.Option("--regulation", help="A pack's name.")]
 Everything = Annotated[bool, typer.Option("--all", help="Show every row, however many.")]
@@ -64,9 +65,12 @@ def query(
 @app.command()
 def explain(
     folder: SiteFolder,
-    figure: Annotated[str, typer.Argument(metavar="FIGURE", help="penalty, or an index such as saidi.")] = "penalty",
+    figure: Annotated[
+        str, typer.Argument(metavar="FIGURE", help="penalty, incentive, or an index such as saidi or dec.")
+    ] = "penalty",
     customer: Annotated[str | None, typer.Option(help="For a penalty. With no subject, it is the system.")] = None,
     feeder: Annotated[str | None, typer.Option(help="For a penalty or an index.")] = None,
+    district: Annotated[str | None, typer.Option(help="For a limit or an index.")] = None,
     zone: Annotated[str | None, typer.Option(help="For a pack's zonal limits: province/area.")] = None,
     substation: Annotated[str | None, typer.Option(help="For an index.")] = None,
     phase: Annotated[str | None, typer.Option(help="For an index.")] = None,
@@ -76,25 +80,22 @@ def explain(
     release: ReleaseName = "latest",
     everything: Everything = False,
 ) -> None:
-    """Show the source rows and the arithmetic behind a penalty, a limit or an index."""
-    from pipelines.trace.indices import INDICES, explain_index
-    from pipelines.trace.penalties import explain_penalty
+    """Show the source rows and the arithmetic behind a penalty, a limit, an incentive or an index."""
+    from pipelines.trace.questions import Question, answer
     from warehouse.release.releases import Release
 
-    given = {"customer": customer, "feeder": feeder, "zone": zone, "substation": substation, "phase": phase}
-    subjects = [(level, name) for level, name in given.items() if name is not None] or [("system", "all")]
-    figure, limit = figure.lower(), None if everything else _ROWS_SHOWN
-    if figure not in (known := ["penalty", "compliance", *INDICES]):
-        raise InputError(f"{figure} is not a figure that can be explained. {suggestion(figure, known)}")
-    of_pack = figure not in INDICES or regulation is not None
-    levels = ("customer", "feeder", "zone") if of_pack else ("feeder", "substation", "phase")
-    if len(subjects) > 1 or subjects[0][0] not in ("system", *levels):
-        raise InputError(f"{figure} takes at most one of {', '.join(f'--{level}' for level in levels)}.")
-    with Release.named(Site.at(folder), release).connect() as db:
-        if of_pack:
-            show(*explain_penalty(db, *subjects[0], _period(period), regulation, limit))
-        else:
-            show(*explain_index(db, figure, *subjects[0], _period(period), basis.value, limit))
+    given = {
+        "customer": customer,
+        "feeder": feeder,
+        "district": district,
+        "zone": zone,
+        "substation": substation,
+        "phase": phase,
+    }
+    subjects = {level: name for level, name in given.items() if name is not None}
+    limit = None if everything else _ROWS_SHOWN
+    question = Question(figure.lower(), subjects, _period(period), regulation, basis.value, limit)
+    show(*answer(Release.named(Site.at(folder), release), question))
 
 
 @app.command()
@@ -175,8 +176,8 @@ def file(
         chosen = _whole_release(site, release, anyway=anyway)
         if not (site.releases / chosen.id).is_dir():
             raise InputError(f"{chosen.folder} is not a release of this site. Copy it into {site.releases} first.")
-        filing = filings.file(site, chosen, _period(period))
-    show(f"Release {chosen.id} is filed for {filing.first_day} to {filing.last_day}. A later change raises a finding.")
+        days = " and ".join(f"{one.first_day} to {one.last_day}" for one in filings.file(site, chosen, _period(period)))
+    show(f"Release {chosen.id} is filed for {days}. A later change raises a finding.")
 
 
 @app.command()
@@ -186,6 +187,7 @@ def credits(
     regulation: RegulationName = None,
     period: PeriodName = None,
     since: Annotated[str | None, typer.Option(help="The release last credited. Gives the differences from it.")] = None,
+    items: Annotated[bool, typer.Option("--items", help="Write one row for each payment, with its rule.")] = False,
     release: ReleaseName = "latest",
     anyway: Anyway = False,
 ) -> None:
@@ -196,7 +198,8 @@ def credits(
 
     site = Site.at(folder)
     chosen = _whole_release(site, release, anyway=anyway)
-    rows, held = credit_rows(chosen, regulation, _period(period), None if since is None else Release.named(site, since))
+    earlier = None if since is None else Release.named(site, since)
+    rows, held = credit_rows(chosen, regulation, _period(period), earlier, items=items)
     out.parent.mkdir(parents=True, exist_ok=True)
     out.write_text(without_formulas(rows).write_csv(), "utf-8")
     totals = rows.select("currency", "amount").group_by("currency").sum().sort("currency").rows()
@@ -209,7 +212,7 @@ def credits(
 @app.command()
 def export(
     folder: SiteFolder,
-    year: Annotated[int, typer.Option(min=1, max=9999, help="The calendar year.")],
+    year: Annotated[int, typer.Option(min=1, max=9999, help="The year, by the calendar year in which it starts.")],
     out: Annotated[Path, typer.Option(help="The folder to write to. An earlier filing in it is replaced.")],
     public: Annotated[bool, typer.Option("--public", help="Leave out whatever identifies a customer.")] = False,
     release: ReleaseName = "latest",

@@ -2,18 +2,20 @@
 
 import json
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from pipelines.report.console import Block, Grid
-from schemas.periods import Period
+from schemas.packs import Pack
 from schemas.record_tables import CLEANED
 from warehouse.engine.connection import Connection, connect, identifier, put
 from warehouse.engine.models import create_macros
 from warehouse.engine.sql_files import files_in
 from warehouse.release.releases import Release
+from warehouse.release.years import period_under
 
 _QUERIES = files_in(Path(__file__).with_name("queries"))
 # They change no figure.
@@ -25,6 +27,7 @@ _IDLE_SETTINGS = (
     "weather",
     "resources",
     "cluster",
+    "alerts",
     "prediction",
     "planning",
     "utility.name",
@@ -52,7 +55,9 @@ def _settings(release: Release) -> dict[tuple[str, str | None], str]:
         if key != "regulation" and not (key.endswith(".restates") and value == '"events"')
     }
     seen: list[str] = []
-    for pack in release.manifest.get("regulations", []):
+    for written in release.manifest.get("regulations", []):
+        # With the defaults of parameters that are newer than the release.
+        pack = Pack.model_validate(written).model_dump(mode="json")
         seen.append(name := pack["name"])
         label = name if seen.count(name) == 1 else f"{name} ({seen.count(name)})"
         found |= {(f"{label}: {key}", name): value for key, value in _flat(pack)}
@@ -102,6 +107,8 @@ class Changes:
             release.attach(self.db, side)
         put(self.db, "changed_settings", _changed_settings(old, new))
         _changed_records(self.db, old, new)
+        shared = sorted(old.manifest["tables"].keys() & new.manifest["tables"].keys())
+        put(self.db, "shared_tables", pl.DataFrame({"source": shared}))
         create_macros(self.db)
         self.db.execute(_QUERIES["moved_figures"].text)
 
@@ -123,7 +130,10 @@ class Changes:
                 f"{n:,} in {source}" for source, n in figures.group_by("source").len().sort("source").rows()
             )
             yield from ("", f"Figures that moved: {counts}.")
-            yield Grid(["Figure", "Of", "Period", "was", "is", "Moved by"], map(_line, shown.iter_rows(named=True)))
+            yield Grid(
+                ["Figure", "Of", "Period", "was", "is", "Moved by"],
+                map(partial(_line, self.new), shown.iter_rows(named=True)),
+            )
             if shown.height < figures.height:
                 yield f"{figures.height - shown.height:,} more are not shown. --all or --format csv gives them."
         tables = [
@@ -134,9 +144,15 @@ class Changes:
             yield from ("", f"Tables that differ: {', '.join(other)}.")
 
 
-def _line(row: dict[str, Any]) -> list[object]:
+def _line(release: Release, row: dict[str, Any]) -> list[object]:
     basis = f" ({row['basis']})" if row["basis"] not in ("", "all") else ""
     who = "system" if row["level"] == "system" else f"{row['level']} {row['subject_id']}"
     values = [None if row[side] is None else round(row[side], 6) for side in ("was", "is_now")]
     figure = f"{row['regulation']} {row['figure']}{basis}".strip()
-    return [figure, who, Period(row["period_kind"], row["period_start"]), *values, row["moved_by"]]
+    return [
+        figure,
+        who,
+        period_under(release, row["regulation"], row["period_kind"], row["period_start"]),
+        *values,
+        row["moved_by"],
+    ]

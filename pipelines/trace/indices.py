@@ -50,17 +50,19 @@ _CELL = "scope = ? and scope_id = ? and period_kind = ? and period_start = ? and
 _SOURCES = {_SERVED: "customers_source", _KVA: "kva_source"}
 
 
-def _latest_year(db: Connection) -> Period:
+def _period(db: Connection, named: Period | None) -> Period:
+    """By the utility's years. Default: the latest complete one."""
     years = records(db, "from indices where period_kind = 'year' order by complete desc, period_start desc limit 1")
     if not years:
         raise InputError("The release has no indices. Deliver interruptions, and run again.")
-    return Period("year", years[0]["period_start"])
+    start = years[0]["period_start"]
+    return named.with_years_from(start.month) if named else Period("year", start, start.month)
 
 
 def explain_index(
     db: Connection, name: str, scope: str, scope_id: str, period: Period | None, basis: str, limit: int | None
 ) -> list[Block]:
-    index, period = INDICES[name], period or _latest_year(db)
+    index, period = INDICES[name], _period(db, period)
     cell = (scope, scope_id, period.kind, period.start, basis)
     if not (found := records(db, f"from indices where {_CELL}", *cell)):
         known = [row["scope_id"] for row in records(db, "select distinct scope_id from indices where scope = ?", scope)]
@@ -81,9 +83,8 @@ def explain_index(
     if result is not None:
         confirm(name, value, result)
     hours = f" minutes = {number(result / 60)} hours" if index.in_hours and result is not None else ""
-    title = (
-        f"{name.upper()} of {'the system' if scope == 'system' else f'{scope} {scope_id}'} in {period}, basis {basis}"
-    )
+    who = "the system" if scope == "system" else f"{scope} {scope_id}"
+    title = f"{name.upper()} of {who} in {period}, basis {basis}, by IEEE 1366"
     served = [
         f"{divisor} is {number(published[divisor])}, from {published[_SOURCES[divisor]] or 'nowhere'}."
         for divisor in _SOURCES

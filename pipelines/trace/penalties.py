@@ -1,4 +1,4 @@
-"""The records and arithmetic behind a pack's judgement of one customer, feeder, zone or the system."""
+"""The records and arithmetic behind a pack's judgement of one customer, one area or the system."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,21 +6,25 @@ from datetime import date
 
 from pipelines.report.console import Block, Grid
 from pipelines.trace.adjustments import adjustments_of
+from pipelines.trace.payments import payment_blocks
 from pipelines.trace.reader import Record, Trail, clock, confirm, number, place, records
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
 from warehouse.engine.connection import Connection
+from warehouse.release.releases import Release
 
 _CASE = "regulation = $1 and level = $2 and subject_id = $3 and period_start = $4"
 _CASES = """
-    select distinct regulation, period_start, period_kind, title, checked_against
+    select distinct regulation, period_start, period_end, period_kind, title, checked_against
     from (
-        select regulation, period_start from compliance where level = $1 and subject_id = $2
-        union select regulation, period_start from penalty_trail where level = $1 and subject_id = $2
+        select regulation, period_start, period_end from compliance where level = $1 and subject_id = $2
+        union
+        select regulation, period_start, null from penalty_trail
+        where level = 'customer' and level = $1 and subject_id = $2
     )
     join regulations using (regulation)
     where coalesce(applies_to >= period_start, true)
-    qualify row_number() over (partition by regulation, period_start order by applies_from nulls first) = 1
+    qualify row_number() over (partition by regulation, period_start order by applies_from nulls first, period_end) = 1
     order by regulation, period_start"""
 _BILL_FILES = f"""
     select source_file, count(*) as bills, sum(kwh) as kwh from bill_trail where {_CASE} group by all order by all"""
@@ -75,7 +79,7 @@ class _Case:
         limits = [row[name] for row in found for name in ("interruptions_limit", "hours_limit", "longest_limit")]
         if limits and limits.count(None) == len(limits):
             yield "The pack sets no limit for this customer."
-        else:
+        elif limits or not self.rows(f"from penalties where {_CASE}"):
             yield f"Exceeded: {', '.join(over)}." if over else "No limit is exceeded."
 
     def area(self, trail: Trail) -> Iterator[Block]:
@@ -110,7 +114,9 @@ class _Case:
                 lines = [[place(p), clock(p["penalised_from"]), p["minutes"], p["shaped_minutes"]] for p in paid]
                 total = ["Total", "", *(sum(p[name] for p in paid) for name in ("minutes", "shaped_minutes"))]
                 yield from ("", Grid(["Span begun by", "Paid from", "minutes", "minutes * K"], [*lines, total]))
-            yield from ("", *self.bills(penalty), "")
+            if penalty["billed_from"]:
+                yield from ("", *self.bills(penalty))
+            yield from ("", *payment_blocks(self.db, penalty))
             amount = "unknown" if penalty["amount"] is None else f"{penalty['amount']} {penalty['currency']}"
             yield f"Penalty = {penalty['formula']} = {amount}"
             if penalty["provisional"]:
@@ -118,7 +124,7 @@ class _Case:
 
 
 def _counts_first(indicator: str) -> tuple[bool, str]:
-    return indicator not in ("interruptions", "fmik", "fmit", "saifi", "fes", "niepi"), indicator
+    return indicator not in ("interruptions", "fmik", "fmit", "saifi", "fes", "niepi", "normalised_saifi"), indicator
 
 
 def _refuse_unknown(db: Connection, level: str, subject_id: str, regulation: str | None) -> None:
@@ -135,21 +141,32 @@ def _refuse_unknown(db: Connection, level: str, subject_id: str, regulation: str
             row["id"] for row in records(db, "select distinct subject_id as id from compliance where level = ?", level)
         ]
     ):
-        hint = suggestion(subject_id, known) if known else "Choose --customer, --feeder or --zone."
+        hint = suggestion(subject_id, known) if known else "Choose --customer, --feeder, --district or --zone."
         raise InputError(f"No pack sets a limit for the {level} {subject_id}. {hint}")
 
 
+def _judged(release: Release, case: Record) -> Period:
+    """A pack that goes by the month can judge districts by the year."""
+    start, year_starts = case["period_start"], release.year_starts[case["regulation"]]
+    if case["period_end"]:
+        return Period.between(start, case["period_end"], year_starts)
+    return Period(case["period_kind"], start, year_starts)
+
+
 def explain_penalty(
-    db: Connection, level: str, subject_id: str, period: Period | None, regulation: str | None, limit: int | None
+    release: Release,
+    db: Connection,
+    level: str,
+    subject_id: str,
+    period: Period | None,
+    regulation: str | None,
+    limit: int | None,
 ) -> Iterator[Block]:
     """With no period, those that have a penalty; failing that, the latest."""
     _refuse_unknown(db, level, subject_id, regulation)
     cases = [case for case in records(db, _CASES, level, subject_id) if regulation in (None, case["regulation"])]
     if period:
-        spans = [Period(case["period_kind"], case["period_start"]) for case in cases]
-        cases = [
-            c for c, span in zip(cases, spans, strict=True) if span.start <= period.end and span.end >= period.start
-        ]
+        cases = [case for case in cases if _judged(release, case).meets(period)]
     else:
         owed = records(db, "from penalties where level = ? and subject_id = ?", level, subject_id)
         keys = {(row["regulation"], row["period_start"]) for row in owed}
@@ -162,7 +179,7 @@ def explain_penalty(
     for found in cases:
         case = _Case(db, found["regulation"], level, subject_id, found["period_start"])
         trail = case.trail()
-        judged = Period(found["period_kind"], case.period_start)
+        judged = _judged(release, found)
         yield f"== {case.regulation}: {who} in {judged}"
         yield f"{found['title'] or 'Own pack'}. Checked against: {found['checked_against']}"
         yield from ("", *trail.blocks(db, limit), *adjustments_of(db, trail, judged, level, subject_id), "")

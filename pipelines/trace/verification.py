@@ -11,7 +11,6 @@ from pipelines.nightly.steps import Tables
 from pipelines.report.console import Block, Grid
 from pipelines.trace.rebuilding import rebuilt_tables
 from schemas.errors import InputError
-from schemas.periods import Period
 from schemas.record_tables import FINDINGS
 from schemas.tables import TABLES
 from warehouse.engine.connection import Connection, Room, connect, identifier, parquet_files
@@ -20,6 +19,9 @@ from warehouse.engine.sql_files import files_in
 from warehouse.engine.version import code_version
 from warehouse.files import Checksums
 from warehouse.release.releases import Release
+from warehouse.release.slim import as_declared_today
+from warehouse.release.warehouse_file import view_definition
+from warehouse.release.years import period_under
 from warehouse.site import Site
 
 _FIGURES_SHOWN = 40
@@ -31,13 +33,13 @@ _OF_THE_SITE = (
 # Another version of gridledger may number and word these differently.
 _FREE = {"cohort", "event_key", "reason", "caveat", "conventions"}
 _MOVED = """
-    select trim(regulation || ' ' || figure || ' ' || basis), level || ' ' || subject_id, period_kind, period_start,
-        published.value, rebuilt.value
+    select trim(regulation || ' ' || figure || ' ' || basis), level || ' ' || subject_id, regulation, period_kind,
+        period_start, published.value, rebuilt.value
     from published.figures as published
     full join rebuilt.figures as rebuilt
         using (source, regulation, level, subject_id, period_kind, period_start, basis, figure)
     where has_moved(published.value, rebuilt.value)
-    order by source != 'penalties', level != 'system', period_kind != 'year', basis != 'all', 4, 1, 2"""
+    order by source != 'penalties', level != 'system', period_kind != 'year', basis != 'all', 5, 1, 2"""
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,9 @@ class _Comparison:
             # A slim release has its bills only in the shared files.
             rows = parquet_files([path]) if path.exists() else f"stored.{identifier(name)}"
             self.db.execute(f"create view {identifier(name)} as from {rows}")
-        self.db.execute(f"create view figures as {files_in('views')['figures'].text}; use memory")
+        for name in files_in("views")["figures"].reads & (TABLES.keys() - files.keys()):
+            self.db.execute(f"create view {identifier(name)} as {as_declared_today(self.db, TABLES[name], None)}")
+        self.db.execute(f"{view_definition('figures')}; use memory")
 
     def _summary(self, catalogue: str, name: str) -> tuple[int, int]:
         """The count of its rows, and a hash of them in any order."""
@@ -83,9 +87,12 @@ class _Comparison:
                 if (found := self._summary(catalogue, name)) != rebuilt:
                     yield [name, place, found[0], rebuilt[0]]
 
-    def figures(self) -> Iterator[Block]:
+    def figures(self, release: Release) -> Iterator[Block]:
         moved = self.db.execute(_MOVED).fetchall()
-        lines = [[figure, who, Period(kind, start), *values] for figure, who, kind, start, *values in moved]
+        lines = [
+            [figure, who, period_under(release, pack, kind, start), *values]
+            for figure, who, pack, kind, start, *values in moved
+        ]
         yield f"{len(moved):,} figure(s) differ." if moved else "No index, limit or penalty differs."
         if moved:
             yield Grid(["Figure", "Of", "Period", "published", "rebuilt"], lines[:_FIGURES_SHOWN])
@@ -109,7 +116,8 @@ def _compare(release: Release, rebuilt: Tables, room: Room) -> Verdict:
             )
         tables = Grid(["Table", "In", "rows published", "rows rebuilt"], differing)
         return Verdict(
-            False, [f"Release {release.id} differs from its rebuild.", *other_code, tables, *comparison.figures()]
+            False,
+            [f"Release {release.id} differs from its rebuild.", *other_code, tables, *comparison.figures(release)],
         )
 
 

@@ -10,7 +10,7 @@ import polars as pl
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.frames import frame
-from schemas.periods import Period
+from schemas.periods import Period, start_of_period
 from schemas.regulation_tables import FIGURES
 from warehouse.engine.connection import Connection, put
 from warehouse.files import write_json
@@ -18,7 +18,15 @@ from warehouse.release.releases import NewerFormatError, Release
 from warehouse.site import Site
 
 FORMAT_VERSION = 1
-_FILINGS = {"release": pl.String(), "first_day": pl.Date(), "last_day": pl.Date(), "regulations": pl.List(pl.String)}
+_FILINGS = {
+    "release": pl.String(),
+    "first_day": pl.Date(),
+    "last_day": pl.Date(),
+    "regulations": pl.List(pl.String),
+    "sources": pl.List(pl.String),
+}
+_FILED = """select *, ? from figures
+    where period_start >= ? and period_end <= ? and list_contains(?::varchar[], regulation)"""
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,8 @@ class Filing:
     first_day: date
     last_day: date
     filed_at: str
+    # Where years start in several months, one period is other days for each. This is then for those of one month only.
+    year_starts: int | None = None
 
 
 def read(site: Site) -> list[Filing]:
@@ -42,6 +52,7 @@ def read(site: Site) -> list[Filing]:
                 date.fromisoformat(one["first_day"]),
                 date.fromisoformat(one["last_day"]),
                 one["filed_at"],
+                one.get("year_starts"),
             )
             for one in stored["filings"]
         ]
@@ -52,22 +63,30 @@ def read(site: Site) -> list[Filing]:
 
 
 def _store(site: Site, filings: list[Filing]) -> None:
-    write_json(site.filings, {"format_version": FORMAT_VERSION, "filings": list(map(asdict, filings))})
+    stored = [{key: value for key, value in asdict(one).items() if value is not None} for one in filings]
+    write_json(site.filings, {"format_version": FORMAT_VERSION, "filings": stored})
 
 
-def _days(release: Release, period: Period | None) -> tuple[date, date]:
+def _days(release: Release, period: Period | None) -> dict[int | None, tuple[date, date]]:
+    """By the month in which years start, if there are several."""
     with release.connect() as db:
         first, last = db.sql("select min(day), max(day) from daily_indices").fetchall()[0]
-    if first is None or (period and (period.start > last or period.end < first)):
+    months = sorted(set(release.year_starts.values()))
+    if first and period is None:
+        return {None: (min(start_of_period("year", first, month) for month in months), last)}
+    named = {month: period.with_years_from(month) for month in months} if first and period else {}
+    if not any(one.start <= last and one.end >= first for one in named.values()):
         raise InputError(f"Release {release.id} has no observed day{f' in {period}' if period else ''} to file.")
-    return (period.start, period.end) if period else (date(first.year, 1, 1), last)
+    differ = len({one.start for one in named.values()}) > 1
+    return {month if differ else None: (one.start, one.end) for month, one in named.items()}
 
 
-def file(site: Site, release: Release, period: Period | None) -> Filing:
+def file(site: Site, release: Release, period: Period | None) -> list[Filing]:
     """With no period, every period that has ended. A later filing takes over the days that it covers."""
-    filing = Filing(release.id, *_days(release, period), datetime.now(UTC).isoformat(timespec="seconds"))
-    _store(site, [*read(site), filing])
-    return filing
+    now = datetime.now(UTC).isoformat(timespec="seconds")
+    filings = [Filing(release.id, *days, now, month) for month, days in _days(release, period).items()]
+    _store(site, [*read(site), *filings])
+    return filings
 
 
 def unfile(site: Site, release: str) -> None:
@@ -91,19 +110,20 @@ def _standing(filings: list[Filing]) -> list[tuple[str, date, date]]:
 
 def load(db: Connection, site: Site, filings: list[Filing]) -> list[Finding]:
     """Gives the SQL models the filed figures. The findings are for releases that cannot be read."""
-    stretches, findings = [], []
+    stretches, lost = [], {}
     put(db, "filed_figures", frame(FIGURES.columns).with_columns(release=pl.lit(None, pl.String)))
-    for name, first_day, last_day in _standing(filings):
-        try:
-            with Release.at(site.releases / name).connect() as filed:
-                regulations = filed.sql("select regulation from regulations").pl().to_series().to_list()
-                figures = filed.sql(
-                    "select *, ? from figures where period_start >= ? and period_end <= ?",
-                    params=[name, first_day, last_day],
-                )
-                db.from_arrow(figures.to_arrow_table()).insert_into("filed_figures")
-            stretches.append((name, first_day, last_day, regulations))
-        except (InputError, duckdb.IOException):
-            findings.append(Finding("filed_release_lost", f"Filed release {name} is missing or damaged.", subject=name))
+    marked = {filing.year_starts for filing in filings} - {None}
+    for month in (None, *marked):
+        for name, first_day, last_day in _standing([one for one in filings if one.year_starts in (None, month)]):
+            try:
+                release = Release.at(site.releases / name)
+                starts = release.year_starts.items()
+                regulations = [one for one, own in starts if own == month or (month is None and own not in marked)]
+                with release.connect() as filed:
+                    figures = filed.sql(_FILED, params=[name, first_day, last_day, regulations])
+                    db.from_arrow(figures.to_arrow_table()).insert_into("filed_figures")
+                stretches.append((name, first_day, last_day, regulations, list(release.manifest["tables"])))
+            except (InputError, duckdb.IOException):
+                lost[name] = Finding("filed_release_lost", f"Filed release {name} is missing or damaged.", subject=name)
     put(db, "filings", pl.DataFrame(stretches, _FILINGS, orient="row"))
-    return findings
+    return list(lost.values())

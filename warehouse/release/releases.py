@@ -116,6 +116,12 @@ class Release:
     def is_slim(self) -> bool:
         return "script" in self.manifest and (self.folder / slim.NOTICE).exists()
 
+    @property
+    def year_starts(self) -> dict[str, int]:
+        """The month in which each regulation's years start. The utility's own is under an empty name."""
+        of_packs = {pack["name"]: pack.get("year_starts", 1) for pack in self.manifest.get("regulations", [])}
+        return of_packs | {"": self.manifest["settings"]["utility"].get("year_starts", 1)}
+
     def connect(self) -> Connection:
         if self.is_slim:
             slim.create_views(db := connect(), self.folder, self.manifest)

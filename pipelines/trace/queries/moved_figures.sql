@@ -39,6 +39,7 @@ select
 from old.figures as earlier
 full join new.figures as later
     using (source, regulation, level, subject_id, period_kind, period_start, period_end, basis, figure)
+semi join shared_tables using (source)
 where has_moved(earlier.value, later.value)
     or (source = 'penalties' and (earlier.source is null) != (later.source is null));
 
@@ -48,10 +49,15 @@ with outages as (
     select cause, side, row_id from blamed_rows where dataset = 'interruptions'
 ),
 
+-- An older release has no district_id.
 span_rows as (
-    select 'old' as side, unnest(row_ids) as row_id, local_day, substation, feeder_id, phase from old.spans where in_all
+    select 'old' as side, unnest(row_ids) as row_id, local_day, substation, feeder_id, phase, district_id
+    from (select * from old.spans union all by name select null::varchar as district_id where false)
+    where in_all
     union all
-    select 'new', unnest(row_ids), local_day, substation, feeder_id, phase from new.spans where in_all
+    select 'new', unnest(row_ids), local_day, substation, feeder_id, phase, district_id
+    from (select * from new.spans union all by name select null::varchar as district_id where false)
+    where in_all
 ),
 
 reached as (
@@ -72,8 +78,8 @@ accounts as (
 
 select distinct
     cause, 'interruptions' as dataset, local_day as first_day, local_day as last_day,
-    unnest(['system', 'substation', 'feeder', 'phase', 'zone']) as level,
-    unnest(['all', substation, feeder_id, phase, '*']) as subject_id
+    unnest(['system', 'substation', 'feeder', 'phase', 'district', 'zone']) as level,
+    unnest(['all', substation, feeder_id, phase, district_id, '*']) as subject_id
 from outages
 join span_rows using (side, row_id)
 union
@@ -83,12 +89,14 @@ union
 select cause, dataset, first_day, last_day, 'customer', customer_id from blamed_rows join accounts
     using (side, dataset, row_id)
 union
-select cause, dataset, first_day, last_day, unnest(['system', 'substation', 'feeder', 'phase', 'zone']), '*'
+select
+    cause, dataset, first_day, last_day, unnest(['system', 'substation', 'feeder', 'phase', 'district', 'zone']), '*'
 from (select distinct cause, dataset, first_day, last_day from blamed_rows join accounts using (side, dataset, row_id))
 union
-select cause, dataset, null, null, unnest(['system', 'substation', 'feeder', 'phase', 'zone', 'customer']), '*'
+select
+    cause, dataset, null, null, unnest(['system', 'substation', 'feeder', 'phase', 'district', 'zone', 'customer']), '*'
 from (select distinct cause, dataset from blamed_rows)
-where dataset in ('feeders', 'load_points', 'components', 'load_shapes', 'adjustments');
+where dataset in ('feeders', 'load_points', 'components', 'districts', 'special_days', 'load_shapes', 'adjustments');
 
 create table moved_figures as
 with billed_days as (
@@ -110,9 +118,11 @@ causes as (
     left join billed_days using (regulation, period_start)
     where case dataset
         when 'billing' then
-            (source = 'penalties' and first_day <= billed_to and last_day >= billed_from)
+            (source in ('penalties', 'penalty_items') and first_day <= billed_to and last_day >= billed_from)
             or (figure = 'ens_kwh' and year(period_start) between year(first_day) and year(last_day))
         when 'load_shapes' then source = 'penalties'
+        when 'special_days' then source != 'indices'
+        when 'districts' then source != 'indices' or level = 'district'
         when 'interruptions' then first_day between period_start and period_end and figure != 'customers_served'
         else coalesce(first_day <= period_end, true)
     end
@@ -135,11 +145,12 @@ elsewhere as (
 select
     moved.* exclude (figure_id),
     coalesce(moved_by, elsewhere.causes, 'the passing of time') as moved_by,
-    source != 'indices' or (level = 'system' and period_kind = 'year' and basis = 'all') as is_headline
+    source not like '%indices' or (level = 'system' and period_kind = 'year' and basis in ('all', '')) as is_headline
 from moved
 left join told using (figure_id)
 cross join elsewhere
 order by
     source != 'indices' or level != 'system' or period_kind != 'year' or basis != 'all',
-    source desc, level != 'system', period_end - period_start < 300, period_start, regulation, level, subject_id, basis,
+    source = 'regulation_indices', source desc,
+    level != 'system', period_end - period_start < 300, period_start, regulation, level, subject_id, basis,
     period_kind, figure;

@@ -1,0 +1,39 @@
+"""The rule, the interruption and the arithmetic of each payment within a customer's penalty."""
+
+from collections.abc import Iterator
+
+from pipelines.report.console import Block
+from pipelines.trace.reader import Record, clock, confirm, has_table, number, place, records
+from warehouse.engine.connection import Connection
+
+_ITEMS = """from penalty_items where regulation = ? and subject_id = ? and period_start = ?
+    order by row_ids is not null, started_at, rule"""
+_ROWS = "from interruptions where row_id in (select unnest(?::bigint[])) order by started_at, row_id"
+
+
+def _payment(db: Connection, item: Record, currency: str) -> Iterator[str]:
+    rows = ", ".join(map(place, records(db, _ROWS, item["row_ids"] or [])))
+    if item["started_at"]:
+        event = f"event {item['event_id']}, " if item["event_id"] else ""
+        beyond = f", which is over {number(item['after_hours'])}" if item["after_hours"] else ""
+        yield (
+            f"Payment {item['rule']}: {event}from {clock(item['started_at'])} to {clock(item['ended_at'])} ({rows}). "
+            f"It lasted {number(item['hours'])} hours{beyond}."
+        )
+    else:
+        yield f"Payment {item['rule']}: for {rows or 'exceeding a limit'}."
+    amount = "unknown" if item["amount"] is None else f"{item['amount']} {currency}"
+    yield f"  {item['formula']} = {amount}"
+
+
+def payment_blocks(db: Connection, penalty: Record) -> Iterator[Block]:
+    """Nothing where the penalty is one payment for exceeding a limit, since its own formula says all."""
+    if penalty["level"] != "customer" or not has_table(db, "penalty_items"):
+        return
+    items = records(db, _ITEMS, penalty["regulation"], penalty["subject_id"], penalty["period_start"])
+    if any(item["row_ids"] for item in items):
+        if penalty["amount"] is not None:
+            confirm("the penalty", float(sum(item["amount"] for item in items)), float(penalty["amount"]))
+        for item in items:
+            yield from _payment(db, item, penalty["currency"])
+        yield ""

@@ -1,0 +1,50 @@
+"""Which explanation answers what was asked."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from pipelines.report.console import Block
+from pipelines.trace.indices import INDICES, explain_index
+from pipelines.trace.pack_indices import explain_incentive, explain_pack_index, indicators_by_name
+from pipelines.trace.penalties import explain_penalty
+from schemas.errors import InputError, suggestion
+from schemas.periods import Period
+from warehouse.release.releases import Release
+
+
+@dataclass(frozen=True)
+class Question:
+    figure: str
+    # Each level for which a subject was given, such as {"feeder": "F1"}.
+    subjects: dict[str, str]
+    period: Period | None
+    regulation: str | None
+    basis: str
+    rows_shown: int | None
+
+    def subject(self, *levels: str) -> tuple[str, str]:
+        if len(self.subjects) > 1 or not self.subjects.keys() <= set(levels):
+            options = f"at most one of {', '.join(f'--{level}' for level in levels)}" if levels else "no subject"
+            raise InputError(f"{self.figure} takes {options}.")
+        return next(iter(self.subjects.items()), ("system", "all"))
+
+
+def answer(release: Release, question: Question) -> Iterable[Block]:
+    figure, period, regulation, limit = question.figure, question.period, question.regulation, question.rows_shown
+    has_pack_indices = "regulation_indices" in release.manifest["tables"]
+    of_packs = indicators_by_name(release) if has_pack_indices else {}
+    if figure not in (known := ["penalty", "compliance", *INDICES, *of_packs, *["incentive"] * has_pack_indices]):
+        raise InputError(f"{figure} is not a figure that can be explained. {suggestion(figure, known)}")
+    with release.connect() as db:
+        if figure == "incentive":
+            question.subject()
+            yield from explain_incentive(release, db, period, regulation)
+        elif figure in INDICES and regulation is None:
+            subject = question.subject("feeder", "district", "substation", "phase")
+            yield from explain_index(db, figure, *subject, period, question.basis, limit)
+        elif figure in of_packs and not question.subjects.keys() & {"customer", "zone"}:
+            (indicator, named_by), subject = of_packs[figure], question.subject("feeder", "district")
+            yield from explain_pack_index(release, db, indicator, *subject, period, regulation or named_by, limit)
+        else:
+            subject = question.subject("customer", "feeder", "district", "zone")
+            yield from explain_penalty(release, db, *subject, period, regulation, limit)
