@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from pipelines.commands.shared import SiteFolder, app
-from pipelines.report.console import show, with_progress
+from pipelines.report.console import Grid, show, with_progress
 from warehouse.site import Site
 
 
@@ -22,18 +22,42 @@ def init(
     folder: SiteFolder,
     name: Annotated[str | None, typer.Option(help="The utility's name. Default: the folder's.")] = None,
     timezone: Annotated[str, typer.Option(help="Its time zone, such as America/Lima.")] = "UTC",
+    regulation: Annotated[
+        list[str] | None, typer.Option(help="A built-in pack, whose settings are written too.")
+    ] = None,
 ) -> None:
     """Make an empty site with commented settings."""
     from pipelines.commands.scaffold import create
+    from pipelines.report.pack_description import settings_needed
+    from warehouse.engine.packs import built_in
 
-    site = create(folder, name, timezone)
+    chosen = [built_in(one) for one in dict.fromkeys(regulation or [])]
+    site = create(folder, name, timezone, chosen)
+    required = [key for pack in chosen for key, is_required in settings_needed(pack).items() if is_required]
     show(
         f"Made {site.root}. Next:",
         f"  1. In {site.settings_file.name}, check timezone (now {timezone}) and set customers_served.",
+        *[f"     At its end, set {', '.join(required)}."] * bool(required),
         f"  2. Put an outage export into {folder}/inbox/interruptions/.",
         f"  3. gridledger inspect {folder} FILE, and check the block that it prints. --write adds it.",
         f"  4. gridledger run {folder}",
     )
+
+
+@app.command()
+def packs(
+    name: Annotated[str | None, typer.Argument(metavar="PACK", help="A built-in pack, or a file of your own.")] = None,
+) -> None:
+    """List the regulation packs, or describe one: its rule, its sources, and the settings and columns that it needs."""
+    from pipelines.report.pack_description import describe, period_in_words
+    from warehouse.engine.packs import BUILT_IN, built_in, from_file
+
+    if name:
+        show(*describe(from_file(Path(name)) if name not in BUILT_IN and Path(name).is_file() else built_in(name)))
+        return
+    every = sorted(map(built_in, BUILT_IN), key=lambda pack: (pack.status, pack.name))
+    rows = [[pack.name, pack.status, period_in_words(pack), pack.title] for pack in every]
+    show(Grid(["Pack", "Status", "Period", "Rule"], rows), "", "`gridledger packs PACK` describes one.")
 
 
 @app.command()
