@@ -2,6 +2,7 @@
 
 from pipelines.nightly import Outcome
 from pipelines.report.console import Block, Grid
+from schemas.periods import Period
 from warehouse.engine.connection import Connection
 from warehouse.release.releases import Release
 
@@ -22,7 +23,7 @@ def _rows(db: Connection) -> Grid:
 
 def _indices(db: Connection) -> Grid:
     years = db.execute(
-        """select year(period_start) || if(every.complete, '', ' (part)'), round(every.saifi, 3),
+        """select period_start, every.complete, round(every.saifi, 3),
             round(every.saidi_minutes, 2), round(every.caidi_minutes, 2), round(calm.saidi_minutes, 2),
             round(every.asifi, 3), round(every.asidi_minutes / 60, 2)
         from indices as every join indices as calm using (scope, scope_id, period_kind, period_start)
@@ -31,7 +32,8 @@ def _indices(db: Connection) -> Grid:
         order by period_start desc limit ?""",
         [_YEARS_SHOWN],
     ).fetchall()[::-1]
-    headers = ["Year", "SAIFI", "SAIDI min", "CAIDI min", "SAIDI w/o major days", "FMIK", "TTIK h"]
+    years = [(f"{Period('year', start)}{'' if is_whole else ' (part)'}", *rest) for start, is_whole, *rest in years]
+    headers = ["Year", "SAIFI", "SAIDI min", "CAIDI min", "SAIDI w/o major days", "ASIFI (FMIK)", "ASIDI (TTIK) h"]
     filled = [place for place in range(len(headers)) if any(year[place] is not None for year in years)]
     return Grid([headers[place] for place in filled], [[year[place] for place in filled] for year in years])
 
@@ -41,7 +43,10 @@ def _penalties(db: Connection) -> Grid:
     totals = db.execute(
         """with exceeded as (
             select regulation, level, period_start, count(distinct subject_id) as subjects
-            from compliance where exceeded group by all
+            from (
+                select regulation, level, period_start, subject_id from compliance where exceeded
+                union all select regulation, level, period_start, subject_id from penalties
+            ) group by all
         ), owed as (
             select regulation, level, period_start, sum(amount) as amount, min(currency) as currency,
                 count(*) filter (provisional) as provisional, count(*) - count(amount) as unknown
@@ -53,6 +58,18 @@ def _penalties(db: Connection) -> Grid:
     )
     headers = ["Regulation", "level", "period from", "over a limit", "owed", "", "provisional", "no amount"]
     return Grid(headers, totals.fetchall())
+
+
+def _incentives(db: Connection) -> list[str]:
+    latest = db.sql(
+        """select regulation, period_start, amount, currency, caveat from incentives where part = 'total'
+        qualify row_number() over (partition by regulation order by period_start desc) <= 2 order by all"""
+    )
+    return [
+        f"Incentive of {name} for {Period('year', start)}: {'unknown' if amount is None else f'{amount:+,} {currency}'}"
+        + (f" (provisional: {caveat})." if caveat else ".")
+        for name, start, amount, currency, caveat in latest.fetchall()
+    ]
 
 
 def _forecast(db: Connection) -> list[str]:
@@ -91,9 +108,11 @@ def of_release(release: Release) -> list[Block]:
         rows, indices = _rows(db), _indices(db)
         blocks: list[Block] = ["", rows if rows.rows else "No files yet. Put exports into inbox/<dataset>/."]
         if indices.rows:
-            blocks += ["", indices]
+            blocks += ["", indices, "These are IEEE 1366 figures. A pack's own are in regulation_indices."]
         if (penalties := _penalties(db)).rows:
             blocks += ["", penalties]
+        if "incentives" in release.manifest["tables"]:
+            blocks += _incentives(db)
         return [*blocks, *_warnings(db), *_forecast(db), "", *findings(db)]
 
 

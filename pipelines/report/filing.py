@@ -8,46 +8,61 @@ import polars as pl
 from pipelines.report.words import Words
 from schemas.datasets import INTERRUPTIONS
 from schemas.errors import InputError
-from schemas.frames import frame
+from schemas.filing_tables import COUNTED, FILED_ROWS
+from schemas.frames import conform, frame
+from schemas.periods import year_name
 from schemas.record_tables import ADJUSTED_ROWS
+from schemas.regulation_tables import REGULATION_TRAIL
 from schemas.tables import TABLES
 from warehouse.engine.sql_files import SqlFile
 from warehouse.files import Checksums, sha256
 from warehouse.release.releases import MANIFEST, Release
+from warehouse.release.slim import as_declared_today
+from warehouse.release.years import connect_with_years, year_under
 
 SHEETS = (
     "method", "indices", "eia_861", "major_event_days", "compliance", "penalties", "penalty_totals",
+    "regulation_indices", "penalty_items", "incentives", "critical_days", "regulation_days", "normalised_half_hours",
     "counted_interruptions", "excluded_interruptions", "adjustments", "rejected_rows", "findings", "checksums",
     "columns",
 )  # fmt: skip
-# A public filing keeps only these. Any id, file name or free text may be, or may hold, a customer's.
+# Only some packs have these, so a filing has them only where they hold a row.
+_OF_SOME_PACKS = SHEETS[SHEETS.index("regulation_indices") : SHEETS.index("counted_interruptions")]
 _INTERRUPTIONS = SqlFile(Path(__file__).with_name("queries") / "filed_interruptions.sql")
+# A public filing keeps only these. Any id, file name or free text may be, or may hold, a customer's.
 _PUBLIC_ROWS = (
     "rule", "reason", "row_id", "started_at", "ended_at", "duration_minutes", "major_event_day", "feeder_id",
-    "customers", "customer_minutes", "kva", "kind", "origin", "exclusion",
+    "customers", "customer_minutes", "kva", "kind", "origin", "exclusion", "district_id",
+    *(column.name for column in COUNTED),
 )  # fmt: skip
 _DECLARED_AS = {
     "major_event_days": "daily_indices",
-    "counted_interruptions": "interruptions",
     "penalty_totals": "penalties",
     "adjustments": "adjusted_rows",
 }
 
 
+def _table(release: Release, name: str) -> pl.DataFrame:
+    """An older release lacks the newer tables and columns."""
+    columns = TABLES[name].columns
+    return conform(release.table(name), columns) if name in release.manifest["tables"] else frame(columns)
+
+
 def _method(release: Release, year: int, is_complete: bool, public: bool) -> Iterator[tuple[str, str]]:
     words, settings = Words.of(release), release.settings
-    yield settings.utility.name, words("filing", year=year)
+    yield settings.utility.name, words("filing", year=year_name(year, release.year_starts[""]))
     yield "release", f"{release.id}, gridledger {release.manifest['product_version']}"
     yield from [("note", words("incomplete"))] * (not is_complete) + [("note", words("public"))] * public
     minutes = f"{settings.indices.sustained_minutes:g}"
     yield "method", words("method", timezone=settings.utility.timezone, minutes=minutes)
     for index in ("saifi", "saidi", "caidi", "asai", "maifi", "asifi", "asidi", "ens"):
         yield words.index(index), words(f"means_{index}", minutes=minutes)
-    for row in release.table("regulations").iter_rows(named=True):
-        yield (
-            row["regulation"],
-            f"{row['title']}. {words('checked_against')} {row['checked_against']} {words('not_law')}",
-        )
+    for row in _table(release, "regulations").iter_rows(named=True):
+        status = words(f"status_{(row['status'] or 'unknown').replace(' ', '_')}")
+        own_year = year_name(year, release.year_starts[row["regulation"]])
+        sources = f"{words('checked_against')} {row['checked_against']}"
+        sources += f" {words('not_checked')} {row['not_checked']}" if row["not_checked"] else ""
+        yield row["regulation"], f"{row['title']} ({status}), {own_year}. {sources} {words('not_law')}"
         yield row["regulation"], row["parameters"]
 
 
@@ -68,9 +83,8 @@ def _checksums(release: Release, public: bool) -> pl.DataFrame:
 
 def _adjustments(release: Release, year: int, row_ids: pl.Series, public: bool) -> pl.DataFrame:
     """Those of the rows that start in the year, before the adjustment or after it."""
-    is_published = ADJUSTED_ROWS.name in release.manifest["tables"]
-    rows = release.table(ADJUSTED_ROWS.name) if is_published else frame(ADJUSTED_ROWS.columns)
-    rows = rows.filter((pl.col("local_day").dt.year() == year) | pl.col("row_id").is_in(row_ids.implode()))
+    is_of_year = year_under(release, pl.lit(""), pl.col("local_day")) == year
+    rows = _table(release, ADJUSTED_ROWS.name).filter(is_of_year | pl.col("row_id").is_in(row_ids.implode()))
     if not public:
         return rows
     may_name = [c.name for c in INTERRUPTIONS.columns if c.kind in ("id", "text") and c.name != "feeder_id"]
@@ -83,66 +97,100 @@ def _columns(tables: dict[str, pl.DataFrame]) -> pl.DataFrame:
     rows = [
         (name, column.name, column.comment)
         for name, table in tables.items()
-        if (declared := TABLES.get(_DECLARED_AS.get(name, name)))
+        if (declared := (TABLES | {FILED_ROWS.name: FILED_ROWS}).get(_DECLARED_AS.get(name, name)))
         for column in declared.columns
         if column.name in table.columns
     ]
     return pl.DataFrame(rows, ["sheet", "column", "meaning"], orient="row")
 
 
+def _outage_rows(release: Release, year: int) -> pl.DataFrame:
+    with connect_with_years(release) as db:
+        if "regulation_merges" not in release.manifest["tables"]:
+            db.execute(f"create temp view {REGULATION_TRAIL.name} as {as_declared_today(db, REGULATION_TRAIL, None)}")
+        return conform(db.sql(_INTERRUPTIONS.text, params={"year": year}).pl(), FILED_ROWS.columns)
+
+
+def _penalty_totals(penalties: pl.DataFrame) -> pl.DataFrame:
+    totals = penalties.group_by("regulation", "level", "period_start", "period_end", "currency", "provisional").agg(
+        penalties=pl.len(),
+        without_amount=pl.col("amount").null_count(),
+        amount=pl.when(pl.col("amount").count() > 0).then(pl.col("amount").sum()),
+    )
+    return totals.sort(totals.columns)
+
+
+def _with_own_names(release: Release, indices: pl.DataFrame) -> pl.DataFrame:
+    """Each pack's indices also under the regulator's name and in its unit, such as DEC in hours."""
+    words = Words.of(release)
+    names = [(*pair, *words.pack_index(*pair)) for pair in indices.select("regulation", "indicator").unique().rows()]
+    kinds = {"regulation": pl.String, "indicator": pl.String, "name": pl.String, "per_unit": pl.Int64}
+    named = indices.join(
+        pl.DataFrame(names, kinds, orient="row"), on=["regulation", "indicator"], maintain_order="left"
+    )
+    return named.with_columns(value_as_named=pl.col("value") / pl.col("per_unit")).drop("per_unit")
+
+
+def _system_year_first(indices: pl.DataFrame) -> pl.DataFrame:
+    return indices.sort(pl.col("scope") != "system", pl.col("period_kind") != "year", maintain_order=True)
+
+
+def _as_cells(rows: pl.DataFrame, timezone: str) -> pl.DataFrame:
+    """A cell of a sheet can hold neither a time zone nor a list."""
+    return rows.with_columns(
+        pl.col(pl.Datetime).dt.convert_time_zone(timezone).dt.to_string("%Y-%m-%d %H:%M:%S%.f%:z"),
+        pl.selectors.list().cast(pl.List(pl.String)).list.join(" "),
+    )
+
+
 def filing(release: Release, year: int, checksums: Checksums, *, public: bool) -> dict[str, pl.DataFrame]:
+    """The indices are of the utility's year, and each pack's figures of its own."""
     if not release.is_intact(checksums):
         raise InputError(
             f"Release {release.id} fails its checksums, so it cannot be filed. `gridledger run` makes a sound one."
         )
 
     def of_year(name: str, column: str = "period_start") -> pl.DataFrame:
-        return release.scan(name).filter(pl.col(column).dt.year() == year).collect()
+        rows = _table(release, name)
+        whose = pl.col("regulation") if "regulation" in rows.columns else pl.lit("")
+        return rows.filter(year_under(release, whose, pl.col(column)) == year)
 
-    years = release.table("eia_861")
-    if (eia := years.filter(year=year)).is_empty():
-        known = (
-            f"It covers {years['year'].min()!s} to {years['year'].max()!s}."
-            if years.height
-            else "It has no outage records."
-        )
+    indices, pack_indices, penalties = of_year("indices"), of_year("regulation_indices"), of_year("penalties")
+    if indices.is_empty() and pack_indices.is_empty():
+        years = release.table("indices").filter(period_kind="year")["period_start"].dt.year()
+        known = f"It covers {years.min()!s} to {years.max()!s}." if len(years) else "It has no outage records."
         raise InputError(f"Release {release.id} has no observed day in {year}. {known}")
-    with release.connect() as db:
-        rows = db.sql(_INTERRUPTIONS.text, params={"year": year}).pl()
-    rows = rows.with_columns(
-        pl.col(pl.Datetime)
-        .dt.convert_time_zone(release.settings.utility.timezone)
-        .dt.to_string("%Y-%m-%d %H:%M:%S%.f%:z")
+    is_complete = not indices.is_empty() and all(
+        one.filter(period_kind="year")["complete"].all() for one in (indices, pack_indices)
     )
+    rows = _outage_rows(release, year)
     rows = rows.select(_PUBLIC_ROWS) if public else rows
-    penalties, rejected, findings = (
-        of_year("penalties").drop("cohort"),
-        release.table("rejected_rows"),
-        release.table("findings"),
-    )
-    totals = penalties.group_by("regulation", "level", "period_start", "period_end", "currency", "provisional").agg(
-        penalties=pl.len(),
-        without_amount=pl.col("amount").null_count(),
-        amount=pl.when(pl.col("amount").count() > 0).then(pl.col("amount").sum()),
-    )
+    rejected, findings = release.table("rejected_rows"), release.table("findings")
     shown = (pl.col("level") != "customer") | (not public)
     tables = {
-        "method": pl.DataFrame(
-            list(_method(release, year, eia["complete"].all(), public)), ["item", "text"], orient="row"
-        ),
-        "indices": of_year("indices").sort(
-            pl.col("scope") != "system", pl.col("period_kind") != "year", maintain_order=True
-        ),
-        "eia_861": eia,
+        "method": pl.DataFrame(list(_method(release, year, is_complete, public)), ["item", "text"], orient="row"),
+        "indices": _system_year_first(indices),
+        "eia_861": release.table("eia_861").filter(year=year),
         "major_event_days": of_year("daily_indices", "day").filter("major_event"),
         "compliance": of_year("compliance").filter(shown),
-        "penalties": penalties.filter(shown).with_columns(pl.col("billed_voltages").list.join(" ")),
-        "penalty_totals": totals.sort(totals.columns),
+        "penalties": penalties.drop("cohort").filter(shown),
+        "penalty_totals": _penalty_totals(penalties),
+        "regulation_indices": _with_own_names(release, _system_year_first(pack_indices)),
+        "penalty_items": of_year("penalty_items").filter(not public),
+        "incentives": of_year("incentives"),
+        "critical_days": of_year("critical_days", "day"),
+        "regulation_days": of_year("regulation_days", "day"),
+        "normalised_half_hours": of_year("normalised_half_hours"),
         "counted_interruptions": rows.filter(pl.col("reason").is_null()).drop("reason"),
-        "excluded_interruptions": rows.drop_nulls("reason"),
+        "excluded_interruptions": rows.drop_nulls("reason").drop(column.name for column in COUNTED),
         "adjustments": _adjustments(release, year, rows["row_id"], public),
         "rejected_rows": rejected.group_by("dataset", "column_name").len("rows").sort(pl.all()) if public else rejected,
         "findings": findings.group_by("severity", "code", "remedy").len("count").sort(pl.all()) if public else findings,
         "checksums": _checksums(release, public),
+    }
+    tables = {
+        name: _as_cells(table, release.settings.utility.timezone)
+        for name, table in tables.items()
+        if table.height or name not in _OF_SOME_PACKS
     }
     return tables | {"columns": _columns(tables)}

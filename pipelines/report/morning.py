@@ -12,10 +12,11 @@ from pipelines.report import plots
 from pipelines.report.html import render
 from pipelines.report.words import Words
 from schemas.errors import InputError
-from schemas.periods import Period
+from schemas.periods import Period, year_name
 from warehouse.engine.connection import Connection
 from warehouse.engine.sql_files import files_in
 from warehouse.release.releases import Release
+from warehouse.release.years import connect_with_years
 
 Row = dict[str, Any]
 QUERIES = files_in(Path(__file__).with_name("queries"))
@@ -35,19 +36,34 @@ _INDICES = (
 )
 
 
-def _period(start: date, end: date) -> str:
-    return str(Period({0: "month", 2: "quarter", 5: "semester", 11: "year"}[end.month - start.month], start))
+_PACK_INDICATORS = (
+    "saifi",
+    "normalised_saifi",
+    "saidi_minutes",
+    "normalised_saidi_minutes",
+    "planned_saidi_minutes",
+    "asifi",
+    "asidi_minutes",
+)
 
 
 class _Report:
     def __init__(self, release: Release, db: Connection, previous: Release | None) -> None:
         self.release, self.db, self.previous, self.words = release, db, previous, Words.of(release)
         self.window = self.rows("window")[0]
-        self.year = self.window["last_day"] and self.window["last_day"].year
+        last_day, self.year_starts = self.window["last_day"], release.year_starts
+        self.year = last_day and str(Period.holding("year", last_day, self.year_starts[""]))
+
+    def period(self, regulation: str, start: date, end: date) -> str:
+        return str(Period.between(start, end, self.year_starts[regulation]))
+
+    def year_name(self, regulation: str, year: int) -> str:
+        return year_name(year, self.year_starts.get(regulation, 1))
 
     def table(self, name: str, db: Connection | None = None) -> pl.DataFrame:
         query = QUERIES[name].text
-        rows: pl.DataFrame = (db or self.db).sql(query, params={"year": self.year} if "$year" in query else None).pl()
+        given = {"last_day": self.window["last_day"]} if "$last_day" in query else None
+        rows: pl.DataFrame = (db or self.db).sql(query.replace("$last_day", "$last_day::date"), params=given).pl()
         return rows
 
     def rows(self, name: str) -> list[Row]:
@@ -72,21 +88,49 @@ class _Report:
             if self.years[column].count()
         ]
 
+    def pack_indices(self) -> list[Row]:
+        """A table for each pack. An index that has a regulator's name is in hours, as those names are."""
+        tables = []
+        for (regulation,), rows in self.table("pack_indices").group_by("regulation", maintain_order=True):
+            lines = []
+            for indicator in _PACK_INDICATORS:
+                own = rows.filter(indicator=indicator)
+                by_year = (
+                    rows.select("year")
+                    .unique(maintain_order=True)
+                    .join(own, on="year", how="left", maintain_order="left")
+                )
+                if own["value"].count():
+                    name, per_unit = self.words.pack_index(regulation, indicator)
+                    lines.append({"name": name, "figures": (by_year["value"] / per_unit).to_list()})
+            years = rows.select("year", "complete").unique(maintain_order=True).to_dicts()
+            tables += [{"regulation": regulation, "years": years, "lines": lines}] * bool(lines)
+        return tables
+
     def accumulating(self) -> list[Row]:
         words, limits, charts = self.words, self.table("system_limits"), []
+        alike = limits.filter(
+            pl.col("regulation").is_in([n for n, m in self.year_starts.items() if m == self.year_starts[""]])
+        )
         for index, column, unit in (("saidi", "saidi_minutes", "minutes"), ("saifi", "saifi", "interruptions")):
             rows = self.table("accumulated").select("year", "day", period=0, value=column).drop_nulls()
-            limit = limits.filter(indicator=index, is_yearly=True)["limit_value"].sort().head(1).to_list()
+            limit = alike.filter(indicator=index, is_yearly=True)["limit_value"].sort().head(1).to_list()
             if rows.height:
                 chart = plots.accumulating(
-                    rows, words("per_customer", unit=words(unit)), limit[0] if limit else None, words
+                    rows,
+                    words("per_customer", unit=words(unit)),
+                    limit[0] if limit else None,
+                    words,
+                    self.year_starts[""],
                 )
                 charts.append({"name": words.index(index), "chart": chart, "note": words("every_interruption")})
         counted = self.table("accumulated_by_pack")
         for regulation, indicator, limit, _ in limits.head(4).rows():
             if (rows := counted.filter(regulation=regulation, indicator=indicator)).height:
                 name = words.indicator(regulation, indicator)
-                chart = plots.accumulating(rows.select("year", "period", "day", "value"), name, limit, words)
+                chart = plots.accumulating(
+                    rows.select("year", "period", "day", "value"), name, limit, words, self.year_starts[regulation]
+                )
                 charts.append(
                     {"name": name.partition(",")[0], "chart": chart, "note": words("as_counted", regulation=regulation)}
                 )
@@ -140,7 +184,7 @@ class _Report:
         if not self.previous:
             return None
         try:
-            with self.previous.connect() as db:
+            with connect_with_years(self.previous) as db:
                 earlier = self.table("headlines", db)
         except (InputError, duckdb.Error):
             return None
@@ -162,13 +206,25 @@ class _Report:
         }
 
     def page(self) -> str:
-        lists = ("regulations", "standing", "owed", "areas", "worst_feeders", "worst_customers", "rejected", "findings")
+        lists = (
+            "regulations",
+            "standing",
+            "owed",
+            "areas",
+            "worst_feeders",
+            "worst_customers",
+            "rejected",
+            "findings",
+            "incentives",
+            "payments",
+        )
         return render(
             "report.html",
             {
                 "language": self.words.language,
                 "t": self.words,
-                "period": _period,
+                "period": self.period,
+                "year_name": self.year_name,
                 "listed": _LISTED,
                 "utility": self.release.settings.utility,
                 "release": self.release.id,
@@ -180,6 +236,7 @@ class _Report:
                     part.__name__: part()
                     for part in (
                         self.indices,
+                        self.pack_indices,
                         self.accumulating,
                         self.daily,
                         self.causes,
@@ -193,5 +250,5 @@ class _Report:
 
 
 def morning_report(release: Release, previous: Release | None) -> str:
-    with release.connect() as db:
+    with connect_with_years(release) as db:
         return _Report(release, db, previous).page()

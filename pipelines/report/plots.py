@@ -1,15 +1,17 @@
 """The charts of the morning report."""
 
 import json
+from itertools import accumulate
 
 import polars as pl
 from markupsafe import Markup
 
 from pipelines.report.charts import AMBER, BLUE, GREY, INK, RED, Spec, amount, rows_of, svg
 from pipelines.report.words import Words
+from schemas.periods import year_name
 
 _EARLIER = ("#d3d8de", "#b3bcc6", GREY, AMBER)
-_MONTH_STARTS = (1, 32, 60, 91, 121, 152, 182, 213, 244, 274, 305, 335)
+_MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _BAR = 22
 
 
@@ -17,12 +19,16 @@ def _names(field: str) -> Spec:
     return {"field": field, "type": "nominal", "sort": None, "title": None}
 
 
-def accumulating(rows: pl.DataFrame, unit: str, limit: float | None, words: Words) -> Markup:
+def accumulating(rows: pl.DataFrame, unit: str, limit: float | None, words: Words, year_starts: int) -> Markup:
     """`rows` have a year, a period within it, a day of the year and a value."""
-    years = rows["year"].unique().sort().to_list()
+    named = {year: year_name(year, year_starts) for year in rows["year"].unique().sort()}
+    rows, years = rows.with_columns(pl.col("year").replace_strict(named)), list(named.values())
+    in_order = [(year_starts - 1 + month) % 12 for month in range(12)]
+    starts = list(accumulate((_MONTH_DAYS[month] for month in in_order[:-1]), initial=1))
+    labels = [words("months").split()[month] for month in in_order]
     months = {
-        "values": _MONTH_STARTS,
-        "labelExpr": f"{json.dumps(words('months').split())}[indexof({list(_MONTH_STARTS)}, datum.value)]",
+        "values": starts,
+        "labelExpr": f"{json.dumps(labels)}[indexof({starts}, datum.value)]",
         "labelAlign": "left",
     }
     encoding = {
@@ -35,7 +41,7 @@ def accumulating(rows: pl.DataFrame, unit: str, limit: float | None, words: Word
             "legend": {"columns": 5},
         },
         "detail": {"field": "period"},
-        "strokeWidth": {"condition": {"test": f"datum.year == {years[-1]}", "value": 3}, "value": 1.6},
+        "strokeWidth": {"condition": {"test": f"datum.year == {json.dumps(years[-1])}", "value": 3}, "value": 1.6},
     }
     layers: list[Spec] = [
         {"data": rows_of(rows), "mark": {"type": "line", "interpolate": "step-after"}, "encoding": encoding}
@@ -64,7 +70,7 @@ def daily(rows: pl.DataFrame, words: Words) -> Markup:
         "y": amount("saidi_minutes", unit, scale=scale, axis={"tickCount": 4, "format": "~r"}),
         "color": colour,
     }
-    by_year = rows.group_by(pl.col("day").dt.year().alias("year")).agg(
+    by_year = rows.group_by("year").agg(
         pl.col("day").min(), end=pl.col("day").max(), threshold=pl.col("threshold_minutes").max()
     )
     threshold = {"x": day, "x2": {"field": "end"}, "y": amount("threshold", unit, scale=scale)}

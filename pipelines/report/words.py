@@ -37,19 +37,29 @@ class Words:
         return str(catalogue("words")[key][_LANGUAGES.index(self.language)]).format(**values)
 
     def index(self, index: str) -> str:
-        """The IEEE name, with the regulators' own beside it."""
-        own = dict.fromkeys(names[index] for names in self.names.values() if index in names) or [
-            _USUAL_NAMES.get(index)
-        ]
-        return " ".join([self("ens") if index == "ens" else index.upper(), *(f"({name})" for name in own if name)])
+        """The IEEE name. A regulator's own name is only for the pack's own figure."""
+        usual = f" ({_USUAL_NAMES[index]})" if index in _USUAL_NAMES else ""
+        return (self("ens") if index == "ens" else index.upper()) + usual
 
-    def indicator(self, regulation: str, indicator: str) -> str:
+    def _name(self, regulation: str, indicator: str) -> str:
         known = f"indicator_{indicator}"
-        name = self.names[regulation].get(indicator) or (
+        return self.names[regulation].get(indicator) or (
             self(known) if known in catalogue("words") else indicator.upper()
         )
-        counts = indicator in ("interruptions", "fmik", "fmit", "saifi", "fes", "niepi")
-        return name if counts else f"{name}, {'min' if indicator == 'saidi' else 'h'}"
+
+    def indicator(self, regulation: str, indicator: str) -> str:
+        """Of compliance, with its unit."""
+        name = self._name(regulation, indicator.removesuffix("_minutes"))
+        counts = indicator in ("interruptions", "fmik", "fmit", "saifi", "fes", "niepi", "normalised_saifi")
+        return name if counts else f"{name}, {'min' if 'saidi' in indicator else 'h'}"
+
+    def pack_index(self, regulation: str, indicator: str) -> tuple[str, int]:
+        """Of regulation_indices: its name with the unit shown, and how many of the table's unit make one of that."""
+        index = indicator.removesuffix("_minutes")
+        name = self._name(regulation, index)
+        if index == indicator:
+            return name, 1
+        return (f"{name}, h", 60) if index in self.names[regulation] else (f"{name}, min", 1)
 
     def finding(self, code: str, remedy: str) -> tuple[str, str]:
         """Its heading and its remedy."""

@@ -5,4 +5,4 @@ select
 from indices
 where scope = 'system' and period_kind = 'year' and basis = 'all'
 union all
-select year(period_start), regulation, level, sum(amount)::double from penalties group by all
+select year_under(regulation, period_start), regulation, level, sum(amount)::double from penalties group by all

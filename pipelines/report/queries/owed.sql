@@ -1,7 +1,10 @@
 with exceeded as (
     select regulation, level, period_start, period_end, count(distinct subject_id) as subjects
-    from compliance
-    where exceeded
+    from (
+        select regulation, level, period_start, period_end, subject_id from compliance where exceeded
+        union all
+        select regulation, level, period_start, period_end, subject_id from penalties
+    )
     group by all
 ),
 

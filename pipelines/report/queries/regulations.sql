@@ -1,1 +1,1 @@
-select distinct regulation, title, checked_against from regulations order by all
+select distinct regulation, title, status, checked_against, not_checked from regulations order by all
