@@ -1,0 +1,63 @@
+"""What each pack of today adds to a night, in floors: python -m tests.benchmarks.packs [CUSTOMERS]"""
+
+import shutil
+import sys
+import tempfile
+from datetime import timedelta
+from pathlib import Path
+
+import polars as pl
+
+from pipelines.report.console import Grid, show
+from tests.benchmarks.nightly import measured, module
+from tests.benchmarks.utility import FIRST_DAY, SETTINGS, write
+from tests.support import COMMAND
+
+DISTRICTS = [f"D{number}" for number in range(20)]
+TARGETS = ", ".join(
+    f'{{ district_id = "{name}", saidi = 600, saifi = 6, saidi_rate = 0.001, saifi_rate = 0.1 }}' for name in DISTRICTS
+)
+PACKS = {
+    "brazil-prodist-8": "emergency_from = 2023-01-01",
+    "new-zealand-dpp": "saidi_boundary = 1.9\nsaifi_boundary = 0.02\nsaidi_limit = 600\nsaifi_limit = 7",
+    "gb-guaranteed-standards": "",
+    "australia-stpis": f"revenue = 1e9\ntargets = [{TARGETS}]",
+}
+
+
+def add_what_packs_read(inbox):
+    feeders = pl.read_csv(inbox / "load_points/all.csv")["feeder_id"].unique().sort()
+    districts = [DISTRICTS[number % len(DISTRICTS)] for number in range(len(feeders))]
+    write(pl.DataFrame({"feeder_id": feeders, "district_id": districts}), inbox, "feeders/all.csv")
+    limits = pl.DataFrame({"district_id": DISTRICTS, "saidi_limit_minutes": 600, "saifi_limit": 10})
+    write(limits, inbox, "districts/all.csv")
+    days = [FIRST_DAY + timedelta(45 * number) for number in range(24)]
+    write(pl.DataFrame({"day": days, "class": ["emergency", "storm_1"] * 12}), inbox, "special_days/all.csv")
+    for path in (inbox / "billing").iterdir():
+        pl.read_csv(path).with_columns(wires_charge=pl.col("kwh") // 4).write_csv(path)
+
+
+def measure(root, customers):
+    """Each night follows a change of the settings, so it computes every table and reads no file again."""
+    module("utility", root, customers, "monthly")
+    add_what_packs_read((site := root / "site") / "inbox")
+    (root / "peers").mkdir()
+    plain = SETTINGS.partition("[[regulation]]")[0].replace("full_releases = 1", "keep_releases = 1")
+
+    def night(settings):
+        (site / "gridledger.toml").write_text(settings)
+        return measured(COMMAND, "run", site)[0]
+
+    floor = module("peers", "floor", site / "inbox", root / "peers")[0]
+    shutil.rmtree(root / "peers")
+    night(plain.replace("Benchmark", "First load"))
+    without = night(plain)
+    nights = {name: night(f'{plain}[[regulation]]\npack = "{name}"\n{more}') for name, more in PACKS.items()}
+    rows = [[name, seconds, (seconds - without) / floor] for name, seconds in nights.items()]
+    return [["the floor", floor, None], ["no pack", without, None], *rows]
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        found = measure(Path(folder), int(sys.argv[1]) if sys.argv[1:] else 1_000_000)
+    show(Grid(["Night", "seconds", "floors added"], found, digits=3))
