@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 Kind = Literal["id", "text", "code", "flag", "count", "number", "money", "date", "instant", "integers", "texts"]
-Measure = Literal["time", "length", "energy", "power", "apparent_power"]
+Measure = Literal["time", "length", "energy", "power", "apparent_power", "speed", "depth"]
 
+# A list must never be empty or null: DuckDB 1.0 cannot read a block of rows whose lists hold nothing at all.
 SQL_TYPES: dict[Kind, str] = {
     "id": "VARCHAR",
     "text": "VARCHAR",
@@ -27,6 +28,8 @@ UNITS: dict[Measure, dict[str, float]] = {
     "energy": {"kwh": 1, "wh": 0.001, "mwh": 1000, "gwh": 1e6},
     "power": {"kw": 1, "w": 0.001, "mw": 1000},
     "apparent_power": {"kva": 1, "va": 0.001, "mva": 1000},
+    "speed": {"km/h": 1, "m/s": 3.6, "mph": 1.609344, "knots": 1.852},
+    "depth": {"mm": 1, "cm": 10, "inches": 25.4},
 }
 
 

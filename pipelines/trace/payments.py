@@ -7,12 +7,12 @@ from pipelines.trace.reader import Record, clock, confirm, has_table, number, pl
 from warehouse.engine.connection import Connection
 
 _ITEMS = """from penalty_items where regulation = ? and subject_id = ? and period_start = ?
-    order by row_ids is not null, started_at, rule"""
+    order by paid_rows is not null, started_at, rule"""
 _ROWS = "from interruptions where row_id in (select unnest(?::bigint[])) order by started_at, row_id"
 
 
 def _payment(db: Connection, item: Record, currency: str) -> Iterator[str]:
-    rows = ", ".join(map(place, records(db, _ROWS, item["row_ids"] or [])))
+    rows = ", ".join(map(place, records(db, _ROWS, (item["paid_rows"] or "").split())))
     if item["started_at"]:
         event = f"event {item['event_id']}, " if item["event_id"] else ""
         beyond = f", which is over {number(item['after_hours'])}" if item["after_hours"] else ""
@@ -31,7 +31,7 @@ def payment_blocks(db: Connection, penalty: Record) -> Iterator[Block]:
     if penalty["level"] != "customer" or not has_table(db, "penalty_items"):
         return
     items = records(db, _ITEMS, penalty["regulation"], penalty["subject_id"], penalty["period_start"])
-    if any(item["row_ids"] for item in items):
+    if any(item["paid_rows"] for item in items):
         if penalty["amount"] is not None:
             confirm("the penalty", float(sum(item["amount"] for item in items)), float(penalty["amount"]))
         for item in items:

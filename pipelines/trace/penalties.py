@@ -8,6 +8,7 @@ from pipelines.report.console import Block, Grid
 from pipelines.trace.adjustments import adjustments_of
 from pipelines.trace.payments import payment_blocks
 from pipelines.trace.reader import Record, Trail, clock, confirm, number, place, records
+from schemas.datasets import VOLTAGES
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
 from warehouse.engine.connection import Connection
@@ -101,7 +102,8 @@ class _Case:
         sums = [name for name in ("kwh", "amount", "wires_charge") if any(b.get(name) is not None for b in bills)]
         totals = [sum(bill[name] or 0 for bill in bills) for name in sums]
         confirm("the energy billed", totals[0] if totals else None, penalty["billed_kwh"])
-        whose = f" of {' and '.join(penalty['billed_voltages'])} customers" if penalty["billed_voltages"] else ""
+        voltages = penalty["billed_voltages"] or VOLTAGES
+        whose = f" of {' and '.join(voltages)} customers" * (len(voltages) < len(VOLTAGES))
         days = f"{whose} from {penalty['billed_from']} to {penalty['billed_to']}"
         yield f"Bills{days}, as in bill_trail:" if bills else f"There is no bill{days}."
         if bills:

@@ -31,7 +31,22 @@ _OF_THE_SITE = (
     "past_rewritten", "filed_period_changed", "filed_release_lost",
 )  # fmt: skip
 # Another version of gridledger may number and word these differently.
-_FREE = {"cohort", "event_key", "reason", "caveat", "conventions"}
+_FREE = {
+    "cohort",
+    "event_key",
+    "reason",
+    "caveat",
+    "conventions",
+    "title",
+    "checked_against",
+    "parameters",
+    "billed_voltages",
+}
+_COMPARED = {
+    FINDINGS.name: f"code not in {_OF_THE_SITE}",
+    # An older release has fewer dimensions.
+    "breakdowns": "dimension in (select dimension from published.breakdowns) or not exists (from published.breakdowns)",
+}
 _MOVED = """
     select trim(regulation || ' ' || figure || ' ' || basis), level || ' ' || subject_id, regulation, period_kind,
         period_start, published.value, rebuilt.value
@@ -75,7 +90,7 @@ class _Comparison:
             else f"printf('%.9g', {identifier(c.name)} + 0)"
             for c in columns
         )
-        condition = f"code not in {_OF_THE_SITE}" if name == FINDINGS.name else "true"
+        condition = _COMPARED.get(name, "true")
         query = f"select count(*), sum(hash({', '.join(cells)})) from {catalogue}.{identifier(name)} where {condition}"
         count, content = self.db.execute(query).fetchall()[0]
         return count, content

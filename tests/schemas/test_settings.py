@@ -79,7 +79,7 @@ def test_settings_as_editors_save_them(site, encoding, end):
 
 
 def test_every_commented_setting_is_valid_once_uncommented():
-    text = re.sub(r"(?m)^# (\w+ = |\[)", r"\1", commented_settings('"A"', '"UTC"'))
+    text = re.sub(r"(?m)^# (\w+ = |\[)", r"\1", commented_settings({"name": '"A"', "timezone": '"UTC"'}))
     settings = Settings.model_validate(tomllib.loads(text))
     assert settings.sources["oms"].columns["start"] == ["Date out", "Time out"]
 

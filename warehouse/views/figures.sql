@@ -22,7 +22,7 @@ of_packs as (
         sum(penalty_items.amount)::double
     from penalty_items
     join penalties using (regulation, subject_id, period_start)
-    where level = 'customer' and row_ids is not null
+    where level = 'customer' and paid_rows is not null
     group by all
     union all
     select

@@ -4,7 +4,7 @@ select
     sum(penalty_items.amount) as amount, min(currency) as currency
 from penalty_items
 join (from penalties where level = 'customer') using (regulation, subject_id, period_start)
-where regulation in (select regulation from penalty_items where row_ids is not null)
+where regulation in (select regulation from penalty_items where paid_rows is not null)
     and year > year_under(regulation, $last_day) - 2
 group by all
 order by regulation, year desc, rule

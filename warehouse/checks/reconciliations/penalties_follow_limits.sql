@@ -12,7 +12,7 @@ with exceeded as (
 select regulation, level, subject_id, period_start
 from penalties
 anti join exceeded using (regulation, level, subject_id, period_start)
-anti join (from penalty_items where row_ids is not null) using (regulation, subject_id, period_start)
+anti join (from penalty_items where paid_rows is not null) using (regulation, subject_id, period_start)
 union all
 select regulation, level, subject_id, period_start
 from exceeded

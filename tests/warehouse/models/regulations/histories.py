@@ -138,7 +138,7 @@ class History:
         site.configure(f'[[regulation]]\npack = "{pack}"\n{settings}', utility=window, timezone=self.zone.key)
         rows = [{name: value for name, value in row.items() if name != "day"} for row in self.rows]
         rows += self.more_steps
-        site.datasets(feeders=FEEDERS, load_points=POINTS, customers=self.customers, interruptions=rows, **more).run()
+        site.datasets(feeders=FEEDERS, load_points=POINTS, customers=self.customers, interruptions=rows, **more)
         return site
 
 

@@ -118,14 +118,18 @@ def test_a_pack_applies_between_its_dates(site):
     assert site.rows("select amount::double, provisional from penalties") == [(4.2, False), (2, True)]
 
 
+SITES_OWN = {"new-zealand-dpp": {"saidi_boundary": 5, "saifi_boundary": 0.05}}
+
+
 def test_every_built_in_pack_loads_and_says_what_it_was_checked_against(site):
-    blocks = [{"pack": name} for name in BUILT_IN]
+    blocks = [{"pack": name} | SITES_OWN.get(name, {}) for name in BUILT_IN]
     packs = packs_of(site.site, Settings(utility={"name": "x", "timezone": "UTC"}, regulation=blocks))
-    assert len({pack.name for pack in packs if pack.checked_against and pack.title}) == 15
+    assert len({pack.name for pack in packs if pack.checked_against and pack.title}) == 18
 
 
 def test_every_pack_runs_with_no_records_and_with_one_count(site):
-    site.configure("".join(f'[[regulation]]\npack = "{name}"\n' for name in BUILT_IN)).published()
+    own = {name: "".join(f"{key} = {value}\n" for key, value in keys.items()) for name, keys in SITES_OWN.items()}
+    site.configure("".join(f'[[regulation]]\npack = "{name}"\n{own.get(name, "")}' for name in BUILT_IN)).published()
     site = site.datasets(interruptions=outages(50, 1, column="customers")).published()
     assert site.rows("from penalties") == []
     assert site.findings("rows_name_nobody")

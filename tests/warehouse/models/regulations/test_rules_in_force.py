@@ -129,7 +129,7 @@ def test_brazil(site, seed):
             {"customer_id": c, "period_start": f"{m:%Y%m}", "kwh": 1, "wires_charge": v}
             for (c, m), v in charges.items()
         ],
-    )
+    ).run()
     expected = Counter()
     for customer in history.customers:
         for month, rule, ticket, hours, multiplier in brazil_payments(history, customer, ground):
@@ -185,7 +185,7 @@ def test_new_zealand(site, seed):
     busy = [date(2024, 3, 31), date(2024, 4, 1), date(2024, 4, 7), date(2024, 9, 29)]
     history = History(random.Random(seed), "Pacific/Auckland", date(2024, 1, 1), date(2024, 10, 31), busy)
     terms = "saidi_boundary = 150\nsaifi_boundary = 0.5\nsaidi_limit = 1200\nsaifi_limit = 5\nincentive_rate = 7\n"
-    history.deliver(site, "new-zealand-dpp", terms + "saidi_target = 900\nplanned_target = 700\nrevenue = 250000")
+    history.deliver(site, "new-zealand-dpp", terms + "saidi_target = 900\nplanned_target = 700\nrevenue = 250000").run()
 
     def of_kind(kind):
         return history.every_span(lambda r, _: (r["kind"], r["origin"], r["fault_voltage"]) == (kind, "internal", "MV"))
@@ -247,7 +247,7 @@ def test_great_britain(site, seed):
     ]
     special = [{"day": day, "district_id": place, "class": name} for (day, place), name in storms.items()]
     history.more_steps = others
-    history.deliver(site, "gb-guaranteed-standards", "indexation = { 2024 = 1.0417 }", special_days=special)
+    history.deliver(site, "gb-guaranteed-standards", "indexation = { 2024 = 1.0417 }", special_days=special).run()
     expected = Counter(
         (
             c["customer_id"],
@@ -271,7 +271,7 @@ def test_australia(site, seed):
     targets = ", ".join(
         f'{{ district_id = "{d}", saidi = 3000, saifi = 9, saidi_rate = 0.001, saifi_rate = 0.2 }}' for d in DISTRICTS
     )
-    history.deliver(site, "australia-stpis", f"major_day_beta = 1.5\nrevenue = 1000000\ntargets = [{targets}]")
+    history.deliver(site, "australia-stpis", f"major_day_beta = 1.5\nrevenue = 1000000\ntargets = [{targets}]").run()
 
     def counted(left_out):
         def takes(row, _):

@@ -12,6 +12,7 @@ with payments as (
 )
 
 select
-    regulation, coalesce(payment, formula) as rule, payments.* exclude (rule, payment, working), working as formula
+    regulation, coalesce(payment, formula) as rule, payments.* exclude (rule, payment, working), working as formula,
+    array_to_string(row_ids, ' ') as paid_rows
 from payments
 join packs using (rule)

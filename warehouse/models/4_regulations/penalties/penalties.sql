@@ -62,6 +62,6 @@ select
     caveat is not null as provisional,
     interruptions, interruptions_limit, hours, hours_limit, billed_from, billed_to, billed_kwh, kw, price, cohort,
     tariff,
-    if(level = 'customer', null, energy_voltages) as billed_voltages
+    coalesce(if(level = 'customer', null, energy_voltages), ['LV', 'MV', 'HV']) as billed_voltages
 from valued
 left join of_interruptions using (rule, period_start, level, subject_id)
