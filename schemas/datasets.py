@@ -51,8 +51,16 @@ INTERRUPTIONS = Dataset(
         Column("fault_voltage", "code", "The voltage level of the fault.", values=VOLTAGES, default="MV"),
         Column("component_id", "id", "The component that failed or was worked on."),
         Column("component_class", "id", "That component's class. Wins over the class of component_id."),
-        coded("weather", "The weather at the time.", "normal", "adverse"),
+        Column(
+            "weather",
+            "code",
+            "Empty means that of its day in weather_days, or else normal.",
+            values=("normal", "adverse"),
+        ),
         Column("operations", "count", "Reclosing operations in a momentary event. Empty counts as 1."),
+        Column("dispatched_at", "instant", "When a crew was sent."),
+        Column("arrived_at", "instant", "When the crew arrived."),
+        Column("located_at", "instant", "When the fault was found."),
         Column("updated_at", "instant", "When the outage system last changed the record."),
         Column("step_id", "id", 'The row within its ticket, for restates = "rows".'),
         Column(
@@ -201,6 +209,19 @@ SPECIAL_DAYS = Dataset(
     ),
 )
 
+WEATHER_DAYS = Dataset(
+    "weather_days",
+    "One row per day of weather in the utility's area.",
+    unlocks="failure rates in normal and in adverse weather",
+    key=("day",),
+    columns=(
+        Column("day", "date", "The local day.", required=True),
+        Column("gust_kmh", "number", "The strongest gust, in km/h.", measure="speed", at_most=500),
+        Column("rain_mm", "number", "The day's rain, in mm.", measure="depth", at_most=2000),
+    ),
+    needs_one_of=(("gust_kmh", "rain_mm"),),
+)
+
 ENERGY_RECEIVED = Dataset(
     "energy_received",
     "One row per meter and period of energy that entered the network. A month such as 202301 is accepted.",
@@ -238,6 +259,7 @@ DATASETS = {
         LOAD_POINTS,
         DISTRICTS,
         SPECIAL_DAYS,
+        WEATHER_DAYS,
         *NETWORK_DATASETS,
         ENERGY_RECEIVED,
         LOAD_SHAPES,

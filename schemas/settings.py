@@ -6,7 +6,7 @@ from datetime import date, datetime
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, StrictBool, model_validator
 
 from schemas.columns import UNITS, Column, Dataset
 from schemas.datasets import DATASETS, INTERRUPTIONS
@@ -31,7 +31,7 @@ from schemas.fields import (
     Whole,
     Year,
 )
-from schemas.network_settings import Planning, Prediction, Weather
+from schemas.network_settings import Planning, Prediction
 from schemas.text import fold
 
 _BYTES_A_TASK = 10**9
@@ -151,6 +151,25 @@ class Cluster(Section):
     """A Dask scheduler whose workers see the site under the same path. Files and bills are then worked on there."""
     wait_seconds: Annotated[Positive, Field(le=3600)] = 30
     """How long to wait for its answer, and for a worker when it has none."""
+
+
+class WeatherRules(Section):
+    normal_hours: Positive | None = Field(default=None, examples=["191"])
+    """The mean length of a spell of normal weather. Rates by weather need it, unless there is weather_days."""
+    adverse_hours: Positive | None = Field(default=None, examples=["1.25"])
+    """The mean length of a spell of adverse weather."""
+    adverse_gust_kmh: Positive | None = Field(default=None, examples=["70"])
+    """A day in weather_days is adverse if its gust reaches this. The spells of such days replace the two above."""
+    adverse_rain_mm: Positive | None = Field(default=None, examples=["50"])
+    """A day is also adverse if its rain reaches this."""
+    repair_in_storms: StrictBool = True
+    """If false, two overlapping faults in a loop wait for the storm to end."""
+
+    @model_validator(mode="after")
+    def _has_both_spells(self) -> Self:
+        if (self.normal_hours is None) != (self.adverse_hours is None):
+            raise ValueError("normal_hours and adverse_hours: one is no use without the other. Set both.")
+        return self
 
 
 class Regulation(Section):
@@ -309,7 +328,7 @@ class Settings(Section):
     resources: Resources = Resources()
     alerts: Alerts | None = None
     cluster: Cluster | None = None
-    weather: Weather | None = None
+    weather: WeatherRules | None = None
     prediction: Prediction = Prediction()
     planning: Planning = Planning()
     regulation: list[Regulation] = Field(default=[])

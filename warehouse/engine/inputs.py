@@ -156,6 +156,8 @@ def load_settings(db: Connection, settings: Settings, today: date) -> None:
         "silent_days": pl.lit(quality.silent_days),
         "normal_hours": pl.lit(weather.normal_hours if weather else None, pl.Float64),
         "adverse_hours": pl.lit(weather.adverse_hours if weather else None, pl.Float64),
+        "adverse_gust_kmh": pl.lit(weather.adverse_gust_kmh if weather else None, pl.Float64),
+        "adverse_rain_mm": pl.lit(weather.adverse_rain_mm if weather else None, pl.Float64),
         "threshold_step": pl.lit(math.gcd(*(round(hours * 3600e6) or 1 for hours in thresholds)) or 1, pl.Int64),
         "tolerated_rows": pl.lit(limits.TOLERATED_ROWS),
         "stray_years": pl.lit(limits.STRAY_YEARS),

@@ -12,7 +12,7 @@ from schemas.record_tables import CLEANED
 from warehouse.engine.connection import Connection, identifier, literal
 from warehouse.engine.models import Models, Task
 from warehouse.engine.read_rows import Part
-from warehouse.files import sha256, writing
+from warehouse.files import digest, sha256, writing
 
 # DuckDB's own, so that loading a file fills its row groups.
 _ROW_GROUP = 122_880
@@ -73,9 +73,13 @@ def write_outages(models: Models, parts: list[Part], folder: Path) -> TableFile:
         .join(models.frame("from event_keys").lazy(), on="row_id", how="left", maintain_order="left")
         .with_columns(event_key=pl.coalesce("event_key", "row_id"), edited_by=pl.lit(None, pl.String))
         .rename(times)
+        .select(table.column_names)
     )
-    if edited.is_empty():
-        return _stream(table, rows, folder)
-    edited = conform(edited.rename(times), table.columns)
-    file = _stream(table, rows.select(table.column_names).merge_sorted(edited.lazy(), "row_id"), folder)
-    return replace(file, edits=str(edited.hash_rows().sum()))
+    if edited.height:
+        edited = conform(edited.rename(times), table.columns)
+        rows = rows.merge_sorted(edited.lazy(), "row_id")
+    adverse = models.frame("from adverse_days order by day")["day"]
+    of_day = pl.when(pl.col("local_day").is_in(adverse.implode())).then(pl.lit("adverse")).otherwise(pl.lit("normal"))
+    file = _stream(table, rows.with_columns(pl.col("weather").fill_null(of_day)), folder)
+    changes = [str(edited.hash_rows().sum())] * bool(edited.height) + [digest(adverse.to_list())] * bool(len(adverse))
+    return replace(file, edits=" ".join(changes) or None)

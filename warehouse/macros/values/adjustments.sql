@@ -14,7 +14,8 @@ create macro adjusted_end(changes, original_start, original_end) as
 -- A value as people read it, with times in the utility's zone.
 create macro as_written(field, given, zone) as
     case
-        when field in ('start', 'end', 'notice_at', 'planned_end', 'updated_at')
+        when field in ('start', 'end', 'notice_at', 'planned_end', 'dispatched_at', 'arrived_at', 'located_at',
+            'updated_at')
             then timezone(zone, try_cast(given as timestamptz))::varchar
         else given
     end;

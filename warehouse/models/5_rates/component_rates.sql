@@ -1,18 +1,28 @@
 -- The failure rate and repair times of each class, over the whole observed window.
 -- Grain: one row per component_class, mode, weather.
--- Rule: The rate is failures over exposure, with the exact 95% Poisson interval. By weather, the exposure is split as
--- the spells of weather are.
--- Inputs: class_units, exposures, failure_modes, failures, settings.
+-- Rule: The rate is failures over exposure, with the exact 95% Poisson interval. By weather, the exposure is that of
+-- the days of that weather, or else the share that the settings give. The figures without major events leave those
+-- days out of both the failures and the exposure.
+-- Inputs: class_units, day_weather, exposures, exposures_by_day, failure_modes, failures, weather_spells.
 with weathers as (
-    select 'all' as weather, 1 as share
-    union all
-    select 'normal', normal_hours / (normal_hours + adverse_hours) from settings
-    union all
-    select 'adverse', adverse_hours / (normal_hours + adverse_hours) from settings
+    select weather, if(weather = 'all', 1, share) as share, weather != 'all' and exists (from day_weather) as is_by_day
+    from (values ('all'), ('normal'), ('adverse')) as names (weather)
+    left join weather_spells using (weather)
 ),
 
 exposed as (
     select component_class, exact_sum(exposure_years) as years from exposures group by component_class
+),
+
+by_day as (
+    select
+        component_class, weathers.weather,
+        exact_sum(if(days.weather = weathers.weather, exposure_years, exposure_years * 0)) as years_of_weather,
+        exact_sum(exposure_years * (not major_event and (not is_by_day or days.weather = weathers.weather))::integer)
+            as calm_years
+    from exposures_by_day as days
+    cross join weathers
+    group by all
 ),
 
 failed as (
@@ -22,7 +32,9 @@ failed as (
         exact_mean(hours) as repair_hours,
         median(hours) as repair_hours_median,
         quantile_cont(hours, 0.9) as repair_hours_p90,
-        exact_mean(switching_hours) as switching_hours
+        exact_mean(switching_hours) as switching_hours,
+        count(*) filter (not major_event) as calm_events,
+        exact_mean(if(major_event, null, hours)) as repair_hours_excluding_major_events
     from (select *, unnest(['all', weather]) as counted_under from failures)
     group by component_class, mode, counted_under
 )
@@ -30,12 +42,16 @@ failed as (
 select
     *,
     coalesce(failed.events, 0) as failures,
-    years * share as exposure_years,
+    if(is_by_day, years_of_weather, years * share) as exposure_years,
     ratio(failures, exposure_years) as rate,
     poisson_low(failures, exposure_years) as rate_low,
-    poisson_high(failures, exposure_years) as rate_high
+    poisson_high(failures, exposure_years) as rate_high,
+    coalesce(calm_events, 0) as failures_excluding_major_events,
+    calm_years * if(is_by_day, 1, share) as exposure_years_excluding_major_events,
+    ratio(failures_excluding_major_events, exposure_years_excluding_major_events) as rate_excluding_major_events
 from class_units
 cross join failure_modes()
 cross join weathers
 left join exposed using (component_class)
+left join by_day using (component_class, weather)
 left join failed using (component_class, mode, weather)

@@ -2,7 +2,7 @@
 -- Grain: one row per event_key.
 -- Rule: A failure is a forced, internal event with a class. A planned event with a class is maintenance. An event with
 -- a step still open counts once its closed steps show that it is sustained.
--- Inputs: assets, events, hits, interruptions, observed, settings.
+-- Inputs: assets, daily_indices, events, hits, interruptions, settings.
 -- Empty without: events where component_class is not null.
 with classed as materialized (
     select * from events where component_class is not null
@@ -28,6 +28,7 @@ feeders_of_events as (
 select
     event_key, event_id, local_day, component_class, component_id, feeder_id, weather,
     year_of(local_day, year_starts) as year,
+    major_event,
     case
         when kind = 'planned' then 'maintenance'
         when minutes_so_far > sustained_minutes then 'permanent'
@@ -37,7 +38,7 @@ select
     first_step_minutes / 60 as switching_hours
 from classed
 join feeders_of_events using (event_key)
-join observed on local_day between first_day and last_day
+join (select day, major_event from daily_indices) on day = local_day
 cross join settings
 where (kind = 'planned' or is_internal)
     and (minutes is not null or minutes_so_far > sustained_minutes)
