@@ -56,6 +56,7 @@ INDICES = Table(
         Column("maifi", "number", "Momentary interruptions, counting each reclosing, per customer served."),
         Column("maifi_e", "number", "Momentary events per customer served."),
         Column("ens_kwh", "number", "Energy not supplied, in kWh."),
+        Column("lost_sales", "number", "That energy x the mean price billed in the year, in the site's currency."),
         Column("aens_kwh", "number", "Energy not supplied per customer served, in kWh."),
         Column("acci_kwh", "number", "Energy not supplied per customer affected, in kWh."),
         Column("tma_minutes", "number", "Mean minutes from an event's start to its last restoration."),
@@ -118,6 +119,12 @@ DAILY_INDICES = Table(
             "threshold_provisional", "flag", "Whether under twelve months, or twenty usable days, precede the year."
         ),
         Column("major_event", "flag", "Whether the day's SAIDI is above the threshold."),
+        *numbers(
+            saifi_365_days="SAIFI over the 365 days that end with this one. Empty until that many are observed.",
+            saidi_minutes_365_days="SAIDI over those days, in minutes.",
+            saifi_365_days_excluding_major_events="That SAIFI, without major event days.",
+            saidi_minutes_365_days_excluding_major_events="That SAIDI, without major event days.",
+        ),
     ),
 )
 
@@ -136,11 +143,16 @@ CUSTOMER_EXPERIENCE = Table(
 
 BREAKDOWNS = Table(
     "breakdowns",
-    "The system's sustained interruptions by cause, class, weather and feeder. A merged span follows its first row.",
+    "The system's sustained interruptions by cause, place and other traits. A merged span follows its first row.",
     ("dimension", "period_kind", "period_start", "basis", "value"),
     (
-        Column("dimension", "code", "What is told apart.", values=("cause", "component_class", "weather", "feeder")),
-        Column("value", "text", "The cause, class, weather or feeder. Empty where the rows give none."),
+        Column(
+            "dimension",
+            "code",
+            "What is told apart.",
+            values=("cause", "component_class", "weather", "fault_voltage", "origin", "feeder", "district"),
+        ),
+        Column("value", "text", "The cause, class, feeder or other value. Empty where the rows give none."),
         PERIOD_KIND,
         PERIOD_START,
         BASIS,
@@ -148,6 +160,52 @@ BREAKDOWNS = Table(
         CUSTOMER_INTERRUPTIONS,
         CUSTOMER_MINUTES,
         Column("share_of_minutes", "number", "The share of the period's customer minutes."),
+        *(column for column in INDICES.columns if column.name in ("kva_interrupted", "kva_minutes", "ens_kwh")),
+    ),
+)
+
+RESTORATION_STAGES = Table(
+    "restoration_stages",
+    "How long each stage of restoration took, over the forced events that give both of its times.",
+    (*_CELL_GRAIN, "stage"),
+    (
+        *_CELL,
+        Column(
+            "stage",
+            "code",
+            "From the start to dispatch, arrival, location and the end.",
+            values=("preparation", "travel", "location", "repair"),
+        ),
+        Column("events", "count", "Events that give both times, in order."),
+        *numbers(mean_minutes="The mean length, in minutes.", p90_minutes="The 90th percentile, interpolated."),
+    ),
+)
+
+_FIRST_DAY = Column("first_day", "date", "The first day of the run of major event days.")
+MAJOR_EVENTS = Table(
+    "major_events",
+    "Each run of major event days: its peak, and how long restoration took.",
+    ("first_day",),
+    (
+        *(_FIRST_DAY, Column("last_day", "date", "Its last day."), CUSTOMER_INTERRUPTIONS, CUSTOMER_MINUTES, SAIDI),
+        Column("peak_customers", "count", "The most customers off at one time."),
+        Column("peak_at", "instant", "When that was first reached."),
+        *numbers(
+            hours_to_half="Hours from the peak until half of that count were back.",
+            hours_to_90_percent="Hours until 90% were back.",
+            hours_to_all="Hours until all were back.",
+        ),
+    ),
+)
+
+MAJOR_EVENT_CURVES = Table(
+    "major_event_curves",
+    "The customers off during each major event, from the interruptions that began on its days.",
+    ("first_day", "moment"),
+    (
+        _FIRST_DAY,
+        Column("moment", "instant", "A moment at which the count changes."),
+        Column("customers_off", "count", "The count from then on."),
     ),
 )
 
@@ -230,6 +288,24 @@ COMPONENT_RATES = Table(
         Column("repair_hours_median", "number", "The median of those hours."),
         Column("repair_hours_p90", "number", "Their 90th percentile, interpolated."),
         Column("switching_hours", "number", "Mean hours to the first restoration, over failures restored in steps."),
+        Column("failures_excluding_major_events", "count", "The failures that began on no major event day."),
+        *numbers(
+            exposure_years_excluding_major_events="The exposure of the other days.",
+            rate_excluding_major_events="Those failures over that exposure.",
+            repair_hours_excluding_major_events="Their mean length, in hours.",
+        ),
+    ),
+)
+
+WEATHER_SPELLS = Table(
+    "weather_spells",
+    "The spells of normal and of adverse weather that rates and predictions use.",
+    ("weather",),
+    (
+        Column("weather", "code", "The weather.", values=("normal", "adverse")),
+        Column("source", "code", "Where the figures come from.", values=("weather_days", "settings")),
+        Column("days", "count", "Observed days of that weather."),
+        *numbers(mean_hours="The mean length of a spell, in hours.", share="Its share of the time."),
     ),
 )
 
@@ -309,10 +385,14 @@ HISTORY_TABLES = (
     COHORTS,
     CUSTOMER_EXPERIENCE,
     BREAKDOWNS,
+    RESTORATION_STAGES,
+    MAJOR_EVENTS,
+    MAJOR_EVENT_CURVES,
     WORST_FEEDERS,
     LOSSES,
     FAILURES,
     COMPONENT_RATES,
+    WEATHER_SPELLS,
     COMPONENT_RATES_BY_YEAR,
     COMPONENT_RATES_BY_FEEDER,
     COMPONENT_TRENDS,

@@ -1,4 +1,4 @@
--- The system's sustained interruptions by cause, class, weather and feeder.
+-- The system's sustained interruptions by cause, class, weather, voltage, origin, feeder and district.
 -- Grain: one row per dimension, value, period_kind, period_start, basis.
 -- Rule: A merged span follows the row that began it. Class and weather are those of the whole event.
 -- Inputs: by_basis, indices, month_periods, span_months.
@@ -9,17 +9,21 @@ with grouped as (
             when grouping(cause) = 0 then 'cause'
             when grouping(component_class) = 0 then 'component_class'
             when grouping(weather) = 0 then 'weather'
+            when grouping(fault_voltage) = 0 then 'fault_voltage'
+            when grouping(origin) = 0 then 'origin'
+            when grouping(district_id) = 0 then 'district'
             else 'feeder'
         end as dimension,
-        coalesce(cause, component_class, weather, feeder_id) as value,
+        coalesce(cause, component_class, weather, fault_voltage, origin, district_id, feeder_id) as value,
         sum(events) as events,
         sum(customers) as customers,
-        exact_sum(customer_minutes) as customer_minutes
+        exact_sum(customer_minutes) as customer_minutes,
+        exact_sum(kva) as kva, exact_sum(kva_minutes) as kva_minutes, exact_sum(ens_kwh) as ens_kwh
     from span_months
     where sustained and begins
     group by
         in_all, in_forced, in_planned, in_excluding_major_events, month, split_event,
-        grouping sets (cause, component_class, weather, feeder_id)
+        grouping sets (cause, component_class, weather, fault_voltage, origin, district_id, feeder_id)
 ),
 
 sums as (
@@ -27,7 +31,8 @@ sums as (
         dimension, value, period_kind, period_start, basis,
         (count(distinct split_event) + sum(if(split_event is null, events, 0)))::bigint as events,
         sum(customers)::bigint as customer_interruptions,
-        exact_sum(customer_minutes) as customer_minutes
+        exact_sum(customer_minutes) as customer_minutes,
+        exact_sum(kva) as kva_interrupted, exact_sum(kva_minutes) as kva_minutes, exact_sum(ens_kwh) as ens_kwh
     from by_basis('grouped')
     join month_periods using (month)
     group by dimension, value, period_kind, period_start, basis

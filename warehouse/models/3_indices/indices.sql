@@ -2,7 +2,7 @@
 -- Grain: one row per scope, scope_id, period_kind, period_start, basis.
 -- Rule: Each index is a sum over spans, divided by what was served, as in IEEE 1366. A ratio with no denominator is
 -- null.
--- Inputs: cell_events, cell_sums, demands, denominators, experience_reached, known_scopes, periods.
+-- Inputs: billed_prices, cell_events, cell_sums, demands, denominators, experience_reached, known_scopes, periods.
 with cells as (
     select *
     from known_scopes
@@ -39,7 +39,8 @@ sums as (
 )
 
 select
-    *,
+    sums.*,
+    ens_kwh * mean_price as lost_sales,
     ratio(customer_interruptions, customers_served) as saifi,
     ratio(customer_minutes, customers_served) as saidi_minutes,
     ratio(customer_minutes, customer_interruptions) as caidi_minutes,
@@ -57,3 +58,4 @@ select
     ratio(ens_kwh, customers_served) as aens_kwh,
     ratio(ens_kwh, customers_affected) as acci_kwh
 from sums
+left join billed_prices on period_start between year_from and year_to

@@ -1,9 +1,9 @@
 -- The sums of the spans in each month, kept apart by all that an index or a breakdown tells apart.
 -- Grain: one row per in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase,
--- district_id, sustained, begins, cause, component_class, weather, split_event.
+-- district_id, sustained, begins, cause, component_class, weather, fault_voltage, origin, split_event.
 -- Rule: An event counts once in a cell, however many spans it has there. An event whose spans all fall in one row of
 -- this model is counted here. Any other keeps its key as split_event, to be counted once later.
--- Inputs: events, feeder_terms, hits, merged_spans, overlapping_hits, spans.
+-- Inputs: current_outages, events, feeder_terms, hits, merged_spans, overlapping_hits, spans.
 with unusual_rows as (
     select row_id from hits group by row_id having count(*) > 1 or count(customers) = 0
     union
@@ -47,18 +47,23 @@ lines as (
 labelled as (
     select
         lines.* rename (event_class as component_class, event_weather as weather),
+        coalesce(fault_voltage, 'MV') as fault_voltage,
+        coalesce(origin, 'internal') as origin,
         if(steps > 1 or (cohort is not null and is_split), event_key, null) as split_event,
         coalesce(cohort = first_cohort, true) as stands_for_row,
         customers is not distinct from 0 or (reaches_someone and lacks_count is not true) as names_who
     from lines
     left join of_unusual_rows using (row_id)
+    left join (
+        select row_id, fault_voltage, origin from current_outages where fault_voltage != 'MV' or origin != 'internal'
+    ) using (row_id)
     left join (select event_key, steps from events where steps > 1) using (event_key)
 ),
 
 grouped as materialized (
     select
         in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, district_id,
-        sustained, begins, cause, component_class, weather, split_event,
+        sustained, begins, cause, component_class, weather, fault_voltage, origin, split_event,
         if(split_event is null, count(*) filter (stands_for_row), 1) as events,
         if(split_event is null, exact_sum(if(stands_for_row, event_minutes, null)), max(event_minutes))
             as event_minutes,
@@ -75,7 +80,7 @@ grouped as materialized (
     from labelled
     group by
         in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, district_id,
-        sustained, begins, cause, component_class, weather, split_event
+        sustained, begins, cause, component_class, weather, fault_voltage, origin, split_event
 ),
 
 split_events as (
@@ -84,7 +89,8 @@ split_events as (
 
 select
     in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, district_id,
-    sustained, begins, cause, component_class, weather, if(is_split, split_event, null) as split_event,
+    sustained, begins, cause, component_class, weather, fault_voltage, origin,
+    if(is_split, split_event, null) as split_event,
     sum(events)::bigint as events, exact_sum(event_minutes) as event_minutes,
     sum(customers)::bigint as customers, sum(momentary_events)::bigint as momentary_events,
     sum(customer_operations)::bigint as customer_operations, exact_sum(customer_minutes) as customer_minutes,
@@ -94,4 +100,4 @@ from grouped
 left join split_events using (split_event)
 group by
     in_all, in_forced, in_planned, in_excluding_major_events, month, substation, feeder_id, phase, district_id,
-    sustained, begins, cause, component_class, weather, if(is_split, split_event, null)
+    sustained, begins, cause, component_class, weather, fault_voltage, origin, if(is_split, split_event, null)

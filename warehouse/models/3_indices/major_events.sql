@@ -1,0 +1,33 @@
+-- Each run of major event days, with its peak and the time that restoration took.
+-- Grain: one row per first_day.
+-- Rule: The peak is the first moment at which the most customers were off. The hours run from the peak until the count
+-- first falls to a half, to a tenth, and to none.
+-- Inputs: daily_indices, major_event_curves.
+-- Empty without: daily_indices where major_event.
+with runs as (
+    select
+        min(day) as first_day, max(day) as last_day, sum(customer_interruptions)::bigint as customer_interruptions,
+        exact_sum(customer_minutes) as customer_minutes, exact_sum(saidi_minutes) as saidi_minutes
+    from (select *, day - row_number() over (order by day)::integer as run from daily_indices where major_event)
+    group by run
+),
+
+peaks as (
+    select first_day, max(customers_off) as peak_customers, arg_min(moment, (-customers_off, moment)) as peak_at
+    from major_event_curves
+    group by all
+),
+
+restored as (
+    select
+        first_day, peak_customers, peak_at,
+        minutes_between(peak_at, min(moment) filter (customers_off * 2 <= peak_customers)) / 60 as hours_to_half,
+        minutes_between(peak_at, min(moment) filter (customers_off * 10 <= peak_customers)) / 60 as hours_to_90_percent,
+        minutes_between(peak_at, min(moment) filter (customers_off = 0)) / 60 as hours_to_all
+    from major_event_curves
+    join peaks using (first_day)
+    where moment > peak_at
+    group by first_day, peak_customers, peak_at
+)
+
+select * from runs left join restored using (first_day)
