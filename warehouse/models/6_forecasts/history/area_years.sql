@@ -1,0 +1,49 @@
+-- Each figure of each area in each observed year, with what a forecast needs to know of its days.
+-- Grain: one row per scope, scope_id, basis, figure, year.
+-- Rule: The weighty day is the mean of the days' totals, each weighed by itself. It is large where a few days make most
+-- of the year. An area is exposed on the recorded days of the months in which it has customers.
+-- Inputs: area_days, history_years, indices, recorded_days, settings.
+-- Empty without: history_years.
+with of_days as (
+    select
+        scope, scope_id, basis, year_of(day, (select year_starts from settings)) as year, min(day) as first_event,
+        [
+            ratio(exact_sum(events * events), exact_sum(events)),
+            ratio(exact_sum(customers / 1e3 * customers), exact_sum(customers)) * 1e3,
+            ratio(exact_sum(minutes / 1e6 * minutes), exact_sum(minutes)) * 1e6
+        ] as weighty_days
+    from area_days
+    group by all
+),
+
+months as (
+    select
+        scope, scope_id, year, customers_served, days_recorded,
+        count(customers_served) over (partition by scope, scope_id, year) > 0 as is_listed
+    from (from indices where period_kind = 'month' and basis = 'all' and scope in ('system', 'feeder', 'district'))
+    join (select month as period_start, year, count(*) as days_recorded from recorded_days group by all)
+        using (period_start)
+),
+
+exposed as (
+    select
+        scope, scope_id, year, sum(days_recorded) filter (not is_listed or customers_served > 0) as days_exposed
+    from months
+    group by all
+),
+
+years as (
+    select *, year(period_start) as year
+    from indices
+    where period_kind = 'year' and basis in ('all', 'excluding_major_events')
+        and scope in ('system', 'feeder', 'district')
+)
+
+select
+    scope, scope_id, basis, year, events, customers_served, first_event, coalesce(days_exposed, 0) as days_exposed,
+    unnest(['events', 'customer_interruptions', 'customer_minutes']) as figure,
+    unnest([events, customer_interruptions, customer_minutes]) as total,
+    unnest(weighty_days) as weighty_day
+from years
+left join of_days using (scope, scope_id, basis, year)
+left join exposed using (scope, scope_id, year)

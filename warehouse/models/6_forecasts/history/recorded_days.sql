@@ -1,0 +1,29 @@
+-- The observed days that lie in no long gap of the records.
+-- Grain: one row per day.
+-- Rule: A gap is long if it is over silent_days, and over eight times the usual wait between records. Each year is
+-- judged by itself, so that later records never change it.
+-- Inputs: observed_days, periods, record_days, settings.
+with days as (
+    select
+        day, period_start, local_day is not null as has_record,
+        count(local_day) over (partition by period_start order by day) as stretch
+    from observed_days
+    join periods on period_kind = 'year' and day between period_start and period_end
+    left join record_days on local_day = day
+),
+
+measured as (
+    select
+        *,
+        count(*) filter (not has_record) over (partition by period_start, stretch) as silence,
+        count(*) over same_year as days_observed,
+        count(*) filter (has_record) over same_year as days_with_records
+    from days
+    window same_year as (partition by period_start)
+)
+
+select day, year(period_start) as year, date_trunc('month', day)::date as month
+from measured
+cross join settings
+where days_with_records > 0
+    and (has_record or silence <= silent_days or silence <= 8 * (days_observed - silence) / days_with_records)
