@@ -125,7 +125,7 @@ PENALTIES = Table(
         _HOURS_LIMIT,
         Column("billed_from", "date", "The first day whose bills value the penalty."),
         Column("billed_to", "date", "The last such day."),
-        Column("billed_voltages", "texts", "For an area: the customers whose bills count. Empty means all."),
+        Column("billed_voltages", "texts", "The voltage levels of the customers whose bills count."),
         Column("billed_kwh", "number", "Energy billed for those days, in kWh."),
         Column("kw", "number", "Mean load, in kW. For bill_discount, the power P."),
         Column("price", "number", "Money per kWh. For wires_charge, the multiplier."),
@@ -147,7 +147,9 @@ PENALTY_ITEMS = Table(
         Column("amount", "money", "The payment, rounded half up. Empty if it cannot be worked out."),
         _FORMULA,
         _FIRST_ROW,
-        Column("row_ids", "integers", "Every row of interruptions that it is paid for. Empty for exceeding a limit."),
+        Column(
+            "paid_rows", "text", "Each row_id that it is paid for, with spaces between. Empty for exceeding a limit."
+        ),
         _STARTED_AT,
         _ENDED_AT,
         *numbers(hours="The interruption's length, in hours.", after_hours="The hours that it had to outlast."),
@@ -207,9 +209,12 @@ CREDITS = Table(
     ),
 )
 
+_CHANCE = Column(
+    "chance_of_exceeding", "number", "For an area: the chance, from 0 to 1, that it ends the period over the limit."
+)
 EARLY_WARNINGS = Table(
     "early_warnings",
-    "In the period under way: who has reached warning_share of a limit, and areas that are on course to pass one.",
+    "In the period under way: who has reached warning_share of a limit, and areas that may well pass one.",
     (*_SUBJECT_GRAIN, "indicator"),
     (
         *_SUBJECT,
@@ -221,6 +226,17 @@ EARLY_WARNINGS = Table(
         Column("projected_value", "number", "For an area: the value at the period's end, at the pace so far."),
         Column("amount_so_far", "money", "The subject's penalty so far. It repeats for each of its indicators."),
         CURRENCY,
+        _CHANCE,
+    ),
+)
+
+LIMIT_CHANCES = Table(
+    "limit_chances",
+    "Every limit and target of an area in the period under way, also those that are not at risk.",
+    (*_SUBJECT_GRAIN, "indicator"),
+    (
+        *(*_SUBJECT, _PERIOD_END, INDICATOR, _VALUE, LIMIT_VALUE, _EXCEEDED, _CHANCE),
+        Column("expected_value", "number", "The mean of the value at the period's end."),
     ),
 )
 
@@ -254,11 +270,12 @@ CRITICAL_DAYS = Table(
     ),
 )
 
+_OF_A_DAY = ("day", "saidi_minutes", "threshold_minutes", "threshold_provisional", "major_event")
 REGULATION_DAYS = Table(
     "regulation_days",
     "Each day's SAIDI under the packs that find major event days of their own, before those days are left out.",
     ("regulation", "day"),
-    (REGULATION, *(c for c in DAILY_INDICES.columns if c.name.startswith(("day", "saidi", "threshold", "major")))),
+    (REGULATION, *(c for c in DAILY_INDICES.columns if c.name in _OF_A_DAY)),
 )
 
 NORMALISED_HALF_HOURS = Table(
@@ -397,6 +414,7 @@ REGULATION_TABLES = (
     INCENTIVES,
     CREDITS,
     EARLY_WARNINGS,
+    LIMIT_CHANCES,
     SIGNIFICANT_INTERRUPTIONS,
     CRITICAL_DAYS,
     REGULATION_DAYS,

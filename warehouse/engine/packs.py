@@ -116,6 +116,7 @@ def load_packs(db: Connection, packs: list[Pack]) -> None:
     derived = {
         "judges_customers": pl.Series([pack.judges_customers for pack in packs], dtype=pl.Boolean),
         "judges_areas": pl.Series([pack.judges_areas for pack in packs], dtype=pl.Boolean),
+        "judges_years": pl.Series([pack.judges_years for pack in packs], dtype=pl.Boolean),
         "sizes_events": pl.Series([_sizes_events(pack) for pack in packs], dtype=pl.Boolean),
         "parameters": pl.Series([pack.model_dump_json(exclude_none=True) for pack in packs], dtype=pl.String),
     }

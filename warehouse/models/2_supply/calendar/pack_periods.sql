@@ -1,13 +1,13 @@
 -- The periods that each pack judges, and the days whose bills value them.
 -- Grain: one row per rule, period_start.
--- Rule: A pack judges the observed days on which it applies. Rules about years running also look at the periods before
--- the pack applied, which are not in force.
+-- Rule: A pack judges the observed days on which it applies. Rules about years running, and forecasts, also look at the
+-- periods before the pack applied, which are not in force.
 -- Inputs: calendar, observed, packs.
 with judged as (
     select packs.*, calendar.* exclude (months), coalesce(applies_from <= last_day, true) as in_force
     from packs
     join calendar on period_kind = packs.period and period_start = start_of_period(period, period_start, year_starts)
-    where coalesce(applies_to >= first_day, true) and (in_force or judges_areas)
+    where coalesce(applies_to >= first_day, true) and (in_force or judges_areas or judges_years)
 ),
 
 cut as (

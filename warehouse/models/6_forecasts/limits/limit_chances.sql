@@ -1,0 +1,87 @@
+-- The chance that each limit of an area is exceeded by the end of the period under way.
+-- Grain: one row per regulation, level, subject_id, period_start, indicator.
+-- Rule: The days to come are taken to be like the same season of the five years before, with sixty ordinary days mixed
+-- in. Each area also gets one interrupted day like those of its peers, so that a quiet history never makes it sure.
+-- The chance needs a year of recorded days, unless the limit is already exceeded.
+-- Inputs: limited_days, open_limits, pack_periods, packs, recorded_days.
+-- Empty without: open_limits.
+with windows as (
+    select distinct regulation, period_end, last_day from open_limits
+),
+
+known_days as materialized (
+    select
+        regulation, windows.period_end, day,
+        -- The same day of the year, when it next comes.
+        day + to_years(date_sub('year', day, windows.last_day) + 1) <= windows.period_end as is_same_season
+    from windows
+    join (select regulation, first_day as judged_from, last_day as judged_to from pack_periods) using (regulation)
+    join recorded_days on day between judged_from and judged_to
+    where day > windows.last_day - interval 5 years
+    group by all
+),
+
+lengths as (
+    select regulation, period_end, count(*) as days_known, count(*) filter (is_same_season) as days_of_season
+    from known_days
+    group by all
+),
+
+histories as (
+    select
+        regulation, level, subject_id, indicator, period_end, count(*) as days_hit,
+        exact_sum(amount / denominator) as total,
+        exact_sum(if(is_same_season, amount / denominator, 0)) as in_season,
+        exact_sum((amount / denominator) ** 2) as squares
+    from limited_days
+    join open_limits using (regulation, level, subject_id, indicator)
+    join known_days using (regulation, period_end, day)
+    where denominator > 0 and amount > 0
+    group by all
+),
+
+peers as (
+    select
+        regulation, level, indicator, period_end,
+        exact_sum(total) / sum(days_hit) as usual_day, exact_sum(squares) / sum(days_hit) as usual_square
+    from histories
+    group by all
+),
+
+moments as (
+    select
+        open_limits.*, days_known, period_end - last_day as days_left,
+        coalesce(total, 0) + usual_day as whole_history,
+        days_left * (coalesce(in_season, 0) + 60 * whole_history / days_known) / (days_of_season + 60) as to_come,
+        (coalesce(squares, 0) + usual_square) / whole_history / to_come * (1 + days_left / (days_of_season + 60))
+            + usual_year_spread(true, false) ** 2 as relative_variance,
+        least(exp(-to_come / whole_history * (coalesce(days_hit, 0) + 1)), 0.9999) as chance_of_none
+    from open_limits
+    left join lengths using (regulation, period_end)
+    left join peers using (regulation, level, indicator, period_end)
+    left join histories using (regulation, level, subject_id, indicator, period_end)
+),
+
+-- A feeder that is compared with the system has a limit that grows with the system's figure.
+at_the_end as (
+    select
+        moments.*,
+        if(is_compared, (whole.value + whole.to_come) * (1 + feeder_percent_above / 100), moments.limit_value)
+            as final_limit
+    from moments
+    join packs using (rule)
+    left join (select rule, indicator, value, to_come from moments where level = 'system') as whole
+        using (rule, indicator)
+)
+
+select
+    * exclude (to_come, final_limit),
+    if(days_known >= 365 and indicator != 'p80', value + to_come, null) as expected_value,
+    case
+        when exceeded then 1
+        when is_ranked or indicator = 'p80' or final_limit is null or value is null then null
+        when not can_fail then 0
+        when above(value, final_limit) then 1
+        when days_known >= 365 then chance_above(final_limit - value, to_come, relative_variance, chance_of_none)
+    end as chance_of_exceeding
+from at_the_end

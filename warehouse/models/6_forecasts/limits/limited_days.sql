@@ -1,0 +1,33 @@
+-- What each day added to each figure that has a limit in the period under way.
+-- Grain: one row per regulation, level, subject_id, indicator, day.
+-- Rule: The days are counted as the pack counts them, also those before it applied.
+-- Inputs: area_amounts, current_outages, normalised_runs, open_limits, pack_sums, packs.
+-- Empty without: open_limits.
+with amounts as (
+    select regulation, level, subject_id, indicator, local_day, amount
+    from area_amounts
+    join (select row_id, local_day from current_outages) using (row_id)
+    join (select rule, regulation from packs) using (rule)
+    where contributes
+    union all
+    select
+        regulation, 'district', district_id, indicator, local_day,
+        if(indicator like 'saifi%', customers, customer_minutes)
+    from pack_sums
+    join (select rule, regulation from packs where judges_years) using (rule)
+    cross join (values ('saifi'), ('saidi'), ('saifi_target'), ('saidi_minutes_target')) as names (indicator)
+    where not is_apart and (indicator like '%target' or rule in (select rule from packs where district_limits))
+    union all
+    select regulation, 'system', 'all', 'planned_saidi_minutes_target', local_day, planned_customer_minutes
+    from pack_sums
+    join (select rule, regulation from packs) using (rule)
+    where is_apart
+    union all
+    select regulation, 'system', 'all', indicator || unnest(['', '_target']), local_day, normalised_amount
+    from normalised_runs
+)
+
+select regulation, level, subject_id, indicator, local_day as day, exact_sum(amount) as amount
+from amounts
+semi join open_limits using (regulation, level, subject_id, indicator)
+group by all
