@@ -93,6 +93,8 @@ WARNINGS = {
     "no_notices": "Map notice_at in the [sources] block.",
     "sums_not_indexed": "Set indexation in its [[regulation]] block, such as { 2024 = 1.0417 }.",
     "incentive_without_amount": "Give each district one entry in targets, and a count of customers.",
+    "weather_missing": "Deliver weather_days for every observed day.",
+    "stages_out_of_order": "Correct the times. The event still counts in the indices, and in its other stages.",
     "short_critical_history": "Deliver the outages of the two years before.",
     "filed_period_changed": "`gridledger diff SITE RELEASE` says why. File the period again, or withdraw the delivery.",
     "filed_release_lost": "Restore it from a backup, or take the mark off with `gridledger file --undo`.",
@@ -106,8 +108,10 @@ NOTES = {
     "delivery_withdrawn": "`gridledger withdraw --undo` puts it back.",
     "stale_version": "Nothing, unless updated_at is wrong.",
     "utility_as_district": "Give the customers, load points, feeders or outage rows a district_id.",
+    "no_forecast": "Deliver the outages of earlier years, if there are any.",
+    "forecast_on_short_history": "Deliver the missing outages, if there are any.",
     "no_inventory": "Deliver components of that class.",
-    "no_weather": "Set normal_hours and adverse_hours under [weather].",
+    "no_weather": "Under [weather], set adverse_gust_kmh for weather_days, or else normal_hours and adverse_hours.",
 }
 
 

@@ -28,6 +28,20 @@ def _count_quantile(mean: Any, extra_variance: Any, probability: Any) -> Any:
     return pa.array(high)
 
 
+def _normal_quantile(probability: Any) -> Any:
+    from scipy.special import ndtri
+
+    return pa.array(ndtri(probability.to_numpy()))
+
+
+def _normal_share_below(score: Any) -> Any:
+    from scipy.special import ndtr
+
+    return pa.array(ndtr(score.to_numpy()))
+
+
 def register(db: Connection) -> None:
+    db.create_function("normal_quantile", _normal_quantile, ["double"], "double", type=PythonUDFType.ARROW)
+    db.create_function("normal_share_below", _normal_share_below, ["double"], "double", type=PythonUDFType.ARROW)
     db.create_function("gamma_quantile", _gamma_quantile, ["double"] * 2, "double", type=PythonUDFType.ARROW)
     db.create_function("count_quantile", _count_quantile, ["double"] * 3, "double", type=PythonUDFType.ARROW)

@@ -2,6 +2,7 @@
 
 import random
 import re
+from datetime import date
 
 import pytest
 
@@ -9,17 +10,35 @@ from pipelines.nightly import steps
 from pipelines.nightly.night import Night
 from tests.reference import WINDOW, random_utility
 from tests.support import Workspace
+from tests.warehouse.models.regulations.histories import History
 from tests.warehouse.models.regulations.test_penalties_property import add_detail
 from warehouse.engine.sql_files import WAREHOUSE_FOLDER, definitions, files_in, names_read_by
 from warehouse.engine.workers import on_threads
 
 MODELS = files_in("models")
-LAYERS = ["1_records", "2_supply", "3_indices", "4_regulations", "5_rates"]
+LAYERS = ["1_records", "2_supply", "3_indices", "4_regulations", "5_rates", "6_forecasts"]
 DUCKDB_FUNCTIONS = {"range", "generate_series", "unnest", "query_table"}
 OPENING = re.compile(
     r"(?P<what>.+\.) Grain: one row(?: per (?P<grain>[\w, ]+))?\. Rule: (?P<rule>.+\.) Inputs: (?P<inputs>[\w, ]+)\."
 )
 PACKS = ("argentina-stage-2", "colombia-des-fes", "ecuador-004-01-stage-1", "peru-ntcse", "spain-2006", "texas-25-52")
+PACKS_OF_TODAY = """
+[[regulation]]
+pack = "gb-guaranteed-standards"
+[[regulation]]
+pack = "australia-stpis"
+revenue = 1000
+targets = [{ district_id = "North", saidi = 9, saifi = 1, saidi_rate = 0.01, saifi_rate = 0.1 }]
+[[regulation]]
+pack = "new-zealand-dpp"
+saidi_boundary = 50
+saifi_boundary = 1
+saidi_limit = 100
+incentive_rate = 1
+saidi_target = 90
+planned_target = 9
+revenue = 1000
+"""
 
 
 def layer(name):
@@ -92,8 +111,16 @@ def test_each_model_keeps_its_grain(demo, tmp_path):
     bills = add_detail(utility, rng)
     packs = "".join(f'[[regulation]]\npack = "{name}"\n' for name in PACKS)
     tangled = utility.deliver(Workspace(tmp_path / "tangled").configure(packs, utility=WINDOW)).datasets(billing=bills)
+    busy = [date(2024, 3, 31), date(2024, 4, 1)]
+    today = History(rng, "UTC", date(2022, 1, 1), date(2024, 6, 30), busy).deliver(
+        Workspace(tmp_path / "today"),
+        "brazil-prodist-8",
+        PACKS_OF_TODAY,
+        special_days="day,district_id,class\n2024-03-31,North,emergency\n2024-04-01,,storm_1",
+        districts="district_id,saidi_limit_minutes,saifi_limit\nNorth,300,5\nSouth,300,5",
+    )
     filled = set()
-    for site in (demo.copy(tmp_path / "demo"), tangled):
+    for site in (demo.copy(tmp_path / "demo"), tangled, today):
         counts = rows_and_keys(site)
         assert {name: pair for name, pair in counts.items() if pair[0] != pair[1]} == {}
         filled |= {name for name, (rows, _) in counts.items() if rows}

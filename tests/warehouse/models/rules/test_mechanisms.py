@@ -33,7 +33,7 @@ def test_a_row_that_reaches_two_districts_is_left_out_only_in_the_special_one(mo
 def test_a_half_hour_is_cut_down_only_within_a_day_of_what_passes_the_boundary(model):
     lines = table("started_at, customer_minutes", (hour(0), 30), (hour(23.9), 19), (hour(24), 0.5), (hour(48), 48))
     found = model(
-        "normalised_half_hours",
+        "normalised_runs",
         "indicator, starts_at, normalised_amount",
         packs=[{"rule": 0, "normalising_hours": 24, "saidi_boundary": 4.8, "saifi_boundary": 99}],
         pack_periods=[PERIOD | YEAR | {"in_force": True}],

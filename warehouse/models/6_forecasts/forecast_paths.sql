@@ -1,0 +1,26 @@
+-- The forecasts of the year after the last complete one: each area's for the year's end, and the system's for each
+-- month's end.
+-- Grain: one row per scope, scope_id, basis, figure, until.
+-- Rule: A forecast is what has happened so far, plus the share of the year that is still to come. It is divided by the
+-- customers of the year so far, or else by those of the year before.
+-- Inputs: area_moments, area_years, forecast_years, observed, season_shares, settings, with_intervals.
+-- Empty without: forecast_years where is_newest.
+with happened as (
+    select scope, scope_id, basis, figure, year as target, total, customers_served from area_years
+),
+
+to_come as (
+    select
+        area_moments.*, share, until,
+        if(happened.target is null, 0, total) as so_far,
+        coalesce(customers_served, served_last) as served
+    from area_moments
+    semi join (from forecast_years where is_newest) using (target)
+    join season_shares using (basis, figure)
+    left join happened using (scope, scope_id, basis, figure, target)
+    where (is_year_end or scope = 'system') and until > (select last_day from observed)
+)
+
+select *, make_date(target, (select year_starts from settings), 1) as period_start
+from with_intervals('to_come')
+where so_far is not null
