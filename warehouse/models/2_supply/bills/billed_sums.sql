@@ -1,27 +1,8 @@
 -- Each account's bills in each billing window. The run keeps this model from night to night, a window at a time.
 -- Grain: one row per billed_from, billed_to, customer_id.
 -- Rule: A bill that crosses an edge of the window is split by days. A credit note has energy, but covers no day.
--- Most accounts have one line a bill and none negative, and those are taken as they are.
--- Inputs: billing, billing_windows, bills_of, negative_bills.
-with unusual_accounts as materialized (
-    select customer_id from billing where bill_line is not null
-    union
-    select customer_id from negative_bills
-),
-
-unusual_lines as (
-    select * from billing semi join unusual_accounts using (customer_id)
-),
-
-bills as (
-    select customer_id, period_start, period_end, kwh, true as covers_days
-    from billing
-    anti join unusual_accounts using (customer_id)
-    union all
-    select customer_id, period_start, period_end, kwh, covers_days from bills_of('unusual_lines')
-),
-
-pieces as (
+-- Inputs: billing_windows, whole_bills.
+with pieces as (
     select
         customer_id, billed_from, billed_to,
         greatest(period_start, billed_from) as piece_from,
@@ -32,7 +13,7 @@ pieces as (
             kwh * (piece_to - piece_from + 1) / (period_end - period_start + 1)
         ) as piece_kwh,
         covers_days
-    from bills
+    from whole_bills()
     join billing_windows on period_start <= billed_to and period_end >= billed_from
 )
 

@@ -1,14 +1,10 @@
 -- The money that each penalised customer was billed, for the formulas that go by money.
 -- Grain: one row per customer_id, billed_from, billed_to.
 -- Rule: The bills of the days that value the penalty count. A bill that crosses an edge of those days is split by days.
--- Inputs: billing, bills_of, customers_over.
+-- Inputs: customers_over, whole_bills.
 -- Empty without: customers_over where by_money.
 with wanted as (
     select distinct customer_id, billed_from, billed_to from customers_over where by_money
-),
-
-lines as (
-    select * from billing semi join wanted using (customer_id)
 ),
 
 shares as (
@@ -16,7 +12,7 @@ shares as (
         wanted.*, bills.* exclude (customer_id),
         shared_days(period_start, period_end, billed_from, billed_to) as days,
         days / (period_end - period_start + 1) as share
-    from bills_of('lines') as bills
+    from whole_bills() as bills
     join wanted using (customer_id)
     where period_start <= billed_to and period_end >= billed_from
 )
