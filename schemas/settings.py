@@ -56,8 +56,8 @@ class Utility(Section):
     """The time zone of its days, periods and schedule, such as "America/Guayaquil"."""
     currency: str = "USD"
     """The currency of its bills."""
-    language: Annotated[Literal["en", "es"], Lower] = "en"
-    """The language of the report and of a filing's method: en or es."""
+    language: Annotated[Literal["en", "es", "pt"], Lower] = "en"
+    """The language of the report, the study pages and the filing: en, es or pt (Brazilian Portuguese)."""
     year_starts: Month = 1
     """The month in which the years of the indices start: 4 for April. Each pack has a year_starts of its own."""
     customers_served: Positive | dict[Year, Positive] | None = Field(default=None, examples=["2800"])

@@ -1,24 +1,23 @@
 """The report's words in each language, and each regulator's names for the indices."""
 
-import tomllib
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
-from typing import Any
 
+from pipelines.report.numbers import number
+from pipelines.report.translation import LANGUAGES, catalogue, translated
 from warehouse.release.releases import Release
 
-_LANGUAGES = ("en", "es")
 _USUAL_NAMES = {"asifi": "FMIK", "asidi": "TTIK"}
 
 
-@cache
-def catalogue(name: str) -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text("utf-8"))
+@dataclass(frozen=True)
+class _Count:
+    """In a text, {count} is the number and {count:day|days} the word that agrees with it."""
 
+    value: int
+    language: str
 
-def findings_in(language: str) -> dict[str, Any]:
-    return catalogue(f"findings_{language}") | catalogue(f"network_findings_{language}")
+    def __format__(self, forms: str) -> str:
+        return forms.split("|")[self.value != 1] if forms else number(self.value, 0, self.language)
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,15 @@ class Words:
         )
 
     def __call__(self, key: str, **values: object) -> str:
-        return str(catalogue("words")[key][_LANGUAGES.index(self.language)]).format(**values)
+        given = {name: _Count(one, self.language) if isinstance(one, int) else one for name, one in values.items()}
+        return str(catalogue("words")[key][LANGUAGES.index(self.language)]).format(**given)
+
+    def text(self, english: str | None) -> str | None:
+        """For what the tables hold in English, such as a finding's message or the reason for a rejected row."""
+        return english and translated(english, self.language)
+
+    def number(self, value: float | None, decimals: int = 0) -> str:
+        return number(value, decimals, self.language)
 
     def index(self, index: str) -> str:
         """The IEEE name. A regulator's own name is only for the pack's own figure."""
@@ -49,6 +56,8 @@ class Words:
 
     def indicator(self, regulation: str, indicator: str) -> str:
         """Of compliance, with its unit."""
+        if indicator.endswith("_target"):
+            return f"{self.indicator(regulation, indicator.removesuffix('_target'))} ({self('target').lower()})"
         name = self._name(regulation, indicator.removesuffix("_minutes"))
         counts = indicator in ("interruptions", "fmik", "fmit", "saifi", "fes", "niepi", "normalised_saifi")
         return name if counts else f"{name}, {'min' if 'saidi' in indicator else 'h'}"
@@ -65,5 +74,5 @@ class Words:
         """Its heading and its remedy."""
         if self.language == "en":
             return code.replace("_", " ").capitalize(), remedy
-        heading, translated = findings_in(self.language)[code]
-        return heading, translated
+        heading, own_remedy = catalogue("findings")[code][self.language]
+        return heading, own_remedy
