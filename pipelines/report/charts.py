@@ -1,12 +1,15 @@
 """Vega-Lite charts, drawn here as SVG, so that a page needs no script and no network."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import polars as pl
 from markupsafe import Markup
 
 from pipelines.report.engine import ENGINE
+from pipelines.report.numbers import MARKS
+from pipelines.report.words import Words
 
 Spec = dict[str, Any]
 BLUE, RED, AMBER, GREY, INK = "#1f5fa8", "#b3261e", "#b9770e", "#8a94a0", "#1c2530"
@@ -21,12 +24,16 @@ _CONFIG = {
         "domainColor": GREY,
         "tickColor": GREY,
         "labelLimit": 200,
+        "aria": False,
     },
-    "legend": {"orient": "top", "title": None, "labelFontSize": 12, "columns": 4},
+    "legend": {"orient": "top", "title": None, "labelFontSize": 12, "columns": 4, "aria": False},
+    # The library would describe every mark, in English. Only those with a label of ours are described.
+    "mark": {"aria": False},
     "text": {"fontSize": 12},
 }
-_UNDRAWN = {"en": "The chart could not be drawn.", "es": "No se pudo dibujar el gráfico."}
-_SPANISH = {"number": {"decimal": ",", "thousands": "\u202f", "grouping": [3], "currency": ["", ""]}}
+_DESCRIBED = re.compile(
+    r'<(path|line) aria-label="([^"]*)" role="graphics-symbol" aria-roledescription="[^"]*"([^>]*)/>'
+)
 
 
 def rows_of(rows: pl.DataFrame) -> Spec:
@@ -38,8 +45,24 @@ def amount(field: str, title: str | None, **more: Any) -> Spec:
     return {"field": field, "type": "quantitative", "title": title, **more}
 
 
+def pointable(rows: pl.DataFrame, labels: Iterable[str], mark: Spec, encoding: Spec) -> Spec:
+    """A layer whose marks each show a label when the reader points at them."""
+    return {
+        "data": rows_of(rows.with_columns(label=pl.Series(list(labels), dtype=pl.String))),
+        "mark": mark | {"aria": True},
+        "encoding": encoding | {"description": {"field": "label"}},
+    }
+
+
+def names(field: str) -> Spec:
+    return {"field": field, "type": "nominal", "sort": None, "title": None}
+
+
 def svg(spec: Spec, language: str = "en", height: int = 230) -> Markup:
-    config = _CONFIG | ({"locale": _SPANISH} if language == "es" else {})
+    thousands, decimal = MARKS[language]
+    config = _CONFIG | {
+        "locale": {"number": {"decimal": decimal, "thousands": thousands, "grouping": [3], "currency": ["", ""]}}
+    }
     whole = {
         "width": 440,
         "height": height,
@@ -48,10 +71,10 @@ def svg(spec: Spec, language: str = "en", height: int = 230) -> Markup:
         **spec,
     }
     if (drawn := ENGINE.draw(whole)) is None:
-        return Markup('<p class="empty">{}</p>').format(_UNDRAWN[language])
-    # The page sets the size, and the descriptions of single marks would triple the file.
+        return Markup('<p class="empty">{}</p>').format(Words(language, {})("undrawn"))
+    # The page sets the size. A title is what a browser shows when the reader points at a mark.
     drawn = re.sub(r' width="[\d.]+" height="[\d.]+"(?= viewBox)', ' role="img"', drawn, count=1)
-    return Markup(re.sub(r' aria-label="[^"]*" role="graphics-symbol" aria-roledescription="[^"]*"', "", drawn))
+    return Markup(_DESCRIBED.sub(r"<\1\3><title>\2</title></\1>", drawn))
 
 
 def curve(

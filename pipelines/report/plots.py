@@ -1,4 +1,4 @@
-"""The charts of the morning report."""
+"""The report's charts of the past."""
 
 import json
 from itertools import accumulate
@@ -6,45 +6,64 @@ from itertools import accumulate
 import polars as pl
 from markupsafe import Markup
 
-from pipelines.report.charts import AMBER, BLUE, GREY, INK, RED, Spec, amount, rows_of, svg
+from pipelines.report.charts import AMBER, BLUE, GREY, INK, RED, Spec, amount, names, pointable, rows_of, svg
 from pipelines.report.words import Words
 from schemas.periods import year_name
 
 _EARLIER = ("#d3d8de", "#b3bcc6", GREY, AMBER)
 _MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
-_BAR = 22
+BAR = 22
+# It cannot be seen, and is large enough to point at.
+_TARGET = {"type": "circle", "size": 160, "opacity": 0}
 
 
-def _names(field: str) -> Spec:
-    return {"field": field, "type": "nominal", "sort": None, "title": None}
-
-
-def accumulating(rows: pl.DataFrame, unit: str, limit: float | None, words: Words, year_starts: int) -> Markup:
-    """`rows` have a year, a period within it, a day of the year and a value."""
-    named = {year: year_name(year, year_starts) for year in rows["year"].unique().sort()}
-    rows, years = rows.with_columns(pl.col("year").replace_strict(named)), list(named.values())
+def _month_axis(words: Words, year_starts: int) -> Spec:
     in_order = [(year_starts - 1 + month) % 12 for month in range(12)]
     starts = list(accumulate((_MONTH_DAYS[month] for month in in_order[:-1]), initial=1))
     labels = [words("months").split()[month] for month in in_order]
-    months = {
+    return {
         "values": starts,
         "labelExpr": f"{json.dumps(labels)}[indexof({starts}, datum.value)]",
         "labelAlign": "left",
     }
-    encoding = {
-        "x": amount("day", None, axis=months, scale={"domain": [1, 366], "nice": False}),
-        "y": amount("value", unit),
-        "color": {
-            "field": "year",
-            "type": "nominal",
-            "scale": {"domain": years, "range": [*_EARLIER, BLUE][-len(years) :]},
-            "legend": {"columns": 5},
-        },
-        "detail": {"field": "period"},
-        "strokeWidth": {"condition": {"test": f"datum.year == {json.dumps(years[-1])}", "value": 3}, "value": 1.6},
+
+
+def _fan(fan: pl.DataFrame, day: Spec, unit: str, words: Words) -> list[Spec]:
+    middle = {"x": day, "y": amount("median", unit)}
+    labels = (
+        f"{until}: {words.number(median, 2)} ({words.number(low, 2)} \u2013 {words.number(high, 2)})"
+        for until, median, low, high in fan.select("until", "median", "low", "high").rows()
+    )
+    band = {"x": day, "y": amount("low", unit), "y2": {"field": "high"}}
+    return [
+        {"data": rows_of(fan), "mark": {"type": "area", "color": BLUE, "opacity": 0.16}, "encoding": band},
+        {"data": rows_of(fan), "mark": {"type": "line", "color": BLUE, "strokeDash": [3, 3]}, "encoding": middle},
+        pointable(fan, labels, _TARGET, middle),
+    ]
+
+
+def accumulating(
+    rows: pl.DataFrame, unit: str, limit: float | None, words: Words, year_starts: int, fan: pl.DataFrame | None = None
+) -> Markup:
+    """`rows` have a year, a period within it, a date, its day of the year and a value."""
+    named = {year: year_name(year, year_starts) for year in rows["year"].unique().sort()}
+    rows, years = rows.with_columns(pl.col("year").replace_strict(named)), list(named.values())
+    day = amount("day", None, axis=_month_axis(words, year_starts), scale={"domain": [1, 366], "nice": False})
+    place = {"x": day, "y": amount("value", unit)}
+    colour = {
+        "field": "year",
+        "type": "nominal",
+        "scale": {"domain": years, "range": [*_EARLIER, BLUE][-len(years) :]},
+        "legend": {"columns": 5},
     }
+    width = {"condition": {"test": f"datum.year == {json.dumps(years[-1])}", "value": 3}, "value": 1.6}
+    lines = place | {"color": colour, "detail": {"field": "period"}, "strokeWidth": width}
+    ends = rows.filter((pl.col("date") == pl.col("date").dt.month_end()) | (pl.col("date") == pl.col("date").max()))
+    labels = (f"{date}: {words.number(value, 2)}" for date, value in ends.select("date", "value").rows())
     layers: list[Spec] = [
-        {"data": rows_of(rows), "mark": {"type": "line", "interpolate": "step-after"}, "encoding": encoding}
+        *(_fan(fan, day, unit, words) if fan is not None and fan.height else []),
+        {"data": rows_of(rows.drop("date")), "mark": {"type": "line", "interpolate": "step-after"}, "encoding": lines},
+        pointable(ends, labels, _TARGET, place),
     ]
     if limit is not None:
         line = {"data": {"values": [{"value": limit}]}, "encoding": {"y": amount("value", unit)}}
@@ -55,35 +74,27 @@ def accumulating(rows: pl.DataFrame, unit: str, limit: float | None, words: Word
 
 def daily(rows: pl.DataFrame, words: Words) -> Markup:
     month = f"{json.dumps(words('months').split())}[utcmonth(datum.value)] + ' ' + utcyear(datum.value)"
-    span = [str(rows["day"].min()), str(rows["day"].max())]
     day = {
         "field": "day",
         "type": "temporal",
         "title": None,
-        "scale": {"type": "utc", "domain": span},
+        "scale": {"type": "utc", "domain": [str(rows["day"].min()), str(rows["day"].max())]},
         "axis": {"labelExpr": month if rows.height > 150 else "utcFormat(datum.value, '%Y-%m-%d')", "tickCount": 4},
     }
     unit, scale = words("per_customer", unit=words("minutes")), {"type": "log"}
     colour = {"condition": {"test": "datum.major_event", "value": RED}, "value": BLUE}
-    days = {
-        "x": day,
-        "y": amount("saidi_minutes", unit, scale=scale, axis={"tickCount": 4, "format": "~r"}),
-        "color": colour,
-    }
+    saidi = amount("saidi_minutes", unit, scale=scale, axis={"tickCount": 4, "format": "~r"})
     by_year = rows.group_by("year").agg(
         pl.col("day").min(), end=pl.col("day").max(), threshold=pl.col("threshold_minutes").max()
     )
-    threshold = {"x": day, "x2": {"field": "end"}, "y": amount("threshold", unit, scale=scale)}
+    hit = rows.filter(pl.col("saidi_minutes") > 0)
+    labels = (f"{one}: {words.number(value, 3)}" for one, value in hit.select("day", "saidi_minutes").rows())
     layers = [
-        {
-            "data": rows_of(rows.filter(pl.col("saidi_minutes") > 0)),
-            "mark": {"type": "circle", "size": 20, "opacity": 0.8},
-            "encoding": days,
-        },
+        pointable(hit, labels, {"type": "circle", "size": 20, "opacity": 0.8}, {"x": day, "y": saidi, "color": colour}),
         {
             "data": rows_of(by_year.drop_nulls().sort("year")),
             "mark": {"type": "rule", "color": INK, "strokeDash": [6, 4]},
-            "encoding": threshold,
+            "encoding": {"x": day, "x2": {"field": "end"}, "y": amount("threshold", unit, scale=scale)},
         },
     ]
     return svg({"layer": layers}, words.language)
@@ -94,43 +105,61 @@ def pareto(rows: pl.DataFrame, words: Words) -> Markup:
     rows = rows.with_columns(so_far=minutes.cum_sum() / minutes.sum())
     room = {"domain": [0, rows.select(minutes.max()).item() * 1.15], "nice": False}
     place = {
-        "y": _names("cause"),
+        "y": names("cause"),
         "x": amount("customer_minutes", words("customer_minutes"), scale=room, axis={"format": "~s", "tickCount": 5}),
     }
     share = {
+        "data": rows_of(rows),
         "mark": {"type": "text", "align": "left", "dx": 4},
-        "encoding": {"text": {"field": "so_far", "format": ".0%"}},
+        "encoding": place | {"text": {"field": "so_far", "format": ".0%"}},
     }
-    return svg(
-        {"data": rows_of(rows), "encoding": place, "layer": [{"mark": {"type": "bar", "color": BLUE}}, share]},
-        words.language,
-        _BAR * rows.height,
-    )
+    labels = (f"{cause}: {words.number(value)}" for cause, value in rows.select("cause", minutes).rows())
+    bars = pointable(rows, labels, {"type": "bar", "color": BLUE}, place)
+    return svg({"layer": [bars, share]}, words.language, BAR * rows.height)
 
 
 def intervals(rows: pl.DataFrame, unit: str, words: Words) -> Markup:
+    classes = {"y": names("component_class")}
+    ranges = classes | {"x": amount("rate_low", unit, axis={"tickCount": 5}), "x2": {"field": "rate_high"}}
+    labels = (f"{name}: {words.number(rate, 4)}" for name, rate in rows.select("component_class", "rate").rows())
+    dot = {"type": "circle", "color": BLUE, "size": 70, "opacity": 1}
     layers = [
-        {
-            "mark": {"type": "rule", "color": GREY, "strokeWidth": 2},
-            "encoding": {"x": amount("rate_low", unit, axis={"tickCount": 5}), "x2": {"field": "rate_high"}},
-        },
-        {"mark": {"type": "circle", "color": BLUE, "size": 70, "opacity": 1}, "encoding": {"x": amount("rate", unit)}},
+        {"data": rows_of(rows), "mark": {"type": "rule", "color": GREY, "strokeWidth": 2}, "encoding": ranges},
+        pointable(rows, labels, dot, classes | {"x": amount("rate", unit)}),
     ]
-    return svg(
-        {"data": rows_of(rows), "encoding": {"y": _names("component_class")}, "layer": layers},
-        words.language,
-        _BAR * rows.height,
-    )
+    return svg({"layer": layers}, words.language, BAR * rows.height)
 
 
 def predicted_against_observed(rows: pl.DataFrame, unit: str, words: Words) -> Markup:
-    names = {name: words(name) for name in ("predicted", "observed")}
-    both = rows.select("scope_id", *names).rename(names).unpivot(index="scope_id").drop_nulls()
-    kinds = {"field": "variable", "scale": {"domain": list(names.values()), "range": [BLUE, AMBER]}}
+    kinds = {name: words(name) for name in ("predicted", "observed")}
+    both = rows.select("scope_id", *kinds).rename(kinds).unpivot(index="scope_id").drop_nulls()
     encoding = {
-        "y": _names("scope_id"),
-        "yOffset": {"field": "variable", "sort": list(names.values())},
+        "y": names("scope_id"),
+        "yOffset": {"field": "variable", "sort": list(kinds.values())},
         "x": amount("value", unit, axis={"tickCount": 5}),
-        "color": kinds,
+        "color": {"field": "variable", "scale": {"domain": list(kinds.values()), "range": [BLUE, AMBER]}},
     }
-    return svg({"data": rows_of(both), "mark": "bar", "encoding": encoding}, words.language, 28 * rows.height)
+    labels = (f"{name}, {kind}: {words.number(value, 2)}" for name, kind, value in both.rows())
+    return svg(pointable(both, labels, {"type": "bar"}, encoding), words.language, 28 * rows.height)
+
+
+def restoration(rows: pl.DataFrame, words: Words) -> Markup:
+    place = {"x": amount("hours", words("hours_from_peak")), "y": amount("customers_off", words("customers_off"))}
+    marked = rows.gather_every(max(1, rows.height // 40))
+    labels = (f"{words.number(hours, 1)} h: {words.number(off)}" for hours, off in marked.rows())
+    area = {"type": "area", "interpolate": "step-after", "color": BLUE, "opacity": 0.6}
+    layers = [{"data": rows_of(rows), "mark": area, "encoding": place}, pointable(marked, labels, _TARGET, place)]
+    return svg({"layer": layers}, words.language)
+
+
+def events_against_gusts(rows: pl.DataFrame, threshold: float | None, words: Words) -> Markup:
+    """On a scale of square roots, so that one storm does not flatten the ordinary days."""
+    events = amount("events", words("events").lower(), scale={"type": "sqrt"}, axis={"tickMinStep": 1, "tickCount": 6})
+    labels = (f"{day}: {words.number(gust)} km/h, {words.number(count)}" for day, gust, count in rows.rows())
+    dots = {"type": "circle", "color": BLUE, "size": 22, "opacity": 0.5}
+    layers = [pointable(rows, labels, dots, {"x": amount("gust_kmh", words("gust")), "y": events})]
+    if threshold:
+        rule = {"type": "rule", "color": RED, "strokeDash": [6, 4]}
+        place = {"x": amount("gust_kmh", words("gust"))}
+        layers.append({"data": {"values": [{"gust_kmh": threshold}]}, "mark": rule, "encoding": place})
+    return svg({"layer": layers}, words.language)

@@ -20,7 +20,7 @@ dated as (
 )
 
 select
-    regulation, indicator, year, month(period_start) as period,
+    regulation, indicator, year, month(period_start) as period, day as date,
     day - make_date(year, first_month(regulation), 1) + 1 as day,
     sum(coalesce(added, 0)) over (partition by regulation, indicator, period_start order by dated.day) as value
 from dated

@@ -1,4 +1,4 @@
-select dataset, source_file, count(*) as rows, min(source_row) as first_row, arg_min(reason, row_id)[:300] as reason
+select dataset, source_file, count(*) as rows, min(source_row) as first_row, arg_min(reason, row_id) as reason
 from rejected_rows
 where not resolved
 group by dataset, source_file, column_name

@@ -1,1 +1,12 @@
-select * from worst_feeders where year = year_under('', $last_day) and basis = 'all' order by rank, feeder_id limit 10
+-- One fault can give a tiny feeder a huge index, so those come last.
+with usual as (
+    select median(customers_served) as size from indices
+    where scope = 'feeder' and period_kind = 'year' and basis = 'all' and customers_served > 0
+        and year(period_start) = year_under('', $last_day)
+)
+
+select worst_feeders.*, coalesce(customers_served < size / 10, false) as is_small
+from worst_feeders
+cross join usual
+where year = year_under('', $last_day) and basis = 'all'
+order by is_small, rank, feeder_id
