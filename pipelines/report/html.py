@@ -1,20 +1,17 @@
 """Self-contained pages. Every value is escaped unless it is marked as markup here."""
 
+from base64 import b64encode
 from collections.abc import Mapping
 from decimal import Decimal
 from functools import cache
+from hashlib import sha256
+from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from jinja2.runtime import Context
+from markupsafe import Markup
 
-BLANK = "\u2013"
-
-
-def number(value: float | Decimal | None, decimals: int = 0, language: str = "en") -> str:
-    if value is None:
-        return BLANK
-    text = f"{value if round(value, decimals) else 0:,.{decimals}f}".replace("-", "\u2212")
-    return text.translate({ord(","): "\u202f", ord("."): ","}) if language == "es" else text
+from pipelines.report.numbers import BLANK, number
 
 
 @pass_context
@@ -37,8 +34,15 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters |= {"n": _number, "percent": _percent}
     return environment
+
+
+def script(name: str) -> dict[str, str]:
+    """A page's script, and the hash by which the page's policy lets this one run and no other."""
+    text = files("pipelines.report").joinpath(f"templates/{name}").read_text("utf-8")
+    return {"script": Markup(text), "script_hash": b64encode(sha256(text.encode()).digest()).decode()}
 
 
 def render(template: str, values: Mapping[str, object]) -> str:
