@@ -35,3 +35,19 @@ FILED_ROWS = Table(
         *COUNTED,
     ),
 )
+
+TOTALS = Table(
+    "totals",
+    "The system's indices of the year, worked out again from counted_interruptions.",
+    ("rule", "indicator"),
+    (
+        FILED_ROWS.columns[0],
+        Column("indicator", "text", "The index."),
+        Column("sum_of", "text", "The column of counted_interruptions that is added up, over the rows of that rule."),
+        *numbers(
+            numerator="That sum.",
+            denominator="The customers or the kVA served.",
+            value="The sum over what was served. It equals the filed index.",
+        ),
+    ),
+)

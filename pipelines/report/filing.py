@@ -5,10 +5,11 @@ from pathlib import Path
 
 import polars as pl
 
+from pipelines.report.totals import checked_totals
 from pipelines.report.words import Words
 from schemas.datasets import INTERRUPTIONS
 from schemas.errors import InputError
-from schemas.filing_tables import COUNTED, FILED_ROWS
+from schemas.filing_tables import COUNTED, FILED_ROWS, TOTALS
 from schemas.frames import conform, frame
 from schemas.periods import year_name
 from schemas.record_tables import ADJUSTED_ROWS
@@ -21,7 +22,7 @@ from warehouse.release.slim import as_declared_today
 from warehouse.release.years import connect_with_years, year_under
 
 SHEETS = (
-    "method", "indices", "eia_861", "major_event_days", "compliance", "penalties", "penalty_totals",
+    "method", "totals", "indices", "eia_861", "major_event_days", "compliance", "penalties", "penalty_totals",
     "regulation_indices", "penalty_items", "incentives", "critical_days", "regulation_days", "normalised_half_hours",
     "counted_interruptions", "excluded_interruptions", "adjustments", "rejected_rows", "findings", "checksums",
     "columns",
@@ -35,6 +36,16 @@ _PUBLIC_ROWS = (
     "customers", "customer_minutes", "kva", "kind", "origin", "exclusion", "district_id",
     *(column.name for column in COUNTED),
 )  # fmt: skip
+_WORDED = {
+    "compliance": ("note",),
+    "penalties": ("caveat",),
+    "incentives": ("caveat",),
+    "excluded_interruptions": ("reason",),
+    "adjustments": ("outcome",),
+    "rejected_rows": ("reason",),
+    "findings": ("message", "remedy"),
+    "columns": ("meaning",),
+}
 _DECLARED_AS = {
     "major_event_days": "daily_indices",
     "penalty_totals": "penalties",
@@ -55,14 +66,15 @@ def _method(release: Release, year: int, is_complete: bool, public: bool) -> Ite
     yield from [("note", words("incomplete"))] * (not is_complete) + [("note", words("public"))] * public
     minutes = f"{settings.indices.sustained_minutes:g}"
     yield "method", words("method", timezone=settings.utility.timezone, minutes=minutes)
+    yield "totals", words("totals_note")
     for index in ("saifi", "saidi", "caidi", "asai", "maifi", "asifi", "asidi", "ens"):
         yield words.index(index), words(f"means_{index}", minutes=minutes)
     for row in _table(release, "regulations").iter_rows(named=True):
         status = words(f"status_{(row['status'] or 'unknown').replace(' ', '_')}")
         own_year = year_name(year, release.year_starts[row["regulation"]])
-        sources = f"{words('checked_against')} {row['checked_against']}"
-        sources += f" {words('not_checked')} {row['not_checked']}" if row["not_checked"] else ""
-        yield row["regulation"], f"{row['title']} ({status}), {own_year}. {sources} {words('not_law')}"
+        sources = f"{words('checked_against')} {words.text(row['checked_against'])}"
+        sources += f" {words('not_checked')} {words.text(row['not_checked'])}" if row["not_checked"] else ""
+        yield row["regulation"], f"{words.text(row['title'])} ({status}), {own_year}. {sources} {words('not_law')}"
         yield row["regulation"], row["parameters"]
 
 
@@ -97,7 +109,7 @@ def _columns(tables: dict[str, pl.DataFrame]) -> pl.DataFrame:
     rows = [
         (name, column.name, column.comment)
         for name, table in tables.items()
-        if (declared := (TABLES | {FILED_ROWS.name: FILED_ROWS}).get(_DECLARED_AS.get(name, name)))
+        if (declared := (TABLES | {FILED_ROWS.name: FILED_ROWS, TOTALS.name: TOTALS}).get(_DECLARED_AS.get(name, name)))
         for column in declared.columns
         if column.name in table.columns
     ]
@@ -108,7 +120,16 @@ def _outage_rows(release: Release, year: int) -> pl.DataFrame:
     with connect_with_years(release) as db:
         if "regulation_merges" not in release.manifest["tables"]:
             db.execute(f"create temp view {REGULATION_TRAIL.name} as {as_declared_today(db, REGULATION_TRAIL, None)}")
-        return conform(db.sql(_INTERRUPTIONS.text, params={"year": year}).pl(), FILED_ROWS.columns)
+        rows = conform(db.sql(_INTERRUPTIONS.text, params={"year": year}).pl(), FILED_ROWS.columns)
+    # A row that began no span of its own adds nothing. Any other blank is a figure that the row does not give.
+    adds_nothing = pl.col("counted_minutes").is_null()
+    return rows.with_columns(
+        pl.when(adds_nothing & (pl.col(column.name).count().over("rule") > 0))
+        .then(0.0)
+        .otherwise(column.name)
+        .alias(column.name)
+        for column in COUNTED
+    )
 
 
 def _penalty_totals(penalties: pl.DataFrame) -> pl.DataFrame:
@@ -143,6 +164,17 @@ def _as_cells(rows: pl.DataFrame, timezone: str) -> pl.DataFrame:
     )
 
 
+def _with_translations(rows: pl.DataFrame, sheet: str, words: Words) -> pl.DataFrame:
+    """Programs may rely on the English, so it stays. The translation gets a column of its own, such as reason_es."""
+    worded = [name for name in _WORDED.get(sheet, ()) if name in rows.columns and words.language != "en"]
+    return rows.with_columns(
+        pl.col(name)
+        .replace({text: words.text(text) for text in rows[name].drop_nulls().unique()})
+        .alias(f"{name}_{words.language}")
+        for name in worded
+    )
+
+
 def filing(release: Release, year: int, checksums: Checksums, *, public: bool) -> dict[str, pl.DataFrame]:
     """The indices are of the utility's year, and each pack's figures of its own."""
     if not release.is_intact(checksums):
@@ -165,10 +197,12 @@ def filing(release: Release, year: int, checksums: Checksums, *, public: bool) -
     )
     rows = _outage_rows(release, year)
     rows = rows.select(_PUBLIC_ROWS) if public else rows
+    counted = rows.filter(pl.col("reason").is_null()).drop("reason")
     rejected, findings = release.table("rejected_rows"), release.table("findings")
     shown = (pl.col("level") != "customer") | (not public)
     tables = {
         "method": pl.DataFrame(list(_method(release, year, is_complete, public)), ["item", "text"], orient="row"),
+        "totals": checked_totals(counted, indices, pack_indices),
         "indices": _system_year_first(indices),
         "eia_861": release.table("eia_861").filter(year=year),
         "major_event_days": of_year("daily_indices", "day").filter("major_event"),
@@ -181,16 +215,17 @@ def filing(release: Release, year: int, checksums: Checksums, *, public: bool) -
         "critical_days": of_year("critical_days", "day"),
         "regulation_days": of_year("regulation_days", "day"),
         "normalised_half_hours": of_year("normalised_half_hours"),
-        "counted_interruptions": rows.filter(pl.col("reason").is_null()).drop("reason"),
+        "counted_interruptions": counted,
         "excluded_interruptions": rows.drop_nulls("reason").drop(column.name for column in COUNTED),
         "adjustments": _adjustments(release, year, rows["row_id"], public),
         "rejected_rows": rejected.group_by("dataset", "column_name").len("rows").sort(pl.all()) if public else rejected,
         "findings": findings.group_by("severity", "code", "remedy").len("count").sort(pl.all()) if public else findings,
         "checksums": _checksums(release, public),
     }
+    words = Words.of(release)
     tables = {
-        name: _as_cells(table, release.settings.utility.timezone)
+        name: _with_translations(_as_cells(table, release.settings.utility.timezone), name, words)
         for name, table in tables.items()
         if table.height or name not in _OF_SOME_PACKS
     }
-    return tables | {"columns": _columns(tables)}
+    return tables | {"columns": _with_translations(_columns(tables), "columns", words)}

@@ -1,4 +1,4 @@
-"""Writing a filing as one workbook and a CSV file a table. Text is always written as text."""
+"""Writing a filing as one workbook and a CSV file a table. Text is always written as text, and never as a formula."""
 
 import re
 import tempfile
@@ -11,6 +11,7 @@ import xlsxwriter
 
 from pipelines.commands.query import without_formulas
 from pipelines.report.filing import SHEETS
+from pipelines.report.formulas import formulas, sheet_name
 from schemas.errors import InputError
 
 SHEET_ROWS = 1_048_575
@@ -18,6 +19,11 @@ _CELL_CHARACTERS = 32_767
 _CONTINUED = " [the CSV file has the rest]"
 _WIDEST = 70
 _OURS = re.compile(rf"(?:{'|'.join(SHEETS)})\.csv|filing-\d+(?:-public)?\.xlsx")
+
+
+def _number_style(book: Any, column: pl.Series) -> Any:
+    pattern = "#,##0.00" if column.dtype.is_decimal() else "0" if column.dtype.is_integer() else "#,##0.000"
+    return book.add_format({"num_format": "0.00000000" if column.name in ("asai", "asui") else pattern})
 
 
 def _writer(book: Any, sheet: Any, column: pl.Series, wraps: bool) -> Callable[[int, int, Any], object]:
@@ -36,12 +42,12 @@ def _writer(book: Any, sheet: Any, column: pl.Series, wraps: bool) -> Callable[[
     if column.dtype == pl.Date:
         style = book.add_format({"num_format": "yyyy-mm-dd"})
         return lambda row, place, value: sheet.write_datetime(row, place, value, style)
-    pattern = "#,##0.00" if column.dtype.is_decimal() else "0" if column.dtype.is_integer() else "#,##0.000"
-    style = book.add_format({"num_format": "0.00000000" if column.name in ("asai", "asui") else pattern})
+    style = _number_style(book, column)
     return lambda row, place, value: sheet.write_number(row, place, float(value), style)
 
 
-def _add_sheet(book: Any, name: str, rows: pl.DataFrame) -> None:
+def _add_sheet(book: Any, name: str, rows: pl.DataFrame, first: int, live: dict[tuple[int, str], str]) -> None:
+    """`first` is the place of these rows in their table, and `live` has the table's formulas."""
     sheet, heading = (
         book.add_worksheet(name),
         book.add_format({"bold": True, "bg_color": "#1c2530", "font_color": "white"}),
@@ -57,9 +63,13 @@ def _add_sheet(book: Any, name: str, rows: pl.DataFrame) -> None:
     sheet.repeat_rows(0)
     sheet.fit_to_pages(1, 0)
     writers = [_writer(book, sheet, column, name == "method") for column in rows]
+    styles = {column: _number_style(book, rows[column]) for column in {column for _, column in live}}
+    columns = rows.columns
     for row, values in enumerate(rows.iter_rows(), 1):
         for place, value in enumerate(values):
-            if value is not None:
+            if live and (formula := live.get((first + row - 1, columns[place]))):
+                sheet.write_formula(row, place, formula, styles[columns[place]], float(value))
+            elif value is not None:
                 writers[place](row, place, value)
 
 
@@ -75,10 +85,11 @@ def write_filing(tables: dict[str, pl.DataFrame], folder: Path, name: str) -> Pa
         book = xlsxwriter.Workbook(
             Path(scratch) / name, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}
         )
+        live = formulas(tables, SHEET_ROWS)
         for table, rows in tables.items():
             (Path(scratch) / f"{table}.csv").write_bytes(without_formulas(rows).write_csv().encode())
-            for part, first in enumerate(range(0, max(1, rows.height), SHEET_ROWS), 1):
-                _add_sheet(book, table if part == 1 else f"{table} {part}", rows.slice(first, SHEET_ROWS))
+            for part, first in enumerate(range(0, max(1, rows.height), SHEET_ROWS)):
+                _add_sheet(book, sheet_name(table, part), rows.slice(first, SHEET_ROWS), first, live.get(table, {}))
         book.close()
         for path in earlier:
             path.unlink()
