@@ -66,7 +66,7 @@ def query(
 def explain(
     folder: SiteFolder,
     figure: Annotated[
-        str, typer.Argument(metavar="FIGURE", help="penalty, incentive, or an index such as saidi or dec.")
+        str, typer.Argument(metavar="FIGURE", help="penalty, incentive, spans, or an index such as saidi or dec.")
     ] = "penalty",
     customer: Annotated[str | None, typer.Option(help="For a penalty. With no subject, it is the system.")] = None,
     feeder: Annotated[str | None, typer.Option(help="For a penalty or an index.")] = None,

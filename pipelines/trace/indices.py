@@ -50,7 +50,7 @@ _CELL = "scope = ? and scope_id = ? and period_kind = ? and period_start = ? and
 _SOURCES = {_SERVED: "customers_source", _KVA: "kva_source"}
 
 
-def _period(db: Connection, named: Period | None) -> Period:
+def utility_period(db: Connection, named: Period | None) -> Period:
     """By the utility's years. Default: the latest complete one."""
     years = records(db, "from indices where period_kind = 'year' order by complete desc, period_start desc limit 1")
     if not years:
@@ -62,7 +62,7 @@ def _period(db: Connection, named: Period | None) -> Period:
 def explain_index(
     db: Connection, name: str, scope: str, scope_id: str, period: Period | None, basis: str, limit: int | None
 ) -> list[Block]:
-    index, period = INDICES[name], _period(db, period)
+    index, period = INDICES[name], utility_period(db, period)
     cell = (scope, scope_id, period.kind, period.start, basis)
     if not (found := records(db, f"from indices where {_CELL}", *cell)):
         known = [row["scope_id"] for row in records(db, "select distinct scope_id from indices where scope = ?", scope)]

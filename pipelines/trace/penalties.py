@@ -8,6 +8,7 @@ from pipelines.report.console import Block, Grid
 from pipelines.trace.adjustments import adjustments_of
 from pipelines.trace.payments import payment_blocks
 from pipelines.trace.reader import Record, Trail, clock, confirm, number, place, records
+from pipelines.trace.spans import spans_under_pack
 from schemas.datasets import VOLTAGES
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
@@ -185,5 +186,7 @@ def explain_penalty(
         yield f"== {case.regulation}: {who} in {judged}"
         yield f"{found['title'] or 'Own pack'}. Checked against: {found['checked_against']}"
         yield from ("", *trail.blocks(db, limit), *adjustments_of(db, trail, judged, level, subject_id), "")
+        if level == "customer":
+            yield from spans_under_pack(db, case.regulation, subject_id, judged)
         yield from case.customer(trail) if level == "customer" else case.area(trail)
         yield from (*case.penalty(), "")

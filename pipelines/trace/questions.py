@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pipelines.report.console import Block
-from pipelines.trace.indices import INDICES, explain_index
+from pipelines.trace.indices import INDICES, explain_index, utility_period
 from pipelines.trace.pack_indices import explain_incentive, explain_pack_index, indicators_by_name
 from pipelines.trace.penalties import explain_penalty
+from pipelines.trace.spans import explain_spans
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
 from warehouse.release.releases import Release
@@ -33,12 +34,19 @@ def answer(release: Release, question: Question) -> Iterable[Block]:
     figure, period, regulation, limit = question.figure, question.period, question.regulation, question.rows_shown
     has_pack_indices = "regulation_indices" in release.manifest["tables"]
     of_packs = indicators_by_name(release) if has_pack_indices else {}
-    if figure not in (known := ["penalty", "compliance", *INDICES, *of_packs, *["incentive"] * has_pack_indices]):
+    if figure not in (
+        known := ["penalty", "compliance", "spans", *INDICES, *of_packs, *["incentive"] * has_pack_indices]
+    ):
         raise InputError(f"{figure} is not a figure that can be explained. {suggestion(figure, known)}")
     with release.connect() as db:
         if figure == "incentive":
             question.subject()
             yield from explain_incentive(release, db, period, regulation)
+        elif figure == "spans":
+            level, customer_id = question.subject("customer")
+            if level != "customer":
+                raise InputError("spans needs a customer. Name one with --customer.")
+            yield from explain_spans(db, customer_id, utility_period(db, period), question.basis)
         elif figure in INDICES and regulation is None:
             subject = question.subject("feeder", "district", "substation", "phase")
             yield from explain_index(db, figure, *subject, period, question.basis, limit)
