@@ -17,5 +17,14 @@ TABLES = {
         *RECORD_TABLES,
     )
 }
+# What most readers need, and the question that each answers.
+MAIN_TABLES = {
+    "indices": "What were SAIDI, SAIFI and the other IEEE 1366 indices?",
+    "regulation_indices": "What are they as the regulator counts them?",
+    "compliance": "Which limits were exceeded?",
+    "penalties": "What is owed, and by which formula?",
+    "interruptions": "Which outage rows count, and from which file and line does each come?",
+    "findings": "What is in doubt?",
+}
 # A view comes after those that it reads.
 VIEWS = {view.name: view for view in (*TRAIL_VIEWS, *REGIONAL_VIEWS)}

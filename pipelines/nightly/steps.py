@@ -258,11 +258,14 @@ def _description(night: Night, collected: Collected, read: Read, history: Histor
 
 
 def publish(night: Night, collected: Collected, read: Read, history: History, tables: Tables) -> Release:
+    from pipelines.report import documents
     from pipelines.report.morning import morning_report
 
     def write_contents(folder: Path) -> dict[str, Any]:
-        may_slim = night.settings.publish.full_releases is not None
-        return contents.write(folder, tables, read.ledgers, night.earlier(), night.room, may_slim=may_slim)
+        may_slim, earlier = night.settings.publish.full_releases is not None, night.earlier()
+        written = contents.write(folder, tables, read.ledgers, earlier, night.room, may_slim=may_slim)
+        sound = night.previous if earlier else None
+        return written | {"documents": documents.write(folder, written["tables"], night.settings, night.packs, sound)}
 
     description = _description(night, collected, read, history)
     return releases.write(night.site, write_contents, description, partial(morning_report, previous=night.previous))

@@ -27,6 +27,7 @@ To open it, go to this folder and run: duckdb -init {SCRIPT}
 
 If there is a folder {_BILLS_FOLDER}, it takes the place of billing.parquet. It also holds the bills that a later
 delivery replaced, so do not add its rows up. The view billing in {SCRIPT} leaves those bills out.
+datapackage.json still names billing.parquet.
 """
 
 
