@@ -122,3 +122,8 @@ def mariadb():
 def sqlite():
     with tempfile.TemporaryDirectory() as name, closing(sqlite3.connect(f"{name}/o.db", isolation_level=None)) as db:
         yield Server(f"sqlite://{name}/o.db", lambda sql: [db.execute(one).fetchall() for one in sql.split(";")][-1])
+
+
+def only(*servers):
+    """Narrows the fixture `db` to these."""
+    return pytest.mark.parametrize("db", servers, indirect=True)

@@ -12,6 +12,7 @@ import polars as pl
 
 from pipelines.ingest import stored_rows
 from pipelines.ingest.copies import unpacked
+from pipelines.ingest.database.fetches import Notes, notes_of
 from pipelines.ingest.formats.containers import Unpacker
 from pipelines.ingest.formats.members import Member, Request
 from pipelines.ingest.formats.pieces import NeedsWholeFileError
@@ -120,10 +121,9 @@ class Parsing:
     def _read(self, folder: Path, scratch: Path) -> ReadDelivery:
         delivery, batches, findings = self.delivery, list[Batch](), list[Finding]()
         valid, unused = list[Part](), list[Part]()
-        unpacker, first = (
-            Unpacker(unpacked(self.file, scratch), delivery.name, scratch),
-            delivery.number * ROWS_PER_DELIVERY,
-        )
+        path, first = unpacked(self.file, scratch), delivery.number * ROWS_PER_DELIVERY
+        unpacker, notes = Unpacker(path, delivery.name, scratch), notes_of(path) if delivery.query else Notes()
+        findings += notes.findings(delivery)
         for member in self._members(unpacker):
             if member.name != delivery.name and is_companion(self.settings, delivery.dataset, member.name, member.path):
                 message = f"{member.name} {NAMES_NO_COLUMNS}"
@@ -132,6 +132,8 @@ class Parsing:
             for name, source in self._sources(member).items():
                 number, first_id = first + len(batches), first + 1 + sum(one.rows_read for one in batches)
                 batch = batch_of(delivery, number, member, name, self.settings)
+                if notes.is_full:
+                    batch = replace(batch, restates="period", is_full_fetch=True)
                 stored = BatchRows(batch, first_id, folder)
                 try:
                     with naming(f"{delivery.dataset}/{member.name}"):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pipelines.ingest import snapshots, stored_rows
+from pipelines.ingest.database.fetches import without_old_warnings
 from pipelines.ingest.ledger import Delivery, Ledger
 from pipelines.ingest.list_changes import Comparison
 from pipelines.ingest.parsing import Parsing
@@ -123,7 +124,8 @@ class Reader:
         while True:
             try:
                 self._parse_all(self._unread(self._counting()))
-                return self._as_changes({delivery: self._loaded[delivery] for delivery in self._counting()})
+                rows = {delivery: self._loaded[delivery] for delivery in self._counting()}
+                return self._as_changes(without_old_warnings(rows))
             except RefusedError as error:
                 self.set_aside(error)
 

@@ -40,6 +40,7 @@ _BATCH: dict[str, pl.DataType | type[pl.DataType]] = {
     "family": pl.String,
     "styles": pl.List(pl.String),
     "restates": pl.String,
+    "is_full_fetch": pl.Boolean,
     "count": pl.String,
     "end_day": pl.String,
     "rows_read": pl.Int64,

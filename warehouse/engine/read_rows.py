@@ -81,6 +81,8 @@ class Batch:
     count: str | None = None
     end_day: str | None = None
     as_of: str | None = None
+    # A fetch of all that its database holds.
+    is_full_fetch: bool = False
     conventions: str = ""
     rows_read: int = 0
     # For a file with no records: what to say if its source has never delivered any.

@@ -2,7 +2,7 @@
 
 import io
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -11,9 +11,12 @@ import polars as pl
 
 from pipelines.ingest.copies import Copies
 from pipelines.ingest.ledger import Delivery
+from schemas.findings import Finding
+from warehouse.engine.read_rows import ReadDelivery
 from warehouse.files import writing
 
 _KEY = "gridledger"
+_IN_FUTURE = "watermark_in_future"
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,22 @@ class Notes:
     is_full: bool = False
     # What to say of its watermarks that lie in the future.
     future_marks: str | None = None
+
+    def findings(self, fetch: Delivery) -> list[Finding]:
+        if not self.future_marks:
+            return []
+        return [Finding(_IN_FUTURE, f"{fetch.name} {self.future_marks}", fetch.dataset, fetch.name)]
+
+
+def without_old_warnings(rows: dict[Delivery, ReadDelivery]) -> dict[Delivery, ReadDelivery]:
+    """A row with a watermark in the future comes in every fetch until it is corrected, so only the last one tells."""
+    fetches = sorted((one for one in rows if one.query), key=lambda one: one.number)
+    last = {one.source: one for one in fetches}
+    return rows | {
+        one: replace(rows[one], findings=[found for found in rows[one].findings if found.code != _IN_FUTURE])
+        for one in fetches
+        if one != last[one.source]
+    }
 
 
 def write(path: Path, rows: pl.DataFrame, notes: Notes | None) -> None:

@@ -32,8 +32,9 @@ def _at_least(column: Expression, bound: Bound, scheme: str) -> Expression:
         day_before = (bound.replace(tzinfo=None) - timedelta(days=1)).isoformat(" ")
         return sa.and_(column >= day_before, sa.func.unix_timestamp(column) >= int(bound.timestamp()))
     if scheme == "mssql":
+        kind = mssql.DATETIMEOFFSET if bound.tzinfo else mssql.DATETIME2
         # With no T, the login's language decides which is the month.
-        return column >= sa.cast(bound.isoformat(), mssql.DATETIMEOFFSET if bound.tzinfo else mssql.DATETIME2)
+        return column >= sa.cast(sa.literal(bound.isoformat()), kind)
     if scheme == "oracle":
         return column >= sa.literal_column(f"TIMESTAMP '{text.replace('+', ' +')}'")
     return column >= sa.literal(text)
@@ -62,7 +63,8 @@ def description(request: Request) -> str:
 def statement(request: Request, names: Collection[str] = (), casts: Mapping[str, Cast] | None = None) -> str:
     """`names` are all the query's columns, and `casts` are for those that would not arrive right as they are."""
     if not casts and not request.changes:
-        return request.query
+        # ConnectorX may put a bracket after it, which a comment would hide.
+        return f"{request.query}\n"
     columns: list[Expression] = [sa.literal_column("*")]
     if casts:
         columns = [

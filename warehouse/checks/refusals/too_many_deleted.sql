@@ -1,4 +1,4 @@
--- A cumulative export that would delete many events is probably cut short.
+-- A cumulative export or a full fetch that would delete many events is probably cut short.
 with deletions as (
     select restating_batch as batch, count(*) as in_span, count(*) filter (is_dropped) as deleted
     from events_in_restated_spans
@@ -6,9 +6,13 @@ with deletions as (
 )
 
 select format(
-    'interruptions/{}: with restates = "period" it would delete {} of the {} earlier events in its span, so it is '
-    || 'refused. It is probably cut short, or holds a mistyped year. Export it again. If the deletions are meant, '
-    || 'withdraw the earlier deliveries or raise max_rejected_share.',
+    if(
+        is_full_fetch,
+        'interruptions/{}: this full fetch would delete {} of the {} earlier events of its source, so it is refused. '
+        || 'Check the query. If the database removes old tickets, remove full_fetch_days.',
+        'interruptions/{}: with restates = "period" it would delete {} of the {} earlier events in its span, so it is '
+        || 'refused. It is probably cut short, or holds a mistyped year. Export it again.'
+    ) || ' If the deletions are meant, withdraw the earlier deliveries or raise max_rejected_share.',
     source_file, deleted, in_span
 ), dataset, delivery
 from deletions

@@ -1,13 +1,29 @@
 -- For each file with restates = "period": the earlier events in its span, and whether it deletes them.
 -- Grain: one row per restating_batch, event_key, batch.
--- Rule: The file deletes an earlier event that starts within its span and that it no longer holds.
+-- Rule: The file deletes an earlier event that starts within its span and that it no longer holds. A full fetch
+-- from a database spans all time, but only the events that its own source delivered.
 -- Inputs: batches, event_versions, unused_rows, valid_interruptions.
 -- Empty without: batches where dataset = 'interruptions' and restates = 'period'.
-with restated_spans as (
+with files as (
+    from batches where dataset = 'interruptions'
+),
+
+restated_spans as (
     select batch, family, min("start") as first_start, max("start") as last_start, min("end") as first_end
     from valid_interruptions
-    semi join (from batches where dataset = 'interruptions' and restates = 'period') using (batch)
+    semi join (from files where restates = 'period' and is_full_fetch is not true) using (batch)
     group by all
+    union all
+    select batch, family, '-infinity'::timestamptz, 'infinity'::timestamptz, '-infinity'::timestamptz
+    from files
+    where is_full_fetch
+),
+
+beyond_reach as (
+    select later.batch as restating_batch, earlier.batch
+    from files as later
+    join files as earlier on earlier.family = later.family and earlier.source != later.source
+    where later.is_full_fetch
 ),
 
 -- A row that is rejected is still held: its event was not deleted.
@@ -32,6 +48,7 @@ covered as (
         and later.batch <= coalesce(earlier.replaced_by, 9223372036854775807)
         and earlier.first_start between later.first_start and later.last_start
         and earlier.last_end >= coalesce(later.first_end, 'infinity')
+    anti join beyond_reach on beyond_reach.restating_batch = later.batch and beyond_reach.batch = earlier.batch
     left join event_versions as held on held.event_key = earlier.event_key and held.batch = later.batch
     left join rejected_tickets on rejected_tickets.batch = later.batch and rejected_tickets.event_id = earlier.event_id
     where not earlier.stale

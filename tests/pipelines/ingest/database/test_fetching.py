@@ -1,0 +1,210 @@
+"""Night after night, against real PostgreSQL, MariaDB and SQLite."""
+
+import json
+from datetime import UTC, datetime, timedelta
+
+import connectorx
+import polars as pl
+import pytest
+
+from pipelines.ingest import database
+from pipelines.ingest.arrivals import Seen
+from pipelines.ingest.ledger import Ledger, now
+from schemas.errors import InputError
+from tests.database_servers import PASSWORD, only
+from warehouse.files import digest, sha256
+
+pytestmark = [pytest.mark.xdist_group("databases"), pytest.mark.usefixtures("in_this_process")]
+
+SOURCE = """
+[sources.oms]
+dataset = "interruptions"
+query = "select * from outages; "
+url_env = "OMS_URL"
+watermark = "Changed"
+columns = { event_id = "ticket", updated_at = "changed" }
+"""
+WEEKLY = SOURCE + "full_fetch_days = 7\n"
+NEXT_YEAR = f"{datetime.now(UTC).year + 2}-04-04"
+
+
+def create(db, *rows, changed=None, ticket="int"):
+    clock = "timestamp" if db.url.startswith("postgresql") else "datetime"
+    columns = f"ticket {ticket}, start {clock}, duration_minutes numeric(6, 1), customers int"
+    db.execute(f"create table outages ({columns}, changed {changed or clock})")
+    insert(db, *rows)
+
+
+def insert(db, *rows):
+    """Each is a ticket, its customers and its watermark. Counts are powers of two, so their sum names the rows."""
+    for ticket, customers, changed in rows:
+        stamp = "null" if changed is None else repr(changed)
+        db.execute(f"insert into outages values ({ticket}, '2023-04-03 10:00:00', 90.5, {customers}, {stamp})")
+
+
+def customers_after_a_night(site):
+    site.run()
+    return site.value("select sum(customers) from interruptions")
+
+
+def fetched(site):
+    """The counts in the rows that tonight's fetch adds to the ledger."""
+    with site.site.locked():
+        site.site.scratch.mkdir(parents=True, exist_ok=True)
+        before = len((ledger := Ledger.open(site.site)).deliveries)
+        database.fetch(ledger, "oms", site.site.settings().sources["oms"])
+        ledger.commit()
+    new = [pl.read_parquet(ledger.copies.read(one.sha256)) for one in ledger.deliveries[before:]]
+    return sorted(count for rows in new for count in rows["customers"])
+
+
+def days_later(monkeypatch, days):
+    later = (datetime.now(UTC) + timedelta(days=days)).isoformat(timespec="seconds")
+    monkeypatch.setattr(database, "now", lambda: later)
+
+
+@only("postgres")
+def test_a_site_lives_on_queries_and_keeps_no_secret(site, db, monkeypatch):
+    create(db, (1, 1, "2023-04-04"), (1, 2, "2023-04-04"), (2, 4, "2023-04-06"), (3, 0, "2023-04-02"))
+    feeders = "[sources.gis]\ndataset = 'feeders'\nurl_env = 'OMS_URL'\n"
+    feeders += "query = \"select 'F' as feeder_id, 200 as customers\"\n"
+    outputs = site.configure(SOURCE + feeders).command("run").text
+    assert site.index("[customer_minutes, customers_served]") == [7 * 90.5, 200]
+    assert not site.run().published
+
+    db.execute("update outages set customers = 8, changed = '2023-04-07' where customers = 2")
+    outputs += site.command("run").text
+    assert site.index("customer_interruptions") == 1 + 8 + 4
+    assert site.column("select rows_read from deliveries") == [4, 3]
+
+    monkeypatch.delenv("OMS_URL")
+    before = site.contents()
+    site.run(rebuild=True)
+    assert site.contents() == before
+    stored = [path.read_bytes() for path in site.root.rglob("*") if path.is_file()]
+    assert not any(secret.encode() in content for secret in (PASSWORD, "127.0.0.1") for content in stored)
+    assert PASSWORD not in outputs
+    entry = json.loads((site.site.ledger / "ledger.json").read_text())["deliveries"][0]
+    assert entry["name"] == "oms/fetch-000001.parquet"
+
+
+@pytest.mark.parametrize("kind", [None, "date"])
+def test_a_night_fetches_the_tickets_that_changed(site, db, kind):
+    create(db, (1, 1, "2023-04-04"), (1, 2, "2023-04-04"), (2, 4, "2023-04-06"), (3, 8, "2023-04-02"), changed=kind)
+    assert fetched(site.configure(SOURCE)) == [1, 2, 4, 8]
+    assert fetched(site) == []
+    # A row arrives late with the watermark's own stamp, and another has none.
+    insert(db, (4, 16, "2023-04-06"), (5, 32, None))
+    assert fetched(site) == [4, 16, 32]
+    db.execute("update outages set changed = '2023-04-07' where customers = 2")
+    assert fetched(site) == [1, 2, 4, 16, 32]
+
+
+@only("sqlite")
+def test_sqlite_compares_times_and_not_their_text(site, db):
+    create(db, (1, 1, "2023-04-06T09:00:00"), (2, 2, "2023-04-05 08:00"))
+    fetched(site.configure(SOURCE))
+    insert(db, (3, 4, "2023-04-06 10:00"), (4, 8, "2023-04-05T23:00:00-11:00"), (5, 16, "7 April"))
+    assert fetched(site) == [1, 4, 8, 16]
+
+
+@pytest.mark.parametrize(("db", "kind"), [("postgres", "timestamptz"), ("mariadb", "timestamp null")], indirect=["db"])
+def test_a_watermark_with_a_zone_is_an_instant(site, db, kind):
+    create(db, (1, 1, "2023-04-06 09:00"), (2, 2, "2023-04-06 08:00"), changed=kind)
+    fetched(site.configure(SOURCE + "watermark_overlap = 30"))
+    insert(db, (3, 4, "2023-04-06 08:31"), (4, 8, "2023-04-06 08:29"))
+    assert fetched(site) == [1, 4]
+
+
+def test_a_watermark_in_the_future_hides_nothing(unpublished, db):
+    site = unpublished.configure(SOURCE)
+    create(db, (1, 1, NEXT_YEAR), (2, 2, "2023-04-05"))
+    assert fetched(site) == [1, 2]
+    insert(db, (3, 4, "2023-04-06"))
+    assert customers_after_a_night(site) == 7
+    assert site.findings("watermark_in_future") == [
+        f"oms/fetch-000002.parquet has 1 row(s) whose changed is in the future, such as {NEXT_YEAR}."
+    ]
+    db.execute("update outages set changed = '2023-04-04', customers = 8 where ticket = 1")
+    assert customers_after_a_night(site) == 14
+    assert site.findings("watermark_in_future") == []
+
+
+@pytest.mark.parametrize("kind", ["bigint", "numeric(12)"])
+def test_a_number_that_is_far_too_high_hides_nothing(site, db, kind):
+    create(db, (1, 1, 9), (2, 2, 10), (3, 4, 11000), changed=kind)
+    fetched(site.configure(SOURCE))
+    insert(db, (4, 8, 12))
+    assert fetched(site) == [2, 4, 8]
+
+
+def test_a_numeric_identifier_is_the_one_in_the_files(unpublished, db):
+    create(db, (71, 1, "2023-04-04"), ticket="numeric(10)")
+    query = "select ticket, ticket as customer_id, start, duration_minutes, changed from outages"
+    site = unpublished.configure(SOURCE.replace("select * from outages", query))
+    site.datasets(customers="customer_id,feeder_id\n71,F\n72,G\n").run()
+    assert site.rows("select event_id, customer_id, duration_minutes from interruptions") == [("71", "71", 90.5)]
+    assert site.index("customer_minutes", "F") == 90.5
+
+
+def test_a_full_fetch_removes_what_was_deleted(unpublished, db, monkeypatch):
+    site = unpublished.configure(WEEKLY)
+    create(db, (1, 1, "2023-04-04"), (1, 2, "2023-04-05"), (2, 4, "2023-04-04"), (3, 8, "2023-04-06"))
+    db.execute("update outages set start = '2023-01-05 10:00:00' where ticket = 2")
+    fetched(site)
+    # The ticket that started first, and the newest row of another.
+    db.execute("delete from outages where customers in (2, 4)")
+    days_later(monkeypatch, 6)
+    assert fetched(site) == []
+    days_later(monkeypatch, 7)
+    assert customers_after_a_night(site) == 1 + 8
+    assert site.findings("events_deleted")[0].endswith("1 event(s) of its period, which were deleted: 2.")
+    insert(db, (2, 16, "2023-04-07"))
+    assert fetched(site) == [8, 16]
+    assert customers_after_a_night(site) == 1 + 8 + 16
+
+
+@only("sqlite")
+def test_a_full_fetch_leaves_the_tickets_of_other_sources(site, db, monkeypatch):
+    site.configure(WEEKLY + "[sources.old]\ndataset = 'interruptions'\nsame_events_as = 'oms'")
+    site.deliver("old.csv", "event_id,start,duration_minutes,customers\n9,2023-04-03 10:00,60,4\n")
+    create(db, (1, 1, "2023-04-04"))
+    assert customers_after_a_night(site) == 5
+    db.execute("delete from outages")
+    days_later(monkeypatch, 7)
+    assert customers_after_a_night(site) == 4
+
+
+@only("sqlite")
+def test_a_full_fetch_that_would_delete_much_is_refused(unpublished, db, monkeypatch):
+    create(db, *((ticket, 1, "2023-04-04") for ticket in range(12)))
+    fetched(unpublished.configure(WEEKLY))
+    db.execute("delete from outages where ticket > 0")
+    days_later(monkeypatch, 7)
+    with pytest.raises(InputError, match=r"would delete 11 of the 12 earlier events.*remove full_fetch_days"):
+        unpublished.run()
+
+
+@only("sqlite")
+def test_a_full_fetch_is_refused_where_it_could_remove_nothing(site, db):
+    with pytest.raises(InputError, match="would remove no billing"):
+        fetched(site.configure(WEEKLY.replace("interruptions", "billing").replace("columns =", "# ")))
+
+
+def fetch_as_the_first_release_did(site, url):
+    with site.site.locked():
+        site.site.scratch.mkdir(parents=True, exist_ok=True)
+        ledger, draft = Ledger.open(site.site), site.site.scratch / "draft"
+        pl.DataFrame(connectorx.read_sql(url, "select * from outages", return_type="arrow")).write_parquet(draft)
+        ledger.copies.staged[sha256(draft)] = draft
+        query = digest(["select * from outages", "Changed"])
+        ledger.append(Seen("interruptions", "oms/fetch-000001.parquet", sha256(draft), 0, "oms", query).entry(0, now()))
+        ledger.commit()
+
+
+def test_an_old_ledger_gets_the_rows_that_it_missed_and_none_twice(unpublished, db):
+    # A row with no ticket is known by its text, so it would count twice if it now arrived in another form.
+    create(db, ("null", 1, "2023-04-04 10:00:00"), (2, 2, f"{NEXT_YEAR} 10:00:00"))
+    fetch_as_the_first_release_did(unpublished.configure(SOURCE), db.url)
+    insert(db, (3, 4, "2023-04-01 10:00:00"))
+    assert customers_after_a_night(unpublished) == 7
