@@ -41,7 +41,7 @@ def _refuse_unfit_workers(client: Any, site: Site) -> None:
 @contextmanager
 def _client(cluster: Cluster) -> Iterator[Any]:
     if not find_spec("prefect_dask"):
-        raise InputError("[cluster] needs the extra cluster: pip install 'gridledger[cluster]'")
+        raise InputError("[cluster] needs the extra cluster: pip install '.[cluster]'")
     from distributed import Client
 
     # Dask would log a traceback for each connection that it loses. Our own message says what to do.

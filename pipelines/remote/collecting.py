@@ -131,7 +131,7 @@ def collect(
             collector = _Collector(settings, source, place, Fetched(folder, ledger.copies, checksums))
             seen = collector.collect()
             files += [(place.label(file.name), file) for file in seen]
-            findings += collector.findings + ([] if seen else _emptiness(ledger, source, place))
+            findings += collector.findings + ([] if seen or collector.findings else _emptiness(ledger, source, place))
     for folder in set(state.glob("*")) - folders:
         shutil.rmtree(folder, ignore_errors=True)
     return _as_one_folder(files) if folders else in_inbox, findings

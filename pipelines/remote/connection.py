@@ -56,7 +56,7 @@ def _store(place: Place) -> Store:
     if place.folder:
         return Folder(place.folder)
     if not all(map(find_spec, _LIBRARIES[place.scheme or ""])):
-        raise InputError("This needs the extra remote: pip install 'gridledger[remote]'")
+        raise InputError("This needs the remote extra: pip install '.[remote]'.")
     if place.scheme == "sftp":
         from pipelines.remote.sftp import Sftp
 

@@ -59,7 +59,8 @@ def serving(kind, home):
         (home / "authorized").write_text(write_key(home / "user", passphrase=SECRET) + "\n")
         options = ["--user", USER, "--pass", SECRET, "--authorized-keys", home / "authorized"]
         options += ["--key", home / "host", "--key", home / "second"]
-    options += ["--addr", "127.0.0.1:0", "--dir-cache-time", "0s", "--config", os.devnull, "--cache-dir", home]
+    # With a cache time of zero, rclone's timers take every core.
+    options += ["--addr", "127.0.0.1:0", "--dir-cache-time", "1ms", "--config", os.devnull, "--cache-dir", home]
     with (home / "log").open("w") as log:
         process = subprocess.Popen([_rclone(), "serve", kind, home / "files", *options], stdout=log, stderr=log)
 

@@ -208,6 +208,6 @@ def test_what_the_inbox_would_leave_is_left_each_night(site, fetches):
     (drop / "photo.jpg").write_text("")
     (drop / "loop").symlink_to(drop)
     for _ in range(2):
-        found = sorted(left(collect(site.configure(NEAR))))[:-1]
+        found = sorted(left(collect(site.configure(NEAR))))
         assert found == [("file_not_understood", name) for name in ("loop", "manifest.xml", "photo.jpg")]
     assert fetches == ["manifest.xml"]

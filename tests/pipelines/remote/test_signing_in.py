@@ -61,7 +61,7 @@ def test_a_server_that_is_down_is_a_passing_fault(far):
 def test_a_missing_extra_says_how_to_install_it(far, monkeypatch):
     for library in ("paramiko", "s3fs"):
         monkeypatch.setitem(sys.modules, library, None)
-    with pytest.raises(InputError, match=r"\[sources.oms\] .* pip install 'gridledger\[remote\]'"):
+    with pytest.raises(InputError, match=r"\[sources.oms\] .* pip install '.\[remote\]'"):
         look(far.url)
 
 
