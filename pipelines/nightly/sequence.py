@@ -97,7 +97,8 @@ def run(
         # A crash may have left a whole release that was never linked.
         published = release.folder != site.latest_folder
         step("Link and prune", steps.finish, night, collected.ledger, release)
-        notices += watch.succeeded(release)
         record.update(result="published" if published else "nothing new", notices=notices)
+        watch.release = release
         notices += _copy(night, release, step)
+        notices += watch.succeeded(release)
     return Outcome(release, published, notices)

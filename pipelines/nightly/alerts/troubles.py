@@ -20,6 +20,11 @@ def of_failure(message: str) -> Troubles:
     return {key: (f"The run failed. {message}", "The run succeeded again.")}
 
 
+def of_failed_copy(message: str) -> Troubles:
+    """The message names another release each night, but the trouble is the same."""
+    return {"copy": (message, "The copy of the releases is complete again.")}
+
+
 def _limits_at_risk(release: Release) -> Troubles:
     """Customers are too many to name, so they are one trouble for each limit and period."""
     subject = pl.when(pl.col("level") != "customer").then("subject_id")

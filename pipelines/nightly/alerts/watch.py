@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pipelines.nightly.alerts.sending import recipients
-from pipelines.nightly.alerts.troubles import FAILED, Troubles, of_failure, of_release
+from pipelines.nightly.alerts.troubles import FAILED, Troubles, of_failed_copy, of_failure, of_release
 from pipelines.nightly.run_record import KILLED, hanging, last_run
 from pipelines.report.console import plain, show
 from schemas.errors import InputError
@@ -33,9 +33,11 @@ def _message(site: Site, before: Troubles, now: Troubles) -> tuple[str, bool] | 
     return plain("\n".join([*shown[:_LINES_SENT], *more, f"Site: {site.root}"])), bool(new)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Watch:
     site: Site
+    # Once there is one, only its copy can still fail.
+    release: Release | None = None
 
     def _settings(self, state: dict[str, Any]) -> tuple[str | None, str]:
         """The variable and the utility's name. Broken settings are a trouble to tell, so this takes what it can."""
@@ -74,9 +76,11 @@ class Watch:
         return [f"An alert was not sent. {fault}" for fault in faults]
 
     def failed(self, message: str) -> None:
-        """A run that failed says nothing about the other troubles, so they stay as they were."""
+        """A run that made no release says nothing about the other troubles, so they stay as they were."""
 
         def with_failure(before: Troubles) -> Troubles:
+            if self.release:
+                return of_release(self.release, self.site.settings()) | of_failed_copy(message)
             return {key: texts for key, texts in before.items() if not key.startswith(FAILED)} | of_failure(message)
 
         show(*self.tell(with_failure), error=True)

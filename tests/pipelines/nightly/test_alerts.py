@@ -70,8 +70,8 @@ def test_a_failure_is_told_once_with_its_file_and_so_is_the_recovery(site, liste
 
 def test_a_limit_at_risk_and_a_silent_feed(site, listener, monkeypatch):
     today = site.site.settings().today()
-    pack = 'name = "own"\ntitle = "Own"\nchecked_against = "Nothing."\nperiod = "year"\n[[limits]]\nlevel = "system"\nsaifi = 1\n'
-    (site.root / "own.toml").write_text(pack)
+    pack = 'name = "own"\ntitle = "Own"\nchecked_against = "Nothing."\nperiod = "year"\n'
+    (site.root / "own.toml").write_text(pack + '[[limits]]\nlevel = "system"\nsaifi = 1\n')
     site.configure(
         ALERTS + '[[regulation]]\npack = "own.toml"', utility="customers_served = 100", quality="silent_days = 1"
     )
@@ -119,6 +119,26 @@ def test_the_next_run_tells_of_one_that_was_killed_or_hangs(site, listener, monk
     site.run()
     killed, recovered = listener.heard()
     assert ("It was killed" in killed, "succeeded again" in recovered) == (True, True)
+
+
+def test_a_failed_collection_and_a_failed_copy_are_each_told_once(site, listener):
+    source = '[sources.oms]\ndataset = "interruptions"\ncollect_from = "drop"\n'
+    site.configure(f'{ALERTS}{source}[publish]\ncopy_to = "copies"')
+    assert [site.command("run").status for _ in range(2)] == [2, 2]
+    (told,) = listener.heard()
+    assert "[sources.oms] drop does not exist. Check the address." in told
+
+    (site.root / "drop").mkdir()
+    (site.root / "copies").write_text("A file is in the way.")
+    for name in ("a", "b"):
+        (site.root / f"drop/{name}.csv").write_text(LOG.replace("E,", f"{name},"))
+        assert site.command("run").status == 3
+    (told,) = listener.heard()
+    assert "is published in the site, but its copy is not complete" in told
+
+    (site.root / "copies").unlink()
+    site.run()
+    assert listener.heard()[0].startswith("gridledger, Test: recovered\nThe copy of the releases is complete again.")
 
 
 def test_a_trial_message(site, listener, monkeypatch):
