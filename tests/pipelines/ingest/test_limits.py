@@ -53,6 +53,19 @@ def test_a_bomb_and_a_huge_file_are_refused_under_a_memory_cap(site):
         os.truncate(bomb, limits.FILE_BYTES + 1)
 
 
+@pytest.mark.parametrize("name", ["a.json", "a.html", "a.xlsx"])
+def test_a_file_that_cannot_be_cut_is_refused_if_it_would_pass_the_memory_limit(site, name):
+    size = 12_000_000
+    contents = {
+        "a.json": lambda: "[" + '{"start": 1},\n' * (size // 14) + "{}]",
+        "a.html": lambda: "<html><table><tr><td>start<td>end" + "<tr><td>1" * (size // 9),
+        "a.xlsx": lambda: zipped(**{"[Content_Types].xml": b"", "xl/worksheets/sheet1.xml": bytes(4 * size)}),
+    }
+    site.configure('[resources]\nmemory_limit = "512MB"').deliver(name, contents[name]())
+    with pytest.raises(InputError, match=rf"{name}: needs about 0\.\d GB .* memory_limit = '512MB'"):
+        site.run()
+
+
 def mutated(content, rng):
     data = bytearray(content.encode() if isinstance(content, str) else content)
     pieces = [
