@@ -95,7 +95,7 @@ class RawTable:
     usual_width: int | None = None
     # Its numbers are written for people, so a count has no decimals.
     is_for_display: bool = False
-    # The sheets, tables or lists that have some of the columns too, and were not read.
+    # The sheets, tables or lists that have most of the columns too, and were not read.
     passed_over: tuple[str, ...] = ()
     # Columns that are known to be plain.
     plain: frozenset[str] = frozenset()

@@ -14,6 +14,8 @@ from schemas import limits
 from schemas.errors import InputError
 
 _NAMES_SHOWN = 20
+# A part with fewer of the columns than this is a summary, or a list of something else.
+_RIVAL_SHARE = 2 / 3
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,8 @@ class Choice:
             except InputError as error:
                 raise type(error)(f"{self.noun} {name}, {error}") from None
             tables.append(replace(table, rows=table.rows.with_columns(pl.lit(name).alias(SHEET))))
-        others = tuple(name for name, fit in fits.items() if name not in chosen and fit.score > 1)
+        enough = max(2, _RIVAL_SHARE * max(fits[name].score for name in chosen))
+        others = tuple(name for name, fit in fits.items() if name not in chosen and fit.score >= enough)
         return replace(stack(tables), passed_over=others)
 
     def read_grids(self, sheets: Mapping[str, Sheet], format: str) -> RawTable:

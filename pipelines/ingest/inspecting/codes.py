@@ -6,7 +6,7 @@ import polars as pl
 
 from pipelines.ingest.cells.text import read_codes
 from pipelines.ingest.inspecting.profiles import Profile
-from pipelines.ingest.inspecting.vocabulary import our_value
+from pipelines.ingest.inspecting.vocabulary import abbreviated_value, our_value
 from schemas.columns import Column
 from schemas.text import fold
 
@@ -21,6 +21,8 @@ class Values:
     unknown: list[str] = field(default_factory=list)
     # Some of its values are ours, or mean one of ours.
     is_recognised: bool = False
+    # Their values whose mapping is a guess.
+    guessed: list[str] = field(default_factory=list)
 
 
 def _answers(profile: Profile) -> dict[str, str]:
@@ -39,10 +41,16 @@ def proposed_values(profile: Profile, column: Column) -> Values:
     ours = {theirs: answers.get(theirs) or our_value(theirs, column.values) for theirs in profile.codes}
     if column.name == "kind":
         ours |= {theirs: "forced" for theirs in ours if fold(theirs) in ("fault", "falla", "falha")}
+    is_recognised = any(ours.values())
+    # An outage is not worth losing over its weather. Any other code can change what counts, so a person decides it.
+    fallback = column.values[0] if column.name == "weather" else None
+    guesses = {theirs: abbreviated_value(theirs, column.values) or fallback for theirs in ours if not ours[theirs]}
+    ours |= guesses
     return Values(
         {theirs: value for theirs, value in ours.items() if value and fold(theirs) != fold(value)},
         [theirs for theirs, value in ours.items() if value is None],
-        any(ours.values()),
+        is_recognised,
+        [theirs for theirs, value in guesses.items() if value],
     )
 
 

@@ -19,6 +19,7 @@ from pipelines.ingest.inspecting.profiles import profiles_of
 from pipelines.ingest.inspecting.proposal import Proposal, propose
 from pipelines.ingest.inspecting.styles import propose_styles
 from pipelines.ingest.inspecting.writing import add_block
+from pipelines.ingest.names import has_known_suffix
 from pipelines.ingest.parsing import naming
 from pipelines.ingest.rows import Judged, judge
 from pipelines.ingest.sources import sources_for
@@ -85,7 +86,8 @@ class _Inspection:
         matches = max((match_columns(table, profiles, DATASETS[name]) for name in datasets), key=lambda one: one.merit)
         is_alone = not any(source.dataset == matches.dataset.name for source in self.settings.sources.values())
         # Next night's export has another date in its name.
-        options = {"files": f"*{path.suffix}" if is_alone else re.sub(r"\d+", "*", path.name.replace("[", "[[]"))}
+        ending = "".join(path.suffixes[-2:]) if has_known_suffix(path.stem) else path.suffix
+        options = {"files": f"*{ending}" if is_alone else re.sub(r"\d+", "*", path.name.replace("[", "[[]"))}
         if sheets := table.rows[SHEET].drop_nulls().unique().to_list():
             options["sheet"] = re.sub(r"\d[\d_\-. ]*", "*", sheets[0].replace("[", "[[]"))
         proposal = propose(matches, profiles, options)

@@ -124,6 +124,9 @@ def match_columns(table: RawTable, profiles: list[Profile], dataset: Dataset) ->
     matches = Matches(dataset)
     _take(matches, profiles, [column for column in dataset.columns if column.name not in _MOMENTS])
     if dataset is INTERRUPTIONS:
+        # A row that counts its customers seldom names one, so a doubtful name is some other column.
+        if "customers" in matches.headers and "customer_id" in matches.unsure:
+            del matches.headers["customer_id"]
         free = [profile for profile in profiles if matches.is_free(profile.header)]
         has_duration = "duration_minutes" in matches.headers
         for name, choice in starts_and_ends.start_and_end(table, free, has_duration=has_duration).items():

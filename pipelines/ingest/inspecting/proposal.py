@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import polars as pl
+
 from pipelines.commands.scaffold import toml_text
 from pipelines.ingest.inspecting.codes import planned_among, proposed_values
 from pipelines.ingest.inspecting.matching import Matches
@@ -10,7 +12,7 @@ from pipelines.ingest.inspecting.profiles import Profile
 from pipelines.ingest.inspecting.vocabulary import likeness, unit_in
 from pipelines.ingest.rows import Judged
 from schemas.columns import UNITS, Column
-from schemas.datasets import INTERRUPTIONS
+from schemas.datasets import FEEDERS, INTERRUPTIONS
 from schemas.text import fold
 
 
@@ -87,6 +89,8 @@ def _propose_values(proposal: Proposal, column: Column, profile: Profile) -> Non
             f"Give each ? under values.{column.name} one of: {', '.join(column.values)}. "
             "Until then its rows are rejected."
         )
+    if values.guessed:
+        proposal.questions.append(f"Unsure: check {', '.join(values.guessed)} under values.{column.name}.")
     if values.mapping or values.unknown:
         proposal.values[column.name], proposal.open_values[column.name] = values.mapping, values.unknown
 
@@ -99,6 +103,20 @@ def _propose_kind(proposal: Proposal, matches: Matches, profiles: dict[str, Prof
             proposal.columns["kind"], proposal.values["kind"] = [profile.header], mapping
             proposal.unsure.add("kind")
             return
+
+
+def _qualify_feeders(proposal: Proposal, profiles: dict[str, Profile]) -> None:
+    """Where each substation numbers its own feeders, the number alone would make one feeder of many."""
+    if not (headers := proposal.columns.get("feeder_id")):
+        return
+    for header, profile in profiles.items():
+        if header not in headers and likeness(header, FEEDERS.column("substation")):
+            pairs = pl.DataFrame({"feeder": profiles[headers[0]].cells, "substation": profile.cells})
+            if pairs.drop_nulls().unique()["feeder"].is_duplicated().any():
+                proposal.columns["feeder_id"] = [header, *headers]
+                proposal.unsure.add("feeder_id")
+                proposal.questions.append(f"One {headers[0]} is in several substations, so their names are joined.")
+                return
 
 
 def _ask_about_outages(proposal: Proposal, matches: Matches, profiles: dict[str, Profile]) -> None:
@@ -132,6 +150,7 @@ def propose(matches: Matches, profiles: list[Profile], settings: dict[str, Any])
         if column.kind == "code":
             _propose_values(proposal, column, profile)
     if dataset is INTERRUPTIONS:
+        _qualify_feeders(proposal, by_header)
         _ask_about_outages(proposal, matches, by_header)
         if "kind" not in matches.headers:
             _propose_kind(proposal, matches, by_header)

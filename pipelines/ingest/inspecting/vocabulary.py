@@ -87,6 +87,15 @@ def unit_in(header: str, column: Column) -> str | None:
     return next((unit for unit in UNITS[column.measure] if unit in words), None) if column.measure else None
 
 
+def abbreviated_value(theirs: str, allowed: tuple[str, ...]) -> str | None:
+    """The only one that has a word which begins so, as BLIZ begins blizzard."""
+    start = fold(theirs)
+    found = {
+        ours for ours in allowed for word in [ours, *_FILE["values"].get(ours, [])] if fold(word).startswith(start)
+    }
+    return found.pop() if len(found) == 1 and len(start) > 3 else None
+
+
 def our_value(theirs: str, allowed: tuple[str, ...]) -> str | None:
     """The one whose longest phrase their value has: "Not planned" is forced."""
     words = ideas(theirs)

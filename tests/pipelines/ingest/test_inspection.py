@@ -1,6 +1,9 @@
+import gzip
+import io
 import tomllib
 
 import pytest
+import xlsxwriter
 
 from tests.support import lines
 
@@ -68,6 +71,11 @@ EXPORTS = {
         ("End Date", "16/05/2023", "end"), ("Close Hr", "09:30", "end"), ("# of Customers", "40 10", "customers"),
         ("Planned?", "N Y", "kind"), ("Date Reported", "16/05/2023", None),
     ],
+    "a regulator's schedule": [
+        ("start_datetime", OFF, "start"), ("end_datetime", ON, "end"), ("number_of_icps", "40 10", "customers"),
+        ("icp_interruption_minutes", "3600 900", "customer_minutes"), ("Critical_Customer", "3 0", None),
+        ("planned_or_unplanned", "Planned Unplanned", "kind"), ("DscAlimentadorSubestacao", "A B", "feeder_id"),
+    ],
     "words that say nothing": [("T2", ON, "end"), ("T1", OFF, "start"), ("ICPs", "40 10", "customers")],
 }  # fmt: skip
 
@@ -109,6 +117,31 @@ def test_coded_values_and_the_totals_of_stages(site):
     assert proposed(site, f"start,end,customers,Unplanned\n{OFF},{ON},1,Yes\n")[0]["values"] == {
         "kind": {"Yes": "forced"}
     }
+
+
+def test_short_codes_of_weather_are_guessed_and_lose_no_outage(site):
+    rows = [[OFF, ON, 1, code] for code in ("NORM", "BLIZ", "THUN", "OTHR")]
+    content = gzip.compress(lines(["start", "end", "customers", "Weather"], *rows).encode())
+    block, told = proposed(site, content, "interruptions/2023.05.csv.gz")
+    assert block["values"]["weather"] == {"NORM": "normal", "BLIZ": "adverse", "THUN": "adverse", "OTHR": "normal"}
+    assert ("Unsure: check BLIZ, OTHR, THUN" in told, "0 rejected" in told, block["files"]) == (True, True, "*.csv.gz")
+
+
+@pytest.mark.parametrize(("second", "expected"), [("C1", ["Substation", "Feeder"]), ("C2", "Feeder")])
+def test_feeders_that_share_a_name_are_told_apart_by_their_substations(site, second, expected):
+    rows = [[OFF, ON, 1, "North", "C1"], [OFF, ON, 1, "South", second]]
+    block, _ = proposed(site, lines(["start", "end", "customers", "Substation", "Feeder"], *rows))
+    assert block["columns"]["feeder_id"] == expected
+
+
+def test_only_a_sheet_with_most_of_the_columns_may_hold_records_too(site):
+    head, row = ["Ticket", "Feeder", "Start", "End", "Customers"], ["A", "F", OFF, ON, 5]
+    with xlsxwriter.Workbook(content := io.BytesIO()) as book:
+        for name, rows in {"Year": [head, row, row], "May": [head, row], "Sums": [head[1::3], ["F", 5]]}.items():
+            sheet = book.add_worksheet(name)
+            for number, cells in enumerate(rows):
+                sheet.write_row(number, 0, cells)
+    assert "Unsure: May may hold records too" in proposed(site, content.getvalue(), "interruptions/a.xlsx")[1]
 
 
 def test_write_adds_a_block_once_and_never_one_that_cannot_read_the_file(site):
