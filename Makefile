@@ -13,7 +13,7 @@ demo: .venv/installed
 # and so does giving memory back to the system after each statement.
 SMALL_TABLES := POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1 MALLOC_TRIM_THRESHOLD_=100000000 MALLOC_TOP_PAD_=16000000
 test: .venv/installed-dev
-	$(SMALL_TABLES) $(BIN)/pytest -n 3 --dist loadgroup
+	$(SMALL_TABLES) $(BIN)/pytest -n 3 --dist loadgroup -rfEs
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -31,14 +31,17 @@ bench-studies: .venv/installed-dev
 docs: .venv/installed
 	$(BIN)/python -m schemas.dictionary > docs/data-dictionary.md
 
-# Needs uv. The flags keep download addresses out of the files.
-COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-emit-index-url --no-annotate
-pins:
+# The flags keep download addresses out of the files.
+COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-emit-index-url --no-annotate
+pins: $(BIN)/uv
 	$(COMPILE) -o requirements.txt
 	$(COMPILE) --extra dev -c requirements.txt -o requirements-dev.txt
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
+
+$(BIN)/uv: | $(BIN)/python
+	$(PIP) uv==0.13.15
 
 .venv/installed: requirements.txt pyproject.toml | $(BIN)/python
 	$(PIP) -r requirements.txt
