@@ -4,6 +4,7 @@ import re
 import shlex
 import tomllib
 
+import apprise
 import polars as pl
 import pytest
 
@@ -51,10 +52,17 @@ def test_every_command_and_program_runs_on_the_demo(demo, page, tmp_path, monkey
         assert capsys.readouterr().out
 
 
-def test_the_example_sources_are_valid():
-    examples = [tomllib.loads(block) for block in blocks(ROOT / "docs/inputs.md", "toml")]
-    settings = [Settings.model_validate({"utility": {"name": "x", "timezone": "UTC"}} | one) for one in examples]
-    assert [list(one.sources) for one in settings] == [["report"], ["live"]]
+@pytest.mark.parametrize(
+    ("page", "sources"), [("inputs", ["report"]), ("databases", ["live"]), ("remote-files", ["oms"]), ("operator", [])]
+)
+def test_the_example_settings_are_valid(page, sources):
+    examples = tomllib.loads("".join(blocks(ROOT / f"docs/{page}.md", "toml")))
+    assert list(Settings.model_validate({"utility": {"name": "x", "timezone": "UTC"}} | examples).sources) == sources
+
+
+def test_the_example_urls_of_alerts_are_those_of_a_service():
+    urls = re.findall(r"\| `(\w+://.*)` \|", (ROOT / "docs/operator.md").read_text("utf-8"))
+    assert [bool(apprise.Apprise.instantiate(url.replace("TOKEN_", "TOKEN"))) for url in urls] == [True] * 4
 
 
 EXPORTS = re.findall(
@@ -98,13 +106,14 @@ def test_the_example_works_are_accepted(demo):
 
 def test_getting_started_gives_the_figures_that_it_promises(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    init, inspect, run, indices, findings = commands(FIRST_STEPS)
+    init, inspect, write, run, indices, findings = commands(FIRST_STEPS)
     assert command(*init).status == 0
     site = Workspace(tmp_path / "my-site")
     site.deliver("outages.csv", blocks(FIRST_STEPS, "csv")[0])
-    proposed = command(*inspect).out
+    assert blocks(FIRST_STEPS, "text")[0] in command(*inspect).out
     settings = site.site.settings_file.read_text().replace("# customers_served", "customers_served")
-    site.site.settings_file.write_text(settings + proposed[proposed.index("[sources.") :])
+    site.site.settings_file.write_text(settings)
+    assert command(*write).status == 0
     assert command(*run).status == 0
     assert command(*indices).out.split()[-2:] == ["0.75", "52.5"]
     assert "no billing dataset" in command(*findings).out
