@@ -1,7 +1,6 @@
 """The ledger's copies of the files. Each is compressed with zstd, and named by the checksum of the file as it came."""
 
 import hashlib
-import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -37,10 +36,12 @@ def _checksum_of_content(path: Path) -> str:
     return checksum.hexdigest()
 
 
-def _frame(descriptor: int, start: int) -> Any:
+def _frame(plain: Path, start: int) -> Any:
     import pyarrow as pa
 
-    return pa.compress(os.pread(descriptor, _CHUNK_BYTES, start), "zstd")
+    with plain.open("rb") as file:
+        file.seek(start)
+        return pa.compress(file.read(_CHUNK_BYTES), "zstd")
 
 
 def unpacked(copy: Path, scratch: Path) -> Path:
@@ -73,13 +74,13 @@ class Copies:
 
     def _compress(self, sha256: str, at_once: int) -> None:
         """The plain copy goes last, so that a kill at any moment leaves a whole copy."""
-        draft = self.scratch / f"{sha256}{_PACKED}"
-        with self.path(sha256).open("rb") as plain, writing(draft) as file, ThreadPoolExecutor(at_once) as pool:
+        plain, draft = self.path(sha256), self.scratch / f"{sha256}{_PACKED}"
+        with writing(draft) as file, ThreadPoolExecutor(at_once) as pool:
             # A zstd file may be several frames in a row, so its pieces can be compressed side by side.
-            starts = range(0, max(1, os.fstat(plain.fileno()).st_size), _CHUNK_BYTES)
+            starts = range(0, max(1, plain.stat().st_size), _CHUNK_BYTES)
             for first in range(0, len(starts), _PIECES_AT_ONCE):
                 pieces = starts[first : first + _PIECES_AT_ONCE]
-                file.writelines(pool.map(partial(_frame, plain.fileno()), pieces))
+                file.writelines(pool.map(partial(_frame, plain), pieces))
         make_read_only(draft)
         move_into_place(draft, self.folder / draft.name)
         (self.folder / sha256).unlink(missing_ok=True)
