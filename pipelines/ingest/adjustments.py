@@ -7,6 +7,7 @@ from pipelines.ingest.formats.raw import ROW, cell, named_table
 from schemas.columns import Column
 from schemas.contracts import fault_in
 from schemas.datasets import INTERRUPTIONS
+from schemas.errors import InputError
 from schemas.settings import Source
 
 
@@ -20,7 +21,10 @@ def _as_text(column: Column) -> pl.Expr:
 def _read(rows: pl.DataFrame, column: Column, source: Source, zone: str) -> pl.DataFrame:
     table = named_table([column.name], rows.select("place", ROW, pl.col("value").alias(cell(0))), "text")
     conventions = {"date_order": source.date_order, "decimal": source.decimal or ".", "timezone": source.timezone}
-    values = read_values(table, Source.model_validate({"dataset": INTERRUPTIONS.name} | conventions), zone)
+    try:
+        values = read_values(table, Source.model_validate({"dataset": INTERRUPTIONS.name} | conventions), zone)
+    except InputError as error:
+        raise InputError(str(error).replace(f"column {column.name}:", "column value:", 1)) from None
     unreadable, reason = values.unreadable(column)
     return values.typed.select(
         table.rows["place"],

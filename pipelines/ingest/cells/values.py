@@ -29,8 +29,8 @@ _UNIT_SPELLINGS = {"minutes": "minut[eo]s|mins?", "hours": "hours|horas|hrs?|h",
 _UNREADABLE = {
     "id": "was rounded by a spreadsheet; export the column as text",
     "flag": "is not true or false; correct it, or map it under [sources.NAME.values.{name}]",
-    "count": 'is not a number with decimal = "{decimal}"; correct it or leave it blank',
-    "number": 'is not a number with decimal = "{decimal}"; correct it or leave it blank',
+    "count": 'is not a number with decimal = "{decimal}"; correct it{or_blank}',
+    "number": 'is not a number with decimal = "{decimal}"; correct it{or_blank}',
     "date": "is not a date; write it as 2023-04-30, or check date_order",
     "instant": "is not a date and time; write it as 2023-04-30 14:00, or check date_order",
 }
@@ -48,7 +48,8 @@ class Values:
 
     def unreadable(self, column: Column) -> tuple[pl.Series, str]:
         failed = self.text[column.name].is_not_null() & self.typed[column.name].is_null()
-        return failed, _UNREADABLE.get(column.kind, "").format(name=column.name, decimal=self.decided.decimal)
+        reason, or_blank = _UNREADABLE.get(column.kind, ""), "" if column.required else " or leave it blank"
+        return failed, reason.format(name=column.name, decimal=self.decided.decimal, or_blank=or_blank)
 
 
 def locate(table: RawTable, source: Source) -> dict[str, list[str]]:

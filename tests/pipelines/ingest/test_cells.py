@@ -265,3 +265,12 @@ def test_numbers_as_billing_systems_print_them(kwh, amount, expected):
 def test_a_footer_is_not_a_customer(footer):
     rows = read(f"customer_id,voltage\nA,LV\nB\n{footer}\n", dataset="customers").rows
     assert rows["status"].to_list() == ["valid", "valid", "rejected"]
+
+
+def test_a_message_names_the_cell_and_a_remedy_that_works():
+    with pytest.raises(InputError, match=r"row 2, column value: '03/05/2023' may be"):
+        read("event_id,field,value,reason,author\nA,end,03/05/2023 10:00,Late,Ana\n", dataset="adjustments")
+    kwh, amount = read("customer_id,period_start,kwh,amount\nA,202301,x,1\nB,202301,1,x\n", dataset="billing").rows[
+        "fault"
+    ]
+    assert (kwh.rpartition("; ")[2], amount.rpartition("; ")[2]) == ("correct it", "correct it or leave it blank")
