@@ -12,8 +12,10 @@ demo: .venv/installed
 # One more process than cores, since some tests only wait. The tests' tables are tiny, so more threads only cost time,
 # and so does giving memory back to the system after each statement.
 SMALL_TABLES := POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1 MALLOC_TRIM_THRESHOLD_=100000000 MALLOC_TOP_PAD_=16000000
+# A small run spends a seventh of its time in malloc. mimalloc, if it is installed, saves most of that.
+QUICK_MALLOC := LD_PRELOAD=$(firstword $(wildcard /usr/lib/*/libmimalloc.so.2))
 test: .venv/installed-dev
-	$(SMALL_TABLES) $(BIN)/pytest -n 3 --dist loadgroup -rfEs
+	$(SMALL_TABLES) $(QUICK_MALLOC) $(BIN)/pytest -n 3 --dist loadgroup -rfEs
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

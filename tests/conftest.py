@@ -21,6 +21,8 @@ from warehouse.release.warehouse_file import comments
 opt_out()
 os.environ["PREFECT_HOME"] = os.path.join(tempfile.gettempdir(), "gridledger-tests-prefect")  # noqa: PTH118
 os.environ.pop("PREFECT_API_URL", None)
+# By default, a run that is due waits up to ten seconds to be noticed.
+os.environ["PREFECT_RUNNER_POLL_FREQUENCY"] = "2"
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -37,6 +39,8 @@ def pytest_collection_finish():
     # What the imports made lives to the end, so the collector need not walk it again and again.
     gc.freeze()
     gc.set_threshold(50_000)
+    # The programs that tests start use the system's own malloc, so their memory is what a user would see.
+    os.environ.pop("LD_PRELOAD", None)
 
 
 @pytest.fixture(autouse=True, scope="session")
