@@ -75,7 +75,7 @@ def _detour(kind: int, form: pl.DataType | None, decimal_mark: str) -> Detour | 
             )
         case FIELD_TYPE.TIME:
             # It may be a duration: over 24 hours, or negative.
-            return Detour(_as_text, lambda text: text.str.replace(r"\.\d+$", ""))
+            return Detour(_as_text, transfer.clocks)
         case FIELD_TYPE.BIT if form != pl.Binary:
             return Detour(lambda column: _as_text(column + 0), lambda text: text.cast(pl.UInt64))
         case FIELD_TYPE.GEOMETRY:

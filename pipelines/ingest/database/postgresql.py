@@ -19,7 +19,7 @@ _SIMPLE = {"bool", "int2", "int4", "int8", "float4", "float8", "text", "varchar"
 _ARRIVE_RIGHT = (
     _SIMPLE
     | {f"{name}[]" for name in (*_SIMPLE, "numeric")}
-    | {"bpchar", "date", "time", "timestamp", "timestamptz", "uuid", "json", "jsonb", "bytea", "inet"}
+    | {"bpchar", "date", "timestamp", "timestamptz", "uuid", "json", "jsonb", "bytea", "inet"}
 )
 # asyncpg would send any other option of the URL to the server, as a setting.
 _OPTIONS = {"host", "port", "dbname", "user", "password", "options", "application_name", "target_session_attrs"}
@@ -68,6 +68,9 @@ def _detour(kind: str, form: pl.DataType | None, decimal_mark: str) -> Detour | 
             lambda column: _as_text(sa.func.round(sa.cast(column, sa.Numeric), transfer.DECIMAL_PLACES)),
             lambda text: transfer.decimals(text, decimal_mark),
         )
+    if kind == "time":
+        # ConnectorX gives 24:00 as 00:00, which is a day early.
+        return Detour(_as_text, transfer.clocks)
     if kind == "interval":
         return Detour(
             lambda column: _as_text(sa.extract("epoch", column)),

@@ -31,6 +31,11 @@ def decimals(text: pl.Series, decimal_mark: str) -> pl.Series:
     return text.str.replace(r"(\.\d*?)0+$", "${1}").str.strip_suffix(".").str.replace(".", decimal_mark, literal=True)
 
 
+def clocks(text: pl.Series) -> pl.Series:
+    """In whole seconds, as a column of times is read."""
+    return text.str.replace(r"\.\d+$", "")
+
+
 def microseconds(text: pl.Series) -> pl.Series:
     """From a count of seconds."""
     return (text.cast(pl.Decimal(38, 6)) * 1_000_000).cast(pl.Int64)

@@ -130,6 +130,23 @@ def test_a_watermark_in_the_future_hides_nothing(unpublished, db):
     assert site.findings("watermark_in_future") == []
 
 
+@only("postgres")
+@pytest.mark.parametrize("kind", ["date", "timestamp", "timestamptz"])
+def test_a_watermark_beyond_the_calendar_hides_nothing(site, db, kind):
+    create(db, (1, 1, "20233-04-04"), (2, 2, "infinity"), (3, 4, "-infinity"), (4, 8, "2023-04-05"), changed=kind)
+    assert fetched(site.configure(SOURCE)) == [1, 2, 4, 8]
+    insert(db, (5, 16, "2023-04-06"))
+    assert fetched(site) == [1, 2, 8, 16]
+
+
+@only("postgres")
+def test_times_beyond_the_calendar_reject_their_rows_and_no_others(unpublished, db):
+    create(db, (1, 1, "20233-04-04"), (2, 2, "infinity"), (3, 4, "2023-04-05"))
+    unpublished.configure(SOURCE).run()
+    assert unpublished.column("select column_name from rejected_rows") == ["updated_at"] * 2
+    assert unpublished.column("select customers from interruptions") == [4]
+
+
 @pytest.mark.parametrize("kind", ["bigint", "numeric(12)"])
 def test_a_number_that_is_far_too_high_hides_nothing(site, db, kind):
     create(db, (1, 1, 9), (2, 2, 10), (3, 4, 11000), changed=kind)

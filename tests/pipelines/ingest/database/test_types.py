@@ -1,7 +1,7 @@
 """Each common column type of each server, with a value and with a blank."""
 
 import io
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 
 import pytest
@@ -38,7 +38,8 @@ POSTGRES = [
     ("timestamp", CLOCK, LOCAL),
     ("timestamp", "'9999-12-31'", datetime(9999, 12, 31)),
     ("timestamptz", CLOCK, INSTANT),
-    ("time", "'10:30'", time(10, 30)),
+    ("time", "'10:30:15.5'", "10:30:15"),
+    ("time", "'24:00'", "24:00:00"),
     ("timetz", "'10:30+02'", "10:30:00+02"),
     ("interval", "'1 day 90 minutes'", timedelta(minutes=1530)),
     ("numeric", "'NaN'", "NaN"),
