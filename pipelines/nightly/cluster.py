@@ -3,14 +3,13 @@
 import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Future, wait
+from concurrent.futures import CancelledError, wait
 from contextlib import contextmanager, suppress
-from contextvars import copy_context
 from importlib.util import find_spec
 from pathlib import Path
-from threading import Thread
 from typing import Any
 
+from pipelines.background import in_background
 from pipelines.nightly.prefect_settings import opt_out
 from schemas.errors import InputError, PassingError
 from schemas.settings import Cluster, Settings
@@ -84,20 +83,6 @@ def _watch(client: Any, cluster: Cluster, is_done: Callable[[], bool]) -> None:
             raise PassingError(f"The Dask scheduler at {cluster.address} has no worker. Start some, and run again.")
 
 
-def _in_background(work: Callable[[], Result]) -> Future[Result]:
-    """On a thread that does not hold the process back from ending."""
-    future: Future[Result] = Future()
-
-    def perform() -> None:
-        try:
-            future.set_result(work())
-        except BaseException as error:
-            future.set_exception(error)
-
-    Thread(target=copy_context().run, args=[perform], daemon=True).start()
-    return future
-
-
 def _gather(client: Any, name: str, tasks: Sequence[Callable[[], Any]]) -> list[Any]:
     return list(client.gather([client.submit(call, task, pure=False) for task in tasks]))
 
@@ -117,7 +102,7 @@ def on_cluster(cluster: Cluster, site: Site, gather: Gather = _gather) -> Worker
                 _refuse_unfit_workers(client, site)
                 return gather(client, name, tasks)
 
-            results = _in_background(work)
+            results = in_background(work)
             _watch(client, cluster, lambda: bool(wait([results], _SECONDS_BETWEEN_LOOKS).done))
             try:
                 return results.result()

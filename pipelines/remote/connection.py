@@ -3,14 +3,14 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
+from concurrent.futures import wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
-from threading import Thread
 from typing import TypeVar
 
+from pipelines.background import in_background
 from pipelines.remote.credentials import Credentials
 from pipelines.remote.folder import Folder
 from pipelines.remote.store import ANSWER_SECONDS, Entry, Store
@@ -66,20 +66,6 @@ def _store(place: Place) -> Store:
     return S3(place.address, place.credentials)
 
 
-def _in_background(work: Callable[[], Answer]) -> Future[Answer]:
-    """The libraries have waits that no option limits. A daemon that is stuck in one cannot hold up the exit."""
-    future: Future[Answer] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(work())
-        except BaseException as error:
-            future.set_exception(error)
-
-    Thread(target=run, daemon=True).start()
-    return future
-
-
 class Connection:
     def __init__(self, place: Place, store: Store, seconds: float) -> None:
         self.place, self._store = place, store
@@ -98,8 +84,9 @@ class Connection:
         return PassingError(f"{label} could not be reached, or broke off: {cause}. Check {check}, then run again.")
 
     def _ask(self, path: str, work: Callable[[], Answer], longer: float = 0) -> Answer:
+        # The libraries have waits that no option limits.
         patience, left = ANSWER_SECONDS + longer, self._deadline - time.monotonic()
-        if left <= 0 or not wait([future := _in_background(work)], min(patience, left)).done:
+        if left <= 0 or not wait([future := in_background(work)], min(patience, left)).done:
             what = (
                 f"was not done within timeout_seconds ({self._seconds:g}). Check the server, or raise that limit"
                 if left < patience
@@ -156,4 +143,4 @@ def connected(place: Place, seconds: float = math.inf) -> Iterator[Connection]:
         yield connection
     finally:
         # This also ends a call that was given up on.
-        wait([_in_background(store.close)], 5)
+        wait([in_background(store.close)], 5)
