@@ -13,7 +13,7 @@ from hypothesis import HealthCheck, settings
 from pipelines.nightly.prefect_settings import opt_out
 from pipelines.report.engine import ENGINE
 from schemas.settings import Settings
-from tests.support import Workspace, command
+from tests.support import AWKWARD_NAME, Workspace, command
 from tests.unpublished import Unpublished
 from warehouse.release import warehouse_file
 from warehouse.release.warehouse_file import comments
@@ -73,8 +73,7 @@ def _undecorated(request, monkeypatch):
 
 @pytest.fixture
 def site(tmp_path):
-    # A name that would break a quoted path, a glob and a partitioned one.
-    return Workspace(tmp_path / "O'Neill [east] year=1").configure()
+    return Workspace(tmp_path / AWKWARD_NAME).configure()
 
 
 @pytest.fixture

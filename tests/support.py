@@ -27,6 +27,8 @@ from warehouse.site import Site
 ROOT = Path(__file__).parent.parent
 COMMAND = str(Path(sys.executable).with_name("gridledger"))
 YEAR_2023 = "observed_from = 2023-01-01\nobserved_to = 2023-12-31"
+# A name that would break a quoted path, a glob and a partitioned one.
+AWKWARD_NAME = "O'Neill [east] year=1"
 # Only a test that is failing waits this long. No test may depend on how quick the machine is.
 PATIENCE_SECONDS = 300
 

@@ -14,6 +14,7 @@ from tests.support import Workspace, before_each_change
 from warehouse.files import Checksums
 from warehouse.release import releases
 
+pytestmark = pytest.mark.xdist_group("faults")
 HEAD = "event_id,start,duration_minutes,customers\n"
 KEEP_ONE = "[publish]\nkeep_releases = 1"
 

@@ -12,6 +12,7 @@ from tests.support import Workspace
 from tests.warehouse.models.regulations.helpers import bill, outages, owed, under
 from warehouse.files import sha256
 
+pytestmark = pytest.mark.xdist_group("adjust")
 WHY = ("--reason", '=Meter "log", ACCOUNT-7', "--author", "Reliability office")
 
 

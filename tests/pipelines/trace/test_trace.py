@@ -6,9 +6,10 @@ import shutil
 import pytest
 
 from pipelines.trace.indices import INDICES
-from tests.support import ROOT, Workspace, csv
+from tests.support import AWKWARD_NAME, ROOT, Workspace, csv
 from tests.warehouse.models.regulations.helpers import bill, outages, under
 
+pytestmark = pytest.mark.xdist_group("trace")
 ECUADOR = "ecuador-004-01-stage-2"
 
 
@@ -77,11 +78,17 @@ def test_every_index_of_the_demo_adds_up(demo):
     assert wrong == []
 
 
-@pytest.fixture
-def two(site):
+@pytest.fixture(scope="module")
+def two_published(tmp_path_factory):
+    site = Workspace(tmp_path_factory.mktemp("two") / AWKWARD_NAME)
     rows = outages("A", 26, event_id="E1", feeder_id="F") + outages("=B", 36, event_id="E2", feeder_id="G")
     bills = [bill("A", 8760), bill("=B", 8760)]
     return under(site, ECUADOR, customers="customer_id\nA\n=B", billing=bills, interruptions=rows)
+
+
+@pytest.fixture
+def two(two_published, tmp_path):
+    return two_published.copy(tmp_path / AWKWARD_NAME)
 
 
 def moved(site, *releases):
