@@ -4,7 +4,7 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet --no-com
 # pip would compile on one core, and the libraries' own tests too. A file that is not Python 3 is no fault.
 COMPILE_LIBRARIES := -$(BIN)/python -m compileall -qq -j 0 -x '/tests?/' .venv/lib
 
-.PHONY: demo test lint docs pins bench bench-studies
+.PHONY: demo test lint docs pins bench bench-packs bench-studies
 
 demo: .venv/installed
 	$(BIN)/gridledger demo demo-site
@@ -25,6 +25,9 @@ lint: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks.nightly
+
+bench-packs: .venv/installed-dev
+	$(BIN)/python -m tests.benchmarks.packs
 
 bench-studies: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks.prediction

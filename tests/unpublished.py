@@ -61,6 +61,9 @@ class _Night:
 
     def make(self, names):
         for name in sorted((names & (TABLES.keys() | VIEWS.keys())) - self.made):
+            # A view that came earlier in this loop may have made it.
+            if name in self.made:
+                continue
             self.made.add(name)
             if name == FINDINGS.name:
                 put(self.db, name, self.findings())
