@@ -17,6 +17,11 @@ def sheet_name(table: str, part: int) -> str:
     return table if part == 0 else f"{table} {part + 1}"
 
 
+def _equals(cells: str, wanted: str, kind: pl.DataType) -> str:
+    """For text, SUMIF and = would ignore case, or take a star for a pattern. EXACT fails on dates in LibreOffice."""
+    return f"--EXACT({cells},{wanted})" if kind == pl.String else f"--({cells}={wanted})"
+
+
 @dataclass(frozen=True)
 class _Book:
     tables: dict[str, pl.DataFrame]
@@ -31,13 +36,12 @@ class _Book:
 
     def sum(self, table: str, column: str, where: dict[str, str]) -> str:
         """Over every sheet of a table. `where` maps a column to the cell that it must equal."""
-        terms = []
-        for part, first in enumerate(range(0, self.tables[table].height, self.sheet_rows)):
-            last = min(self.sheet_rows, self.tables[table].height - first) + 1
+        terms, rows = [], self.tables[table]
+        for part, first in enumerate(range(0, rows.height, self.sheet_rows)):
+            last = min(self.sheet_rows, rows.height - first) + 1
             sheet = sheet_name(table, part)
             whole = {n: f"'{sheet}'!${(c := self._letter(table, n))}$2:${c}${last}" for n in (column, *where)}
-            # SUMIF would take a star in a pack's name for a pattern.
-            tests = ",".join(f"--EXACT({whole[name]},{wanted})" for name, wanted in where.items())
+            tests = ",".join(_equals(whole[name], wanted, rows.schema[name]) for name, wanted in where.items())
             terms.append(f"SUMPRODUCT({tests},{whole[column]})")
         return "=" + ("+".join(terms) or "0")
 

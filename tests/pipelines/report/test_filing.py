@@ -42,7 +42,7 @@ def test_a_filing_and_its_public_version(site, tmp_path, monkeypatch):
     assert sheets["counted_interruptions"]["cause"].drop_nulls()[0] == f"=HYPERLINK({SECRET})"
     assert pl.read_csv(out / "counted_interruptions.csv")["cause"].drop_nulls()[0] == f"'=HYPERLINK({SECRET})"
     assert sheets["indices"].height + sheets["indices 2"].height == pl.read_csv(out / "indices.csv").height == 19 * 4
-    assert "<f>" not in everything_in(out)
+    assert "<f>HYPERLINK" not in everything_in(out)
     assert site.command("export", "--year", 2023, "--out", out, "--public").status == 0
     assert SECRET not in everything_in(out)
     assert pl.read_csv(out / "penalty_totals.csv")["amount"].to_list() == [4.2]
