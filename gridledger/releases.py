@@ -51,7 +51,7 @@ class Release:
         """Runs a query in DuckDB's SQL, read-only. Each ? in it takes one of the parameters."""
         with self._stored.connect() as db:
             try:
-                return db.execute(sql, parameters).pl()
+                return db.sql(sql, params=parameters).pl()
             except duckdb.Error as error:
                 raise InputError(f"The query failed: {error}") from None
 

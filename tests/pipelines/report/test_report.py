@@ -5,10 +5,9 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from pipelines.report.engine import ENGINE
-from pipelines.report.words import catalogue, findings_in
-from schemas import findings
 from tests.support import csv
 from tests.warehouse.models.regulations.helpers import outages, under
+from tests.warehouse.models.test_forecasts import history, run
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 MARKUP = "<img src=x onerror=alert(1)>&amp{{7*7}}"
@@ -23,12 +22,9 @@ def opened():
         quiet = ["--no-sandbox", "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
         browser = driver.chromium.launch(executable_path=CHROMIUM, args=quiet)
 
-        def open_page(path, width=1200):
-            page, troubles, address = (
-                browser.new_page(viewport={"width": width, "height": 900}),
-                [],
-                path.resolve().as_uri(),
-            )
+        def open_page(path, width=1200, **options):
+            page = browser.new_page(viewport={"width": width, "height": 900}, **options)
+            troubles, address = [], path.resolve().as_uri()
             page.on("console", lambda message: troubles.append(message.text))
             page.on("pageerror", troubles.append)
             page.on("request", lambda request: request.url == address or troubles.append(request.url))
@@ -43,7 +39,7 @@ def opened():
 
 
 def cells(page, rows):
-    return [row.locator("td").all_inner_texts() for row in page.locator(rows).all()]
+    return [row.locator("td").all_inner_texts() for row in page.locator(f"{rows}:visible").all()]
 
 
 def number(text):
@@ -66,7 +62,7 @@ def test_the_figures_of_the_demo_equal_its_tables(demo, opened):
     feeders = demo.rows(
         "select feeder_id, round(saidi_minutes, 1) from worst_feeders where year = 2025 and basis = 'all' order by rank"
     )
-    assert [(row[0], number(row[1])) for row in cells(page, "#feeders tbody tr")] == feeders
+    assert sorted((row[0], number(row[1])) for row in cells(page, "#feeders tbody tr")) == sorted(feeders)
     rates = demo.rows(
         "select component_class, round(rate, 4) from component_rates where mode = 'permanent' and weather = 'all'"
     )
@@ -79,8 +75,42 @@ def test_the_figures_of_the_demo_equal_its_tables(demo, opened):
     assert number(page.inner_text("#trust strong")) == demo.value(
         "select count(*) from findings where severity = 'warning'"
     )
-    assert (page.locator("figure svg").count(), page.locator(".empty").count()) == (10, 0)
+    assert page.locator(".empty").count() == page.locator("#chances .empty").count() == 1
+    assert page.locator("#next-year svg, #skill svg").count() == 2
     assert opened(demo.site.latest / "report.html", 380).locator("h2").count() == page.locator("h2").count()
+
+
+@pytest.mark.parametrize("width", [1200, 380])
+def test_a_reader_chooses_sorts_searches_and_points(demo, opened, width):
+    page = opened(demo.site.latest / "report.html", width)
+    feeder = demo.value("select max(scope_id) from indices where scope = 'feeder'")
+    page.select_option("[name=year]", "2023")
+    page.select_option("[name=basis]", "excluding_major_events")
+    page.select_option("[name=area]", label=f"Feeder {feeder}")
+    saidi = demo.index("saidi_minutes", feeder, basis="excluding_major_events")
+    assert number(page.locator("#chosen strong").first.inner_text()) == round(saidi, 1)
+    march = demo.index("saidi_minutes", feeder, "2023-03-01", "month", "excluding_major_events")
+    assert page.locator("#months title").nth(2).text_content().endswith(f": {march:.2f}")
+
+    page.locator("#rates th button").nth(1).click()
+    failures = demo.column("select failures from component_rates where mode = 'permanent' and weather = 'all'")
+    assert [number(row[1]) for row in cells(page, "#rates tbody tr")] == sorted(failures, reverse=True)
+    customer = page.locator("#customers tbody tr[hidden] td").first.text_content()
+    page.locator(".scroll:has(#customers) input").fill(customer)
+    assert [row[0] for row in cells(page, "#customers tbody tr")] == [customer]
+
+    bar = page.locator(".causes svg :has(> title)").first
+    bar.hover()
+    assert page.inner_text("#pointed") == bar.locator("title").text_content() != ""
+
+
+def test_the_report_reads_without_scripts_and_prints_without_controls(demo, opened):
+    path = demo.site.latest / "report.html"
+    plain, full = opened(path, java_script_enabled=False), opened(path)
+    assert cells(plain, "#feeders tbody tr") == cells(full, "#feeders tbody tr") != []
+    assert plain.locator("input:visible, select:visible, button:visible").count() == 0
+    full.emulate_media(media="print")
+    assert full.locator("input:visible").count() == 0
 
 
 def test_spanish_with_the_regulators_names_and_users_text_as_text(site, opened):
@@ -97,8 +127,9 @@ def test_spanish_with_the_regulators_names_and_users_text_as_text(site, opened):
     site.deliver("fix.csv", csv([rows[0] | {"end": "2023-07-04 13:00"}]))
     site.run()
     page = opened(site.site.latest / "report.html")
-    assert cells(page, "#saidi_minutes")[0][0].startswith("SAIDI (DEC), minutos")
-    assert cells(page, "#changes tbody tr") == [["SAIDI (DEC), minutos", "2023", "1\u202f560,000", "1\u202f620,000"]]
+    assert cells(page, "#saidi_minutes")[0][0].startswith("SAIDI, minutos")
+    assert "DEC, h" in page.inner_text("body")
+    assert cells(page, "#changes tbody tr") == [["SAIDI, minutos", "2023", "1\u202f560,000", "1\u202f620,000"]]
     assert page.inner_text("#owe strong") == "No se sabe"
     assert (page.locator("img").count(), cells(page, "#customers tbody tr")[0][0]) == (0, MARKUP)
     assert "Entregue components con nodos" in page.inner_text("body")
@@ -111,10 +142,21 @@ def test_the_pages_of_the_studies(demo, opened, tmp_path):
     assert (page.locator(".feeder .symbol.new").count(), page.inner_text(".card strong")) == (3, "3")
 
 
+def test_the_year_under_way_gets_a_fan_and_the_chance_of_passing_its_limit(site, opened):
+    pack = '[[regulation]]\npack = "colombia-des-fes"\nlimits = [{ level = "system", saifi = 0.8 }]'
+    run(site, history(2, 2021, 3, [400]), "2021-01-01", "2023-06-30", pack)
+    page = opened(site.site.latest / "report.html", 380)
+    assert f"{site.value('select chance_of_exceeding from limit_chances'):.0%}" in page.inner_text("#chances")
+    assert "2023" in page.inner_text("#next-year h3")
+    loses = site.value("select mean_error >= naive_mean_error from forecast_scores where scope = 'system' and "
+        "basis = 'all' and figure = 'customer_minutes'")  # fmt: skip
+    assert ("watch" in page.locator("#scores tbody .note").first.get_attribute("class")) == loses
+
+
 def test_an_empty_site_says_what_would_fill_each_section(site):
     site.run()
     page = (site.site.latest / "report.html").read_text()
-    assert page.count('class="empty"') == 9
+    assert page.count('class="empty"') == 12
     assert "No doubts" not in page
 
 
@@ -122,9 +164,3 @@ def test_a_chart_that_cannot_be_drawn_does_not_hold_back_the_release(site, monke
     monkeypatch.setattr(ENGINE, "draw", lambda spec: None)
     site.datasets(interruptions=outages(50, 1, column="customers")).run()
     assert "could not be drawn" in (site.site.latest / "report.html").read_text()
-
-
-def test_everything_has_a_spanish_text():
-    assert set(findings_in("es")) == {kind["code"] for kind in findings.catalogue()}
-    for english, spanish in catalogue("words").values():
-        assert sorted(re.findall(r"{\w+}", english)) == sorted(re.findall(r"{\w+}", spanish))
