@@ -34,7 +34,7 @@ bench-studies: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks.planning
 
 docs: .venv/installed
-	$(BIN)/python -m schemas.dictionary > docs/data-dictionary.md
+	$(BIN)/python -m schemas.dictionary docs/reference
 
 # The flags keep download addresses out of the files.
 COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-emit-index-url --no-annotate

@@ -1,14 +1,11 @@
-"""The data dictionary and the commented settings file, written from the declarations.
+"""The reference pages of the manual, written from the declarations: python -m schemas.dictionary FOLDER"""
 
-`python -m schemas.dictionary` prints the dictionary.
-"""
-
-import json
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from pathlib import Path
 
 from pydantic import BaseModel
-from pydantic.fields import FieldInfo
 
 from schemas import findings
 from schemas.columns import Column, Dataset, Table
@@ -16,18 +13,10 @@ from schemas.datasets import DATASETS
 from schemas.pack_entries import Band, Limit, Payment, Price, Target, Weight
 from schemas.packs import Pack
 from schemas.record_tables import CLEANED, PROVENANCE
-from schemas.settings import Settings, Source
+from schemas.settings_file import default_of, sections
 from schemas.study_tables import STUDIES
-from schemas.tables import TABLES, VIEWS
-from schemas.toml_file import models_in
+from schemas.tables import MAIN_TABLES, TABLES_BY_SUBJECT, VIEWS
 
-# These keys do not fit the example source, so each is shown in a block of its own.
-_OWN_BLOCKS = {
-    "same_events_as": ("new_oms", "interruptions"),
-    "end_day": ("bills", "billing"),
-    "as_of": ("customer_lists", "customers"),
-    "collect_from": ("remote_exports", "interruptions"),
-}
 _PACK_LISTS: dict[str, type[BaseModel]] = {
     "limits": Limit,
     "bands": Band,
@@ -36,41 +25,6 @@ _PACK_LISTS: dict[str, type[BaseModel]] = {
     "payments": Payment,
     "targets": Target,
 }
-
-
-def _sections() -> Iterator[tuple[str, type[BaseModel]]]:
-    for name, field in Settings.model_fields.items():
-        heading = {"sources": "[sources.oms]", "regulation": "[[regulation]]"}.get(name, f"[{name}]")
-        yield heading, next(models_in(field.annotation))
-
-
-def _default(field: FieldInfo) -> str:
-    return "" if field.is_required() or field.default in (None, [], {}) else json.dumps(field.default)
-
-
-def commented(key: str, field: FieldInfo) -> list[str]:
-    return [f"## {field.description}", f"# {key} = {_default(field) or (field.examples or [''])[0]}"]
-
-
-def commented_settings(utility: dict[str, str]) -> str:
-    """`utility` has the keys that are set, with their values as TOML."""
-    given = {
-        "[utility]": utility,
-        "[quality]": {"on_bad_file": '"set_aside"'},
-        "[publish]": {"full_releases": "3"},
-    }
-    lines = ["# Only name and timezone are required. To use another setting, take the # from its line and section."]
-    for heading, model in _sections():
-        always_there = heading == "[utility]" or not any(field.is_required() for field in model.model_fields.values())
-        lines += ["", heading if always_there else f"# {heading}"]
-        for key, field in model.model_fields.items():
-            if key in given.get(heading, {}):
-                lines += [f"## {field.description}", f"{key} = {given[heading][key]}"]
-            elif model is not Source or key not in _OWN_BLOCKS:
-                lines += commented(key, field)
-    for key, (block, dataset) in _OWN_BLOCKS.items():
-        lines += ["", f"# [sources.{block}]", f'# dataset = "{dataset}"', *commented(key, Source.model_fields[key])]
-    return "\n".join(lines) + "\n"
 
 
 def _grid(headers: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
@@ -105,43 +59,71 @@ def _table(table: Table) -> str:
 def _keys(sections: Iterable[tuple[str, type[BaseModel]]]) -> Iterator[str]:
     for heading, model in sections:
         rows = (
-            (f"**`{key}`**" if field.is_required() else f"`{key}`", _default(field), field.description or "")
+            (f"**`{key}`**" if field.is_required() else f"`{key}`", default_of(field), field.description or "")
             for key, field in model.model_fields.items()
         )
         yield f"### `{heading}`\n\n{_grid(('Key', 'Default', 'Meaning'), rows)}"
 
 
-def dictionary() -> str:
-    kinds = ((f"`{kind['code']}`", kind["severity"], kind["remedy"]) for kind in findings.catalogue())
-    parts = [
-        "# Data dictionary",
-        "`make docs` writes this page from `schemas/`. Bold is required.",
-        "[Settings](#settings) | [Regulation packs](#regulation-packs) | "
-        "[Input datasets](#input-datasets) | [Published tables](#published-tables) | "
-        "[Views](#views) | [Studies](#studies) | [Kinds of finding](#kinds-of-finding)",
-        "## Settings",
-        *_keys(_sections()),
-        "## Regulation packs",
-        "Each top-level key can also be set in a `[[regulation]]` block, where it wins over the pack.",
-        *_keys([("pack", Pack), *((f"[[{key}]]", model) for key, model in _PACK_LISTS.items())]),
-        "## Input datasets",
-        "A ledger keeps every delivery, and later ones correct earlier ones. Any other dataset is what its inbox "
-        "folder holds now. Each is published, cleaned, under its own name; `start` and `end` become `started_at` and "
-        "`ended_at`. Every published row also says where it came from:",
-        _columns(PROVENANCE),
-        *map(_dataset, DATASETS.values()),
-        "## Published tables",
-        *(_table(table) for name, table in TABLES.items() if name not in CLEANED),
-        "## Views",
-        "These are in `warehouse.duckdb` only.",
-        *map(_table, VIEWS.values()),
-        "## Studies",
-        *(_table(replace(table, name=f"{name}/{table.name}")) for name, study in STUDIES.items() for table in study),
-        "## Kinds of finding",
-        _grid(("Code", "Severity", "Remedy"), kinds),
-    ]
-    return "\n\n".join(parts) + "\n"
+def _links(headings: Iterable[str]) -> str:
+    return " | ".join(f"[{heading}](#{heading.lower().replace(' ', '-')})" for heading in headings)
+
+
+def _settings() -> Iterator[str]:
+    yield "These are the keys of `gridledger.toml`, and then those of a [pack](#regulation-packs). Bold is required."
+    yield "## The site"
+    yield from _keys(sections())
+    yield "## Regulation packs"
+    yield "A `[[regulation]]` block can also set each top-level key. Its value then replaces the pack's."
+    yield from _keys([("pack", Pack), *((f"[[{key}]]", model) for key, model in _PACK_LISTS.items())])
+
+
+def _input_files() -> Iterator[str]:
+    yield "Each dataset has its own folder in `inbox/`. Only `interruptions` is needed at first. Bold is required."
+    yield _links(DATASETS)
+    yield (
+        "Some datasets are ledgers: gridledger keeps every file, and a later file corrects the earlier ones. Any other "
+        "dataset is what its folder holds now. A release has the cleaned rows of each dataset, in a table of the same "
+        "name. There, `start` and `end` are named `started_at` and `ended_at`. Each row also says where it came from:"
+    )
+    yield _columns(PROVENANCE)
+    yield "## Datasets"
+    yield from map(_dataset, DATASETS.values())
+
+
+def _tables() -> Iterator[str]:
+    yield "Most readers need only these tables:"
+    pages = {name: "input-files.md" * (name in CLEANED) for name in MAIN_TABLES}
+    yield _grid(("Table", "Question"), ((f"[{n}]({pages[n]}#{n})", question) for n, question in MAIN_TABLES.items()))
+    yield f"All tables, by subject: {_links([*TABLES_BY_SUBJECT, 'Views', 'Studies'])}"
+    yield "The cleaned rows of each dataset are described with the [input files](input-files.md)."
+    for subject, tables in TABLES_BY_SUBJECT.items():
+        yield f"## {subject}"
+        yield from (_table(table) for table in tables if table.name not in CLEANED)
+    yield from ("## Views", "A view is only in `warehouse.duckdb`. It has no parquet file.")
+    yield from map(_table, VIEWS.values())
+    yield "## Studies"
+    yield from (_table(replace(one, name=f"{name}/{one.name}")) for name, study in STUDIES.items() for one in study)
+
+
+def _findings() -> Iterator[str]:
+    yield "The table `findings` has a row for each doubt. Its message gives the facts, and its remedy says what to do."
+    for severity, heading in (("warning", "Warnings: a figure may be wrong"), ("info", "Notes")):
+        kinds = sorted((f"`{k['code']}`", k["remedy"]) for k in findings.catalogue() if k["severity"] == severity)
+        yield from (f"## {heading}", _grid(("Code", "Remedy"), kinds))
+
+
+def pages() -> dict[str, str]:
+    written = {"Settings": _settings(), "Input files": _input_files(), "Tables": _tables(), "Findings": _findings()}
+    return {
+        f"{title.lower().replace(' ', '-')}.md": "\n\n".join(
+            [f"# {title}", "<!-- `make docs` writes this page from schemas/. -->", *parts]
+        )
+        + "\n"
+        for title, parts in written.items()
+    }
 
 
 if __name__ == "__main__":
-    print(dictionary(), end="")
+    for file_name, page in pages().items():
+        (Path(sys.argv[1]) / file_name).write_text(page, "utf-8")

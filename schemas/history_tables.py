@@ -257,24 +257,6 @@ _RATE = (
 )
 REPAIR_HOURS = Column("repair_hours", "number", "Mean hours from a failure's first start to its last end.")
 
-FAILURES = Table(
-    "failures",
-    "The events behind the component rates.",
-    ("event_key",),
-    (
-        Column("event_key", "count", "The event, as in interruptions."),
-        Column("event_id", "text", "Its ticket."),
-        Column("local_day", "date", "The local day of its first start."),
-        CLASS,
-        Column("component_id", "text", "The component, if named."),
-        FEEDER_ID,
-        MODE,
-        Column("weather", "code", "Adverse if any of its rows is.", values=("normal", "adverse")),
-        Column("hours", "number", "Hours from the first start to the last end. Empty while a step is open."),
-        Column("switching_hours", "number", "Hours to the first restoration, if there were several steps."),
-    ),
-)
-
 COMPONENT_RATES = Table(
     "component_rates",
     "Failure rates and repair times of each class, over the whole observed window.",
@@ -390,7 +372,6 @@ HISTORY_TABLES = (
     MAJOR_EVENT_CURVES,
     WORST_FEEDERS,
     LOSSES,
-    FAILURES,
     COMPONENT_RATES,
     WEATHER_SPELLS,
     COMPONENT_RATES_BY_YEAR,

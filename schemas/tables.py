@@ -6,17 +6,14 @@ from schemas.prediction_tables import FORECAST_TABLES, PREDICTION_TABLES
 from schemas.record_tables import RECORD_TABLES
 from schemas.regulation_tables import REGULATION_TABLES, TRAIL_VIEWS
 
-TABLES = {
-    table.name: table
-    for table in (
-        *HISTORY_TABLES,
-        *REGULATION_TABLES,
-        *PREDICTION_TABLES,
-        *FORECAST_TABLES,
-        *HISTORY_FORECAST_TABLES,
-        *RECORD_TABLES,
-    )
+TABLES_BY_SUBJECT = {
+    "Indices and rates": HISTORY_TABLES,
+    "Limits and penalties": REGULATION_TABLES,
+    "Predictions from the network": (*PREDICTION_TABLES, *FORECAST_TABLES),
+    "Forecasts from the history": HISTORY_FORECAST_TABLES,
+    "Deliveries and doubts": RECORD_TABLES,
 }
+TABLES = {table.name: table for tables in TABLES_BY_SUBJECT.values() for table in tables}
 # What most readers need, and the question that each answers.
 MAIN_TABLES = {
     "indices": "What were SAIDI, SAIFI and the other IEEE 1366 indices?",

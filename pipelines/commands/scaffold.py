@@ -6,10 +6,10 @@ from pathlib import Path
 
 from pipelines.report.pack_description import settings_needed
 from schemas.datasets import DATASETS
-from schemas.dictionary import commented, commented_settings
 from schemas.errors import InputError
 from schemas.packs import Pack
 from schemas.settings import Settings
+from schemas.settings_file import commented, commented_settings
 from schemas.toml_file import validate
 from warehouse.site import Site
 

@@ -3,9 +3,10 @@ import tomllib
 
 import pytest
 
-from schemas.dictionary import commented_settings, dictionary
+from schemas.dictionary import pages
 from schemas.errors import InputError
 from schemas.settings import Settings
+from schemas.settings_file import commented_settings
 from tests.support import ROOT
 
 SOURCE = '[sources.oms]\ndataset = "interruptions"\n'
@@ -85,4 +86,6 @@ def test_every_commented_setting_is_valid_once_uncommented():
 
 
 def test_the_dictionary_in_docs_is_current():
-    assert (ROOT / "docs/data-dictionary.md").read_text("utf-8") == dictionary(), "run `make docs`"
+    assert {path.name: path.read_text("utf-8") for path in (ROOT / "docs/reference").iterdir()} == pages(), (
+        "run `make docs`"
+    )
