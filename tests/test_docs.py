@@ -17,7 +17,7 @@ from tests.support import ROOT, Workspace, command
 from tests.warehouse.models.regulations.helpers import bill, outages
 from warehouse.engine.sql_files import files_in
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FIRST_STEPS = ROOT / "docs/getting-started.md"
 
 
@@ -89,12 +89,34 @@ def test_each_kind_of_export_gives_the_figures_that_are_promised(unpublished, ti
 
 def test_the_example_packs_give_the_penalty_that_is_promised(site):
     page = ROOT / "docs/regulations.md"
-    dated, pack, naming = blocks(page, "toml")
+    dated, pack, naming, guarantee = blocks(page, "toml")
+    (site.root / "guarantee.toml").write_text(guarantee)
     (site.root / "concession.toml").write_text(pack)
     rows = outages("A", 7) + outages("A", 4, first="2023-08-01 08:00", kind="planned", notice_at="2023-07-01 00:00")
     bills = [bill("A", 4416, "2023-07-01", "2023-09-30")]
-    site.configure(dated + naming).datasets(customers="customer_id\nA", interruptions=rows, billing=bills).run()
-    assert blocks(page, "text")[0] in site.command("explain", "--customer", "A", "--regulation", "concession").out
+    site.configure(dated + naming + naming.replace("concession", "guarantee"))
+    site.datasets(customers="customer_id\nA\nB", interruptions=rows + outages("B", 17), billing=bills).run()
+    for promised, customer, name in zip(blocks(page, "text"), "AB", ("concession", "guarantee"), strict=True):
+        assert promised in site.command("explain", "--customer", customer, "--regulation", name).out
+
+
+def test_the_examples_of_the_rules_in_force_are_accepted(unpublished):
+    page = ROOT / "docs/rules-in-force.md"
+    unpublished.configure("".join(blocks(page, "toml"))).datasets(special_days=blocks(page, "csv")[0]).run()
+    assert unpublished.column("select regulation from regulations order by 1") == ["australia-stpis", "new-zealand-dpp"]
+    assert unpublished.column("select class from special_days order by day") == ["critical", "emergency", "storm_1"]
+
+
+def test_totals_by_class_and_a_weather_file_give_rates(unpublished):
+    page = ROOT / "docs/forecasts.md"
+    components, weather = blocks(page, "csv")
+    rows = outages(5, 1, 1, first="2023-03-02 10:00", column="customers", component_class="transformer")
+    unpublished.configure(blocks(page, "toml")[0])
+    unpublished.datasets(components=components, weather_days=weather, interruptions=rows).run()
+    found = "from component_rates where component_class = 'transformer' and mode = 'permanent' and failures > 0"
+    assert dict(unpublished.rows(f"select weather, rate {found}")) == pytest.approx(
+        {"all": 2 / 4000, "adverse": 1 * 365 / 4000, "normal": 1 * 365 / 364 / 4000}, rel=0.001
+    )
 
 
 def test_the_example_works_are_accepted(demo):
@@ -106,17 +128,18 @@ def test_the_example_works_are_accepted(demo):
 
 def test_getting_started_gives_the_figures_that_it_promises(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    init, inspect, write, run, indices, findings = commands(FIRST_STEPS)
+    init, *others = commands(FIRST_STEPS)
     assert command(*init).status == 0
     site = Workspace(tmp_path / "my-site")
     site.deliver("outages.csv", blocks(FIRST_STEPS, "csv")[0])
-    assert blocks(FIRST_STEPS, "text")[0] in command(*inspect).out
     settings = site.site.settings_file.read_text().replace("# customers_served", "customers_served")
     site.site.settings_file.write_text(settings)
-    assert command(*write).status == 0
-    assert command(*run).status == 0
-    assert command(*indices).out.split()[-2:] == ["0.75", "52.5"]
-    assert "no billing dataset" in command(*findings).out
+    ended = [command(*arguments) for arguments in others]
+    assert {one.status for one in ended} == {0}
+    printed = [line.split() for one in ended for line in one.out.splitlines()]
+    promised = "".join(blocks(FIRST_STEPS, "text")).splitlines()
+    assert [line for line in promised if line.split() not in printed] == []
+    assert "no billing dataset" in ended[-1].out
 
 
 def test_the_architecture_names_only_models_and_paths_that_exist():
