@@ -9,6 +9,17 @@ def _probability(name: str, meaning: str) -> Column:
     return Column(name, "number", meaning, at_most=1)
 
 
+GEOMETRY = Column("geometry", "text", "Where it is, as WKT in longitude and latitude. A GIS layer fills it in.")
+# Before WKT whose coordinates are those of a drawing, and not longitude and latitude.
+OF_A_DRAWING = "SRID=0;"
+_PHASE = Column("phase", "id", "The phases that it carries, such as A or BC. Empty means all.")
+# The columns that limit a tie, by the end at which it picks load up.
+SIDE_CAPACITIES = ("from_side_capacity_kw", "to_side_capacity_kw")
+_SIDE_CAPACITIES = tuple(
+    Column(name, "number", f"The most that a tie can pick up at its {end}, in kW.", measure="power")
+    for name, end in zip(SIDE_CAPACITIES, ("from_node", "to_node"), strict=True)
+)
+
 # Only prediction reads these, so a fault in one never changes a historical table.
 PARAMETERS = (
     Column("failure_rate", "number", "Permanent faults a year, for the whole component. Empty means its class's."),
@@ -17,12 +28,14 @@ PARAMETERS = (
     Column("adverse_failure_rate", "number", "Faults per year of adverse weather."),
     Column("temporary_failure_rate", "number", "Faults a year that clear on reclosing."),
     Column("fuse_saving", "flag", "Whether a recloser or breaker trips before its fuses.", default="false"),
+    _probability("reclosing_probability", "That a breaker or recloser closes again by itself. Empty means 1."),
     Column("maintenance_rate", "number", "Planned outages a year."),
     Column("maintenance_hours", "number", "Their mean length, in hours."),
     _probability("protection_probability", "That a protective device clears a fault below it. Empty means 1."),
     Column("switching_hours", "number", "Hours to operate it. Only a device that has them can isolate or back-feed."),
     _probability("switching_probability", "That operating it works. Empty means 1."),
     Column("capacity_kw", "number", "The most that a tie can pick up, in kW. Empty means no limit.", measure="power"),
+    *_SIDE_CAPACITIES,
     _probability("overload_probability", "In a loop: that the rest cannot carry the load while this is out."),
     Column("load_curve_id", "id", "In place of overload_probability: the loop's curve in load_curves."),
     Column("remaining_kw", "number", "With load_curve_id: what the rest can carry, in kW.", measure="power"),
@@ -53,6 +66,10 @@ COMPONENTS = Dataset(
         coded("role", "What it does.", *ROLES),
         Column("normally_open", "flag", "Whether it is a tie, open in normal operation.", default="false"),
         *PARAMETERS,
+        _PHASE,
+        GEOMETRY,
+        Column("measured_km", "number", "A GIS line's length on the ellipsoid, in km. It fills an empty length_km."),
+        Column("snap_metres", "number", "With no nodes: how near another line must end to join it. Empty means 0.5."),
     ),
 )
 
@@ -113,6 +130,8 @@ SWITCH_CANDIDATES = Dataset(
         Column("investment", "number", "Its cost once, spread over life_years at the discount rate.", currency=True),
         Column("life_years", "number", "Its life, in years."),
         *PARAMETERS[-3:],
+        _PHASE,
+        *_SIDE_CAPACITIES,
     ),
 )
 

@@ -6,10 +6,21 @@ WARNINGS = {
     "missing_parameter": "Fill it in, or give the class a row in class_defaults. A rate per km needs length_km.",
     "partial_prediction": "Fill it in, in load_points or damage_curves.",
     "mesh_too_dense": "Mark the ties that are open as normally_open, or join components in series into one.",
+    "prediction_implausible": "Check the rates of those components, and the units of their rates and lengths.",
+    "closed_loop": "If the loop is run open, mark its open switch as normally_open.",
+    "zero_length": "Give its length_km, or its role if it is a device. A rate per km gives it no faults.",
+    "phase_not_understood": "Map it to letters such as A or BC under [sources.NAME.values.phase].",
+    "geometry_not_understood": "Give WKT in longitude and latitude, or deliver the GIS layer itself.",
+    "no_coordinate_system": "Give the layer its coordinate system in your GIS, and export it again.",
+    "shapes_not_read": "Install the extra gis: pip install 'gridledger[gis]'",
+    "far_from_network": "Check its position, and that its line is in components. Or give it its node.",
+    "device_at_junction": "Check its nodes in component_parameters. Draw it a little way along the line that it opens.",
     "prediction_failed": "The historical tables are whole. Report this, with the network if you can.",
 }
 
 NOTES = {
     "dangling_node": "Nothing, if it is the end of a line. Otherwise correct the node's name.",
+    "meshed_part": "Nothing, if the loop is run closed. Otherwise mark its open point as normally_open.",
+    "reclosing_time_assumed": "Give it switching_hours, if a crew or an operator closes it sooner.",
     "cut_sets_shortened": "Lower cut_set_order under [prediction], if the whole list is needed.",
 }

@@ -12,6 +12,8 @@ class Weather(Section):
     """The mean length of a spell of normal weather. Needed for rates by weather."""
     adverse_hours: Positive = Field(examples=["1.25"])
     """The mean length of a spell of adverse weather."""
+    repair_in_storms: bool = True
+    """If false, two overlapping faults in a loop wait for the adverse weather to end."""
 
 
 class Prediction(Section):
@@ -32,6 +34,14 @@ class Planning(Section):
     """If set, a remote switch is an alternative at each of those places."""
     remote_switch_hours: Number = 0.05
     """The time to operate a remote one."""
+    recloser_annual_cost: Number | None = Field(default=None, examples=["4000"])
+    """If set, a recloser can go at the upstream end of any conductor. It is operated in switch_hours."""
+    fuse_annual_cost: Number | None = Field(default=None, examples=["150"])
+    """If set, a fuse can go at the start of any lateral: a branch with fewer customers than the one beside it."""
+    fuse_hours: Number = 1
+    """The time to replace such a fuse, when a temporary fault blows it."""
+    remote_control_annual_cost: Number | None = Field(default=None, examples=["2000"])
+    """If set, any existing switch or tie can get remote control, and is then operated in remote_switch_hours."""
     voltage_tolerance: Share = 0.05
     """How far from nominal a back-feed may take the voltage."""
     power_factor: Annotated[Share, Field(gt=0)] | None = Field(default=None, examples=["0.95"])
@@ -40,6 +50,8 @@ class Planning(Section):
     """How much a work's savings grow each year, with the load."""
     sale_price: Number | None = Field(default=None, examples=["0.11"])
     """What a kWh not supplied loses in sales. Default: the mean price of the last twelve months of bills."""
+    cost_per_failure: Number = 0
+    """What the crew's visit to a permanent fault costs. A work that avoids faults saves it."""
     benefits: Listed[Annotated[Literal["interruption_cost", "lost_sales", "penalties"], Lower]] = Field(
         default=["interruption_cost", "lost_sales", "penalties"]
     )

@@ -2,6 +2,7 @@
 
 from schemas.columns import Column, Table, numbers
 from schemas.history_tables import FEEDER_ID, SCOPE, SCOPE_ID
+from schemas.network_datasets import GEOMETRY
 
 
 def _source(name: str, of: str) -> Column:
@@ -35,6 +36,7 @@ SUPPLY_POINTS = Table(
             average_kw="Mean load, in kW: as stated, or else from its customers' last twelve months of bills.",
             peak_kw="Peak load, in kW.",
         ),
+        GEOMETRY,
     ),
 )
 
@@ -51,6 +53,8 @@ COMPONENT_PARAMETERS = Table(
         _source("rate_source", "the rate"),
         _source("repair_source", "the repair time"),
         *numbers(overload_probability="As given, or from its load curve."),
+        Column("from_node", "text", "The node at one end: as given, or as snapped from its shape."),
+        Column("to_node", "text", "The node at the other end."),
     ),
 )
 
@@ -150,6 +154,20 @@ PREDICTED_VS_OBSERVED = Table(
     ),
 )
 
+FINDING_SUBJECTS = Table(
+    "finding_subjects",
+    "Every element behind the findings about the network, since a finding names only the first of many.",
+    ("code", "dataset", "what", "subject"),
+    (
+        Column("code", "text", "The finding's code."),
+        Column("dataset", "text", "The dataset of the element."),
+        Column("what", "text", "What is wrong with it."),
+        Column("subject", "text", "The component, load point or feeder."),
+        Column("source_file", "text", "Its file, where that is known."),
+        Column("source_row", "count", "Its row."),
+    ),
+)
+
 PREDICTION_TABLES = (
     COMPONENT_PARAMETERS,
     PREDICTED_LOAD_POINTS,
@@ -158,6 +176,7 @@ PREDICTION_TABLES = (
     PREDICTED_DURATIONS,
     CUT_SETS,
     PREDICTED_VS_OBSERVED,
+    FINDING_SUBJECTS,
 )
 
 _LEVEL = Column("level", "code", "What is counted together.", values=("class", "feeder", "class_and_feeder"))

@@ -1,5 +1,7 @@
 """The tables that each study writes to studies/<name>/."""
 
+from dataclasses import replace
+
 from schemas.columns import Column, Table, numbers
 from schemas.history_tables import SCOPE, SCOPE_ID
 from schemas.network_datasets import SWITCH_CANDIDATES, WORKS
@@ -95,7 +97,12 @@ SWITCHES = (
         "summary",
         "The plan, in one row.",
         (),
-        (*_OUTCOME, Column("objective", "text", "cost, ens or saidi."), Column("method", "text", "How it was found.")),
+        (
+            *_OUTCOME,
+            Column("objective", "text", "cost, ens or saidi; or target, for the least annual cost that meets one."),
+            Column("method", "text", "How it was found."),
+            Column("target_met", "flag", "Whether the plan meets every target. Empty if none was given."),
+        ),
     ),
     Table(
         "curve",
@@ -103,9 +110,20 @@ SWITCHES = (
         ("devices",),
         _OUTCOME,
     ),
-    Table("greedy", "The plan of taking the best next device again and again, in one row.", (), _OUTCOME),
+    Table(
+        "greedy",
+        "The plan of taking the best next device again and again, in one row.",
+        (),
+        (*_OUTCOME, Column("finished", "flag", "False if it ran out of time. Its figures are then empty.")),
+    ),
     Table("greedy_plan", "Its candidates.", ("candidate_id",), _CANDIDATE),
-    _BEFORE_AND_AFTER,
+    replace(
+        _BEFORE_AND_AFTER,
+        columns=(
+            *_BEFORE_AND_AFTER.columns,
+            *numbers(released="As the release has it. It differs from before if a tie failed the power flow."),
+        ),
+    ),
     Table(
         "back_feeds",
         "The power flow of each back-feed of the plan, and of those that failed and had their tie derated.",
@@ -120,7 +138,8 @@ SWITCHES = (
                 highest_loading="As a share of rating_amps.",
             ),
             Column("passes", "flag", "Whether it keeps the limits. Empty if it could not be checked."),
-            *numbers(derated_to_kw="The tie's capacity from then on, in kW."),
+            *numbers(derated_to_kw="The tie's capacity in that direction from then on, in kW."),
+            Column("towards", "text", "The tie's node on the side that is picked up."),
         ),
     ),
 )
@@ -135,6 +154,10 @@ _EFFECT = numbers(
     first_saving="What the benefits that count save in the first year.",
     npv="Net present value.",
 )
+_CREWS = numbers(
+    failures_change="The change in permanent faults a year.",
+    crew_cost_change="The change in what the crews' visits to them cost a year.",
+)
 _WORK = (
     Column("rank", "count", "By NPV."),
     *WORKS.columns[:5],
@@ -146,6 +169,7 @@ _WORK = (
         payback_years="The discounted payback. Empty if that is not within its life.",
         cost_per_customer_minute="The present value of its costs, over that of the customer minutes avoided.",
     ),
+    *_CREWS,
 )
 
 WORK_STUDY = (
@@ -161,7 +185,9 @@ WORK_STUDY = (
             *_EFFECT,
             *numbers(npv_if_added_up="The sum of its works' own NPVs, which may count a saving twice."),
             Column("proven", "flag", "Whether no other set within the budget can be better."),
-            *(REGULATION, LEVEL),
+            *(REGULATION, LEVEL, *_CREWS),
+            *numbers(npv_gap="The most by which another set's NPV could be higher. 0 if the set is proven best."),
+            Column("target_met", "flag", "With --meet-limits: whether every area keeps to its limits."),
         ),
     ),
     Table(
@@ -170,7 +196,7 @@ WORK_STUDY = (
         ("work_id", "factor", "change"),
         (
             _WORK_ID,
-            Column("factor", "code", "What is varied.", values=("investment", "saving", "discount_rate")),
+            Column("factor", "code", "What is varied.", values=("investment", "saving", "discount_rate", "upkeep")),
             *numbers(change="-0.1 or 0.1.", npv="Net present value.", benefit_cost="Benefit over cost."),
         ),
     ),
@@ -180,6 +206,16 @@ WORK_STUDY = (
         "A year's expected penalties of every pack and level.",
         ("regulation", "level"),
         (REGULATION, LEVEL, *numbers(before="Without the set.", after="With it."), CURRENCY),
+    ),
+    Table(
+        "limits",
+        "With --meet-limits: each area's predicted figures against its limits, for one period of the pack.",
+        ("regulation", "level", "subject_id", "indicator"),
+        (
+            *(REGULATION, LEVEL, SUBJECT_ID, INDICATOR),
+            *numbers(limit_value="The limit.", before="Without the set.", after="With it."),
+            Column("met", "flag", "Whether after keeps to the limit."),
+        ),
     ),
 )
 
