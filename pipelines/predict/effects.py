@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from warehouse.engine.trees import Floats, Integers, running_total
+from warehouse.engine.trees import Flags, Floats, Integers, running_total
 
 # What an interruption of some hours adds to a figure.
 Measure = Callable[[Floats], Floats]
@@ -45,6 +45,10 @@ class Effects:
     sources: Sources
     outcomes: Outcomes
     stretches: Stretches
+    # The only load points in those ranges that are meant, where phases matter.
+    felt_by: Flags | None = None
+    # The outcomes whose hours are a time to switch, which a simulation does not vary.
+    is_fixed: Flags | None = None
 
     @classmethod
     def unswitched(
@@ -84,16 +88,24 @@ class Effects:
         total = np.cumsum(np.bincount(first, yearly, points + 1) - np.bincount(stop, yearly, points + 1))
         # Where every range has ended, rounding must not leave a trace.
         covering = np.cumsum(np.bincount(first, minlength=points + 1) - np.bincount(stop, minlength=points + 1))
-        return np.where(covering > 0, np.maximum(total, 0), 0.0)[:-1]
+        return self._felt(np.where(covering > 0, np.maximum(total, 0), 0.0)[:-1])
+
+    def _felt(self, values: Floats) -> Floats:
+        return values if self.felt_by is None else values * self.felt_by
 
     def _weighted(self, expected: Floats, weights: Floats) -> Floats:
-        total = running_total(weights)
+        total = running_total(self._felt(weights))
         weighted: Floats = expected * (total[self.stretches.stop] - total[self.stretches.first])
         return weighted
 
     def total(self, expected: Floats, weights: Floats) -> float:
         """The yearly sum over load points, each with its weight."""
         return float(self._weighted(expected, weights) @ self.cause_rates[self.stretch_causes])
+
+    def by_outcome(self, expected: Floats, weights: Floats) -> Floats:
+        """Each outcome's part of that sum."""
+        yearly = self._weighted(expected, weights) * self.cause_rates[self.stretch_causes]
+        return np.bincount(self.stretches.outcome, yearly, len(self.outcomes.cause)).astype(float)
 
     def by_component(self, expected: Floats, weights: Floats, components: int) -> Floats:
         """Each component's part of that sum."""

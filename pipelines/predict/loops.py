@@ -57,12 +57,13 @@ def _forced(rate: Floats, hours: Floats) -> Floats:
     return overlapping
 
 
-def _forced_in_two_weathers(normal: Floats, adverse: Floats, hours: Floats, weather: Weather) -> Floats:
+def _forced_in_two_weathers(normal: Floats, adverse: Floats, hours: Floats, weather: Weather) -> tuple[Floats, Floats]:
+    """The rate of overlaps, and the share of them that begin in adverse weather."""
     calm, storm, repair = weather.normal_hours / YEAR_HOURS, weather.adverse_hours / YEAR_HOURS, hours / YEAR_HOURS
     in_calm = normal.prod(axis=0) * repair.sum(axis=0) + storm / calm * (adverse * normal[::-1] * repair).sum(axis=0)
     in_storm = (normal * adverse[::-1] * repair).sum(axis=0) + 2 * storm * adverse.prod(axis=0)
-    overall: Floats = (calm * in_calm + storm * in_storm) / (calm + storm)
-    return overall
+    both = calm * in_calm + storm * in_storm
+    return both / (calm + storm), np.divide(storm * in_storm, both, out=np.zeros_like(both), where=both > 0)
 
 
 def _modes(network: Network, members: Integers, weather: Weather | None) -> dict[str, tuple[Floats, Floats]]:
@@ -77,11 +78,14 @@ def _modes(network: Network, members: Integers, weather: Weather | None) -> dict
         np.where(by_weather, numbers(network.components, name)[members], rate)
         for name in ("normal_rate", "adverse_rate")
     )
+    lasting = _overlap_hours(hours)
     if weather:
-        forced = np.where(by_weather.any(axis=0), _forced_in_two_weathers(normal, adverse, hours, weather), forced)
+        in_two_weathers, stormy_share = _forced_in_two_weathers(normal, adverse, hours, weather)
+        forced = np.where(by_weather.any(axis=0), in_two_weathers, forced)
+        lasting += 0 if weather.repair_in_storms else weather.adverse_hours * stormy_share
     planned_hours = traits.maintenance_hours[members]
     planned = traits.maintenance_rate[members] * planned_hours / YEAR_HOURS
-    modes = {"forced": (forced, _overlap_hours(hours))}
+    modes = {"forced": (forced, lasting)}
     for name, out, other in (("first", 0, 1), ("second", 1, 0)):
         overlap = _overlap_hours(np.array([planned_hours[out], hours[other]]))
         modes[f"maintenance on the {name}"] = (planned[out] * normal[other], overlap)

@@ -12,6 +12,8 @@ from warehouse.engine.trees import Flags, Floats
 
 # A figure is a sum of terms: a measure of the duration, times each load point's weight.
 Terms = list[tuple[Measure, Floats]]
+# The indices that are a figure over the customers served.
+PER_CUSTOMER = {"saifi": "customer_interruptions", "saidi_minutes": "customer_minutes"}
 
 
 def damage_curve(hours: Floats, cost_per_kw: Floats) -> Measure:

@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from pipelines.predict.phases import ALL_PHASES, Banks, phase_bits, with_ties_joined
+from schemas.network_datasets import SIDE_CAPACITIES
 from warehouse.engine.trees import Flags, Floats, Integers, Tree, islands, running_total
 
 
@@ -25,6 +27,7 @@ class Devices:
     protects: Flags
     recloses: Flags
     is_fuse: Flags
+    is_sectionalizer: Flags
     # NaN for what cannot be operated.
     switching_hours: Floats
 
@@ -35,12 +38,15 @@ class Devices:
             flags(components, ~role.is_in(["conductor", "switch"])),
             flags(components, role.is_in(["breaker", "recloser"])),
             flags(components, role == "fuse"),
+            flags(components, role == "sectionalizer"),
             numbers(components, "switching_hours", np.nan),
         )
 
     def only(self, present: Flags) -> "Devices":
         hours = np.where(present, self.switching_hours, np.nan)
-        return Devices(self.protects & present, self.recloses & present, self.is_fuse & present, hours)
+        kinds = (self.protects, self.recloses, self.is_fuse, self.is_sectionalizer)
+        protects, recloses, is_fuse, is_sectionalizer = (kind & present for kind in kinds)
+        return Devices(protects, recloses, is_fuse, is_sectionalizer, hours)
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,8 @@ class Traits:
     maintenance_hours: Floats
     protection_chance: Floats
     switching_chance: Floats
+    reclosing_chance: Floats
+    # What a tie can pick up at its from_node, and at its to_node.
     capacity_kw: Floats
     saves_fuses: Flags
 
@@ -67,7 +75,8 @@ class Traits:
             numbers(components, "maintenance_hours"),
             numbers(components, "protection_probability", 1),
             numbers(components, "switching_probability", 1),
-            numbers(components, "capacity_kw", np.inf),
+            numbers(components, "reclosing_probability", 1),
+            np.array([numbers(components, pl.min_horizontal("capacity_kw", side), np.inf) for side in SIDE_CAPACITIES]),
             flags(components, pl.col("fuse_saving")),
         )
 
@@ -97,12 +106,32 @@ class Network:
     # What a tie would have to pick up below each node.
     peak_kw_below: Floats
     unsupplied_points: pl.DataFrame
+    phases: Integers
+    point_phases: Integers
+    banks: Banks
+    # In a view of some phases: the load points that it is about, and the nodes that open without putting them off.
+    felt_by: Flags | None = None
+    sparing: Flags | None = None
 
     def with_devices(self, devices: Devices) -> "Network":
         return replace(self, devices=devices)
 
     def points_below(self, node: Integers) -> tuple[Integers, Integers]:
         return self.points_before[node], self.points_before[self.tree.last[node] + 1]
+
+    def points_cut_off(self, node: Integers) -> tuple[Integers, Integers]:
+        """Those that lose supply when the component above a node opens."""
+        first, stop = self.points_below(node)
+        return first, stop if self.sparing is None else np.where(self.sparing[node], first, stop)
+
+    def picked_up_kw(self, tie: Integers, node: Integers) -> Floats:
+        """The peak load below each node that is on the phases of its tie."""
+        load, carried = self.peak_kw_below[node], self.phases[tie]
+        for phases in np.unique(carried[carried != ALL_PHASES]):
+            kw = numbers(self.points, pl.coalesce("peak_kw", "average_kw")) * (self.point_phases & ~phases == 0)
+            total, (first, stop) = running_total(kw), self.points_below(node)
+            load = np.where(carried == phases, total[stop] - total[first], load)
+        return load
 
     @cached_property
     def is_supply(self) -> Flags:
@@ -174,7 +203,9 @@ def build_network(components: pl.DataFrame, points: pl.DataFrame, feeders: pl.Da
     )
     point_feeders = np.where(points["feeder_id"].is_null().to_numpy(), -1, _numbered(points["feeder_id"])[1][0])
     closed = ~components["normally_open"].to_numpy()
-    nodes, point_nodes, supplies = _supplies(size, np.array(both_ends), closed, point_nodes, point_feeders, sources)
+    phases = with_ties_joined(np.array(both_ends), closed, phase_bits(components["phase"]))
+    banks, nodes, size = Banks.in_series(size, np.array(both_ends), closed, phases, np.append(point_nodes, sources))
+    nodes, point_nodes, supplies = _supplies(size, nodes, closed, point_nodes, point_feeders, sources)
     carries = closed & ~(nodes > size).all(axis=0) & (nodes[0] != nodes[1])
     one, other = np.concatenate([nodes[:, carries], [np.zeros_like(supplies), supplies]], axis=1)
     tree, place = Tree.spanning(2 * size + points.height + 1, one, other)
@@ -202,4 +233,7 @@ def build_network(components: pl.DataFrame, points: pl.DataFrame, feeders: pl.Da
         points_before=running_total(np.bincount(places, minlength=len(tree))),
         peak_kw_below=tree.sums_below(peak_kw),
         unsupplied_points=points.filter(pl.Series(point_places < 0)),
+        phases=phases,
+        point_phases=phase_bits(supplied["phase"]),
+        banks=banks,
     )

@@ -1,12 +1,15 @@
 """The radial method: what clears each fault, and who goes dark. `restoring` finds who comes back early."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from pipelines.predict.effects import Effects, Outcomes, Sources
+from pipelines.predict.effects import Effects, Outcomes, Sources, Stretches
 from pipelines.predict.network import Network
 from pipelines.predict.restoring import Faults, restore
+from pipelines.predict.views import views
 from warehouse.engine.trees import Flags, Floats, Integers
 
 # Below this chance of getting so far, a device is taken to work.
@@ -56,11 +59,61 @@ def clear(network: Network, causes: Causes, protects: Flags) -> tuple[Outcomes, 
     return Outcomes(cause[order], probability[order], hours[order]), node[order]
 
 
-def permanent(network: Network) -> Effects:
+def _recloser_above(network: Network) -> Integers:
+    """For each node, the nearest recloser, breaker or source."""
+    return network.tree.nearest(network.is_supply | (network.at_nodes(network.devices.recloses, False) > 0))
+
+
+def _reclosing(network: Network, tripped: Integers, repair_hours: Floats) -> tuple[Floats, Floats, Flags]:
+    """The chance that each closes again by itself; else the hours that it stays open, and if they are its own."""
+    chance = network.at_nodes(network.traits.reclosing_chance, 1)[tripped]
+    by_hand = network.at_nodes(network.devices.switching_hours, np.nan)[tripped]
+    return chance, np.where(np.isnan(by_hand), repair_hours, by_hand) * (chance < 1), ~np.isnan(by_hand)
+
+
+def can_trip_above(network: Network) -> bool:
+    return bool(network.devices.is_sectionalizer.any() or network.traits.saves_fuses.any())
+
+
+class Trips(NamedTuple):
+    """What reclosers, breakers and blown fuses do. For each outcome: the node above its fault, and what opens."""
+
+    effects: Effects
+    above: Integers
+    opened: Integers
+
+
+def trips_above(network: Network, sources: Sources, causes: Causes, outcomes: Outcomes, opened: Integers) -> Trips:
+    """A sectionalizer, or a fuse under a fuse_saving device, clears a fault only after that device has tripped.
+
+    These are the same faults as those of `permanent`, as the other load points below that device feel them.
+    """
+    devices, tripped = network.devices, _recloser_above(network)[opened]
+    is_saved = (
+        network.at_nodes(devices.is_fuse, False)[opened] * network.at_nodes(network.traits.saves_fuses, False)[tripped]
+    )
+    trips = (network.at_nodes(devices.is_sectionalizer, False)[opened] + is_saved > 0) & ~network.is_supply[tripped]
+    chance, hours, is_fixed = _reclosing(network, tripped, causes.repair_hours[outcomes.cause])
+    (first, stop), (dark_first, dark_stop) = network.points_cut_off(tripped), network.points_cut_off(opened)
+    outcome = np.arange(len(opened)).repeat(2)
+    first, stop = (
+        np.column_stack([first, dark_stop]).ravel(),
+        np.column_stack([dark_first.clip(None, stop), stop]).ravel(),
+    )
+    kept = trips[outcome] & (first < stop)
+    stretches = Stretches(outcome[kept], first[kept], stop[kept], np.zeros(kept.sum()), chance[outcome[kept]])
+    effects = Effects("permanent", sources, outcomes._replace(hours=hours), stretches, network.felt_by, is_fixed)
+    return Trips(effects, causes.above[outcomes.cause], tripped)
+
+
+def permanent(network: Network) -> list[Effects]:
     sources, causes = causes_of(network)
     outcomes, opened = clear(network, causes, network.devices.protects)
     faults = Faults(causes.position[outcomes.cause], causes.above[outcomes.cause], opened, outcomes.hours)
-    return Effects("permanent", sources, outcomes, restore(network, faults))
+    dark = Effects("permanent", sources, outcomes, restore(network, faults), network.felt_by)
+    if not can_trip_above(network):
+        return [dark]
+    return [dark, trips_above(network, sources, causes, outcomes, opened).effects]
 
 
 def temporary_openings(network: Network) -> tuple[Integers, Integers, Flags]:
@@ -68,22 +121,43 @@ def temporary_openings(network: Network) -> tuple[Integers, Integers, Flags]:
     failing = np.flatnonzero(network.is_radial & (network.traits.temporary_rate > 0))
     if not len(failing):
         return failing, failing, failing > 0
-    tree, devices, above = network.tree, network.devices, network.upper[failing]
-    recloser = tree.nearest(network.is_supply | (network.at_nodes(devices.recloses, False) > 0))[above]
-    fuse = tree.nearest(network.at_nodes(devices.is_fuse, False) > 0)[above]
+    above = network.upper[failing]
+    recloser = _recloser_above(network)[above]
+    fuse = network.tree.nearest(network.at_nodes(network.devices.is_fuse, False) > 0)[above]
     blows = (fuse > recloser) & (network.at_nodes(network.traits.saves_fuses, False)[recloser] == 0)
     return failing, np.where(blows, fuse, recloser), blows
 
 
-def temporary(network: Network) -> Effects:
-    failing, opened, blows = temporary_openings(network)
-    hours = network.traits.repair_hours[network.feeding[opened]] * blows
-    rates = network.traits.temporary_rate[failing]
-    return Effects.one_each("temporary", failing, rates, hours, *network.points_below(opened))
+def temporary(network: Network) -> Trips:
+    (failing, opened, blows), traits = temporary_openings(network), network.traits
+    chance, hours, is_fixed = _reclosing(network, opened, traits.repair_hours[failing])
+    hours, each = np.where(blows, traits.repair_hours[network.feeding[opened]], hours), np.arange(len(failing))
+    first, stop = network.points_cut_off(opened)
+    kept = each[first < stop]
+    effects = Effects(
+        "temporary",
+        Sources(failing, each, traits.temporary_rate[failing]),
+        Outcomes(each, np.ones(len(each)), hours),
+        Stretches(kept, first[kept], stop[kept], np.zeros(len(kept)), (chance * ~blows)[kept]),
+        network.felt_by,
+        is_fixed & ~blows,
+    )
+    return Trips(effects, network.upper[failing], opened)
 
 
-def maintenance(network: Network) -> Effects:
-    traits = network.traits
-    worked_on = np.flatnonzero(network.is_radial & (traits.maintenance_rate > 0))
-    rates, hours = traits.maintenance_rate[worked_on], traits.maintenance_hours[worked_on]
-    return Effects.one_each("maintenance", worked_on, rates, hours, *network.points_below(network.lower[worked_on]))
+def forced(network: Network) -> list[Effects]:
+    """All that the faults of the radial parts do."""
+    every = []
+    for view in views(network):
+        every += permanent(view)
+        every += [temporary(view).effects] if view.traits.temporary_rate.any() else []
+    return [effects for effects in every if len(effects.stretches.first)]
+
+
+def maintenance(network: Network) -> Iterator[Effects]:
+    for view in views(network):
+        traits = view.traits
+        worked_on = np.flatnonzero(view.is_radial & (traits.maintenance_rate > 0))
+        rates, hours = traits.maintenance_rate[worked_on], traits.maintenance_hours[worked_on]
+        effects = Effects.one_each("maintenance", worked_on, rates, hours, *view.points_cut_off(view.lower[worked_on]))
+        yield replace(effects, felt_by=view.felt_by)

@@ -39,15 +39,16 @@ def back_feeds(network: Network) -> BackFeeds:
     """In order of near end, and from the source down."""
     tree, hours = network.tree, network.devices.switching_hours
     ties = np.flatnonzero(network.is_tie & ~np.isnan(hours))
+    capacity = network.traits.capacity_kw[:, ties].ravel()
     near, far, ties = network.ends[:, ties].ravel(), network.ends[::-1, ties].ravel(), np.tile(ties, 2)
     order = np.argsort(near, kind="stable")
-    near, far, ties = near[order], far[order], ties[order]
+    near, far, ties, capacity = near[order], far[order], ties[order], capacity[order]
     operable, supplies = np.flatnonzero(~np.isnan(network.at_nodes(hours, np.nan))), np.flatnonzero(network.is_supply)
     supply = supplies[np.searchsorted(supplies, near, "right") - 1]
     index, end = expand(np.searchsorted(operable, supply), np.searchsorted(operable, near, "right"))
     on_path = tree.last[operable[index]] >= near[end]
     device, end = operable[index[on_path]], end[on_path]
-    fits = network.peak_kw_below[device] <= network.traits.capacity_kw[ties[end]] * CAPACITY_MARGIN + 1e-9
+    fits = network.picked_up_kw(ties[end], device) <= capacity[end] * CAPACITY_MARGIN + 1e-9
     usable = fits & ~tree.holds(device, far[end])
     end = end[usable]
     return BackFeeds(ties[end], near[end], far[end], device[usable])
@@ -183,7 +184,7 @@ def _taken(ways: Stretches, which: Integers) -> Stretches:
 def restore(network: Network, faults: Faults) -> Stretches:
     hours = network.at_nodes(network.devices.switching_hours, np.nan)
     chance = network.at_nodes(network.traits.switching_chance, 1)
-    first, stop = network.points_below(faults.opened)
+    first, stop = network.points_cut_off(faults.opened)
     dark = np.flatnonzero(first < stop)
     waiting = Stretches(dark, first[dark], stop[dark], np.zeros(len(dark)), np.zeros(len(dark)))
     if not len(dark) or np.isnan(hours).all():
@@ -196,7 +197,7 @@ def restore(network: Network, faults: Faults) -> Stretches:
         batch = dark[places]
         own = slice(*np.searchsorted(isolated, [batch[0], batch[-1] + 1]))
         fault, device = isolated[own], isolator[own]
-        cut_from, cut_to = network.points_below(device)
+        cut_from, cut_to = network.points_cut_off(device)
         ways = [
             Stretches(fault, first[fault], cut_from, hours[device], chance[device]),
             Stretches(fault, cut_to, stop[fault], hours[device], chance[device]),

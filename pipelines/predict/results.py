@@ -9,8 +9,8 @@ import polars as pl
 from pipelines.predict import radial
 from pipelines.predict.effects import Effects, Measure
 from pipelines.predict.loops import YEAR_HOURS, LoopedParts, looped_parts
-from pipelines.predict.measures import Measures, Terms, by_component
-from pipelines.predict.network import Network
+from pipelines.predict.measures import PER_CUSTOMER, Measures, Terms, by_component
+from pipelines.predict.network import Network, flags, numbers
 from schemas import limits
 from schemas import prediction_tables as declared
 from schemas.frames import conform, frame
@@ -84,12 +84,12 @@ class Prediction:
 
     @cached_property
     def forced(self) -> list[Effects]:
-        every = [radial.permanent(self.network), radial.temporary(self.network), *self.loops.effects]
+        every = [*radial.forced(self.network), *self.loops.effects]
         return [effects for effects in every if len(effects.stretches.first)]
 
     @cached_property
     def planned(self) -> list[Effects]:
-        return [radial.maintenance(self.network)]
+        return list(radial.maintenance(self.network))
 
     @cached_property
     def is_known(self) -> Flags:
@@ -157,6 +157,17 @@ class Prediction:
         )
         can_fail = np.isin(np.arange(rows.height), np.concatenate([[], *(e.sources.component for e in self.forced)]))
         return conform(rows.filter(can_fail), declared.PREDICTED_CONTRIBUTIONS.columns)
+
+    def causes(self, figure: str, feeder_id: str | None = None) -> pl.DataFrame:
+        """What each component adds to the saifi or saidi_minutes of a feeder or of the system, the largest first."""
+        points, components = self.network.points, self.network.components
+        inside = self.is_known & (True if feeder_id is None else flags(points, pl.col("feeder_id") == feeder_id))
+        served = numbers(points, "customers")[inside].sum() or 1
+        terms = [
+            (measure, weights * inside / served) for measure, weights in self.measures.figures[PER_CUSTOMER[figure]]
+        ]
+        rows = components.select("component_id", pl.Series(figure, by_component(self.forced, terms, components.height)))
+        return rows.filter(pl.col(figure) > 0).sort(figure, "component_id", descending=[True, False])
 
     @cached_property
     def durations(self) -> pl.DataFrame:

@@ -121,12 +121,16 @@ class Draws:
             classes = prediction.network.components["component_class"].gather(effects.sources.component[source])
             classes = classes if effects.mode == "permanent" else classes.clear(len(classes))
             repair = self.repairs.hours(outcomes.hours[outcome], shortest, _uniform(keys, _REPAIR), classes)
+            if effects.is_fixed is not None:
+                repair = np.where(effects.is_fixed[outcome], outcomes.hours[outcome], repair)
             stretch, event = expand(
                 np.searchsorted(stretches.outcome, outcome), np.searchsorted(stretches.outcome, outcome, "right")
             )
             is_switched = _uniform(keys, _SWITCHING)[event] < stretches.switched_chance[stretch]
             hours = np.where(is_switched, stretches.switched_hours[stretch], repair[event])
             point, owner = expand(stretches.first[stretch], stretches.stop[stretch])
+            if effects.felt_by is not None:
+                point, owner = point[effects.felt_by[point]], owner[effects.felt_by[point]]
             event = event[owner]
             columns = {
                 "year": year[event],

@@ -125,7 +125,7 @@ def _with_every_level(totals: pl.DataFrame, judge: Judge) -> pl.DataFrame:
     return pl.concat([totals, spared.with_columns(**zeros)], how="diagonal_relaxed")
 
 
-def _judged(draws: Draws, judge: Judge, rows: pl.DataFrame, years: range) -> tuple[pl.DataFrame, pl.DataFrame]:
+def judged(draws: Draws, judge: Judge, rows: pl.DataFrame, years: range) -> tuple[pl.DataFrame, pl.DataFrame]:
     is_known, point = draws.prediction.is_known, rows["point"].to_numpy()
     rows = rows.with_columns(point=(np.cumsum(is_known) - 1)[point]).filter(is_known[point])
     return judge.judge(rows, draws.prediction.network.points.filter(is_known), years)
@@ -137,7 +137,7 @@ def penalties_at_risk(draws: Draws, judge: Judge, years: int) -> pl.DataFrame:
     if not judge.packs:
         return frame(columns)
     owed = pl.concat(
-        _judged(draws, judge, draws.interruptions(range(batch.start - judge.years_before, batch.stop)), batch)[1]
+        judged(draws, judge, draws.interruptions(range(batch.start - judge.years_before, batch.stop)), batch)[1]
         for batch in _batches(draws, judge, years)
     )
     return conform(_with_every_level(_risk(owed, _SUBJECT[:2], years), judge), columns).sort(_SUBJECT[:2])
@@ -146,17 +146,17 @@ def penalties_at_risk(draws: Draws, judge: Judge, years: int) -> pl.DataFrame:
 def simulate(
     draws: Draws, judge: Judge, years: int, done: Callable[[int], None] = lambda years: None
 ) -> dict[str, pl.DataFrame]:
-    prediction, indices, judged = draws.prediction, [], []
+    prediction, indices, verdicts = draws.prediction, [], []
     for batch in _batches(draws, judge, years):
         rows = draws.interruptions(range(batch.start - judge.years_before, batch.stop))
         indices.append(_yearly_indices(draws, rows.filter(pl.col("year") >= batch.start), batch))
         if judge.packs:
-            judged.append(_judged(draws, judge, rows, batch))
+            verdicts.append(judged(draws, judge, rows, batch))
         done(len(batch))
     tables = {"years": pl.concat(indices)}
     tables["indices"] = _spread(tables["years"], prediction.indices)
-    if judged:
-        exceeded, owed = (pl.concat(parts) for parts in zip(*judged, strict=True))
+    if verdicts:
+        exceeded, owed = (pl.concat(parts) for parts in zip(*verdicts, strict=True))
         tables["limits"] = _chances(exceeded, judge, years)
         tables["penalties"] = _with_every_level(_risk(owed, _SUBJECT[:2], years), judge)
         tables["penalties_by_subject"] = _risk(owed, _SUBJECT, years)

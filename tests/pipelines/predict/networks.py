@@ -90,6 +90,39 @@ def random_network(rng, size=24, unsure=True, ties=3, devices=0.55):
     return components, points, sources
 
 
+def with_reclosing_and_phases(rng, network):
+    """Some devices may fail to reclose, and some fuses and switches are marked `banked`: one for each phase."""
+    components, points, _ = network
+    for c in components:
+        if c["role"] in ("breaker", "recloser"):
+            c["reclosing_probability"] = rng.choice([None, 0, 0.8])
+        if c["normally_open"] or c["role"] == "conductor":
+            c["phase"] = rng.choice([None, None, "A", "B", "BC"])
+    pairs = Counter(frozenset([c["from_node"], c["to_node"]]) for c in components)
+    for c in components:
+        is_alone = pairs[frozenset([c["from_node"], c["to_node"]])] == 1
+        c["phase"] = c.get("phase") if is_alone else None
+        if not c["normally_open"] and c["role"] in ("conductor", "fuse", "switch") and rng.random() < 0.35:
+            c |= {"banked": True, "phase": None}
+    for p in points:
+        p["phase"] = rng.choice([None, "A", "B", "C", "AB"])
+    return network
+
+
+def in_strands(network):
+    """As a utility lists it, with a row for each phase of a bank."""
+    components = [
+        c | {"component_id": c["component_id"] + phase, "phase": phase} if phase else c
+        for c in network[0]
+        for phase in ("CAB" if c.get("banked") else [None])
+    ]
+    return components, *network[1:]
+
+
+def phases_of(row):
+    return set(row.get("phase") or "ABC")
+
+
 def cost_per_kw(sector, hours):
     steps = list(pairwise([(0, 0), *CURVES[sector]]))
     (x0, y0), (x1, y1) = next((step for step in steps if hours <= step[1][0]), steps[-1])
@@ -127,47 +160,73 @@ class Literal:
     def operable(self, names):
         return [self.parts[name] for name in names if self.parts[name].get("switching_hours") is not None]
 
-    def from_upstream(self, fault, node):
-        between = [name for name in self.path_to[fault][:-1] if name not in self.paths[node]]
-        return [] if fault in self.paths[node] else [[device] for device in self.operable(between)]
+    def spares(self, device, phases, p):
+        return device.get("banked") and not phases & phases_of(p)
 
-    def ways(self, fault, node, dark):
-        yield from self.from_upstream(fault, node)
+    def from_upstream(self, fault, node, spared=lambda device: False):
+        above = self.operable(self.path_to[fault][:-1])
+        is_apart = fault not in self.paths[node]
+        return [[d] for d in above if spared(d) or (is_apart and d["component_id"] not in self.paths[node])]
+
+    def ways(self, fault, p, dark, phases):
+        node = p["node"]
+        yield from self.from_upstream(fault, node, lambda device: self.spares(device, phases, p))
         for device in self.operable(name for name in self.paths[node] if name not in self.path_to[fault]):
             below = {node for node, path in self.paths.items() if device["component_id"] in path}
-            load = sum(p.get("peak_kw") or p["average_kw"] for p in self.points if p["node"] in below)
             for tie in self.ties:
+                carried = [one for one in self.points if one["node"] in below and phases_of(one) <= phases_of(tie)]
+                load = sum(one.get("peak_kw") or one["average_kw"] for one in carried)
                 outside = {tie["from_node"], tie["to_node"]} - below
-                if len(outside) == 1 and load <= (tie.get("capacity_kw") or load):
+                if len(outside) == 1 and load <= (tie.get("capacity_kw") or load) and p in carried:
                     far = outside.pop()
                     yield from (
                         [device, tie, *more] for more in (self.from_upstream(fault, far) if far in dark else [[]])
                     )
 
+    def tripped(self, device, c, rate, points):
+        """A recloser or breaker closes again by itself, or else stays open."""
+        closes = 1 if device.get("reclosing_probability") is None else device["reclosing_probability"]
+        for p in points:
+            yield p, rate * closes, 0
+            yield p, rate * (1 - closes), device.get("switching_hours") or c.get("repair_hours") or 0
+
+    def off(self, fault, device, phases):
+        dark = self.dark(fault, device.get("component_id"))
+        return [p for p in self.points if p["node"] in dark and not self.spares(device, phases, p)]
+
     def outcomes(self, fault):
         """Each is a load point, a rate and a duration."""
+        c = self.parts[fault]
+        for phases in map(set, "ABC") if c.get("banked") else [phases_of(c)]:
+            yield from self.outcomes_on(fault, phases)
+
+    def outcomes_on(self, fault, phases):
         c, above = self.parts[fault], [self.parts[name] for name in reversed(self.path_to[fault][:-1])]
         rate, repair = c.get("failure_rate") or 0, c.get("repair_hours") or 0
-        for device in [d for d in above if d["role"] in PROTECTIVE] + [{}]:
+        protective = [d for d in above if d["role"] in PROTECTIVE]
+        for place, device in enumerate([*protective, {}] if rate else []):
             works, dark = device.get("protection_probability") or 1, self.dark(fault, device.get("component_id"))
-            for p in self.points:
-                if p["node"] in dark and rate:
-                    options = [(repair, 1)]
-                    for way in self.ways(fault, p["node"], dark):
-                        sure = 1
-                        for step in way:
-                            sure *= step.get("switching_probability") or 1
-                        options.append((max(step["switching_hours"] for step in way), sure))
-                    hours, sure = min(options, key=lambda way: way[0] * way[1] + repair * (1 - way[1]))
-                    yield from ((p, rate * works * sure, hours), (p, rate * works * (1 - sure), repair))
+            for p in (off := self.off(fault, device, phases)):
+                options = [(repair, 1)]
+                for way in self.ways(fault, p, dark, phases):
+                    sure = 1
+                    for step in way:
+                        sure *= step.get("switching_probability") or 1
+                    options.append((max(step["switching_hours"] for step in way), sure))
+                hours, sure = min(options, key=lambda way: way[0] * way[1] + repair * (1 - way[1]))
+                yield from ((p, rate * works * sure, hours), (p, rate * works * (1 - sure), repair))
+            upper = next((d for d in protective[place + 1 :] if d["role"] in ("recloser", "breaker")), None)
+            if upper and (device["role"] == "sectionalizer" or (device["role"] == "fuse" and upper["fuse_saving"])):
+                others = [p for p in self.off(fault, upper, phases) if p not in off]
+                yield from self.tripped(upper, c, rate * works, others)
             rate, repair = rate * (1 - works), repair + (device.get("repair_hours") or 0)
         recloser = next((d for d in above if d["role"] in ("recloser", "breaker")), {})
         nearest = next((d for d in above if d["role"] in ("recloser", "breaker", "fuse")), {})
-        blows = nearest.get("role") == "fuse" and not recloser.get("fuse_saving")
-        dark = self.dark(fault, (nearest if blows else recloser).get("component_id"))
-        for p in self.points:
-            if p["node"] in dark:
-                yield p, c.get("temporary_failure_rate") or 0, (nearest.get("repair_hours") or 0) if blows else 0
+        rate = c.get("temporary_failure_rate") or 0
+        if nearest.get("role") == "fuse" and not recloser.get("fuse_saving"):
+            yield from ((p, rate, nearest.get("repair_hours") or 0) for p in self.off(fault, nearest, phases))
+        else:
+            yield from self.tripped(recloser, c, rate, self.off(fault, recloser, phases))
 
     def results(self):
         at_points, by_component = defaultdict(Counter), defaultdict(Counter)
@@ -180,7 +239,7 @@ class Literal:
                 by_component[fault].update(sums)
             for p in self.points:
                 if fault in self.paths[p["node"]]:
-                    at_points[p["load_point_id"]].update(
-                        planned_hours=3 * (self.parts[fault].get("maintenance_rate") or 0)
-                    )
+                    c = self.parts[fault]
+                    strands = len(phases_of(p)) if c.get("banked") else 1
+                    at_points[p["load_point_id"]].update(planned_hours=3 * strands * (c.get("maintenance_rate") or 0))
         return at_points, by_component
