@@ -1,29 +1,66 @@
 """The findings about a network."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
 from pipelines.predict import radial
+from pipelines.predict.phases import ALL_PHASES, is_not_understood
 from pipelines.predict.results import Prediction
+from pipelines.predict.shapes import vertices
 from schemas import limits
 from schemas.findings import Finding
+from schemas.frames import conform, frame
+from schemas.prediction_tables import FINDING_SUBJECTS
 
-_EACH_NAMED = 1000
+# So few are a finding each. More are one finding, which names the first of them.
+_EACH_APART = 3
+_NAMED = 20
+_NOUNS = {"components": "component", "feeders": "feeder", "load_points": "load point"}
+# No distributor reports figures like these. They come from a rate in the wrong unit.
+_BEYOND_EXPERIENCE = {"saifi": ("SAIFI", 100), "saidi_minutes": ("SAIDI", 30_000)}
 
 
-def _about(rows: pl.DataFrame, code: str, dataset: str, what: str) -> Iterator[Finding]:
-    """One finding a row, up to a limit."""
-    key, noun = {"components": ("component_id", "Component"), "feeders": ("feeder_id", "Feeder")}.get(
-        dataset, ("load_point_id", "Load point")
-    )
-    for row in rows.sort(key).head(_EACH_NAMED).iter_rows(named=True):
-        yield Finding(
-            code, f"{noun} {row[key]} {what}.", dataset, row.get("source_file"), row.get("source_row"), row[key]
-        )
-    if rows.height > _EACH_NAMED:
-        yield Finding(code, f"Each of {rows.height - _EACH_NAMED:,} more {noun.lower()}s {what}.", dataset)
+@dataclass(frozen=True)
+class Doubt:
+    """One thing that is wrong with each of some rows."""
+
+    code: str
+    dataset: str
+    what: str
+    rows: pl.DataFrame
+
+    @property
+    def subjects(self) -> pl.DataFrame:
+        key = _NOUNS[self.dataset].replace(" ", "_") + "_id"
+        told = {name: pl.lit(getattr(self, name)) for name in ("code", "dataset", "what")}
+        return conform(self.rows.with_columns(subject=key, **told), FINDING_SUBJECTS.columns).sort("subject")
+
+    def findings(self) -> Iterator[Finding]:
+        if self.rows.is_empty():
+            return
+        rows, noun = self.subjects.select("source_file", "source_row", "subject"), _NOUNS[self.dataset]
+        if rows.height <= _EACH_APART:
+            for row in rows.iter_rows():
+                yield Finding(self.code, f"{noun.capitalize()} {row[2]} {self.what}.", self.dataset, *row)
+            return
+        names = ", ".join(rows["subject"].head(_NAMED))
+        names += f" and {rows.height - _NAMED:,} more, listed in finding_subjects" * (rows.height > _NAMED)
+        yield Finding(self.code, f"Each of {rows.height:,} {noun}s {self.what}: {names}.", self.dataset, *rows.row(0))
+
+
+Doubts = list[Doubt | Finding]
+
+
+def as_findings(doubts: Doubts) -> list[Finding]:
+    return [finding for one in doubts for finding in (one.findings() if isinstance(one, Doubt) else [one])]
+
+
+def subjects_of(doubts: Doubts) -> pl.DataFrame:
+    each = [one.subjects for one in doubts if isinstance(one, Doubt) and one.rows.height]
+    return pl.concat([frame(FINDING_SUBJECTS.columns), *each]).unique(FINDING_SUBJECTS.grain, maintain_order=True)
 
 
 def _in_sum(rows: pl.DataFrame, code: str, what: str) -> Iterator[Finding]:
@@ -34,39 +71,49 @@ def _in_sum(rows: pl.DataFrame, code: str, what: str) -> Iterator[Finding]:
         )
 
 
-def _shape(prediction: Prediction, in_service: pl.DataFrame, feeders: pl.DataFrame) -> Iterator[Finding]:
+def _shape(prediction: Prediction, in_service: pl.DataFrame, feeders: pl.DataFrame) -> Iterator[Doubt | Finding]:
     network = prediction.network
     components = network.components
-    yield from _about(
-        network.unsupplied_points, "island", "load_points", "has no path to a source, and is not predicted"
-    )
-    yield from _about(
-        components.filter(network.upper < 0),
+    yield Doubt("island", "load_points", "has no path to a source, and is not predicted", network.unsupplied_points)
+    yield Doubt(
         "unsupplied_component",
         "components",
         "has an end with no path to a source",
+        components.filter(network.upper < 0),
     )
     half = in_service.filter(pl.col("from_node").is_null() != pl.col("to_node").is_null())
-    yield from _about(half, "unsupplied_component", "components", "has only one node, and is left out")
+    yield Doubt("unsupplied_component", "components", "has only one node, and is left out", half)
     looped = components.filter(pl.col("from_node") == pl.col("to_node"))
-    yield from _about(looped, "unsupplied_component", "components", "joins a node to itself, and is left out")
+    yield Doubt("unsupplied_component", "components", "joins a node to itself, and is left out", looped)
     nodes = pl.concat([components["from_node"], components["to_node"], network.points["node"]]).implode()
     lost = feeders.filter(~pl.col("source_node").is_in(nodes).fill_null(False))
-    yield from _about(lost, "unsupplied_component", "feeders", "has no source_node that is a node of the network")
+    yield Doubt("unsupplied_component", "feeders", "has no source_node that is a node of the network", lost)
     touching = np.bincount(np.append(network.ends[network.ends > 0], network.point_places), minlength=len(network.tree))
     dangling = components.filter(network.is_radial & (touching[network.lower] == 1))
-    yield from _about(dangling, "dangling_node", "components", "ends at a node with no load point and nothing beyond")
+    yield Doubt("dangling_node", "components", "ends at a node with no load point and nothing beyond", dangling)
     for component, order in prediction.loops.too_dense.values():
         result = f"so it stops at order {order}" if order > 1 else "so the load points that it feeds are not predicted"
         what = f"lies in a mesh with too many cut sets of order {order + 1} to list, {result}"
-        yield from _about(components[component], "mesh_too_dense", "components", what)
+        yield Doubt("mesh_too_dense", "components", what, components[component])
+    switches = components.filter(network.in_loop, pl.col("role").is_in(["switch", "fuse", "sectionalizer"]))
+    yield Doubt(
+        "closed_loop", "components", "is a closed device in a loop, which is predicted as a second supply", switches
+    )
+    if switches.is_empty():
+        yield Doubt(
+            "meshed_part",
+            "components",
+            "lies in a loop, which is predicted as a second supply",
+            components.filter(network.in_loop),
+        )
+    yield Doubt("zero_length", "components", "is a line of no length", components.filter(role="conductor", length_km=0))
     if (rows := prediction.cut_set_rows) > limits.CUT_SET_ROWS:
         yield Finding(
             "cut_sets_shortened", f"cut_sets holds the largest of its {rows:,} rows. The predictions use all."
         )
 
 
-def _parameters(prediction: Prediction) -> Iterator[Finding]:
+def _parameters(prediction: Prediction) -> Iterator[Doubt]:
     network, column = prediction.network, pl.col
     used = network.components.with_columns(in_loop=network.in_loop).filter(network.is_radial | network.in_loop)
     can_fail = (column("role") == "conductor") | column("component_class").is_not_null()
@@ -90,11 +137,42 @@ def _parameters(prediction: Prediction) -> Iterator[Finding]:
         & column("overload_probability").is_null(),
     }
     for what, condition in lacks.items():
-        yield from _about(used.filter(condition), "missing_parameter", "components", what)
+        yield Doubt("missing_parameter", "components", what, used.filter(condition))
     _, opened, blows = radial.temporary_openings(network)
     fuses = network.components[np.unique(network.feeding[opened[blows]])].filter(column("repair_hours").is_null())
     what = "is a fuse with no repair_hours, so the temporary faults that blow it count as momentary"
-    yield from _about(fuses, "missing_parameter", "components", what)
+    yield Doubt("missing_parameter", "components", what, fuses)
+    what = "may fail to reclose and has no switching_hours, so it stays open for the repair_hours of what faulted"
+    stuck = used.filter(column("reclosing_probability") < 1, column("switching_hours").is_null())
+    yield Doubt("reclosing_time_assumed", "components", what, stuck)
+
+
+def _phases_and_shapes(prediction: Prediction) -> Iterator[Doubt]:
+    network = prediction.network
+    points_matter = len(network.banks.members) or (network.phases[network.is_tie] != ALL_PHASES).any()
+    for dataset, rows in (("components", network.components), ("load_points", network.points)):
+        if points_matter or dataset == "components":
+            what = "has a phase that is not made of A, B and C, and is taken to have all three"
+            yield Doubt("phase_not_understood", dataset, what, rows.filter(is_not_understood(pl.col("phase"))))
+        if (drawn := rows.drop_nulls("geometry")).height:
+            unread = drawn.filter(~pl.int_range(pl.len()).is_in(vertices(drawn["geometry"])["row"].implode()))
+            what = "has a geometry that is no point or line in longitude and latitude, and is not on the map"
+            yield Doubt("geometry_not_understood", dataset, what, unread)
+
+
+def _beyond_experience(prediction: Prediction) -> Iterator[Finding]:
+    for figure, (label, most) in _BEYOND_EXPERIENCE.items():
+        areas = prediction.indices.filter(pl.col(figure) > most, pl.col("scope").is_in(["system", "feeder"]))
+        if areas.height:
+            scope, name, value = areas.sort(figure, "scope", descending=True).select("scope", "scope_id", figure).row(0)
+            behind = prediction.causes(figure, None if scope == "system" else name).head(5)
+            names = ", ".join(f"{component} ({part:,.4g})" for component, part in behind.iter_rows())
+            where = "the system" if scope == "system" else f"feeder {name}"
+            message = (
+                f"The predicted {label} is above {most:,} in {areas.height:,} area(s), and is {value:,.5g} in {where}. "
+                f"These components add most to it: {names}."
+            )
+            yield Finding("prediction_implausible", message, "components", subject=behind["component_id"][0])
 
 
 def _loads(prediction: Prediction) -> Iterator[Finding]:
@@ -110,10 +188,11 @@ def _loads(prediction: Prediction) -> Iterator[Finding]:
         yield from _in_sum(
             uncovered, "partial_prediction", "have a sector with no damage curve, and are not in the cost"
         )
-    if np.isfinite(network.traits.capacity_kw[network.is_tie]).any():
+    if np.isfinite(network.traits.capacity_kw[:, network.is_tie]).any():
         unloaded = points.filter(pl.coalesce("peak_kw", "average_kw").is_null())
         yield from _in_sum(unloaded, "partial_prediction", "have no kW, and count as nothing against a tie's capacity")
 
 
-def doubts(prediction: Prediction, in_service: pl.DataFrame, feeders: pl.DataFrame) -> list[Finding]:
-    return [*_shape(prediction, in_service, feeders), *_parameters(prediction), *_loads(prediction)]
+def doubts(prediction: Prediction, in_service: pl.DataFrame, feeders: pl.DataFrame) -> Doubts:
+    checks = (_parameters, _loads, _phases_and_shapes, _beyond_experience)
+    return [*_shape(prediction, in_service, feeders), *(doubt for check in checks for doubt in check(prediction))]

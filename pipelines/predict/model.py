@@ -5,17 +5,21 @@ from dataclasses import dataclass, fields, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
-from pipelines.predict.doubts import doubts
+from pipelines.predict.doubts import Doubt, Doubts, as_findings, doubts
 from pipelines.predict.network import Network, build_network
 from pipelines.predict.parameters import resolve
 from pipelines.predict.results import Prediction
+from pipelines.predict.snapping import snap
 from schemas.errors import InputError, suggestion
 from schemas.findings import Finding
+from schemas.frames import schema
 from schemas.network_datasets import COMPONENTS
 from schemas.settings import Settings
+from schemas.tables import TABLES
 from warehouse.release.releases import Release
 
 Names = str | Iterable[str]
@@ -48,13 +52,31 @@ class Model:
     damage_curves: pl.DataFrame
     load_curves: pl.DataFrame
     settings: Settings
+    # What was doubtful when shapes were joined into a network.
+    snapping_doubts: tuple[Doubt, ...] = ()
+
+    def __post_init__(self) -> None:
+        """The tables of an older release lack the newer columns."""
+        for name in ("components", "supply_points", "feeders"):
+            rows: pl.DataFrame = getattr(self, name)
+            if absent := [column for column in TABLES[name].columns if column.name not in rows.columns]:
+                blanks = (pl.lit(None, dtype).alias(column) for column, dtype in schema(absent).items())
+                object.__setattr__(self, name, rows.with_columns(blanks))
 
     @classmethod
     def from_tables(cls, table: Callable[[str], pl.DataFrame], settings: Settings, day: date) -> "Model":
         """The network that is in service on a day."""
         on = pl.lit(day).is_between(pl.col("in_service_from").fill_null(day), pl.col("in_service_to").fill_null(day))
-        tables = {field.name: table(field.name) for field in fields(cls) if field.name != "settings"}
-        return cls(**tables | {"components": tables["components"].filter(on)}, settings=settings)
+        tables: dict[str, Any] = {field.name: table(field.name) for field in fields(cls) if field.name in TABLES}
+        model = cls(**tables | {"components": tables["components"].filter(on)}, settings=settings)
+        joined = snap(model.components, model.supply_points, model.feeders)
+        return replace(
+            model,
+            components=joined.components,
+            supply_points=joined.points,
+            feeders=joined.feeders,
+            snapping_doubts=joined.doubts,
+        )
 
     @classmethod
     def load(cls, release: Release | Path | str) -> "Model":
@@ -77,8 +99,11 @@ class Model:
     def predict(self) -> Prediction:
         return Prediction(self.network, self.damage_curves, self.settings)
 
+    def doubts(self, prediction: Prediction | None = None) -> Doubts:
+        return [*self.snapping_doubts, *doubts(prediction or self.predict(), self.components, self.feeders)]
+
     def findings(self, prediction: Prediction | None = None) -> list[Finding]:
-        return doubts(prediction or self.predict(), self.components, self.feeders)
+        return as_findings(self.doubts(prediction))
 
     def _chosen(self, names: Names) -> pl.Expr:
         wanted = [names] if isinstance(names, str) else list(names)

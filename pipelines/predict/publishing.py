@@ -6,6 +6,8 @@ from datetime import date
 
 import polars as pl
 
+from pipelines.predict.doubts import as_findings, subjects_of
+from pipelines.predict.geojson import network_geojson
 from pipelines.predict.loops import YEAR_HOURS
 from pipelines.predict.model import Model
 from pipelines.predict.results import Prediction, known_sum, ratio
@@ -57,8 +59,14 @@ def _against_history(model: Model, prediction: Prediction, table: Tables) -> pl.
 
 
 def predicted_tables(table: Tables, settings: Settings, day: date) -> tuple[dict[str, pl.DataFrame], list[Finding]]:
+    return predicted(table, settings, day)[:2]
+
+
+def predicted(table: Tables, settings: Settings, day: date) -> tuple[dict[str, pl.DataFrame], list[Finding], str]:
+    """The tables, the findings, and the text of network.geojson, which is empty without coordinates."""
     model = Model.from_tables(table, settings, day)
     prediction = model.predict()
+    doubts = model.doubts(prediction)
     tables = {
         "component_parameters": prediction.parameters,
         "predicted_load_points": prediction.load_points,
@@ -67,5 +75,6 @@ def predicted_tables(table: Tables, settings: Settings, day: date) -> tuple[dict
         "predicted_durations": prediction.durations,
         "cut_sets": prediction.cut_sets,
         "predicted_vs_observed": _against_history(model, prediction, table),
+        "finding_subjects": subjects_of(doubts),
     }
-    return tables, model.findings(prediction)
+    return tables, as_findings(doubts), network_geojson(prediction)

@@ -8,9 +8,11 @@ from schemas.tables import TABLES
 from warehouse.engine.connection import Room
 from warehouse.engine.read_rows import Part
 from warehouse.engine.table_files import TableFile
-from warehouse.files import share
+from warehouse.files import sha256, share
 from warehouse.release import slim, warehouse_file
 from warehouse.release.warehouse_file import Earlier, Entries
+
+NETWORK_MAP = "network.geojson"
 
 
 def unchanged_bills(bills: list[Part], earlier: Earlier | None) -> TableFile | None:
@@ -32,6 +34,7 @@ def write(
     room: Room,
     *,
     may_slim: bool,
+    network_map: str = "",
 ) -> dict[str, Any]:
     """`read` has the parts that the tables of the ledgers were made from. Gives what the manifest says of the files."""
     entries: Entries = {}
@@ -43,4 +46,8 @@ def write(
         entries[name] = {"file": file.path.name, "rows": file.rows, "parts": parts, "sha256": file.sha256}
         entries[name] |= {"edits": file.edits} if file.edits else {}
     warehouse_file.write(folder, entries, earlier, room)
-    return {"tables": entries} | (slim.prepare(folder, read[BILLING.name]) if may_slim else {})
+    described: dict[str, Any] = {"tables": entries}
+    if network_map:
+        (folder / NETWORK_MAP).write_text(network_map, "utf-8")
+        described["map"] = {"file": NETWORK_MAP, "sha256": sha256(folder / NETWORK_MAP)}
+    return described | (slim.prepare(folder, read[BILLING.name]) if may_slim else {})

@@ -79,7 +79,7 @@ def test_a_sector_spelled_in_two_ways_is_a_finding(site):
 
 
 def test_a_fault_in_prediction_never_holds_back_the_history(site, monkeypatch):
-    monkeypatch.setattr(publishing, "predicted_tables", lambda *_: [][0])
+    monkeypatch.setattr(publishing, "predicted", lambda *_: [][0])
     site.datasets(
         components="component_id,from_node,to_node\nL,src,a",
         interruptions="start,duration_minutes,customers\n2023-01-05,60,50",
