@@ -4,14 +4,16 @@ import errno
 import gzip
 import lzma
 import re
+import shutil
 import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
 from io import BufferedIOBase
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import IO
 
+from pipelines.ingest.formats.bundles import bundles
 from pipelines.ingest.formats.members import Format, Member
 from pipelines.ingest.names import BINARY_SUFFIXES, JSON_SUFFIXES, has_known_suffix, is_clutter
 from schemas import limits
@@ -30,6 +32,15 @@ def _format_of_text(head: bytes, name: str) -> Format:
     if _MARKUP.match(text := opening_text(head)):
         return "markup"
     return "json" if name.endswith(JSON_SUFFIXES) or _JSON.match(text) else "text"
+
+
+def _check_shapefile(path: Path) -> None:
+    present = {one.suffix.lower() for one in path.parent.iterdir() if one.stem == path.stem}
+    if lacking := [suffix for suffix in (".shx", ".dbf") if suffix not in present]:
+        raise InputError(f"is a shapefile without its {' and '.join(lacking)} file. Deliver all its files together.")
+    with path.open("rb") as file:
+        if file.read(4) != b"\x00\x00\x27\x0a":
+            raise InputError("is damaged: it does not hold what its name says. Export it again.")
 
 
 class Unpacker:
@@ -61,11 +72,38 @@ class Unpacker:
         if depth >= _DEEPEST:
             raise InputError(f"is packed more than {_DEEPEST} times over. Unpack it.")
         with tempfile.TemporaryDirectory(dir=self._scratch) as folder:
-            with (path := Path(folder) / "unpacked").open("wb") as unpacked:
-                while chunk := packed.read(2**20):
-                    self._spend(len(chunk))
-                    unpacked.write(chunk)
+            self._copy(packed, path := Path(folder) / "unpacked")
             yield from self._open(path, name, depth + 1)
+
+    def _copy(self, packed: IO[bytes] | BufferedIOBase, path: Path) -> None:
+        with path.open("wb") as unpacked:
+            while chunk := packed.read(2**20):
+                self._spend(len(chunk))
+                unpacked.write(chunk)
+
+    def _open_bundle(self, archive: zipfile.ZipFile, parts: list[str], main: str, name: str) -> Iterator[Member]:
+        """The parts get names of ours, so that none can lead out of the folder."""
+        with tempfile.TemporaryDirectory(dir=self._scratch) as folder:
+            is_shapefile, before = main.lower().endswith(".shp"), self._spent
+            stem = re.sub(r"[^\w -]", "_", PurePosixPath(main).stem)
+            path = Path(folder) / f"{stem}{main[-4:].lower()}"
+            if not is_shapefile:
+                path.mkdir()
+            for part in map(PurePosixPath, parts):
+                target = (
+                    path.with_suffix(part.suffix.lower()) if is_shapefile else path / re.sub(r"[^\w.]", "_", part.name)
+                )
+                with archive.open(str(part)) as packed:
+                    self._copy(packed, target)
+            if is_shapefile:
+                _check_shapefile(path)
+            yield Member(name, path, "gis", self._spent - before)
+
+    def _open_geopackage(self, path: Path, name: str) -> Iterator[Member]:
+        # GDAL goes by the ending, which the ledger's copy lacks.
+        with tempfile.TemporaryDirectory(dir=self._scratch) as folder:
+            shutil.copyfile(path, named := Path(folder) / "layers.gpkg")
+            yield Member(name, named, "gis", path.stat().st_size)
 
     def _open_zip(self, path: Path, name: str, depth: int) -> Iterator[Member]:
         with zipfile.ZipFile(path) as archive:
@@ -80,8 +118,14 @@ class Unpacker:
                 return
             if len(set(archive.namelist())) < len(entries):
                 raise InputError("holds two files with one name. Pack it again.")
+            entries = [entry for entry in entries if not (entry.is_dir() or is_clutter(entry.filename))]
+            sets = bundles(entry.filename for entry in entries)
+            for main, parts in sets.items():
+                is_itself = name.lower().endswith((".shp", ".gdb"))
+                yield from self._open_bundle(archive, parts, main, name if is_itself else f"{name}/{main}")
+            bundled = {part for parts in sets.values() for part in parts}
             for entry in entries:
-                if entry.filename.endswith("/") or is_clutter(entry.filename):
+                if entry.filename in bundled:
                     continue
                 if not has_known_suffix(entry.filename):
                     self.not_understood.append(f"{name}/{entry.filename}")
@@ -102,6 +146,11 @@ class Unpacker:
             yield Member(name, path, "binary workbook", size)
         elif head.startswith(b"PAR1"):
             yield Member(name, path, "parquet", size)
+        elif head.startswith(b"SQLite format 3") and (plain_name.endswith(".gpkg") or head[68:70] == b"GP"):
+            yield from self._open_geopackage(path, name)
+        elif path.suffix.lower() == ".shp":
+            _check_shapefile(path)
+            yield Member(name, path, "gis", size)
         elif head[257:262] == b"ustar":
             raise InputError("is a tar archive. Unpack it, or pack it as .zip.")
         elif size and plain_name.endswith(BINARY_SUFFIXES):

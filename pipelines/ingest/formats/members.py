@@ -7,6 +7,7 @@ from typing import Literal
 
 from pipelines.ingest.formats import parquet, pieces
 from pipelines.ingest.formats.delimited import parse_delimited, read_text
+from pipelines.ingest.formats.gis import read_gis, with_geojson_shapes
 from pipelines.ingest.formats.json_records import read_json
 from pipelines.ingest.formats.markup import read_markup
 from pipelines.ingest.formats.pieces import Block, NeedsWholeFileError
@@ -16,10 +17,18 @@ from pipelines.ingest.formats.workbook import read_workbook
 from schemas.errors import InputError
 from schemas.settings import Resources, Source
 
-Format = Literal["text", "json", "markup", "workbook", "binary workbook", "parquet"]
+Format = Literal["text", "json", "markup", "workbook", "binary workbook", "parquet", "gis"]
 
 # Reading and judging takes at most about this many times a file's size. For parquet, its size as text.
-GROWTH: dict[Format, int] = {"text": 40, "json": 35, "markup": 50, "workbook": 8, "binary workbook": 20, "parquet": 40}
+GROWTH: dict[Format, int] = {
+    "text": 40,
+    "json": 35,
+    "markup": 50,
+    "workbook": 8,
+    "binary workbook": 20,
+    "parquet": 40,
+    "gis": 20,
+}
 # What Python and the libraries take before any file is read.
 _OWN_BYTES = 300_000_000
 
@@ -33,10 +42,11 @@ class Request:
     resources: Resources
     sheet: str | None = None
     encoding: str | None = None
+    source: Source | None = None
 
     @classmethod
     def of(cls, source: Source, scratch: Path, resources: Resources) -> "Request":
-        return cls(Wanted.by(source), scratch, resources, source.sheet, source.encoding)
+        return cls(Wanted.by(source), scratch, resources, source.sheet, source.encoding, source)
 
 
 @dataclass(frozen=True)
@@ -68,7 +78,9 @@ class Member:
             case "text":
                 table = parse_delimited(*read_text(path, encoding), wanted)
             case "json":
-                table = read_json(path, wanted, sheet, encoding)
+                table = with_geojson_shapes(read_json(path, wanted, sheet, encoding), path, request.source)
+            case "gis":
+                table = read_gis(path, wanted, request.source, request.scratch)
             case "markup":
                 table = read_markup(path, wanted, sheet, encoding)
             case "parquet":

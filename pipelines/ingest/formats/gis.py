@@ -1,0 +1,126 @@
+"""GeoPackage, shapefile, file geodatabase and GeoJSON as tables. A network's layers also give their shapes."""
+
+import json
+import re
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from pipelines.ingest.formats import layers
+from pipelines.ingest.formats.delimited import plain_text
+from pipelines.ingest.formats.parquet import read_parquet
+from pipelines.ingest.formats.raw import ROW, RawTable, cell, native
+from pipelines.ingest.formats.sheets import Choice, matching
+from pipelines.ingest.formats.wanted import Wanted
+from schemas.errors import InputError
+from schemas.settings import Source
+from schemas.text import fold
+
+_NODES = {"components": "from_node", "load_points": "node", "feeders": "source_node"}
+_NO_CRS = "has no coordinate system, so it is not in network.geojson, and its lengths are not measured."
+
+
+def _keeps_shapes(source: Source | None) -> bool:
+    return source is not None and source.dataset in _NODES
+
+
+def _has(table: RawTable, source: Source, name: str) -> bool:
+    return all(table.find(header) for header in source.columns.get(name, [name]))
+
+
+def _with_shapes(table: RawTable, layer: layers.Layer, source: Source) -> RawTable:
+    """Row n of the file is shape n of the layer."""
+    if not layer.crs and not _has(table, source, _NODES[source.dataset]):
+        raise InputError(
+            "has no coordinate system and no node ids, so its shapes cannot be joined. Give the layer its coordinate "
+            "system in your GIS, and export it again. A shapefile needs its .prj file."
+        )
+    added = {"geometry": layer.geometry()}
+    if layer.crs and source.dataset == "components":
+        added |= {
+            "measured_km": layer.lengths_km(),
+            "snap_metres": pl.Series(np.full(len(layer.shapes), source.snap_metres)),
+        }
+    # A field of one of these names says less than the shape itself.
+    headers = [f"{name} (field)" if fold(name) in map(fold, added) else name for name in table.headers]
+    rows, shape = table.rows, table.rows[ROW] - 1
+    for place, values in enumerate(added.values(), len(headers)):
+        rows = rows.with_columns(values.gather(shape).cast(pl.String).alias(cell(place)))
+        rows = rows.with_columns([pl.lit(True).alias(native(cell(place)))] * values.dtype.is_numeric())
+    doubts = table.doubts | ({} if layer.crs else {"no_coordinate_system": _NO_CRS})
+    return replace(table, headers=[*headers, *added], rows=rows, doubts=doubts)
+
+
+def read_gis(path: Path, wanted: Wanted, source: Source | None, scratch: Path) -> RawTable:
+    pattern, encoding = (source.sheet, source.encoding) if source else (None, None)
+    doubts: dict[str, str] = {}
+
+    def read_one(name: str) -> RawTable:
+        layer = layers.read_layer(str(path), name, encoding=encoding if path.suffix == ".shp" else None)
+        # Fields become text as those of a parquet file do.
+        with tempfile.TemporaryDirectory(dir=scratch) as folder:
+            with (fields := Path(folder) / "fields").open("wb") as file:
+                layer.fields.write_parquet(file, compression="uncompressed")
+            table = replace(read_parquet(fields), format="GIS layer")
+        if path.suffix == ".shp":
+            table.headers = [_whole_name(header, wanted) for header in table.headers]
+        wanted.require(table.headers)
+        if source and _keeps_shapes(source) and layer.shapes is not None:
+            table = _with_shapes(table, layer, source)
+        doubts.update({code: f"layer {name} {what}" for code, what in table.doubts.items()})
+        return table
+
+    names = matching(layers.layer_names(str(path)), pattern, "layer")
+    fits = {name: wanted.fit(layers.field_names(str(path), name)) for name in names}
+    return replace(Choice(wanted, pattern, "layer").read(fits, read_one), doubts=doubts)
+
+
+def _whole_name(header: str, wanted: Wanted) -> str:
+    """A shapefile cuts the names of fields to ten characters. One that can stand for two of ours is refused."""
+    if len(header) != 10 or wanted.knows(header):
+        return header
+    whole = sorted({name for name in wanted.spellings if name.casefold().startswith(header.casefold())})
+    if len(whole) > 1:
+        raise InputError(
+            f"has the field {header}, which may be {' or '.join(whole)} cut short. Map it under [sources.NAME.columns]."
+        )
+    return whole[0] if whole else header
+
+
+def _features(text: bytes) -> tuple[list[Any], Any]:
+    """In the order of the file's rows, with the `crs` of the collection."""
+    try:
+        document = json.loads(text)
+    except ValueError:
+        return [json.loads(line) if line.strip() else {} for line in text.splitlines()], None
+    return (
+        (document, None) if isinstance(document, list) else (document.get("features", [document]), document.get("crs"))
+    )
+
+
+def with_geojson_shapes(table: RawTable, path: Path, source: Source | None) -> RawTable:
+    """The table is what the reader of JSON made of the file, which needs no extra."""
+    if not source or not _keeps_shapes(source):
+        return table
+    text = plain_text(path.read_bytes(), source.encoding)[0]
+    if not (re.search(rb'"type"\s*:\s*"Feature"', text) and b'"coordinates"' in text):
+        return table
+    if not layers.has_libraries():
+        return replace(table, doubts=table.doubts | {"shapes_not_read": "has shapes, which were not read."})
+    import shapely
+
+    try:
+        features, crs = _features(text)
+        texts = [json.dumps(one["geometry"]) if one.get("geometry") else None for one in features]
+        # Only a name is taken, since a link would lead to an outside host.
+        name = crs["properties"]["name"] if crs else "EPSG:4326"
+    except (ValueError, LookupError, AttributeError, TypeError):
+        what = "has features or a crs that are not sound GeoJSON, so its shapes were not read."
+        return replace(table, doubts=table.doubts | {"geometry_not_understood": what})
+    shapes = shapely.from_geojson(np.array(texts, object), on_invalid="ignore")
+    is_projected = not crs and (np.abs(shapely.get_coordinates(shapes)) > (180, 90)).any()
+    return _with_shapes(table, layers.Layer(pl.DataFrame(), shapes, None if is_projected else name), source)
