@@ -1,6 +1,7 @@
 """The verbs that bring in a network and study it."""
 
 from enum import StrEnum
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -20,29 +21,44 @@ class RepairShape(StrEnum):
     observed = "observed"
 
 
+def _importer(model: Path) -> str:
+    if not model.exists():
+        raise InputError(f"{model} does not exist. Give an OpenDSS master file, a pandapower JSON file or a BDGD.")
+    suffix = model.suffix.lower()
+    if suffix in (".shp", ".geojson"):
+        raise InputError(f"{model} is a GIS layer, which needs no import. Put it in inbox/components, and run.")
+    return "bdgd" if model.is_dir() or suffix in (".zip", ".gpkg") else "pandapower" if suffix == ".json" else "opendss"
+
+
 @app.command("import-network")
 def import_network(
     folder: SiteFolder,
-    model: Annotated[Path, typer.Argument(metavar="MODEL", help="An OpenDSS master file.")],
+    model: Annotated[
+        Path, typer.Argument(metavar="MODEL", help="An OpenDSS master file, a pandapower JSON file, or a BDGD.")
+    ],
     switching_hours: Annotated[float, typer.Option(min=0, help="For its switches and open lines.")] = 1,
     replace: Annotated[bool, typer.Option("--replace", help="Write over an earlier import of this name.")] = False,
+    name: Annotated[str | None, typer.Option(help="The name of its files. Default: the model's own.")] = None,
+    split_feeders: Annotated[
+        bool, typer.Option("--split-feeders", help="Each breaker or meter at the substation bus starts a feeder.")
+    ] = False,
+    crs: Annotated[str | None, typer.Option(help="The system of its bus coordinates, such as EPSG:32722.")] = None,
+    remote_hours: Annotated[float, typer.Option(min=0, help="For a BDGD's switches with remote control.")] = 0.05,
 ) -> None:
-    """Read an OpenDSS model into inbox/feeders, components and load_points."""
-    from pipelines.predict.opendss import read_model
+    """Read a network model into the inbox, and say what was taken, left out and assumed."""
+    from pipelines.importing import writing
+    from pipelines.importing.imported import Options
 
-    site = Site.at(folder)
-    tables = read_model(model, switching_hours)
-    # Parquet keeps names as text, whatever they start with.
-    paths = {
-        name: site.inbox / name / f"{tables['feeders']['feeder_id'][0].replace('/', '_').lstrip('.')}.parquet"
-        for name in tables
-    }
-    if (taken := [path for path in paths.values() if path.exists()]) and not replace:
-        raise InputError(f"{taken[0]} exists, and nothing was written. Add --replace to write over it.")
-    for name, rows in tables.items():
-        paths[name].parent.mkdir(parents=True, exist_ok=True)
-        rows.write_parquet(paths[name])
-        show(f"Wrote {rows.height:,} row(s) to {paths[name]}")
+    site, reader = Site.at(folder), import_module(f"pipelines.importing.{_importer(model)}")
+    imported = reader.read(model, Options(switching_hours, remote_hours, split_feeders, crs))
+    if name:
+        imported.name, imported.name_is_unique = name, True
+    for path, rows in writing.write(site, imported, model, replace=replace).items():
+        show(f"Wrote {rows:,} row(s) to {path}")
+    for title, lines in (("Left out:", imported.left_out), ("Assumed:", imported.assumed)):
+        show(*[title] * bool(lines), *(f"  {line}" for line in lines))
+    if classes := imported.unrated_classes():
+        show(f"These classes need a rate, from the outage history or from class_defaults: {', '.join(classes)}")
     show(f"Next: gridledger run {folder}")
 
 

@@ -1,0 +1,1 @@
+"""Reading other programs' network models into the inbox."""

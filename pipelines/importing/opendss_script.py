@@ -1,0 +1,65 @@
+"""Running an OpenDSS model, which is a script, and going through its elements."""
+
+import json
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pipelines.importing.imported import Row
+from schemas.errors import InputError
+
+
+def opened(path: Path) -> Any:
+    if not path.is_file():
+        raise InputError(f"{path} does not exist. Give the model's master .dss file.")
+    whole, working_folder = path.resolve(), Path.cwd()
+    if '"' in str(whole) or "\n" in str(whole):
+        raise InputError(f"{path} has a quote or a line break in its name, which OpenDSS cannot take. Rename it.")
+    try:
+        import opendssdirect
+    except ImportError:
+        raise InputError("import-network needs the extra opendss: pip install 'gridledger[opendss]'") from None
+    try:
+        dss = opendssdirect.NewContext()
+        # A model may not start programs or open windows.
+        for allow in (dss.Basic.AllowDOScmd, dss.Basic.AllowEditor, dss.Basic.AllowForms, dss.Basic.AllowChangeDir):
+            allow(False)
+        dss.Text.Command(f'compile "{whole}"')
+        dss.Text.Command("makebuslist")
+    except opendssdirect.DSSException as error:
+        raise InputError(f"{path}: OpenDSS cannot read it: {error} Correct the model.") from None
+    finally:
+        # A new context moves the process to the folder in which OpenDSS was first loaded.
+        os.chdir(working_folder)
+    return dss
+
+
+def each(dss: Any, kind: str) -> Iterator[Any]:
+    """Makes each enabled element of a kind the active one in turn."""
+    elements = getattr(dss, kind)
+    more = elements.First()
+    while more:
+        yield elements
+        more = elements.Next()
+
+
+def stated(dss: Any, kind: str) -> dict[str, Row]:
+    """For each element of a class, the properties that the script sets. Those left to their defaults are absent."""
+    dss.Circuit.SetActiveClass(kind)
+    rows = ({key.lower(): value for key, value in row.items()} for row in json.loads(dss.ActiveClass.ToJSON() or "[]"))
+    return {row["name"].lower(): row for row in rows}
+
+
+def buses(dss: Any) -> list[str]:
+    return [name.split(".")[0] for name in dss.CktElement.BusNames()]
+
+
+def conductors(dss: Any, terminal: int = 0) -> set[int]:
+    """Which of the nodes 1, 2 and 3 of its bus a terminal of the active element is on."""
+    named = {int(node) for node in dss.CktElement.BusNames()[terminal].split(".")[1:] if node in ("1", "2", "3")}
+    return named or set(range(1, min(3, dss.CktElement.NumPhases()) + 1))
+
+
+def letters(nodes: set[int]) -> str:
+    return "".join("ABC"[node - 1] for node in sorted(nodes))
