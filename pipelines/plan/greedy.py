@@ -1,5 +1,7 @@
 """What planners do by hand: the best next device, again and again."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pipelines.plan.clock import Clock
@@ -12,9 +14,18 @@ _ALWAYS_AFRESH = 60
 
 
 def greedy_plan(
-    problem: Problem, tables: list[Table | None], limits: Limits, clock: Clock, seconds: float
+    problem: Problem,
+    tables: list[Table | None],
+    limits: Limits,
+    clock: Clock,
+    seconds: float,
+    is_enough: Callable[[Flags], bool] | None = None,
 ) -> tuple[Flags, bool]:
-    """The plan, and whether it was finished within the time."""
+    """The plan, and whether it was finished within the time.
+
+    With `is_enough`, the best device is the one that gains most for its cost, and the plan ends once that holds.
+    """
+    prices = np.maximum(problem.costs, 1e-9 * (problem.costs.max(initial=0) or 1)) if is_enough else 1
     plan, until = problem.nothing(), clock.elapsed + seconds
     gains, is_fresh = np.full(len(plan), -np.inf), np.ones(len(plan), bool)
     part_of = {int(number): place for place, part in enumerate(problem.parts) for number in part.candidates}
@@ -30,11 +41,11 @@ def greedy_plan(
 
     for place in range(len(problem.parts)):
         forget(place, wholly=True)
-    while plan.sum() < limits.most and len(plan):
+    while plan.sum() < limits.most and len(plan) and not (is_enough and is_enough(plan)):
         is_open = ~np.isin(problem.sites, problem.sites[plan]) & (
             problem.costs + problem.costs[plan].sum() <= limits.spendable
         )
-        best = int(np.argmax(np.where(is_open, gains, -np.inf)))
+        best = int(np.argmax(np.where(is_open & (gains > worthwhile), gains / prices, -np.inf)))
         if not is_open[best] or gains[best] <= worthwhile:
             if is_fresh[is_open].all():
                 break

@@ -11,7 +11,7 @@ from pipelines.plan.search import Search
 from pipelines.plan.tree_program import Table, best_by_count
 from warehouse.engine.trees import Flags
 
-_SHARE_OF_TIME_FOR_GREEDY = 0.4
+SHARE_OF_TIME_FOR_GREEDY = 0.4
 _MOST_CELLS = 2e8
 
 
@@ -36,7 +36,10 @@ def _on_the_tree(problem: Problem, tables: list[Table | None], limits: Limits) -
     if len(known) < len(tables) or dearest > limits.spendable or most * len(problem.costs) > _MOST_CELLS:
         return None
     values, plans = best_by_count(problem, known, most)
-    return Answer(plans[np.argmax(values <= values.min() * (1 + 1e-12))], 0), [Answer(plan, 0) for plan in plans]
+    best = plans[np.argmax(values <= values.min() * (1 + 1e-12))]
+    if not np.isclose(problem.value(best), values.min(), rtol=1e-7):
+        return None
+    return Answer(best, 0), [Answer(plan, 0) for plan in plans]
 
 
 def _apart(problem: Problem, tables: list[Table | None], greedy: Flags, clock: Clock) -> Answer:
@@ -56,7 +59,7 @@ def _apart(problem: Problem, tables: list[Table | None], greedy: Flags, clock: C
 
 def place(problem: Problem, limits: Limits, clock: Clock, *, curve: bool = False) -> Placement:
     tables = [Table.of(part, problem.sites, clock) for part in problem.parts]
-    greedy = greedy_plan(problem, tables, limits, clock, clock.left * _SHARE_OF_TIME_FOR_GREEDY)
+    greedy = greedy_plan(problem, tables, limits, clock, clock.left * SHARE_OF_TIME_FOR_GREEDY)
     if found := _on_the_tree(problem, tables, limits):
         return Placement(found[0], found[1] * curve, *greedy, "dynamic programming")
     is_free = limits == Limits()

@@ -1,6 +1,7 @@
 """The choice of devices, split into parts that cannot affect each other."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,9 +13,10 @@ from pipelines.predict.active import active_failures
 from pipelines.predict.effects import Effects
 from pipelines.predict.measures import Measures, Terms, by_component, total
 from pipelines.predict.network import Network, build_network, numbers
+from pipelines.predict.views import views
 from warehouse.engine.trees import Flags, Floats, Integers, islands
 
-OBJECTIVES = {"cost": "interruption_cost", "ens": "ens_kwh", "saidi": "customer_minutes"}
+OBJECTIVES = {"cost": "interruption_cost", "ens": "ens_kwh", "saidi": "customer_minutes", "target": "customer_minutes"}
 _ELSEWHERE = f"{MARK} elsewhere"
 
 
@@ -24,15 +26,14 @@ class Part:
 
     network: Network
     measures: Measures
-    figure: str
+    terms: Terms
     # For each of its candidates: its number in the whole problem, and among the components here.
     candidates: Integers
     components: Integers
-    _known: dict[bytes, dict[str, float]] = field(default_factory=dict)
+    _values: dict[bytes, float] = field(default_factory=dict)
 
-    @property
-    def terms(self) -> Terms:
-        return self.measures.figures[self.figure]
+    def aiming_at(self, terms: Terms) -> "Part":
+        return replace(self, terms=terms, _values={})
 
     def with_plan(self, chosen: Flags) -> Network:
         present = np.ones(self.network.components.height, bool)
@@ -47,7 +48,7 @@ class Part:
     def _effects(self, chosen: Flags) -> list[Effects]:
         """Those that a plan can change."""
         network = self.with_plan(chosen)
-        every = [radial.permanent(network), radial.temporary(network)]
+        every = radial.forced(network)
         every += active_failures(network) if self.moves_active_failures else ()
         return [effects for effects in every if len(effects.stretches.first)]
 
@@ -55,14 +56,21 @@ class Part:
         return by_component(self._effects(chosen), self.terms, self.network.components.height)
 
     def figures(self, chosen: Flags, *names: str) -> list[float]:
-        known = self._known.setdefault(np.packbits(chosen).tobytes(), {})
-        if missing := [name for name in names if name not in known]:
-            effects = self._effects(chosen)
-            known |= {name: total(effects, self.measures.figures[name]) for name in missing}
-        return [known[name] for name in names]
+        effects = self._effects(chosen)
+        return [total(effects, self.measures.figures[name]) for name in names]
 
     def value(self, chosen: Flags) -> float:
-        return self.figures(chosen, self.figure)[0]
+        if (key := np.packbits(chosen).tobytes()) not in self._values:
+            self._values[key] = total(self._effects(chosen), self.terms)
+        return self._values[key]
+
+    def views(self) -> Iterator["Part"]:
+        """Parts whose values add up to this one's, each for the faults and load points of some phases."""
+        for view in views(self.network):
+            terms = [
+                (measure, weights * (1 if view.felt_by is None else view.felt_by)) for measure, weights in self.terms
+            ]
+            yield replace(self.aiming_at(terms), network=view)
 
 
 def _parts(model: Model, count: int, figure: str) -> list[Part]:
@@ -75,17 +83,19 @@ def _parts(model: Model, count: int, figure: str) -> list[Part]:
     group = islands(len(network.tree), *sides[:, new_ties])
     feeders = pl.concat([model.feeders.select("source_node"), pl.DataFrame({"source_node": [_ELSEWHERE]})])
     sides, point_groups, parts = group[sides], group[supply[network.point_places]], []
+    # The far end of a tie is a source only if something supplies it.
+    is_dead = network.ends < 0
     for number in np.unique(sides.max(axis=0)[candidate >= 0]):
         inside = sides == number
         kept = inside.any(axis=0) if number != group[0] else inside.all(axis=0)
         rows = components.with_columns(
-            pl.when(pl.Series(inside[side])).then(name).otherwise(pl.lit(_ELSEWHERE)).alias(name)
+            pl.when(pl.Series((inside | is_dead)[side])).then(name).otherwise(pl.lit(_ELSEWHERE)).alias(name)
             for side, name in enumerate(("from_node", "to_node"))
         )
         own = build_network(rows.filter(kept), network.points.filter(point_groups == number), feeders)
         measures = Measures(own.points, model.damage_curves, model.settings.indices.sustained_minutes)
         places = np.flatnonzero(candidate[kept] >= 0)
-        parts.append(Part(own, measures, figure, candidate[kept][places], places))
+        parts.append(Part(own, measures, measures.figures[figure], candidate[kept][places], places))
     return parts
 
 

@@ -5,7 +5,7 @@ program starts with the zones near each fault, and grows only where a solution l
 left out costs nothing, so at every stage its optimum is a lower bound.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,8 +15,7 @@ from pipelines.plan.levels import Layer, layers_of
 from pipelines.plan.problem import Part
 from pipelines.plan.zones import Route, Zone, zones_of
 from pipelines.predict import radial
-from pipelines.predict.measures import by_component
-from warehouse.engine.trees import Floats
+from warehouse.engine.trees import Flags, Floats
 
 _DARK = 1e-7
 
@@ -162,28 +161,67 @@ class Walk:
         return True
 
 
-def _charge_blown_fuses(part: Part, zones: dict[int, Zone], growth: Growth) -> None:
-    """A temporary fault that blows a fuse goes on doing so unless a new device lies nearer."""
+def _new_protection(zone: Zone, top: int) -> list[Zone]:
+    """The protective candidates from a zone up to a node, the nearest first."""
+    found = []
+    while zone.node != top and zone.parent:
+        found += [zone] if zone.protects and zone.candidate is not None else []
+        zone = zone.parent
+    return found
+
+
+def _columns(zones: Iterable[Zone]) -> tuple[int, ...]:
+    return tuple(zone.candidate for zone in zones if zone.candidate is not None)
+
+
+def _charge_trips(part: Part, zones: dict[int, Zone], growth: Growth) -> None:
+    """What trips or blows today goes on doing so unless a new device lies nearer. A new fuse blows in its place."""
     network = part.with_plan(np.zeros(len(part.components), bool))
-    failing, opened, _ = radial.temporary_openings(network)
-    costs = by_component([radial.temporary(network)], part.terms, network.components.height)
+    if not (network.traits.temporary_rate.any() or radial.can_trip_above(network)):
+        return
     heads = np.zeros(len(network.tree), bool)
     heads[list(zones)] = True
-    for component, start, fuse in zip(
-        failing, network.tree.nearest(heads)[network.upper[failing]], opened, strict=True
-    ):
-        zone, nearer = zones[start], []
-        while zone.node != fuse and zone.parent:
-            nearer += [zone.candidate] if zone.protects and zone.candidate is not None else []
-            zone = zone.parent
-        if costs[component] > 0:
-            growth.charge(Darkness(None, tuple(nearer)), costs[component])
+    zone_of, (sources, causes) = network.tree.nearest(heads), radial.causes_of(network)
+    is_fuse = part.network.at_nodes(part.network.devices.is_fuse, False) > 0
+    saves_fuses = network.at_nodes(network.traits.saves_fuses, False) > 0
+    fuse_hours = network.at_nodes(network.traits.repair_hours, 0)
+    fuse_prices = np.column_stack([np.zeros((len(heads), 0)), *(measure(fuse_hours) for measure, _ in part.terms)])
+    above = radial.trips_above(network, sources, causes, *radial.clear(network, causes, network.devices.protects))
+    for effects, starts, tops in (radial.temporary(network), above):
+        is_temporary = effects.mode == "temporary"
+        costs = sum(
+            (effects.by_outcome(effects.expected(measure), weights) for measure, weights in part.terms),
+            np.zeros(len(tops)),
+        )
+        paths, path = np.unique(zone_of[starts] * len(heads) + tops, return_inverse=True)
+        rates = np.bincount(path, effects.cause_rates[effects.outcomes.cause])
+        for key, cost, rate in zip(paths.tolist(), np.bincount(path, costs), rates, strict=True):
+            start, top = divmod(key, len(heads))
+            nearer = _new_protection(zones[start], top)
+            if is_temporary and saves_fuses[top]:
+                nearer = [zone for zone in nearer if not is_fuse[zone.node]]
+            if cost > 0:
+                growth.charge(Darkness(None, _columns(nearer)), cost)
+            for place, zone in enumerate(nearer if is_temporary else ()):
+                if is_fuse[zone.node] and (blown := rate * float(zone.below @ fuse_prices[zone.node])) > 0:
+                    growth.charge(Darkness(zone.candidate, _columns(nearer[:place])), blown)
 
 
-def walks_of(part: Part, growth: Growth, reach: int) -> list[Walk]:
-    zones = zones_of(part)
-    _charge_blown_fuses(part, zones, growth)
-    return [
-        Walk(layer, prices, zones[layer.above], [Step(Darkness(None, ()), zones[layer.above], True)], reach)
-        for layer, prices in layers_of(part, zones).items()
-    ]
+def _is_spared(layer: Layer, zones: dict[int, Zone], sparing: Flags | None) -> bool:
+    """Whether a bank clears or isolates the fault on its own phases, and so leaves these load points on."""
+    if sparing is None:
+        return False
+    zone = zones[layer.above]
+    while zone.node != layer.opened and zone.parent and not (sparing[zone.node] and zone.speed in layer.speeds):
+        zone = zone.parent
+    return bool(sparing[zone.node])
+
+
+def walks_of(whole: Part, growth: Growth, reach: int) -> Iterator[Walk]:
+    for part in whole.views():
+        zones = zones_of(part)
+        _charge_trips(part, zones, growth)
+        for layer, prices in layers_of(part, zones).items():
+            if not _is_spared(layer, zones, part.network.sparing):
+                start = zones[layer.above]
+                yield Walk(layer, prices, start, [Step(Darkness(None, ()), start, True)], reach)

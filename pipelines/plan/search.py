@@ -1,7 +1,7 @@
 """The best plan by mixed-integer programming, with a bound that holds however the search ends."""
 
 import math
-from itertools import combinations
+from itertools import accumulate, combinations
 
 import numpy as np
 
@@ -13,56 +13,57 @@ from pipelines.plan.solver import INFEASIBLE, OPTIMAL, Solver
 from warehouse.engine.trees import Flags
 
 # Within this share of the value, the solver's own tolerances decide.
-_PROVEN = 1e-8
+PROVEN = 1e-8
 # Where the program only bounds the predictor, its plans are tried in order, or all plans if they are few.
-_PLANS_IN_ORDER = 60
+PLANS_IN_ORDER = 60
 _FEW_PLANS = 5000
-_FIRST_REACH = 6
+_AGREEING = 1e-5
+FIRST_REACH = 6
+
+
+def solver_for(problem: Problem, clock: Clock) -> Solver:
+    """With a column for each candidate. Row 0 counts the devices, and row 1 adds up their cost."""
+    solver, own = Solver(clock), problem.candidates
+    solver.add_columns(len(problem.costs))
+    solver.add_row(0, np.inf, own)
+    solver.add_row(0, np.inf, own, problem.costs[own])
+    sites = problem.sites[own]
+    for site in np.flatnonzero(np.bincount(sites) > 1):
+        solver.add_row(0, 1, own[sites == site])
+    return solver
+
+
+def every_plan(problem: Problem, limits: Limits) -> list[Flags] | None:
+    """None if they are too many."""
+    own = problem.candidates
+    counts = range(limits.fewest, int(min(limits.most, len(own))) + 1)
+    if any(so_far > _FEW_PLANS for so_far in accumulate(math.comb(len(own), count) for count in counts)):
+        return None
+    everyone = np.arange(len(problem.costs))
+    return [np.isin(everyone, chosen) for count in counts for chosen in combinations(own, count)]
 
 
 class Search:
     def __init__(self, problem: Problem, clock: Clock) -> None:
-        self.problem, self.clock, self.solver = problem, clock, Solver(clock)
+        self.problem, self.clock, self.solver = problem, clock, solver_for(problem, clock)
         self.tried: list[Flags] = []
         self.has_bound = all(map(rises_with_time, problem.parts))
         self.scale = 1e6 / (problem.value(problem.nothing()) or 1)
         self.costs, self.constant, self.growth = problem.charges.copy(), 0.0, Growth(len(problem.costs))
-        self.solver.add_columns(len(self.costs))
-        own, sites = problem.candidates, problem.sites[problem.candidates]
-        self.solver.add_row(0, np.inf, own)
-        self.solver.add_row(0, np.inf, own, problem.costs[own])
-        for site in np.flatnonzero(np.bincount(sites) > 1):
-            self.solver.add_row(0, 1, own[sites == site])
-        self.walks = [
-            walk for part in problem.parts if clock.left for walk in walks_of(part, self.growth, _FIRST_REACH)
-        ]
+        self.walks = [walk for part in problem.parts if clock.left for walk in walks_of(part, self.growth, FIRST_REACH)]
         self._grow(None)
 
     def _grow(self, solution: list[float] | None) -> bool:
         growth = self.growth
         if not sum(walk.extend(solution, growth) for walk in self.walks if self.clock.left) and solution is not None:
             return False
-        self.solver.add_columns(added := growth.columns - len(self.costs))
+        self.solver.take(growth)
+        added = growth.columns - len(self.costs)
         self.costs, self.constant = np.append(self.costs, np.zeros(added)), self.constant + growth.constant
         self.costs[list(growth.costs)] += list(growth.costs.values())
         self.solver.set_costs(self.costs * self.scale)
-        floors, (starts, indices) = (
-            np.array(growth.floors, float),
-            (np.array(n, np.int32) for n in (growth.starts, growth.indices)),
-        )
-        self.solver.highs.addRows(
-            len(floors), floors, floors + np.inf, len(indices), starts, indices, np.array(growth.values)
-        )
         self.growth = Growth(growth.columns)
         return True
-
-    def _every_plan(self, limits: Limits) -> list[Flags] | None:
-        own = self.problem.candidates
-        counts = range(limits.fewest, int(min(limits.most, len(own))) + 1)
-        if sum(math.comb(len(own), count) for count in counts) > _FEW_PLANS:
-            return None
-        everyone = np.arange(len(self.problem.costs))
-        return [np.isin(everyone, chosen) for count in counts for chosen in combinations(own, count)]
 
     def _round(self, whole: bool) -> tuple[float, list[float] | None, bool]:
         """A lower bound, a solution if there is one, and whether it is that program's best."""
@@ -87,9 +88,7 @@ class Search:
         consider(problem.cheapest(limits.fewest), *known, *self.tried)
         self.solver.highs.changeRowBounds(0, limits.fewest, limits.most)
         self.solver.highs.changeRowBounds(1, 0, limits.spendable)
-        while (
-            self.clock.left and excluded < _PLANS_IN_ORDER and not (self.has_bound and bound >= value * (1 - _PROVEN))
-        ):
+        while self.clock.left and excluded < PLANS_IN_ORDER and not (self.has_bound and bound >= value * (1 - PROVEN)):
             self.solver.progress = f"best {value:,.6g}, and none below {bound:,.6g}"
             self.clock.tell(self.solver.progress)
             lower, solution, is_optimal = self._round(whole)
@@ -105,12 +104,15 @@ class Search:
                 continue
             if not whole and np.abs(shares - plan[own]).max(initial=0) > 1e-6:
                 whole = True
-            elif not self.has_bound or bound < value * (1 - _PROVEN):
-                if (every := self._every_plan(limits)) is not None:
+            elif not self.has_bound or bound < value * (1 - PROVEN):
+                if (every := every_plan(problem, limits)) is not None:
                     consider(*(plan for plan in every if self.clock.left))
                     if self.clock.left:
                         return Answer(best, 0)
                 self.tried.append(plan)
                 self.solver.exclude(own, plan[own])
                 excluded += 1
-        return Answer(best, None if not self.has_bound else 0 if bound >= value * (1 - _PROVEN) else value - bound)
+        # Until a plan is ruled out, a bound above the predictor's value of one shows that the two disagree.
+        if not self.has_bound or (not self.tried and bound > value * (1 + _AGREEING) + _AGREEING / self.scale):
+            return Answer(best, None)
+        return Answer(best, 0 if bound >= value * (1 - PROVEN) else value - bound)

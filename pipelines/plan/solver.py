@@ -6,6 +6,7 @@ import highspy
 import numpy as np
 
 from pipelines.plan.clock import Clock
+from pipelines.plan.program import Growth
 from warehouse.engine.trees import Integers
 
 OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
@@ -37,6 +38,16 @@ class Solver:
 
     def add_row(self, low: float, high: float, columns: Any, values: Any = 1) -> None:
         self.highs.addRow(low, high, len(columns), np.asarray(columns, np.int32), np.ones(len(columns)) * values)
+
+    def take(self, growth: Growth) -> None:
+        """Its new columns and rows."""
+        self.add_columns(growth.columns - self.highs.getNumCol())
+        floors, starts, indices = (
+            np.array(growth.floors, float),
+            np.array(growth.starts, np.int32),
+            np.array(growth.indices, np.int32),
+        )
+        self.highs.addRows(len(floors), floors, floors + np.inf, len(indices), starts, indices, np.array(growth.values))
 
     def set_costs(self, costs: Any) -> None:
         self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)

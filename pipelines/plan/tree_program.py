@@ -10,6 +10,7 @@ import numpy as np
 
 from pipelines.plan.clock import Clock
 from pipelines.plan.problem import Part, Problem
+from pipelines.predict.radial import can_trip_above
 from pipelines.predict.restoring import back_feeds
 from warehouse.engine.trees import Flags, Floats, Integers
 
@@ -24,7 +25,8 @@ def _nearest_decides(part: Part, sites: Integers) -> bool:
     if np.isin(network.feeding[back_feeds(network).device], own).any():
         return False
     if devices.protects[own].all():
-        return not traits.temporary_rate.any() or len(np.unique(devices.is_fuse[own])) == 1
+        has_trips = traits.temporary_rate.any() or can_trip_above(network)
+        return not has_trips or len(np.unique(devices.is_fuse[own])) == 1
     kinds = np.unique(np.column_stack([devices.switching_hours[own], traits.switching_chance[own]]), axis=0)
     return not devices.protects[own].any() and len(kinds) == 1
 

@@ -14,7 +14,7 @@ from pipelines.plan.problem import Limits, Problem
 from schemas.frames import frame
 from schemas.network_settings import Planning
 from schemas.record_tables import CLEANED
-from tests.pipelines.predict.networks import CURVES, Literal, model_of, part, random_network
+from tests.pipelines.predict.networks import CURVES, Literal, in_strands, model_of, part, random_network
 
 KINDS = {
     "manual": [{"role": "switch", "switching_hours": 0.6}],
@@ -29,7 +29,7 @@ KINDS["all"] = [device for devices in KINDS.values() for device in devices] + [
 
 
 def random_candidates(rng, components, kind, count=7):
-    closed, rows = [c for c in components if not c["normally_open"]], []
+    closed, rows = [c for c in components if not c["normally_open"] and not c.get("banked")], []
     nodes = sorted({c[end] for c in closed for end in ("from_node", "to_node")} - {"bus", "own"})
     while len(rows) < count:
         device, host = rng.choice(KINDS[kind]), rng.choice(closed)
@@ -66,12 +66,13 @@ def literal_figures(network, chosen):
     return {
         "cost": sum(one["interruption_cost"] for one in found.values()) + sum(row["annual_cost"] for row in chosen),
         "ens": sum(one["ens_kwh"] for one in found.values()),
+        "saifi": sum(found[p["load_point_id"]]["rate"] * p["customers"] for p in points),
         "saidi": sum(found[p["load_point_id"]]["hours"] * p["customers"] * 60 for p in points),
     }
 
 
 def problem_of(network, rows, objective):
-    model = model_of(*network, CURVES)
+    model = model_of(*in_strands(network), CURVES)
     candidates = candidates_of(frame(CLEANED["switch_candidates"].columns, rows), model, Planning(), priced=True)
     return Problem.of(model, candidates, objective)
 
@@ -86,8 +87,8 @@ def test_the_plan_is_the_best_of_all_subsets(kind, monkeypatch):
         values = {chosen: literal_figures(network, [rows[i] for i in chosen]) for chosen in subsets}
         # The program must find it, and not the enumeration that it falls back on.
         monkeypatch.setattr(search, "_FEW_PLANS", 5000 if seed == 5 else 0)
-        monkeypatch.setattr(search, "_PLANS_IN_ORDER", 200)
-        monkeypatch.setattr(search, "_FIRST_REACH", 1)
+        monkeypatch.setattr(search, "PLANS_IN_ORDER", 200)
+        monkeypatch.setattr(search, "FIRST_REACH", 1)
         for objective, limits in (("cost", Limits()), ("ens", Limits(most=2)), ("saidi", Limits(most=4, budget=30))):
             allowed = [
                 c for c in subsets if len(c) <= limits.most and sum(rows[i]["annual_cost"] for i in c) <= limits.budget
