@@ -5,10 +5,10 @@ from typing import Any
 
 import polars as pl
 
+from pipelines.plan.default_candidates import default_candidates
 from pipelines.plan.economics import annual_cost
 from pipelines.plan.inputs import fault
 from pipelines.predict import Model
-from schemas.errors import InputError
 from schemas.frames import conform
 from schemas.network_settings import Planning
 from schemas.record_tables import CLEANED
@@ -18,7 +18,9 @@ MARK = " +"
 _DATASET = "switch_candidates"
 
 
-def _objection(row: dict[str, Any], ends: dict[str, tuple[str, str]], nodes: set[str], priced: bool) -> str | None:
+def _objection(
+    row: dict[str, Any], ends: dict[str, tuple[str, str]], nodes: set[str], banked: set[str], priced: bool
+) -> str | None:
     host, tie_nodes = row["component_id"], [row["from_node"], row["to_node"]]
     if row["role"] == "tie":
         if host or None in tie_nodes or tie_nodes[0] == tie_nodes[1]:
@@ -29,6 +31,8 @@ def _objection(row: dict[str, Any], ends: dict[str, tuple[str, str]], nodes: set
         return f"a {row['role']} needs component_id and node, and neither from_node nor to_node. Correct it."
     elif host not in ends:
         return f"component_id {host} is unknown, or is not in service in the network. Correct it."
+    elif host in banked:
+        return f"{host} is one phase of a bank, and a device must cut all its phases. Choose the section beside it."
     elif row["node"] not in ends[host]:
         return f"node must be {' or '.join(ends[host])}, the ends of {host}. Correct it."
     if row["role"] in ("switch", "tie") and row["switching_hours"] is None:
@@ -51,9 +55,9 @@ def _checked(listed: pl.DataFrame, model: Model, planning: Planning, priced: boo
     nodes = set(model.feeders["source_node"].drop_nulls())
     for side, name in enumerate(("from_node", "to_node")):
         nodes.update(network.components[name].filter(network.ends[side] > 0))
-    costs = []
+    costs, banked = [], set(network.components["component_id"].gather(network.banks.members))
     for row in listed.iter_rows(named=True):
-        if objection := _objection(row, ends, nodes, priced):
+        if objection := _objection(row, ends, nodes, banked, priced):
             raise fault(_DATASET, row, f"candidate {row['candidate_id']}: {objection}")
         spread = (
             None
@@ -64,30 +68,13 @@ def _checked(listed: pl.DataFrame, model: Model, planning: Planning, priced: boo
     return listed.with_columns(annual_cost=pl.Series(costs, dtype=pl.Float64))
 
 
-def _at_every_end(model: Model, planning: Planning, priced: bool) -> pl.DataFrame:
-    if priced and planning.switch_annual_cost is None:
-        raise InputError(
-            "There are no switch_candidates, so a switch is tried at both ends of each conductor. "
-            "Set its cost as switch_annual_cost under [planning], or deliver switch_candidates."
-        )
-    kinds = [("", planning.switch_hours, planning.switch_annual_cost)]
-    if planning.remote_switch_annual_cost is not None:
-        kinds.append((" remote", planning.remote_switch_hours, planning.remote_switch_annual_cost))
-    conductors = model.network.components.filter(model.network.is_radial, role="conductor")
-    places = conductors.select("component_id", node=pl.concat_list("from_node", "to_node")).explode("node")
-    choices = pl.DataFrame(
-        kinds, {"kind": pl.String, "switching_hours": pl.Float64, "annual_cost": pl.Float64}, orient="row"
-    )
-    rows = places.join(choices, how="cross", maintain_order="left_right")
-    rows = rows.with_columns(
-        candidate_id=pl.format("{} at {}{}", "component_id", "node", "kind"), role=pl.lit("switch")
-    )
-    return conform(rows, CLEANED[_DATASET].columns)
-
-
 def candidates_of(listed: pl.DataFrame, model: Model, planning: Planning, *, priced: bool) -> pl.DataFrame:
     """With each one's whole `annual_cost`, and its `site`, which alternatives share."""
-    rows = _checked(listed, model, planning, priced) if listed.height else _at_every_end(model, planning, priced)
+    listed = conform(listed, CLEANED[_DATASET].columns)
+    if listed.height:
+        rows = _checked(listed, model, planning, priced)
+    else:
+        rows = default_candidates(model.network, planning, priced=priced)
     ends = (
         pl.min_horizontal("from_node", "to_node").alias("one"),
         pl.max_horizontal("from_node", "to_node").alias("other"),
@@ -98,9 +85,9 @@ def candidates_of(listed: pl.DataFrame, model: Model, planning: Planning, *, pri
 def with_devices(model: Model, candidates: pl.DataFrame) -> Model:
     """The new components come last, in the candidates' order. Several at one end are put in series."""
     place, is_tie, own = ["component_id", "node"], pl.col("role") == "tie", MARK + pl.col("candidate_id")
-    rows = candidates.with_columns(inner=own).with_columns(
-        outer=pl.col("inner").shift().over(place).fill_null(pl.col("node"))
-    )
+    hosts = model.components.select("component_id", host_phase="phase")
+    rows = candidates.join(hosts, on="component_id", how="left", maintain_order="left").with_columns(inner=own)
+    rows = rows.with_columns(outer=pl.col("inner").shift().over(place).fill_null(pl.col("node")))
     devices = rows.with_columns(
         component_id=own,
         from_node=pl.when(is_tie).then("from_node").otherwise("outer"),
@@ -108,6 +95,7 @@ def with_devices(model: Model, candidates: pl.DataFrame) -> Model:
         role=pl.col("role").replace("tie", "switch"),
         normally_open=is_tie,
         fuse_saving=False,
+        phase=pl.when(is_tie).then("phase").otherwise("host_phase"),
     )
     components, innermost = model.components, rows.filter(~is_tie).unique(place, keep="last").select(*place, "inner")
     for end in ("from_node", "to_node"):
@@ -115,4 +103,5 @@ def with_devices(model: Model, candidates: pl.DataFrame) -> Model:
             innermost, left_on=["component_id", end], right_on=place, how="left", maintain_order="left"
         )
         components = moved.with_columns(pl.coalesce("inner", end).alias(end)).drop("inner")
-    return replace(model, components=pl.concat([components, conform(devices, CLEANED["components"].columns)]))
+    devices = conform(devices, CLEANED["components"].columns)
+    return replace(model, components=pl.concat([components, devices], how="diagonal"))

@@ -36,14 +36,17 @@ def has_impedances(model: Model) -> bool:
 
 
 class PowerFlow:
-    """A balanced network at its feeder's voltage throughout, with each source at nominal voltage."""
+    """A balanced network at its feeder's voltage throughout, with each source at its source_voltage_pu."""
 
     def __init__(self, model: Model, planning: Planning) -> None:
         self.engine: Any = import_module("power_grid_model")
         self.network, self.tolerance = (network := model.network), planning.voltage_tolerance
         rows, size = network.components, len(network.tree)
         self.supply = network.tree.nearest(network.is_supply)
-        self.volts = self._volts(model)
+        self.volts = self._of_feeders(model, "voltage_kv") * 1000
+        # The strands of a bank lie in a row here, and together have the impedance of one.
+        share = np.ones(rows.height)
+        share[network.banks.members] = 1 / network.banks.widths
         self.is_line = (network.is_radial | network.in_loop | network.is_tie) & np.equal(*self.volts[network.ends])
         lines, loads, sources = np.flatnonzero(self.is_line), network.points.height, np.flatnonzero(network.is_supply)
         watts = 1000 * numbers(network.points, pl.coalesce("peak_kw", "average_kw"))
@@ -57,8 +60,8 @@ class PowerFlow:
                 "to_node": network.lower[lines],
                 "from_status": closed,
                 "to_status": closed,
-                "r1": np.maximum(numbers(rows, "resistance_ohm"), _NEGLIGIBLE_OHMS)[lines],
-                "x1": numbers(rows, "reactance_ohm")[lines],
+                "r1": np.maximum(numbers(rows, "resistance_ohm") * share, _NEGLIGIBLE_OHMS)[lines],
+                "x1": (numbers(rows, "reactance_ohm") * share)[lines],
                 "c1": 0,
                 "tan1": 0,
                 "i_n": numbers(rows, "rating_amps", 1e9).clip(1e-3)[lines],
@@ -75,7 +78,7 @@ class PowerFlow:
                 "id": size + rows.height + loads + sources,
                 "node": sources,
                 "status": 1,
-                "u_ref": 1,
+                "u_ref": np.nan_to_num(self._of_feeders(model, "source_voltage_pu"), nan=1)[sources],
                 "sk": 1e13,
             },
         }
@@ -86,17 +89,17 @@ class PowerFlow:
         self.check = cache(self._check)
         self.normal = self._flow(self.grid)
 
-    def _volts(self, model: Model) -> Floats:
-        """Each node's nominal voltage, or NaN."""
+    def _of_feeders(self, model: Model, column: str) -> Floats:
+        """For each node, a figure of its source, or NaN."""
         network, at_supply = self.network, np.full(len(self.supply), np.nan)
-        kv = model.feeders.group_by("source_node").agg(pl.col("voltage_kv").max())
+        given = model.feeders.group_by("source_node").agg(pl.col(column).max())
         for side, end in enumerate(("from_node", "to_node")):
             found = numbers(
-                network.components.join(kv, left_on=end, right_on="source_node", how="left", maintain_order="left"),
-                "voltage_kv",
+                network.components.join(given, left_on=end, right_on="source_node", how="left", maintain_order="left"),
+                column,
             )
             known = (found > 0) & (network.ends[side] > 0)
-            at_supply[self.supply[network.ends[side, known]]] = found[known] * 1000
+            at_supply[self.supply[network.ends[side, known]]] = found[known]
         return at_supply[self.supply]
 
     def _array(self, purpose: str, kind: str, columns: dict[str, Any]) -> np.ndarray:
@@ -135,13 +138,12 @@ class PowerFlow:
             float(voltage.min()), float(voltage.max()), float(loading.max()), not (strays.any() or overloads.any())
         )
 
-    def safe_capacity(self, tie: int) -> float:
-        """Just under the smallest load that fails, at any device or candidate and in either direction."""
-        feeds, loads = back_feeds(self.network), self.network.peak_kw_below
-        failing = [np.inf]
-        for far in np.unique(feeds.far[feeds.tie == tie]):
-            for device in feeds.device[(feeds.tie == tie) & (feeds.far == far)]:
-                if self.check(tie, far, device).passes:
-                    break
-                failing.append(loads[device])
-        return max(0, min(failing) * (1 - 1e-6))
+    def safe_capacity(self, tie: int, far: int) -> float:
+        """Just under the smallest load that fails in one direction, at any device or candidate."""
+        feeds, failing = back_feeds(self.network), np.inf
+        devices = feeds.device[(feeds.tie == tie) & (feeds.far == far)]
+        for device, load in zip(devices, self.network.picked_up_kw(np.full(len(devices), tie), devices), strict=True):
+            if self.check(tie, far, device).passes:
+                break
+            failing = min(failing, load)
+        return max(0, failing * (1 - 1e-6))

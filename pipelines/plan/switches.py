@@ -1,5 +1,6 @@
 """The study of where to put devices."""
 
+import math
 from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 
@@ -12,19 +13,25 @@ from pipelines.plan.inputs import refuse_missing_curves, whole
 from pipelines.plan.placement import Placement, place
 from pipelines.plan.power_flow import PowerFlow, has_impedances
 from pipelines.plan.problem import OBJECTIVES, Answer, Limits, Problem
-from pipelines.predict import Model, compare
+from pipelines.plan.targets import MARGIN, Target, meet
+from pipelines.predict import Model, Prediction, compare
 from pipelines.predict.measures import total
 from pipelines.predict.model import predictable
 from pipelines.predict.restoring import back_feeds
 from schemas.errors import InputError
 from schemas.frames import conform
+from schemas.network_datasets import SIDE_CAPACITIES
 from schemas.network_settings import Planning
 from schemas.study_tables import STUDIES
 from warehouse.engine.trees import Flags, Floats
 from warehouse.release.releases import Release
 
 _FIGURES = ("customer_interruptions", "customer_minutes", "ens_kwh", "interruption_cost")
-_NEEDS = {"cost": "average_kw", "ens": "average_kw", "saidi": "customers"}
+_NEEDS = {"cost": "average_kw", "ens": "average_kw", "saidi": "customers", "target": "customers"}
+_ENDS = ("from_node", "to_node")
+_SHOWN = ("interruption_cost", "saifi", "saidi_minutes", "ens_kwh")
+_LABELS = {"saidi_minutes": "SAIDI", "saifi": "SAIFI"}
+_DISAGREEING = "The optimiser and the predictor value the plan differently. The figures shown are the predictor's."
 
 
 @dataclass
@@ -34,18 +41,36 @@ class Study:
     objective: str
     notes: list[str] = field(default_factory=list)
     checks: list[dict[str, object]] = field(default_factory=list)
+    targets: list[Target] = field(default_factory=list)
+    # The network as the release has it, with no tie derated.
+    released: Model = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.released = self.model
 
     @classmethod
-    def of(cls, release: Release, planning: Planning, objective: str, limits: Limits, feeders: list[str]) -> "Study":
+    def of(
+        cls,
+        release: Release,
+        planning: Planning,
+        objective: str,
+        limits: Limits,
+        feeders: list[str],
+        targets: dict[str, float] | None = None,
+    ) -> "Study":
+        """`targets` has the most for saidi_minutes or saifi, in each of the feeders or else in the system."""
+        objective = "target" if targets else objective
         model = predictable(release)
         if objective == "cost":
             refuse_missing_curves(release, "choose --objective ens or saidi")
         if not model.network.points[_NEEDS[objective]].count():
             raise InputError(f"The objective {objective} needs {_NEEDS[objective]} in load_points, and none has it.")
-        priced = objective == "cost" or limits.budget < np.inf
+        priced = objective in ("cost", "target") or limits.budget < np.inf
         study = cls(
             model, candidates_of(whole(release, "switch_candidates"), model, planning, priced=priced), objective
         )
+        areas: list[str | None] = [*dict.fromkeys(feeders)] or [None]
+        study.targets = [Target(figure, most, area) for area in areas for figure, most in (targets or {}).items()]
         return study.on_feeders(feeders) if feeders else study
 
     def on_feeders(self, feeders: list[str]) -> "Study":
@@ -70,29 +95,35 @@ class Study:
             network.components["component_id"],
         )
         self.checks = [check for check in self.checks if check.get("derated_to_kw") is not None]
-        derated: dict[str, float] = {}
-        for tie, _, far, device in zip(*(column.tolist() for column in feeds), strict=True):
-            if not (load := float(network.peak_kw_below[device])) > 1e-9:
+        derated: dict[tuple[int, int], float] = {}
+        loads = network.picked_up_kw(feeds.tie, feeds.device)
+        for tie, near, far, device, load in zip(*(column.tolist() for column in (*feeds, loads)), strict=True):
+            if not load > 1e-9:
                 continue
+            side = int(near != network.ends[0, tie])
             row: dict[str, object] = {"tie": names[tie], "opened": names[int(network.feeding[device])], "load_kw": load}
+            row["towards"] = network.components[tie, _ENDS[side]]
             if flow.is_line[tie]:
                 row |= vars(verdict := flow.check(tie, far, device))
                 if not verdict.passes:
-                    row["derated_to_kw"] = derated[names[tie]] = min(
-                        flow.safe_capacity(tie), derated.get(names[tie], np.inf), load * (1 - 1e-6)
+                    row["derated_to_kw"] = derated[tie, side] = min(
+                        flow.safe_capacity(tie, far), derated.get((tie, side), np.inf), load * (1 - 1e-6)
                     )
-            self.checks.append(row | {name: str(row[name]).removeprefix(MARK) for name in ("tie", "opened")})
-        for name, capacity in derated.items():
+            self.checks.append(row | {key: str(row[key]).removeprefix(MARK) for key in ("tie", "opened", "towards")})
+        for (tie, side), capacity in derated.items():
+            name, column = names[tie], SIDE_CAPACITIES[side]
             self.notes.append(
-                f"Tie {name.removeprefix(MARK)} failed the power flow, and is derated to below {capacity:,.6g} kW."
+                f"Tie {name.removeprefix(MARK)} failed the power flow towards node "
+                f"{network.components[tie, _ENDS[side]].removeprefix(MARK)}, and is derated to below "
+                f"{capacity:,.6g} kW in that direction."
             )
             if name.startswith(MARK):
                 is_it = MARK + pl.col("candidate_id") == name
                 self.candidates = self.candidates.with_columns(
-                    capacity_kw=pl.when(is_it).then(capacity).otherwise("capacity_kw")
+                    pl.when(is_it).then(capacity).otherwise(column).alias(column)
                 )
             else:
-                self.model = self.model.change(name, capacity_kw=capacity)
+                self.model = self.model.change(name, **{column: capacity})
         return bool(derated)
 
     def solve(
@@ -107,7 +138,10 @@ class Study:
         earlier: Placement | None = None
         while True:
             problem = Problem.of(self.model, self.candidates, self.objective)
-            found = place(problem, limits, clock, curve=curve)
+            if self.targets:
+                found, earlier = meet(problem, self.targets, self.model.predict(), limits, clock), None
+            else:
+                found = place(problem, limits, clock, curve=curve)
             # With no time left to solve again, the plan so far may still be the better one.
             if earlier and problem.value(earlier.best.plan) < problem.value(found.best.plan) * (1 - 1e-9):
                 found = replace(found, best=Answer(earlier.best.plan, None))
@@ -138,7 +172,7 @@ class Study:
         for answer in answers:
             sums = dict(zip(_FIGURES, np.maximum(fixed + of_parts(answer.plan), 0).tolist(), strict=True))
             annual = float(costs[answer.plan].sum())
-            aim = sums[OBJECTIVES[self.objective]] + (annual if self.objective == "cost" else 0)
+            aim = annual if self.targets else sums[OBJECTIVES[self.objective]] + annual * (self.objective == "cost")
             rows.append(
                 {
                     "devices": int(answer.plan.sum()),
@@ -156,22 +190,55 @@ class Study:
     def planned(self, plan: Flags) -> Model:
         return with_devices(self.model, self.candidates.filter(plan))
 
+    def _summary(self, own: pl.DataFrame, after: Prediction) -> pl.DataFrame:
+        """The figures shown are those of the predictor on the network as it would be built."""
+        shown = {name: after.system[name] for name in _SHOWN}
+        if any(not math.isclose(own[name][0] or 0, shown[name] or 0, rel_tol=1e-7, abs_tol=1e-7) for name in _SHOWN):
+            own = own.with_columns(gap=None)
+            self.notes.append(_DISAGREEING)
+        rows = own.with_columns(**{name: pl.lit(value, pl.Float64) for name, value in shown.items()})
+        return rows.with_columns(total_cost=pl.col("annual_cost") + pl.col("interruption_cost"))
+
+    def _judge_targets(self, after: Prediction) -> bool | None:
+        met = []
+        for target in self.targets:
+            met.append((value := target.value(after)) <= target.most * MARGIN + 1e-12)
+            told = f"{_LABELS[target.figure]} of {target.area} is {value:,.6g}, against a target of {target.most:,.6g}"
+            self.notes.append(f"With the plan, {told}: {'met' if met[-1] else 'not met'}.")
+        if not all(met):
+            self.notes.append("No plan that meets the target was found. This one comes closest.")
+        return all(met) if met else None
+
+    def _indices(self, after: Prediction) -> pl.DataFrame:
+        today, released = self.model.predict(), self.released.predict()
+        moved = [
+            f"{label} is {ours:,.6g} here and {theirs:,.6g} in the release"
+            for name, label in _LABELS.items()
+            if not math.isclose(ours := today.system[name] or 0, theirs := released.system[name] or 0, rel_tol=1e-9)
+        ]
+        if moved:
+            why = "The release counts on back-feeds that fail the power flow, and this study does not."
+            self.notes.append(f"Today's {' and '.join(moved)}. {why}")
+        key, as_released = ["scope", "scope_id", "figure"], compare(released, released).rename({"before": "released"})
+        return compare(today, after).join(
+            as_released.select(*key, "released"), on=key, how="left", maintain_order="left"
+        )
+
     def tables(self, problem: Problem, found: Placement) -> dict[str, pl.DataFrame]:
         rows = self._rows(problem, [found.best, Answer(found.greedy, None), *found.curve])
         after = self.planned(found.best.plan).predict()
-        # The figures shown are those of the predictor on the network as it would be built.
-        figures = {
-            name: pl.lit(after.system[name], pl.Float64)
-            for name in ("interruption_cost", "saifi", "saidi_minutes", "ens_kwh")
-        }
-        summary = rows[0].with_columns(**figures, objective=pl.lit(self.objective), method=pl.lit(found.method))
+        summary = self._summary(rows[0], after).with_columns(
+            objective=pl.lit(self.objective), method=pl.lit(found.method), target_met=self._judge_targets(after)
+        )
+        # The figures of half a greedy plan would pass for those of the method.
+        greedy = rows[1] if found.greedy_is_whole else rows.clear(1)
         tables = {
             "plan": self.candidates.filter(found.best.plan),
-            "summary": summary.with_columns(total_cost=pl.col("annual_cost") + pl.col("interruption_cost")),
-            "curve": rows[2:],
-            "greedy": rows[1],
-            "greedy_plan": self.candidates.filter(found.greedy),
-            "indices": compare(self.model.predict(), after),
+            "summary": summary,
+            "curve": rows[2:].with_columns(gap=None) if _DISAGREEING in self.notes else rows[2:],
+            "greedy": greedy.with_columns(finished=found.greedy_is_whole),
+            "greedy_plan": self.candidates.filter(found.greedy & found.greedy_is_whole),
+            "indices": self._indices(after),
             "back_feeds": pl.DataFrame(self.checks, infer_schema_length=None),
         }
         return {
@@ -183,7 +250,9 @@ class Study:
         why = "The search was interrupted" if clock.interrupted else "The time limit was reached"
         if not is_late:
             why = "This combination of options cannot be solved exactly at this size"
-        if gap == 0:
+        if _DISAGREEING in self.notes:
+            verdict = "The plan is not proven best."
+        elif gap == 0:
             verdict = f"The plan is proven best, by {'a ' * found.method.startswith('mixed')}{found.method}."
         else:
             verdict = f"{why}. This is the best plan found, " + (
