@@ -9,6 +9,7 @@ import typer
 from pipelines.commands.shared import SiteFolder, app
 from pipelines.commands.studying import Seed
 from pipelines.report.console import Grid, show
+from schemas.errors import InputError
 from warehouse.site import Site
 
 plan = typer.Typer(help="Decide where the money goes.", no_args_is_help=True, rich_markup_mode=None)
@@ -27,6 +28,7 @@ def _finite(value: float | None) -> float | None:
     return value
 
 
+_TARGET = "Find the cheapest plan that brings the system, or each --feeder, down to it."
 TimeLimit = Annotated[
     float, typer.Option(min=0, callback=_finite, help="Seconds, after which the best so far is kept.")
 ]
@@ -46,21 +48,33 @@ def switches(
     feeder: Annotated[list[str] | None, typer.Option(help="Only this feeder's candidates. It can be repeated.")] = None,
     power_flow: Annotated[bool, typer.Option(help="Check back-feeds, where impedances are given.")] = True,
     time_limit: TimeLimit = 600,
+    saidi_target: Annotated[
+        float | None, typer.Option(min=0, callback=_finite, help="Minutes a year. " + _TARGET)
+    ] = None,
+    saifi_target: Annotated[
+        float | None, typer.Option(min=0, callback=_finite, help="Times a year. " + _TARGET)
+    ] = None,
 ) -> None:
     """Find where switches, protective devices and ties pay best."""
     import polars as pl
 
     from pipelines.plan.clock import Clock
     from pipelines.plan.pages import switches_page
+    from pipelines.plan.places import plan_geojson
     from pipelines.plan.problem import Limits
     from pipelines.plan.switches import Study
     from warehouse.release import studies
     from warehouse.release.releases import Release
 
+    targets = {
+        name: most for name, most in (("saidi_minutes", saidi_target), ("saifi", saifi_target)) if most is not None
+    }
+    if targets and (curve or objective is not Objective.cost):
+        raise InputError("A target asks for the plan of least annual cost. Leave out --objective and --curve.")
     site = Site.at(folder)
     release, planning = Release.latest(site), site.settings().planning
     limits = Limits(0, math.inf if count is None else count, math.inf if budget is None else budget)
-    study = Study.of(release, planning, objective.value, limits, feeder or [])
+    study = Study.of(release, planning, objective.value, limits, feeder or [], targets)
     clock = Clock(time_limit, _report)
     with clock.stopping_on_interrupt():
         problem, found = study.solve(limits, planning, clock, curve=curve, check=power_flow)
@@ -68,18 +82,24 @@ def switches(
         remarks = study.remarks(
             found, clock, tables["summary"]["gap"][0], is_late=clock.interrupted or took >= time_limit
         )
-        page = switches_page(release, study.planned(found.best.plan), tables, remarks)
+        page = switches_page(release, study.model, tables, remarks)
         options = {
-            "objective": objective.value,
+            "objective": study.objective,
+            "targets": targets,
             "count": count,
             "budget": budget,
             "feeders": feeder,
             "remarks": remarks,
         }
-        written = studies.write(site, "switches", release, options, tables, page)
+        written = studies.write(
+            site, "switches", release, options, tables, page, plan_geojson(study.model, tables["plan"])
+        )
     both = pl.concat(
         tables[name].select(pl.lit(label).alias("plan"), *tables["curve"].columns)
-        for label, name in (("best", "summary"), ("greedy", "greedy"))
+        for label, name in (
+            ("best", "summary"),
+            ("greedy" if found.greedy_is_whole else "greedy: not finished", "greedy"),
+        )
     )
     chosen = tables["plan"].select("candidate_id", "role", "switching_hours", "annual_cost")
     if 0 < chosen.height <= 30:
@@ -91,27 +111,34 @@ def switches(
 @plan.command()
 def works(
     folder: SiteFolder,
-    budget: Annotated[float, typer.Option(min=0, callback=_finite, help="The most investment.")],
+    budget: Annotated[float | None, typer.Option(min=0, callback=_finite, help="The most investment.")] = None,
     years: Annotated[int, typer.Option(min=2, max=100_000, help="Years simulated for expected penalties.")] = 100,
     seed: Seed = 1,
     time_limit: TimeLimit = 600,
+    meet_limits: Annotated[
+        bool, typer.Option("--meet-limits", help="The least investment that keeps each area's limits.")
+    ] = False,
+    sets: Annotated[int, typer.Option(min=1, help="The most sets whose penalties are simulated.")] = 64,
 ) -> None:
-    """Value each work, and find the best set within a budget."""
+    """Value each work, and find the best set within a budget, or the cheapest that meets the limits."""
+    from pipelines.plan.area_limits import AreaLimits
     from pipelines.plan.clock import Clock
     from pipelines.plan.pages import works_page
     from pipelines.plan.works import appraiser_of, study
     from warehouse.release import studies
     from warehouse.release.releases import Release
 
+    if budget is None and not meet_limits:
+        raise InputError("Give --budget, or --meet-limits.")
     site = Site.at(folder)
     release, clock = Release.latest(site), Clock(time_limit, _report)
-    appraiser = appraiser_of(release, site.settings().planning, years, seed)
+    appraiser = appraiser_of(release, site.settings().planning, years, seed, needs_savings=not meet_limits)
+    limits = AreaLimits.of(release, appraiser.model.predict()) if meet_limits else None
     with clock.stopping_on_interrupt():
-        tables, found, remarks = study(appraiser, budget, clock)
+        tables, found, remarks = study(appraiser, math.inf if budget is None else budget, clock, limits, sets)
         page = works_page(release, appraiser, found.chosen, tables, remarks)
-        written = studies.write(
-            site, "works", release, {"budget": budget, "years": years, "seed": seed, "remarks": remarks}, tables, page
-        )
+        options = {"budget": budget, "years": years, "seed": seed, "meet_limits": meet_limits, "remarks": remarks}
+        written = studies.write(site, "works", release, options, tables, page)
     ranked = tables["works"].select(
         "work_id", "chosen", "investment", "first_saving", "npv", "irr", "benefit_cost", "payback_years"
     )

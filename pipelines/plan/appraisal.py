@@ -39,7 +39,9 @@ class Appraiser:
         if chosen not in self._figures:
             prediction = self.built(chosen).predict()
             is_whole = not chosen or self.supplied <= set(prediction.load_points["load_point_id"])
-            self._figures[chosen] = prediction.system if is_whole else None
+            network = prediction.network
+            failures = float(network.traits.rate[network.is_radial | network.in_loop].sum())
+            self._figures[chosen] = prediction.system | {"failures": failures} if is_whole else None
         return self._figures[chosen]
 
     @cached_property
@@ -81,10 +83,22 @@ class Appraiser:
             "interruption_cost": self.fall("interruption_cost", chosen, base),
             "lost_sales": None if energy is None or self.sale_price is None else energy * self.sale_price,
             "penalties": None if before is None or after is None else before - after,
+            "crew_cost": (self.fall("failures", chosen, base) or 0) * self.planning.cost_per_failure,
         }
 
     def counted(self, savings: dict[str, float | None]) -> float:
-        return sum(savings[kind] or 0 for kind in set(self.planning.benefits))
+        return sum(savings[kind] or 0 for kind in sorted({*self.planning.benefits, "crew_cost"}))
+
+    @cached_property
+    def most_saved(self) -> float:
+        """In a year, penalties aside: all that outages cost today."""
+        today = self.figures(NOTHING) or {}
+        costs = {
+            "interruption_cost": today["interruption_cost"],
+            "lost_sales": (today["ens_kwh"] or 0) * (self.sale_price or 0),
+            "crew_cost": (today["failures"] or 0) * self.planning.cost_per_failure,
+        }
+        return self.counted(costs | {"penalties": 0})
 
     def investment(self, chosen: Chosen) -> float:
         return sum(self.works[name].row["investment"] for name in sorted(chosen))

@@ -1,8 +1,8 @@
 """The best set of works within a budget.
 
 Works that touch the same feeders form a group, and each possible set within a group is valued by the predictor. The
-groups' savings add up, so choosing one set from each is a knapsack. Penalties need a simulation, so they are estimated
-from the single works at first, and then simulated for the few sets that come out best.
+groups' savings add up, so choosing one set from each is a knapsack. Penalties need a simulation, so the sets that look
+best are simulated first. No set can save more than all of today's penalties, and that bounds the sets that are left.
 """
 
 from collections.abc import Iterator
@@ -19,8 +19,11 @@ from pipelines.plan.work_list import Work, selected
 from pipelines.predict import Model
 from warehouse.engine.trees import islands
 
-_SETS_IN_A_GROUP = 1024
-_SETS_SIMULATED = 4
+SETS_IN_A_GROUP = 1024
+_MOST_PROMISING = 4
+SETS_SIMULATED = 64
+# A set that its own bound rules out costs no simulation, but it does cost a row in the knapsack.
+_SEEN_PER_SIMULATED = 8
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class Portfolio:
     npv: float
     # Why it is not proven best, if it is not.
     doubt: str | None
+    # The most by which another set could be better.
+    gap: float | None = None
 
 
 def _touched(model: Model, works: dict[str, Work]) -> Iterator[tuple[str, str]]:
@@ -58,7 +63,7 @@ def _touched(model: Model, works: dict[str, Work]) -> Iterator[tuple[str, str]]:
                 yield name, f"work {other['work_id']}"
 
 
-def _groups(appraiser: Appraiser) -> list[list[str]]:
+def groups_of(appraiser: Appraiser) -> list[list[str]]:
     links = {(f"work {name}", other) for name, other in _touched(appraiser.model, appraiser.works)}
     names = pl.Series([name for link in links for name in link])
     numbers = (names.rank("dense") - 1).to_numpy().astype(np.int64)
@@ -76,7 +81,7 @@ def _allowed(appraiser: Appraiser, chosen: Chosen, budget: float) -> bool:
     )
 
 
-def _sets(appraiser: Appraiser, group: list[str], budget: float) -> Iterator[Chosen]:
+def allowed_sets(appraiser: Appraiser, group: list[str], budget: float) -> Iterator[Chosen]:
     """Every allowed set, the smallest first."""
     found, seen = [NOTHING], {NOTHING}
     for chosen in found:
@@ -104,16 +109,16 @@ def _valued(
     appraiser: Appraiser, group: list[str], budget: float, alone: dict[str, float], clock: Clock
 ) -> tuple[dict[Chosen, float], bool]:
     """A group's sets with their values, and whether those are all. A large group is explored from its best sets."""
-    sets, values = list(islice(_sets(appraiser, group, budget), _SETS_IN_A_GROUP + 1)), {NOTHING: 0.0}
-    waiting = [NOTHING] if len(sets) > _SETS_IN_A_GROUP else []
+    sets, values = list(islice(allowed_sets(appraiser, group, budget), SETS_IN_A_GROUP + 1)), {NOTHING: 0.0}
+    waiting = [NOTHING] if len(sets) > SETS_IN_A_GROUP else []
     following = sets[1:] if not waiting else []
-    while (following or waiting) and len(values) <= _SETS_IN_A_GROUP:
+    while (following or waiting) and len(values) <= SETS_IN_A_GROUP:
         for chosen in following:
             if not clock.left and len(chosen) > 1:
                 return values, False
             clock.tell(f"{len(values):,} set(s) valued among {', '.join(group[:3])} and the works near them")
             values[chosen] = _estimate(appraiser, chosen, alone)
-        waiting += following * (len(sets) > _SETS_IN_A_GROUP)
+        waiting += following * (len(sets) > SETS_IN_A_GROUP)
         following = []
         if waiting:
             waiting.remove(best := max(waiting, key=values.__getitem__))
@@ -121,42 +126,74 @@ def _valued(
             following = [
                 chosen for chosen in dict.fromkeys(near) if chosen not in values and _allowed(appraiser, chosen, budget)
             ]
-    return values, len(sets) <= _SETS_IN_A_GROUP
+    return values, len(sets) <= SETS_IN_A_GROUP
+
+
+def one_from_each(appraiser: Appraiser, groups: list[list[Chosen]], budget: float) -> tuple[Solver, list[Chosen]]:
+    """A program that takes one set from each group within the budget, and the set that each column stands for."""
+    options, solver = [chosen for group in groups for chosen in group], Solver(Clock())
+    columns = np.arange(len(options))
+    solver.add_columns(len(options))
+    solver.make_whole(columns)
+    solver.add_row(0, budget, columns, np.array([appraiser.investment(chosen) for chosen in options]))
+    for own in np.split(columns, np.cumsum([len(group) for group in groups])[:-1]):
+        solver.add_row(1, 1, own)
+    return solver, options
 
 
 def _best_first(appraiser: Appraiser, groups: list[dict[Chosen, float]], budget: float) -> Iterator[Chosen]:
-    options = [
-        (place, chosen, value)
-        for place, values in enumerate(groups)
-        for chosen, value in values.items()
-        if value > -np.inf
-    ]
-    solver, columns = Solver(Clock()), np.arange(len(options))
-    solver.add_columns(len(options))
-    solver.make_whole(columns)
-    solver.set_costs(-np.array([value for *_, value in options]))
-    solver.add_row(0, budget, columns, np.array([appraiser.investment(chosen) for _, chosen, _ in options]))
-    for place in range(len(groups)):
-        solver.add_row(1, 1, [column for column, option in enumerate(options) if option[0] == place])
+    groups = [{chosen: value for chosen, value in values.items() if value > -np.inf} for values in groups]
+    solver, options = one_from_each(appraiser, [list(values) for values in groups], budget)
+    solver.set_costs(-np.array([value for values in groups for value in values.values()]))
     while solver.run() == OPTIMAL:
         taken = np.array(solver.solution) > 0.5
-        yield NOTHING.union(*(options[column][1] for column in np.flatnonzero(taken)))
-        solver.exclude(columns, taken)
+        yield NOTHING.union(*(options[column] for column in np.flatnonzero(taken)))
+        solver.exclude(np.arange(len(options)), taken)
 
 
-def best_set(appraiser: Appraiser, budget: float, alone: dict[str, float], clock: Clock) -> Portfolio:
-    """`alone` is what each work saves in penalties."""
-    simulates = "penalties" in appraiser.planning.benefits and bool(appraiser.expected_penalty(NOTHING))
-    valued = [_valued(appraiser, group, budget, alone, clock) for group in _groups(appraiser)]
-    doubt = None if all(is_whole for _, is_whole in valued) else "not every set of the works that interact was tried"
-    values = {NOTHING: 0.0}
-    for tried, chosen in enumerate(_best_first(appraiser, [values for values, _ in valued], budget)):
-        if tried and (not simulates or tried == _SETS_SIMULATED or not clock.left):
-            doubt = doubt or (
-                f"penalties were simulated for the {tried} most promising set(s) only" if simulates else None
-            )
+def _with_penalties(
+    appraiser: Appraiser, groups: list[dict[Chosen, float]], budget: float, clock: Clock, most_sets: int
+) -> tuple[dict[Chosen, float], float]:
+    """The sets that were simulated with their values, and a value that no other set can pass."""
+    values, owed = {NOTHING: 0.0}, appraiser.expected_penalty(NOTHING) or 0
+    all_penalties = appraiser.worth(owed, max(map(appraiser.life, appraiser.works)))
+
+    def simulate(chosen: Chosen) -> None:
+        clock.tell(f"simulating the penalties of set {len(values)}")
+        values[chosen] = appraiser.npv(chosen, appraiser.savings(chosen)["penalties"] or 0)
+
+    for tried, chosen in enumerate(islice(_best_first(appraiser, groups, budget), min(_MOST_PROMISING, most_sets))):
+        if clock.left or not tried:
+            simulate(chosen)
+    apart = [{chosen: appraiser.npv(chosen) for chosen, value in own.items() if value > -np.inf} for own in groups]
+    for seen, chosen in enumerate(_best_first(appraiser, apart, budget)):
+        if (ceiling := appraiser.npv(chosen) + all_penalties) <= max(values.values()):
             break
-        clock.tell(f"simulating the penalties of set {tried + 1}")
-        values[chosen] = appraiser.npv(chosen, (appraiser.savings(chosen)["penalties"] or 0) if simulates else 0)
-    best = max(values, key=values.__getitem__)
-    return Portfolio(best, values[best], doubt)
+        if chosen not in values:
+            if not clock.left or len(values) > most_sets or seen > _SEEN_PER_SIMULATED * most_sets:
+                return values, ceiling
+            if appraiser.npv(chosen, owed) > max(values.values()):
+                simulate(chosen)
+    return values, max(values.values())
+
+
+def best_set(
+    appraiser: Appraiser, budget: float, alone: dict[str, float], clock: Clock, most_sets: int = SETS_SIMULATED
+) -> Portfolio:
+    """`alone` is what each work saves in penalties."""
+    owed = ("penalties" in appraiser.planning.benefits and appraiser.expected_penalty(NOTHING)) or 0
+    valued = [_valued(appraiser, group, budget, alone, clock) for group in groups_of(appraiser)]
+    groups = [values for values, _ in valued]
+    if owed:
+        values, ceiling = _with_penalties(appraiser, groups, budget, clock, most_sets)
+    else:
+        first = next(_best_first(appraiser, groups, budget))
+        values = {NOTHING: 0.0, first: appraiser.npv(first)}
+        ceiling = max(values.values())
+    best, doubt = max(values, key=values.__getitem__), None
+    if not all(is_whole for _, is_whole in valued):
+        doubt = "not every set of the works that interact was tried"
+        ceiling = appraiser.worth(appraiser.most_saved + owed, max(map(appraiser.life, appraiser.works)))
+    elif ceiling > values[best]:
+        doubt = f"penalties were simulated for {len(values) - 1} set(s) only. --sets and --time-limit allow more"
+    return Portfolio(best, values[best], doubt, max(0.0, ceiling - values[best]))

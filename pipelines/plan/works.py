@@ -1,26 +1,32 @@
 """The study of which works to fund."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import polars as pl
 
 from pipelines.plan.appraisal import NOTHING, Appraiser, Chosen
+from pipelines.plan.area_limits import AreaLimits, cheapest_set
 from pipelines.plan.clock import Clock
 from pipelines.plan.economics import Venture
 from pipelines.plan.inputs import fault, refuse_missing_curves, whole
-from pipelines.plan.portfolio import Portfolio, best_set
+from pipelines.plan.portfolio import SETS_SIMULATED, Portfolio, best_set
 from pipelines.plan.work_list import Row, works_of
 from pipelines.predict import compare
+from pipelines.predict.doubts import subjects_of
 from pipelines.predict.model import predictable
 from pipelines.predict.simulation.judging import Judge, recent_bills
 from schemas.errors import InputError
 from schemas.frames import conform, frame
 from schemas.network_settings import Planning
+from schemas.prediction_tables import FINDING_SUBJECTS
 from schemas.study_tables import STUDIES, WORK_INDICES
 from warehouse.release.releases import Release
 
 _SWING = 0.1
+_VARIED = {"investment": "investment", "saving": "first_saving", "discount_rate": "rate", "upkeep": "upkeep"}
+_GRAVE_DOUBTS = ("island", "missing_parameter", "unsupplied_component")
 
 
 def _mean_price(release: Release) -> float | None:
@@ -28,27 +34,34 @@ def _mean_price(release: Release) -> float | None:
     return float(bills["daily_amount"].sum()) / energy if (energy := float(bills["daily_kwh"].sum())) > 0 else None
 
 
-def appraiser_of(release: Release, planning: Planning, years: int, seed: int) -> Appraiser:
+def appraiser_of(
+    release: Release, planning: Planning, years: int, seed: int, *, needs_savings: bool = True
+) -> Appraiser:
     model = predictable(release)
     works = works_of(whole(release, "works"), whole(release, "work_changes"), model)
-    if "interruption_cost" in planning.benefits:
+    if needs_savings and "interruption_cost" in planning.benefits:
         refuse_missing_curves(release, "leave interruption_cost out of benefits under [planning]")
     judge = Judge.of(release)
     judge = replace(judge, packs=[pack for pack in judge.packs if pack.formula != "none"])
     price = _mean_price(release) if planning.sale_price is None else planning.sale_price
     appraiser = Appraiser(model, works, planning, price, judge, years, seed)
-    known = {finding.message for finding in model.findings()}
+    known = subjects_of(model.doubts())
     for name, work in works.items():
-        for finding in appraiser.built(work.needs).findings():
-            if finding.message not in known and finding.code in ("island", "missing_parameter", "unsupplied_component"):
-                raise fault("works", work.row, f"after work {name}: {finding.message} Correct its work_changes.")
-    if all(appraiser.savings(NOTHING)[kind] is None for kind in planning.benefits):
+        new = subjects_of(appraiser.built(work.needs).doubts()).join(known, on=FINDING_SUBJECTS.grain, how="anti")
+        for row in new.filter(pl.col("code").is_in(_GRAVE_DOUBTS)).iter_rows(named=True):
+            what = f"{row['dataset'][:-1].replace('_', ' ').capitalize()} {row['subject']} {row['what']}"
+            raise fault("works", work.row, f"after work {name}: {what}. Correct its work_changes.")
+    if (
+        needs_savings
+        and not planning.cost_per_failure
+        and all(appraiser.savings(NOTHING)[kind] is None for kind in planning.benefits)
+    ):
         raise InputError("No saving can be valued. Give load_points their average_kw, or deliver bills.")
     return appraiser
 
 
 def _changes(appraiser: Appraiser, chosen: Chosen, base: Chosen, savings: dict[str, float | None]) -> Row:
-    falls = {name: appraiser.fall(name, chosen, base) for name in WORK_INDICES} | savings
+    falls = {name: appraiser.fall(name, chosen, base) for name in (*WORK_INDICES, "failures")} | savings
     return {f"{name}_change": None if fall is None else 0 - fall for name, fall in falls.items()}
 
 
@@ -78,7 +91,7 @@ def _appraised(appraiser: Appraiser, name: str, *, simulated: bool) -> tuple[Row
 
 
 def _sensitivity(name: str, venture: Venture) -> Iterator[Row]:
-    for factor, key in (("investment", "investment"), ("saving", "first_saving"), ("discount_rate", "rate")):
+    for factor, key in _VARIED.items():
         for swing in (-_SWING, _SWING):
             varied = replace(venture, **{key: getattr(venture, key) * (1 + swing)})
             yield {
@@ -90,26 +103,46 @@ def _sensitivity(name: str, venture: Venture) -> Iterator[Row]:
             }
 
 
-def study(appraiser: Appraiser, budget: float, clock: Clock) -> tuple[dict[str, pl.DataFrame], Portfolio, list[str]]:
+def _verdict(found: Portfolio, limits_met: bool | None) -> list[str]:
+    if limits_met is None:
+        bound = f" No set's NPV is more than {found.gap or 0:,.0f} higher."
+        return [f"The set is not proven best: {found.doubt}.{bound}" if found.doubt else "The set is proven best."]
+    result = "With this set, every area keeps to its limits."
+    if not limits_met:
+        result = "No set that keeps every limit was found. This one comes closest."
+    return [result, f"It is not proven the cheapest: {found.doubt}." if found.doubt else "It is proven the cheapest."]
+
+
+def study(
+    appraiser: Appraiser, budget: float, clock: Clock, limits: AreaLimits | None = None, most_sets: int = SETS_SIMULATED
+) -> tuple[dict[str, pl.DataFrame], Portfolio, list[str]]:
     appraised, notes = {}, []
     for name in appraiser.works:
         clock.tell(f"valuing work {name}")
         if not clock.left and appraiser.counted_penalty:
             notes.append(f"Time ran out before the penalties of {name} were simulated, so its figures leave them out.")
         appraised[name] = _appraised(appraiser, name, simulated=bool(clock.left))
-    found = best_set(
-        appraiser, budget, {name: -(row["penalties_change"] or 0) for name, (row, _) in appraised.items()}, clock
+    alone = {name: -(row["penalties_change"] or 0) for name, (row, _) in appraised.items()}
+    found = (
+        cheapest_set(appraiser, limits, budget, clock)
+        if limits
+        else best_set(appraiser, budget, alone, clock, most_sets)
     )
+    today, planned = appraiser.model.predict(), appraiser.built(found.chosen).predict()
+    standing = limits.table(today, planned) if limits else None
+    limits_met = None if standing is None else bool(standing["met"].all())
     savings = appraiser.savings(found.chosen)
     regulation, level = appraiser.counted_penalty or (None, None)
     summary = _changes(appraiser, found.chosen, NOTHING, savings) | {
         "works": len(found.chosen),
-        "budget": budget,
+        "budget": budget if math.isfinite(budget) else None,
         "investment": appraiser.investment(found.chosen),
         "first_saving": appraiser.counted(savings),
         "npv": found.npv,
         "npv_if_added_up": sum(appraised[name][0]["npv"] for name in sorted(found.chosen)),
         "proven": found.doubt is None,
+        "npv_gap": None if limits else found.gap,
+        "target_met": limits_met,
         "regulation": regulation,
         "level": level,
     }
@@ -124,12 +157,12 @@ def study(appraiser: Appraiser, budget: float, clock: Clock) -> tuple[dict[str, 
         "sensitivity": frame(
             declared["sensitivity"], (row for n, (_, v) in appraised.items() for row in _sensitivity(n, v))
         ),
-        "indices": compare(appraiser.model.predict(), appraiser.built(found.chosen).predict()),
+        "indices": compare(today, planned),
+        "limits": frame(declared["limits"]) if standing is None else standing,
         "penalties": appraiser.penalties(NOTHING)
         .rename({"expected": "before"})
         .join(after, on=["regulation", "level"], how="left"),
     }
-    verdict = f"The set is not proven best: {found.doubt}." if found.doubt else "The set is proven best."
     counted = [
         f"Penalties are those of {regulation} at level {level}, over {appraiser.years:,} simulated years."
     ] * bool(regulation)
@@ -139,5 +172,5 @@ def study(appraiser: Appraiser, budget: float, clock: Clock) -> tuple[dict[str, 
     return (
         {name: conform(tables[name], columns) for name, columns in declared.items()},
         found,
-        [verdict, *counted, *unvalued, *notes],
+        [*_verdict(found, limits_met), *(limits.remarks if limits else ()), *counted, *unvalued, *notes],
     )

@@ -172,7 +172,7 @@ def test_the_set_is_the_best_of_all_subsets(monkeypatch):
             pytest.approx(found.npv),
             None,
         )
-    monkeypatch.setattr(portfolio, "_SETS_IN_A_GROUP", 2)
+    monkeypatch.setattr(portfolio, "SETS_IN_A_GROUP", 2)
     assert "not every set" in portfolio.best_set(appraiser, 350, {}, Clock()).doubt
 
 
