@@ -1,10 +1,15 @@
 """The page of each planning study."""
 
+from base64 import b64encode
+from hashlib import sha256
+from importlib.resources import files
+
 import polars as pl
+from markupsafe import Markup
 
 from pipelines.plan.appraisal import Appraiser, Chosen
-from pipelines.plan.candidates import MARK
-from pipelines.plan.drawing import drawings
+from pipelines.plan.drawing import map_of
+from pipelines.plan.places import device_nodes
 from pipelines.plan.work_list import selected
 from pipelines.predict import Model
 from pipelines.report import charts
@@ -12,17 +17,28 @@ from pipelines.report.html import render
 from warehouse.release.releases import Release
 
 Tables = dict[str, pl.DataFrame]
-_AIMS = {"cost": "total_cost", "ens": "ens_kwh", "saidi": "saidi_minutes"}
+_AIMS = {"cost": "total_cost", "ens": "ens_kwh", "saidi": "saidi_minutes", "target": "annual_cost"}
 
 
 def _shared(release: Release, tables: Tables, remarks: list[str]) -> dict[str, object]:
-    changed = pl.col("change").abs().max().over("scope", "scope_id") > 1e-9
+    derated = pl.col("before") - pl.col("released") if "released" in tables["indices"].columns else pl.col("change") * 0
+    changed = (pl.col("change").abs() + derated.abs()).max().over("scope", "scope_id") > 1e-9
     indices = tables["indices"].filter((pl.col("scope") == "system") | ((pl.col("scope") == "feeder") & changed))
-    wide = indices.pivot("figure", index=["scope", "scope_id"], values=["before", "after"], separator="_")
+    wide = indices.pivot(
+        "figure",
+        index=["scope", "scope_id"],
+        values=[name for name in ("before", "after", "released") if name in indices.columns],
+        separator="_",
+    )
+    script = files("pipelines.report").joinpath("templates/map.js").read_text("utf-8")
     return {
         "utility": release.settings.utility,
         "release": release.id,
         "remarks": remarks,
+        "script": Markup(script),
+        # The page's policy lets this one script run, and no other.
+        "script_hash": b64encode(sha256(script.encode()).digest()).decode(),
+        "is_derated": bool(indices.select((derated.abs() > 1e-9).any()).item()),
         "summary": tables["summary"].row(0, named=True),
         "system": wide.filter(scope="system").row(0, named=True),
         "feeders": wide.filter(scope="feeder").sort("scope_id").to_dicts(),
@@ -30,12 +46,13 @@ def _shared(release: Release, tables: Tables, remarks: list[str]) -> dict[str, o
     }
 
 
-def switches_page(release: Release, planned: Model, tables: Tables, remarks: list[str]) -> str:
+def switches_page(release: Release, today: Model, tables: Tables, remarks: list[str]) -> str:
     aim, currency = _AIMS[tables["summary"]["objective"][0]], release.settings.utility.currency
-    unit = {"total_cost": f"{currency} a year", "ens_kwh": "kWh a year", "saidi_minutes": "SAIDI, minutes a year"}[aim]
+    unit = {"ens_kwh": "kWh a year", "saidi_minutes": "SAIDI, minutes a year"}.get(aim, f"{currency} a year")
     marks = [
         (label, tables[name]["devices"][0], tables[name][aim][0])
         for label, name in (("Greedy", "greedy"), ("Best", "summary"))
+        if tables[name]["devices"][0] is not None
     ]
     curves, parts = [], {"interruption_cost": "Interruptions", "annual_cost": "Devices"}
     if tables["curve"].height:
@@ -44,7 +61,7 @@ def switches_page(release: Release, planned: Model, tables: Tables, remarks: lis
             curves.append(charts.curve(tables["curve"], "devices", parts, [], "Devices", unit))
     shown = {
         "curves": curves,
-        "drawings": drawings(planned, (MARK + tables["plan"]["candidate_id"]).to_list()),
+        "map": map_of(today, today.predict(), devices=device_nodes(tables["plan"])),
         "greedy": tables["greedy"].row(0, named=True),
         "back_feeds": tables["back_feeds"].to_dicts(),
     }
@@ -76,7 +93,8 @@ def works_page(release: Release, appraiser: Appraiser, chosen: Chosen, tables: T
             f"Investment, {currency}",
             f"Present value, {currency}",
         ),
-        "drawings": drawings(built, new),
+        "map": map_of(built, appraiser.model.predict(), changed=new),
+        "limits": tables["limits"].filter(pl.max_horizontal("before", "after") > pl.col("limit_value")).to_dicts(),
         "works": tables["works"].to_dicts(),
         "ranges": {
             row[0]: row[1:]
