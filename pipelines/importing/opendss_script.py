@@ -9,6 +9,8 @@ from typing import Any
 from pipelines.importing.imported import Row
 from schemas.errors import InputError
 
+_SERIES_ONLY = 1
+
 
 def opened(path: Path) -> Any:
     if not path.is_file():
@@ -27,6 +29,8 @@ def opened(path: Path) -> Any:
             allow(False)
         dss.Text.Command(f'compile "{whole}"')
         dss.Text.Command("makebuslist")
+        # Until this is built, a line given by r1 and x1, or by its geometry, reports the default impedance.
+        dss.Solution.BuildYMatrix(_SERIES_ONLY, True)
     except opendssdirect.DSSException as error:
         raise InputError(f"{path}: OpenDSS cannot read it: {error} Correct the model.") from None
     finally:

@@ -183,7 +183,7 @@ def _charge_trips(part: Part, zones: dict[int, Zone], growth: Growth) -> None:
     heads[list(zones)] = True
     zone_of, (sources, causes) = network.tree.nearest(heads), radial.causes_of(network)
     is_fuse = part.network.at_nodes(part.network.devices.is_fuse, False) > 0
-    saves_fuses = network.at_nodes(network.traits.saves_fuses, False) > 0
+    saves_fuses = network.at_nodes(network.traits.saves_fuses & network.devices.recloses, False) > 0
     fuse_hours = network.at_nodes(network.traits.repair_hours, 0)
     fuse_prices = np.column_stack([np.zeros((len(heads), 0)), *(measure(fuse_hours) for measure, _ in part.terms)])
     above = radial.trips_above(network, sources, causes, *radial.clear(network, causes, network.devices.protects))

@@ -106,8 +106,10 @@ def _joined(parts: list[tuple[Integers, Integers]]) -> tuple[Integers, Integers]
 def _isolators(network: Network, faults: Faults, hours: Floats, chance: Floats) -> tuple[Integers, Integers]:
     """Each fault with the devices between it and what opened that are faster than any nearer and as sure."""
     tree, operable, found = network.tree, ~np.isnan(hours), []
-    for sureness in np.unique(chance[operable]):
-        alike = operable & (chance == sureness)
+    # One that spares these phases restores them all, so no nearer device of the other sort can stand for it.
+    kinds = chance if network.sparing is None else chance + 2 * network.sparing
+    for kind in np.unique(kinds[operable]):
+        alike = operable & (kinds == kind)
         nearest = tree.nearest(alike)
         faster = skip_to_smaller(np.where(alike, nearest[tree.parent], 0), np.where(alike, hours, -np.inf))
         fault, device = np.arange(len(faults.above)), nearest[faults.above]
@@ -197,7 +199,9 @@ def restore(network: Network, faults: Faults) -> Stretches:
         batch = dark[places]
         own = slice(*np.searchsorted(isolated, [batch[0], batch[-1] + 1]))
         fault, device = isolated[own], isolator[own]
-        cut_from, cut_to = network.points_cut_off(device)
+        cut_from, cut_to = network.points_below(device)
+        if network.sparing is not None:
+            cut_from, cut_to = (np.where(network.sparing[device], stop[fault], edge) for edge in (cut_from, cut_to))
         ways = [
             Stretches(fault, first[fault], cut_from, hours[device], chance[device]),
             Stretches(fault, cut_to, stop[fault], hours[device], chance[device]),
@@ -219,6 +223,8 @@ def restore(network: Network, faults: Faults) -> Stretches:
         )
         early = _stacked(ways)
         useful = (early.first < early.stop) & (early.switched_hours < faults.hours[early.outcome])
+        # A fault that a bank clears on other phases has isolators too, but nobody to restore.
+        useful &= (first < stop)[early.outcome]
         every = _stacked([_taken(waiting, places), _taken(early, np.flatnonzero(useful))])
         done.append(_best_ways(every, faults.hours, network.points.height))
     return _stacked(done)

@@ -115,10 +115,10 @@ def _hosts(snapped: Snapped, devices: pl.DataFrame, corners: pl.DataFrame) -> pl
     pairs = pairs.with_columns(apart=_metres_to_line(pairs, corners).round(2))
     # Two lines that leave a source are two branches, though only two meet there.
     pairs = pairs.with_columns(is_choice=is_junction | ((pl.len().over("row") == 2) & ~feeds.any().over("row")))
-    apart = pl.col("apart").fill_nan(0) * pl.col("is_choice")
-    pairs = pairs.filter(~pl.col("is_choice") | (apart == apart.min().over("row")))
+    pairs = pairs.filter(pl.col("apart") == pl.col("apart").min().over("row"))
     on_branch = pl.col("is_choice") & (pl.col("normally_open") | (pl.col("role") == "fuse"))
-    pairs = pairs.with_columns(is_doubtful=pl.col("is_choice") & (pl.len().over("row") > 1))
+    parts_load = pl.col("normally_open") & pl.col("node").is_in(snapped.points["node"].implode())
+    pairs = pairs.with_columns(is_doubtful=(pl.col("is_choice") | parts_load) & (pl.len().over("row") > 1))
     return pairs.sort("row", feeds == on_branch, "below", "host").unique("row", keep="first", maintain_order=True)
 
 

@@ -67,7 +67,7 @@ def read_gis(path: Path, wanted: Wanted, source: Source | None, scratch: Path) -
                 layer.fields.write_parquet(file, compression="uncompressed")
             table = replace(read_parquet(fields), format="GIS layer")
         if path.suffix == ".shp":
-            table.headers = [_whole_name(header, wanted) for header in table.headers]
+            table.headers = [_whole_name(header, table.headers, wanted) for header in table.headers]
         wanted.require(table.headers)
         if source and _keeps_shapes(source) and layer.shapes is not None:
             table = _with_shapes(table, layer, source)
@@ -79,11 +79,16 @@ def read_gis(path: Path, wanted: Wanted, source: Source | None, scratch: Path) -
     return replace(Choice(wanted, pattern, "layer").read(fits, read_one), doubts=doubts)
 
 
-def _whole_name(header: str, wanted: Wanted) -> str:
+def _whole_name(header: str, headers: list[str], wanted: Wanted) -> str:
     """A shapefile cuts the names of fields to ten characters. One that can stand for two of ours is refused."""
     if len(header) != 10 or wanted.knows(header):
         return header
     whole = sorted({name for name in wanted.spellings if name.casefold().startswith(header.casefold())})
+    whole = [name for name in whole if fold(name) not in map(fold, headers)]
+    # A second field that is cut to the same name is numbered. With no second, it is the one that every file needs.
+    needed = [name for name in whole if len(wanted.missing([*headers, name])) < len(wanted.missing(headers))]
+    if needed and f"{header[:8]}_1" not in headers:
+        return needed[0]
     if len(whole) > 1:
         raise InputError(
             f"has the field {header}, which may be {' or '.join(whole)} cut short. Map it under [sources.NAME.columns]."

@@ -160,5 +160,5 @@ def test_the_settings_price_reclosers_lateral_fuses_and_remote_control():
         "remote control of T": 100,
     }
     tables, _ = solved(Study(model, candidates, "saidi"), Limits(budget=210))
-    # The side waits for the trunk and the lateral, and the nine for the rest. All else is over in three minutes.
-    assert tables["summary"].select("devices", "saidi_minutes").row(0) == (3, pytest.approx((15 + 9 * 5) * 6))
+    # The side waits for the trunk and the lateral, and the nine for the rest. Remote control ends all else.
+    assert tables["summary"].select("devices", "saidi_minutes").row(0) == (2, pytest.approx((15 + 9 * 5) * 6))

@@ -168,16 +168,19 @@ class Literal:
         is_apart = fault not in self.paths[node]
         return [[d] for d in above if spared(d) or (is_apart and d["component_id"] not in self.paths[node])]
 
-    def ways(self, fault, p, dark, phases):
-        node = p["node"]
-        yield from self.from_upstream(fault, node, lambda device: self.spares(device, phases, p))
+    def ways(self, fault, p, opened, dark, phases):
+        node, beyond = p["node"], self.path_to.get(opened, [])
+        yield from self.from_upstream(
+            fault, node, lambda d: self.spares(d, phases, p) and d["component_id"] not in beyond
+        )
         for device in self.operable(name for name in self.paths[node] if name not in self.path_to[fault]):
             below = {node for node, path in self.paths.items() if device["component_id"] in path}
             for tie in self.ties:
+                if len(outside := {tie["from_node"], tie["to_node"]} - below) != 1:
+                    continue
                 carried = [one for one in self.points if one["node"] in below and phases_of(one) <= phases_of(tie)]
                 load = sum(one.get("peak_kw") or one["average_kw"] for one in carried)
-                outside = {tie["from_node"], tie["to_node"]} - below
-                if len(outside) == 1 and load <= (tie.get("capacity_kw") or load) and p in carried:
+                if load <= (tie.get("capacity_kw") or load) and p in carried:
                     far = outside.pop()
                     yield from (
                         [device, tie, *more] for more in (self.from_upstream(fault, far) if far in dark else [[]])
@@ -208,7 +211,7 @@ class Literal:
             works, dark = device.get("protection_probability") or 1, self.dark(fault, device.get("component_id"))
             for p in (off := self.off(fault, device, phases)):
                 options = [(repair, 1)]
-                for way in self.ways(fault, p, dark, phases):
+                for way in self.ways(fault, p, device.get("component_id"), dark, phases):
                     sure = 1
                     for step in way:
                         sure *= step.get("switching_probability") or 1

@@ -1,0 +1,128 @@
+import json
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+from pipelines.predict.geojson import network_geojson
+from pipelines.predict.opendss import read_model
+from tests.pipelines.importing.inbox import imported, model_in
+from tests.pipelines.predict.networks import figures
+
+FAULTS = "length=1 units=km pctperm=100 repair=5 faultrate"
+SUBSTATION = f"""
+new circuit.town basekv=115 bus1=grid pu=1.03
+new line.high bus1=grid bus2=hv r1=100 x1=0 r0=100 x0=0 {FAULTS}=0
+new transformer.sub buses=[hv bar] kvs=[115 11.5] faultrate=0
+new line.a1 bus1=bar bus2=a1 {FAULTS}=1
+new relay.north monitoredobj=line.a1
+new line.cut bus1=a1 bus2=a2 switch=yes
+new load.a bus1=a2 kv=11.5 kw=3000 numcust=100
+new line.b1 bus1=b1 bus2=bar {FAULTS}=2
+new energymeter.south element=line.b1 terminal=2
+new load.b bus1=b1 kv=11.5 kw=10 numcust=100
+new line.tie bus1=a2 bus2=b1 switch=yes enabled=no
+new line.spare bus1=a2 bus2=nowhere switch=yes enabled=no
+new line.retired bus1=a1 bus2=b1 enabled=no
+"""
+
+
+def script(folder, text, name="master.dss"):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / name).write_text(text)
+    return folder / name
+
+
+def small(name, rate):
+    return f"new circuit.{name}\nnew line.l1 bus1=sourcebus bus2=x {FAULTS}={rate}\nnew load.x bus1=x numcust=10"
+
+
+def test_only_stated_rates_are_taken_and_from_any_working_folder(tmp_path, monkeypatch):
+    script(tmp_path / "m", "new circuit.c bus1=s\nredirect parts/lines.dss\nnew load.x bus1=d")
+    lines = """new linecode.bare r1=1 units=km
+        new linecode.rated r1=1 units=mi faultrate=0.5 pctperm=50 repair=7
+        new line.plain bus1=s bus2=a linecode=bare length=5280 units=ft
+        new line.coded bus1=a bus2=b linecode=rated length=10560 units=ft
+        new line.own bus1=b bus2=c linecode=rated length=3 faultrate=0.1
+        new transformer.t buses=[c d]"""
+    script(tmp_path / "m/parts", lines, "lines.dss")
+    monkeypatch.chdir(tmp_path / "m/parts")
+    rows = read_model(Path("../master.dss"), 1)["components"]
+    assert Path.cwd() == tmp_path / "m/parts"
+    assert rows.select("failure_rate", "repair_hours", "length_km").rows() == [
+        (None, None, pytest.approx(1.609344)),
+        pytest.approx((0.5, 7, 2 * 1.609344)),
+        pytest.approx((0.15, 7, 3 * 1.609344)),
+        (None, None, None),
+    ]
+
+
+def test_a_substation_with_a_disabled_tie_as_one_feeder_or_two(site, tmp_path):
+    master = script(tmp_path, SUBSTATION)
+    said = imported(site, master)
+    assert "2 disabled element(s): line.spare, line.retired" in said
+    model = model_in(site)
+    assert model.feeders.select("feeder_id", "voltage_kv", "source_voltage_pu").rows() == [("town", 11.5, 1.03)]
+    assert model.components.filter(component_id="line.high")["resistance_ohm"].item() == pytest.approx(1)
+    # The south has no breaker, so its faults put the north off too. The north's own is over in an hour, by the tie.
+    assert figures(model, "hours") == {"a2": pytest.approx(1 + 2 * 5), "b1": 10}
+    assert "a breaker was put there: line.b1" in imported(site, master, "--replace", "--split-feeders")
+    feeders = model_in(site).predict().indices.filter(scope="feeder").sort("scope_id")
+    assert feeders.select("scope_id", "saidi_minutes").rows() == [("north", 60), ("south", 600)]
+
+
+def test_per_phase_fuses_and_a_split_phase_service(site, tmp_path):
+    text = "new circuit.c basekv=12.47 bus1=tee\nnew load.farm bus1=spur numcust=10\n"
+    for n in (1, 2, 3):
+        text += (
+            f"new line.c{n} phases=1 bus1=tee.{n} bus2=spur.{n} {FAULTS}={n}\nnew fuse.c{n} monitoredobj=line.c{n}\n"
+        )
+    text += """new transformer.t phases=1 windings=3 buses=[spur.3 x.1.0 x.0.2] kvs=[7.2 .12 .12]
+        new line.drop phases=2 bus1=x.1.2 bus2=home.1.2
+        new load.left phases=1 bus1=home.1 kv=.12 kw=1
+        new load.right phases=1 bus1=home.2 kv=.12 kw=2"""
+    imported(site, script(tmp_path, text))
+    model = model_in(site)
+    assert model.supply_points.filter(node="home").select("customers", "phase", "average_kw").row(0) == (1, "C", 3)
+    assert (figures(model, "rate"), model.feeders["voltage_kv"].item()) == ({"spur": 6, "home": 3}, 12.47)
+
+
+def test_models_with_the_same_names_stay_apart(site, tmp_path):
+    masters = [script(tmp_path / str(rate), small(name, rate)) for rate, name in enumerate(("east", "west", "west"), 1)]
+    said = [imported(site, master) for master in masters]
+    assert ["begin with" in text for text in said] == [False, True, True]
+    expected = {"x": 1, "west/x": 2, "west-2/x": 3}
+    assert figures(model_in(site), "rate") == expected
+    assert "--replace" in site.command("import-network", masters[2]).err
+    for master in masters:
+        imported(site, master, "--replace")
+    assert figures(model_in(site), "rate") == expected
+    assert model_in(site).feeders["feeder_id"].sort().to_list() == ["east", "west", "west-2/west"]
+
+
+def test_an_import_writes_over_imports_only(site, tmp_path):
+    master = script(tmp_path, small("east", 1))
+    (own := site.deliver("load_points/east.parquet", b"")).unlink()
+    pl.DataFrame({"load_point_id": ["mine"]}).write_parquet(tmp_path / "mine")
+    own.write_bytes(before := (tmp_path / "mine").read_bytes())
+    ended = site.command("import-network", master, "--replace")
+    assert (ended.status, "not from an import" in ended.err, own.read_bytes()) == (2, True, before)
+    assert [path.name for path in site.site.inbox.rglob("*.parquet")] == ["east.parquet"]
+    # Imports once wrote these files with no mark.
+    for name, rows in read_model(master, 1).items():
+        with site.deliver(f"{name}/east.parquet", b"").open("wb") as file:
+            rows.drop("source_voltage_pu", strict=False).write_parquet(file)
+    assert "Wrote" in imported(site, master, "--replace")
+
+
+@pytest.mark.parametrize(
+    ("places", "options", "longitude"),
+    [("-52.01,-28.3 -52.02,-28.3", (), -52.02), ("0,0 500000,0", ("--crs", "EPSG:32631"), 3), ("0,0 2,1", (), None)],
+)
+def test_bus_coordinates(site, tmp_path, places, options, longitude):
+    script(tmp_path, "sourcebus,{}\nx,{}\n".format(*places.split()), "xy.csv")
+    said = imported(site, script(tmp_path, small("c", 1) + "\ncalcv\nbuscoords xy.csv"), *options)
+    text = network_geojson(model_in(site).predict())
+    assert ("those of a drawing" in said, text == "") == (longitude is None,) * 2
+    if text:
+        assert json.loads(text)["features"][1]["geometry"]["coordinates"][0] == pytest.approx(longitude)
