@@ -83,7 +83,8 @@ class Effects:
 
     def at_points(self, expected: Floats, points: int) -> Floats:
         yearly = expected * self.cause_rates[self.stretch_causes]
-        felt = np.flatnonzero(yearly)
+        if not len(felt := np.flatnonzero(yearly)):
+            return np.zeros(points)
         first, stop, yearly = self.stretches.first[felt], self.stretches.stop[felt], yearly[felt]
         total = np.cumsum(np.bincount(first, yearly, points + 1) - np.bincount(stop, yearly, points + 1))
         # Where every range has ended, rounding must not leave a trace.

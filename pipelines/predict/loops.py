@@ -10,10 +10,9 @@ from pipelines.predict.active import active_failures
 from pipelines.predict.cut_sets import Loops, minimal_cut_sets
 from pipelines.predict.effects import Effects, Sources
 from pipelines.predict.network import Network, flags, numbers
+from pipelines.predict.scopes import YEAR_HOURS
 from schemas.network_settings import Weather
 from warehouse.engine.trees import Floats, Integers
-
-YEAR_HOURS = 8760
 
 
 @dataclass(frozen=True)

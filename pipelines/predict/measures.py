@@ -48,6 +48,8 @@ class Measures:
     @cached_property
     def curves(self) -> list[tuple[Measure, Flags]]:
         """Each damage curve that is used, with its load points."""
+        if self.damage_curves.is_empty():
+            return []
         curves = self.damage_curves.sort("sector", "hours").partition_by("sector", as_dict=True)
         sector = pl.col("sector")
         used = self.points.select(

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from pipelines.predict.phases import ALL_PHASES, Banks, phase_bits, with_ties_joined
+from pipelines.predict.scopes import Scopes
 from schemas.network_datasets import SIDE_CAPACITIES
 from warehouse.engine.trees import Flags, Floats, Integers, Tree, islands, running_total
 
@@ -132,6 +133,10 @@ class Network:
             total, (first, stop) = running_total(kw), self.points_below(node)
             load = np.where(carried == phases, total[stop] - total[first], load)
         return load
+
+    @cached_property
+    def scopes(self) -> Scopes:
+        return Scopes.of(self.points)
 
     @cached_property
     def is_supply(self) -> Flags:

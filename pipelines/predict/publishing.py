@@ -8,9 +8,9 @@ import polars as pl
 
 from pipelines.predict.doubts import as_findings, subjects_of
 from pipelines.predict.geojson import network_geojson
-from pipelines.predict.loops import YEAR_HOURS
 from pipelines.predict.model import Model
 from pipelines.predict.results import Prediction, known_sum, ratio
+from pipelines.predict.scopes import YEAR_HOURS
 from schemas.findings import Finding
 from schemas.frames import conform
 from schemas.prediction_tables import PREDICTED_VS_OBSERVED

@@ -8,21 +8,15 @@ import polars as pl
 
 from pipelines.predict import radial
 from pipelines.predict.effects import Effects, Measure
-from pipelines.predict.loops import YEAR_HOURS, LoopedParts, looped_parts
+from pipelines.predict.loops import LoopedParts, looped_parts
 from pipelines.predict.measures import PER_CUSTOMER, Measures, Terms, by_component
 from pipelines.predict.network import Network, flags, numbers
+from pipelines.predict.scopes import SCOPES, YEAR_HOURS, Scopes
 from schemas import limits
 from schemas import prediction_tables as declared
 from schemas.frames import conform, frame
 from schemas.settings import Settings
 from warehouse.engine.trees import Flags, Floats, expand
-
-_SCOPES = {
-    "system": pl.lit("all"),
-    "substation": pl.col("substation"),
-    "feeder": pl.col("feeder_id"),
-    "phase": pl.col("phase"),
-}
 
 
 def ratio(numerator: pl.Expr, denominator: pl.Expr) -> pl.Expr:
@@ -40,9 +34,7 @@ def indices_of(points: pl.DataFrame, *by: str) -> pl.DataFrame:
     def mean(name: str, weight: str) -> pl.Expr:
         return ratio((pl.col(name) * pl.col(weight)).sum(), pl.col(weight).sum())
 
-    scoped = pl.concat(
-        points.lazy().with_columns(scope=pl.lit(scope), scope_id=name) for scope, name in _SCOPES.items()
-    )
+    scoped = pl.concat(points.lazy().with_columns(scope=pl.lit(scope), scope_id=name) for scope, name in SCOPES.items())
     sums = (
         scoped.drop_nulls("scope_id")
         .group_by("scope", "scope_id", *by, maintain_order=True)
@@ -89,7 +81,7 @@ class Prediction:
 
     @cached_property
     def planned(self) -> list[Effects]:
-        return list(radial.maintenance(self.network))
+        return list(radial.maintenance(self.network)) if self.network.traits.maintenance_rate.any() else []
 
     @cached_property
     def is_known(self) -> Flags:
@@ -107,11 +99,11 @@ class Prediction:
         return sum((effects.at_points(effects.expected(measure), count) for effects in every), np.zeros(count))
 
     @cached_property
-    def _points(self) -> pl.DataFrame:
+    def _at_points(self) -> dict[str, Floats]:
         measures, cost_per_kw = self.measures, np.full(self.network.points.height, np.nan)
         for curve, members in measures.curves:
             cost_per_kw[members] = self._yearly(curve, self.forced)[members]
-        columns = {
+        return {
             "rate": self._yearly(measures.sustained, self.forced),
             "hours": self._yearly(measures.hours, self.forced),
             "momentary_rate": self._yearly(measures.momentary, self.forced),
@@ -119,8 +111,11 @@ class Prediction:
             "planned_hours": self._yearly(np.asarray, self.planned),
             "cost_per_kw": cost_per_kw,
         }
+
+    @cached_property
+    def _points(self) -> pl.DataFrame:
         return (
-            self.network.points.hstack(pl.DataFrame(columns))
+            self.network.points.hstack(pl.DataFrame(self._at_points))
             .filter(self.is_known)
             .with_columns(
                 mean_hours=ratio(pl.col("hours"), pl.col("rate")),
@@ -135,7 +130,10 @@ class Prediction:
 
     @cached_property
     def indices(self) -> pl.DataFrame:
-        return conform(indices_of(self._points), declared.PREDICTED_INDICES.columns)
+        if (known := self.is_known).all():
+            return self.network.scopes.indices(self._at_points)
+        scopes = Scopes.of(self.network.points.filter(known))
+        return scopes.indices({name: values[known] for name, values in self._at_points.items()})
 
     @property
     def system(self) -> dict[str, float | None]:

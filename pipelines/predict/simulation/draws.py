@@ -14,8 +14,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from pipelines.predict.effects import Effects
-from pipelines.predict.loops import YEAR_HOURS
 from pipelines.predict.results import Prediction
+from pipelines.predict.scopes import YEAR_HOURS
 from warehouse.engine.trees import Floats, Integers, expand, running_total
 
 Keys = NDArray[np.uint64]
