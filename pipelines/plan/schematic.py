@@ -26,7 +26,7 @@ class Schematic:
 
 def _lay(tree: Tree, children: list[list[int]], top: int, drawn: Schematic) -> list[int]:
     """Puts the main line from `top` along the x axis, and gives its nodes. Each call has at most half the nodes."""
-    line, x, free = [top], 0.0, {1: -np.inf, -1: -np.inf}
+    line, x, free = [top], 0.0, {1: -1.0, -1: -1.0}
     while True:
         node, at = line[-1], None
         for child in children[node][1:]:
