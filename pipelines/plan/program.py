@@ -7,6 +7,7 @@ left out costs nothing, so at every stage its optimum is a lower bound.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from pipelines.plan.levels import Layer, layers_of
 from pipelines.plan.problem import Part
 from pipelines.plan.zones import Route, Zone, zones_of
 from pipelines.predict import radial
-from warehouse.engine.trees import Flags, Floats
+from warehouse.engine.trees import Flags
 
 _DARK = 1e-7
 
@@ -81,11 +82,15 @@ class Walk:
     """One layer of one fault, as far as it has been followed."""
 
     layer: Layer
-    prices: Floats
+    prices: list[float]
     start: Zone
     edge: list[Step]
     reach: int
     _far_ends: dict[Route, int | bool] = field(default_factory=dict)
+
+    def _price(self, weights: list[float]) -> float:
+        price: float = sum(map(mul, weights, self.prices))
+        return price
 
     def _stops_upward(self, zone: Zone) -> bool:
         return zone.speed in self.layer.speeds or (zone.protects and zone.candidate is not None)
@@ -112,6 +117,8 @@ class Walk:
 
     def _down(self, darkness: Darkness, zone: Zone, growth: Growth) -> Darkness | None:
         """Past the device above a zone. None if it surely restores it."""
+        if not zone.routes:
+            return darkness
         routes = [
             route for route in zone.routes if route.speed in self.layer.speeds and zone.node != self.layer.position
         ]
@@ -131,10 +138,14 @@ class Walk:
         zone, darkness = step.zone, step.darkness if step.upward else self._down(step.darkness, step.zone, growth)
         if darkness is None:
             return
-        weights = zone.own - step.out_of.below if step.out_of and not step.out_of.is_tied else zone.own
-        if (cost := float(weights @ self.prices)) > 1e-12 * float(zone.below @ self.prices):
+        # With no way of restoring, ties make no difference, and all below is dark as one.
+        tied = zone.tied if self.layer.speeds else []
+        cost = self._price(zone.own if tied else zone.below)
+        if step.out_of and not (tied and step.out_of.is_tied):
+            cost -= self._price(step.out_of.below)
+        if cost > 0 and cost > 1e-12 * self._price(zone.below):
             darkness = growth.charge(darkness, cost)
-        yield from (Step(darkness, child, False) for child in zone.tied if child is not step.out_of)
+        yield from (Step(darkness, child, False) for child in tied if child is not step.out_of)
         if step.upward and zone.node != self.layer.opened and zone.parent:
             if not self._stops_upward(zone):
                 yield Step(darkness, zone.parent, True, zone)
@@ -203,7 +214,7 @@ def _charge_trips(part: Part, zones: dict[int, Zone], growth: Growth) -> None:
             if cost > 0:
                 growth.charge(Darkness(None, _columns(nearer)), cost)
             for place, zone in enumerate(nearer if is_temporary else ()):
-                if is_fuse[zone.node] and (blown := rate * float(zone.below @ fuse_prices[zone.node])) > 0:
+                if is_fuse[zone.node] and (blown := rate * float(fuse_prices[zone.node] @ zone.below)) > 0:
                     growth.charge(Darkness(zone.candidate, _columns(nearer[:place])), blown)
 
 
@@ -222,6 +233,11 @@ def walks_of(whole: Part, growth: Growth, reach: int) -> Iterator[Walk]:
         zones = zones_of(part)
         _charge_trips(part, zones, growth)
         for layer, prices in layers_of(part, zones).items():
-            if not _is_spared(layer, zones, part.network.sparing):
-                start = zones[layer.above]
-                yield Walk(layer, prices, start, [Step(Darkness(None, ()), start, True)], reach)
+            if _is_spared(layer, zones, part.network.sparing):
+                continue
+            start = zones[layer.above]
+            if not layer.speeds and start.new_protection <= layer.opened:
+                # No plan spares anybody this layer, so there is nothing to follow.
+                growth.constant += float(prices @ zones[layer.opened].below)
+            else:
+                yield Walk(layer, prices.tolist(), start, [Step(Darkness(None, ()), start, True)], reach)

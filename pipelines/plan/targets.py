@@ -125,7 +125,8 @@ class _Search:
 
         consider(problem.nothing(), *known)
         while self.clock.left and excluded < PLANS_IN_ORDER and bound < cost * (1 - PROVEN):
-            solver.progress = f"the cheapest plan that meets the target costs {cost:,.6g}, and none below {bound:,.6g}"
+            found = f", and one at {cost:,.6g} does" * (best is not None)
+            solver.progress = f"no plan below {bound:,.6g} meets the target{found}"
             solver.make_whole(own, whole)
             status, info, solution = solver.run(), solver.highs.getInfo(), solver.solution
             if status == INFEASIBLE or not len(own):

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from pipelines.plan.problem import Part
 from pipelines.predict.restoring import back_feeds
-from warehouse.engine.trees import Floats
 
 # How a way of restoring works: its hours, and its chance.
 Speed = tuple[float, float]
@@ -17,8 +17,7 @@ def together(one: Speed, other: Speed) -> Speed:
     return max(one[0], other[0]), one[1] * other[1]
 
 
-@dataclass(frozen=True)
-class Route:
+class Route(NamedTuple):
     """A back-feed through a tie. `candidate` is None for a tie that exists."""
 
     speed: Speed
@@ -36,13 +35,15 @@ class Zone:
     protects: bool
     speed: Speed | None
     # The weights of all load points below, for each term of the figure.
-    below: Floats
+    below: list[float]
     # The same, less those below `tied`: the children through which some tie can be reached.
-    own: Floats
+    own: list[float]
     parent: "Zone | None" = None
     tied: list["Zone"] = field(default_factory=list)
     is_tied: bool = False
     routes: list[Route] = field(default_factory=list)
+    # The node of the nearest protective candidate at or above it, or 0.
+    new_protection: int = 0
 
     def holds(self, node: int) -> bool:
         return self.node <= node <= self.last
@@ -74,13 +75,15 @@ def zones_of(part: Part) -> dict[int, Zone]:
             number.get(device),
             protects,
             speed(device) if is_operable else None,
-            below[node],
-            below[node],
+            below[node].tolist(),
+            below[node].tolist(),
         )
         zone.parent, zone.routes, zones[node] = zones.get(nearest[tree.parent[node]]), routes[node], zone
+        is_new = protects and zone.candidate is not None
+        zone.new_protection = node if is_new else zone.parent.new_protection if zone.parent else 0
     for zone in reversed(zones.values()):
         zone.is_tied = bool(zone.routes or zone.tied)
         if zone.is_tied and zone.parent:
             zone.parent.tied.append(zone)
-            zone.parent.own = np.maximum(zone.parent.own - zone.below, 0)
+            zone.parent.own = np.maximum(np.subtract(zone.parent.own, zone.below), 0).tolist()
     return zones

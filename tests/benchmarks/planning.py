@@ -41,8 +41,8 @@ def feeder(candidates, branched):
 
 
 def growing():
-    planning = Planning(switch_annual_cost=1000)
-    for branched, size, most in [(b, size, None) for b in (False, True) for size in (125, 250, 500, 1000)] + [
+    planning, seconds = Planning(switch_annual_cost=1000), {}
+    for branched, size, most in [(b, size, None) for b in (False, True) for size in (125, 500, 2000)] + [
         (False, 500, 5),
         (True, 500, 5),
     ]:
@@ -52,14 +52,16 @@ def growing():
         )
         found = place(problem, Limits(most=most) if most else Limits(), clock)
         best, greedy = problem.value(found.best.plan), problem.value(found.greedy)
+        seconds[branched, size, most] = clock.elapsed
         yield {
             "shape": "branched" if branched else "line",
             "candidates": size,
             "--count": most,
             "devices": int(found.best.plan.sum()),
             "seconds": clock.elapsed,
+            "over 500": clock.elapsed / seconds[branched, 500, None] if size == 2000 else None,
             "gap": found.best.slack / best,
-            "% saved over greedy": 100 * (1 - best / greedy),
+            "% saved over greedy": 100 * (1 - best / greedy) if found.greedy_is_whole else None,
         }
 
 
