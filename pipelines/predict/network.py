@@ -65,6 +65,9 @@ class Traits:
     # What a tie can pick up at its from_node, and at its to_node.
     capacity_kw: Floats
     saves_fuses: Flags
+    # The distinct repair times, and the place of each component's among them.
+    repair_times: Floats
+    repair_class: Integers
 
     @classmethod
     def of(cls, components: pl.DataFrame) -> "Traits":
@@ -79,6 +82,7 @@ class Traits:
             numbers(components, "reclosing_probability", 1),
             np.array([numbers(components, pl.min_horizontal("capacity_kw", side), np.inf) for side in SIDE_CAPACITIES]),
             flags(components, pl.col("fuse_saving")),
+            *np.unique(numbers(components, "repair_hours"), return_inverse=True),
         )
 
 

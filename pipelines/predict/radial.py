@@ -14,6 +14,7 @@ from warehouse.engine.trees import Flags, Floats, Integers
 
 # Below this chance of getting so far, a device is taken to work.
 _NEGLIGIBLE = 1e-14
+_SPARSEST = 30
 
 
 class Causes(NamedTuple):
@@ -26,15 +27,27 @@ class Causes(NamedTuple):
     repair_hours: Floats
 
 
+def _distinct(keys: Integers) -> tuple[Integers, Integers]:
+    """A place at which each distinct key stands, in their order, and the number of each place's key."""
+    if (size := keys.max(initial=0) + 1) > _SPARSEST * len(keys):
+        return np.unique(keys, return_index=True, return_inverse=True)[1:]
+    # Repair times are usually few, and then a table is quicker than sorting.
+    table = np.full(size, -1)
+    table[keys] = np.arange(len(keys))
+    example = table[present := np.flatnonzero(table >= 0)]
+    table[present] = np.arange(len(present))
+    return example, table[keys]
+
+
 def causes_of(network: Network) -> tuple[Sources, Causes]:
     devices, traits = network.devices, network.traits
     is_device = devices.protects | ~np.isnan(devices.switching_hours)
     zone = network.tree.nearest(network.is_supply | (network.at_nodes(is_device, False) > 0))
     failing = np.flatnonzero(network.is_radial & (traits.rate > 0))
     position, above = zone[network.lower[failing]], zone[network.upper[failing]]
-    times, time_class = np.unique(traits.repair_hours[failing], return_inverse=True)
+    times, time_class = traits.repair_times, traits.repair_class[failing]
     key = (position * 2 + is_device[failing]) * len(times) + time_class
-    _, example, cause = np.unique(key, return_index=True, return_inverse=True)
+    example, cause = _distinct(key)
     causes = Causes(position[example], above[example], times[time_class[example]])
     return Sources(failing, cause, traits.rate[failing]), causes
 

@@ -78,7 +78,7 @@ def measure(sections, folder):
     (folder / "feeder.dss").write_text(dss_script(rows))
     dss = opendssdirect.NewContext()
     load = timed(lambda: dss.Text.Command(f'redirect "{folder}/feeder.dss"'))
-    relcalc = best_of(5, lambda: dss.Text.Command("relcalc"))
+    relcalc = best_of(15, lambda: dss.Text.Command("relcalc"))
     dss.Meters.First()
     fused, switched = (publish(rows, folder / str(switching), switching) for switching in (False, True))
     system = Model.load(fused).predict().system
@@ -87,7 +87,7 @@ def measure(sections, folder):
     )
     model = Model.load(switched)
     whole = best_of(5, lambda: Model.load(switched).predict().indices)
-    alone = best_of(5, lambda: model.predict().indices)
+    alone = best_of(15, lambda: model.predict().indices)
     return load, relcalc, whole, alone
 
 

@@ -88,7 +88,13 @@ class Tree:
 
     def nearest(self, marked: Flags) -> Integers:
         """The first marked node at or above each node, else the root."""
-        return follow(np.where(marked, np.arange(len(self)), self.parent))
+        # The answer changes only where the range of a marked node starts or ends, and marked nodes are often few.
+        tops = np.append(0, np.flatnonzero(marked[1:]) + 1)
+        each, stops = np.arange(len(tops)), self.last[tops] + 1
+        around = tops[skip_to_smaller(np.maximum(each - 1, 0), -stops, or_equal=True)]
+        edges, holders = np.concatenate([stops[::-1], tops]), np.concatenate([around[::-1], tops])
+        order = np.argsort(edges, kind="stable")
+        return np.repeat(holders[order][:-1], np.diff(edges[order]))
 
     def crossings(self, upper: Integers, lower: Integers) -> Integers:
         """For each node, how many of these edges leave its subtree upward."""
