@@ -2,7 +2,9 @@
 
 import json
 import random
+import re
 import shutil
+from textwrap import dedent
 
 import pytest
 import shapely
@@ -14,6 +16,7 @@ from pipelines.plan.problem import Limits
 from tests.layers import write_layer
 from tests.pipelines.plan.studies import released, solved, study_of
 from tests.pipelines.predict.networks import line, model_of, point
+from tests.support import ROOT
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 HOSTILE = "</script><img src=x onerror=alert(1)>"
@@ -79,7 +82,8 @@ def test_a_reader_zooms_and_finds_each_device_and_the_worst_section(tmp_path):
             assert page.locator(f"#device-{number}").bounding_box()["width"] == pytest.approx(19, abs=2)
         page.get_by_role("button", name=" min").first.click()
         assert page.locator("#map .shade4 title").all_text_contents()[0].startswith(HOSTILE)
-        assert middle("#map .shade4") == pytest.approx((x := middle("#map")[0], y := middle("#map")[1]), abs=2)
+        x, y = middle("#map")
+        assert middle("#map .shade4") == pytest.approx((x, y), abs=2)
         page.mouse.move(x, y)
         page.mouse.down()
         page.mouse.move(x + 50, y - 20)
@@ -94,7 +98,7 @@ def test_a_reader_zooms_and_finds_each_device_and_the_worst_section(tmp_path):
 
 
 def test_from_gis_files_to_a_plan_on_a_map(site):
-    """Three kilometres in a row on the equator, with 0.1 faults of 5 h a year on each."""
+    """The analyst's walk, on three kilometres in a row on the equator, with 0.1 faults of 5 h a year on each."""
     inbox, utm = site.site.inbox, "EPSG:32631"
     east = [500_000 + 999.6 * km for km in range(4)]
     lines = [{"ID": f"L{n}", "KIND": "line", "shape": f"LINESTRING ({east[n]} 0, {east[n + 1]} 0)"} for n in range(3)]
@@ -104,9 +108,9 @@ def test_from_gis_files_to_a_plan_on_a_map(site):
     loads = [{"load_point_id": f"P{n}", "customers": 10, "shape": f"POINT ({east[n]} 9)"} for n in (1, 3)]
     write_layer(inbox / "load_points/loads.gpkg", "loads", loads, utm)
     write_layer(inbox / "feeders/source.geojson", "source", [{"feeder_id": "F", "shape": "POINT (3 0)"}])
-    mapping = '[sources.gis]\ndataset = "components"\nfiles = "*.shp"\ncolumns = { component_id = "ID", component_class = "KIND" }'
-    site.configure(mapping + "\n[planning]\nrecloser_annual_cost = 50")
-    site.datasets(class_defaults="component_class,unit,rate,repair_hours\nline,km,0.1,5").run()
+    page = (ROOT / "docs/analyst.md").read_text("utf-8")
+    settings, rates = (dedent(re.findall(rf"(?s)```{kind}\n(.*?) *```", page)[0]) for kind in ("toml", "csv"))
+    site.configure(settings).datasets(class_defaults=rates).run()
     assert site.column("select hours from predicted_load_points order by 1") == pytest.approx([1, 1.5])
     assert site.column("select code from findings where severity = 'warning'") == []
     assert not site.run().published
@@ -116,7 +120,7 @@ def test_from_gis_files_to_a_plan_on_a_map(site):
     assert "L0:start (source) > L0 > L1 > FU (fuse) > L2" in told
     assert told.split()[-4:] == ["Total", "0.3", "1.5", "0"]
     assert site.command("explain", "--load-point", "P9").status == 2
-    assert "met" in site.command("plan switches", "--saidi-target", 61).out
+    assert "61: met" in site.command("plan switches", "--saidi-target", 61).out
     (device,) = json.loads((site.root / "studies/switches/plan.geojson").read_bytes())["features"]
     assert device["geometry"] == {"type": "Point", "coordinates": [pytest.approx(3.00898315), 0]}
     assert device["properties"]["candidate_id"] == "L1 at L0:end recloser"

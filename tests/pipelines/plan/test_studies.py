@@ -12,11 +12,13 @@ from pipelines.plan.appraisal import Appraiser
 from pipelines.plan.clock import Clock
 from pipelines.plan.economics import Venture, annual_cost, present_value
 from pipelines.plan.work_list import works_of
+from pipelines.predict import Model
 from pipelines.predict.simulation.judging import Judge
 from schemas.errors import InputError
 from schemas.frames import frame
 from schemas.network_settings import Planning
 from schemas.record_tables import CLEANED
+from tests.pipelines.plan.studies import study_of
 from tests.pipelines.predict.networks import CURVES, model_of, random_network
 
 NETWORK = {
@@ -81,18 +83,14 @@ def test_bad_candidates_exit_2_and_name_the_row(site):
     for arguments, says in (((), "damage_curves"), (("--objective", "ens", "--budget", 5), "switch_annual_cost")):
         ended = site.command("plan switches", *arguments)
         assert (ended.status, says in ended.err) == (2, True), ended.text
-    site.datasets(damage_curves="sector,hours,cost_per_kw\nfarms,1,1").run()
+    site.datasets(damage_curves="sector,hours,cost_per_kw\nfarms,1,1", switch_candidates=head + "S,1,a,1,-5").run()
     assert "row 2: sector all has no damage curve" in site.command("plan switches").err
-    for row, says in (
-        ("S,9,a,1,5", "component_id 9 is unknown"),
-        ("S,1,c,1,5", "src or a"),
-        ("S,1,a,1,-5", "negative"),
-    ):
-        site.datasets(switch_candidates=head + row).run()
-        ended = site.command("plan switches", "--objective", "ens")
-        assert (ended.status, "switch_candidates.csv, row 3" in ended.err, says in ended.err) == (2, True, True), (
-            ended.text
-        )
+    ended = site.command("plan switches", "--objective", "ens")
+    assert (ended.status, "switch_candidates.csv, row 3" in ended.err, "negative" in ended.err) == (2, True, True)
+    for host, node, says in (("9", "a", "component_id 9 is unknown"), ("1", "c", "src or a")):
+        row = {"candidate_id": "S", "component_id": host, "node": node, "source_file": "f.csv", "source_row": 3}
+        with pytest.raises(InputError, match=f"switch_candidates/f.csv, row 3: .*{says}"):
+            study_of(Model.load(site.root), [row], "ens")
 
 
 def test_two_works_that_avoid_the_same_outage_do_not_save_twice(site):

@@ -5,6 +5,7 @@ import opendssdirect
 import pytest
 
 from pipelines.predict import Model, publishing
+from tests.pipelines.importing.inbox import model_in
 
 FEEDERS = "feeder_id,source_node\nF,src"
 
@@ -62,7 +63,8 @@ def test_bad_rows_are_refused_one_by_one_and_the_history_stands(site):
 
 
 @pytest.mark.parametrize("missing", ["feeders", "load_points", "nothing"])
-def test_half_a_network_gives_findings_and_no_prediction(site, missing):
+def test_half_a_network_gives_findings_and_no_prediction(unpublished, missing):
+    site = unpublished
     given = {
         "feeders": FEEDERS,
         "load_points": "load_point_id,node\nP,",
@@ -73,9 +75,9 @@ def test_half_a_network_gives_findings_and_no_prediction(site, missing):
     assert site.findings("unsupplied_component")
 
 
-def test_a_sector_spelled_in_two_ways_is_a_finding(site):
-    site.datasets(damage_curves="sector,hours,cost_per_kw\nHomes,1,2\nhomes,4,9").run()
-    assert site.findings("similar_names") == ["These count as different sector names: Homes, homes."]
+def test_a_sector_spelled_in_two_ways_is_a_finding(unpublished):
+    unpublished.datasets(damage_curves="sector,hours,cost_per_kw\nHomes,1,2\nhomes,4,9").run()
+    assert unpublished.findings("similar_names") == ["These count as different sector names: Homes, homes."]
 
 
 def test_a_fault_in_prediction_never_holds_back_the_history(site, monkeypatch):
@@ -153,8 +155,7 @@ def test_an_imported_feeder_gives_the_indices_of_opendss(site, tmp_path):
     assert "--replace" in site.command("import-network", master).err
     master.write_text(script + "\nnew line.tie bus1=b39 bus2=b1 switch=yes\nopen line.tie 1")
     site.command("import-network", master, "--replace")
-    site.run()
-    assert site.value("select position from component_parameters where component_id = 'line.tie'") == "tie"
+    assert model_in(site).predict().parameters.filter(component_id="line.tie")["position"].item() == "tie"
     master.write_text("new circuit.x\nnew lime.y")
     ended = site.command("import-network", master)
     assert (ended.status, "line: 2" in ended.err) == (2, True)
