@@ -138,11 +138,12 @@ class Study:
         earlier: Placement | None = None
         while True:
             problem = Problem.of(self.model, self.candidates, self.objective)
+            # With no time left to solve again, the plan so far may still be the better one.
             if self.targets:
-                found, earlier = meet(problem, self.targets, self.model.predict(), limits, clock), None
+                known = [earlier.best.plan] if earlier else []
+                found, earlier = meet(problem, self.targets, self.model.predict(), limits, clock, *known), None
             else:
                 found = place(problem, limits, clock, curve=curve)
-            # With no time left to solve again, the plan so far may still be the better one.
             if earlier and problem.value(earlier.best.plan) < problem.value(found.best.plan) * (1 - 1e-9):
                 found = replace(found, best=Answer(earlier.best.plan, None))
             checked = np.asarray(

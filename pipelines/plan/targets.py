@@ -174,8 +174,10 @@ def _together(problem: Problem, targets: list[Target], today: Prediction) -> Pro
     return replace(problem, parts=parts, pays_for_devices=False)
 
 
-def meet(problem: Problem, targets: list[Target], today: Prediction, limits: Limits, clock: Clock) -> Placement:
-    """If no plan meets the targets, it is the cheapest of those that come closest."""
+def meet(
+    problem: Problem, targets: list[Target], today: Prediction, limits: Limits, clock: Clock, *known: Flags
+) -> Placement:
+    """If no plan meets the targets, it is the cheapest of those that come closest. `known` plans keep the limits."""
     goals, together = [_Goal.of(target, problem, today) for target in targets], _together(problem, targets, today)
     greedy, greedy_is_whole = greedy_plan(
         together,
@@ -186,12 +188,14 @@ def meet(problem: Problem, targets: list[Target], today: Prediction, limits: Lim
         is_enough=lambda plan: all(goal.is_met(plan) for goal in goals),
     )
     start = _without_spare(problem, goals, greedy, clock)
-    plan, bound = _Search(problem, goals, limits, clock).cheapest(start)
+    plan, bound = _Search(problem, goals, limits, clock).cheapest(start, *known)
     is_sure = True
     if plan is None:
         closest = place(together, limits, clock).best
-        if together.value(greedy) < together.value(closest.plan) * (1 - PROVEN):
-            closest = Answer(greedy, None)
+        if together.value(other := min([greedy, *known], key=together.value)) < together.value(closest.plan) * (
+            1 - PROVEN
+        ):
+            closest = Answer(other, None)
         is_met = all(goal.is_met(closest.plan) for goal in goals)
         is_sure = is_met or (closest.slack == 0 and (bound == np.inf or len(goals) == 1))
         goals = [replace(goal, most=max(goal.most, goal.value(closest.plan))) for goal in goals]

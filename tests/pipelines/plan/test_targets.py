@@ -13,7 +13,7 @@ from pipelines.plan.candidates import candidates_of
 from pipelines.plan.clock import Clock
 from pipelines.plan.pages import switches_page
 from pipelines.plan.placement import place
-from pipelines.plan.problem import Limits, Part
+from pipelines.plan.problem import Limits, Part, Problem
 from pipelines.plan.switches import Study
 from pipelines.plan.targets import Target, meet
 from schemas.frames import frame
@@ -91,6 +91,13 @@ def test_a_target_for_the_system_or_a_feeder(wanted, chosen, is_met):
         0,
     )
     assert ("comes closest" in switches_page(released(study.model), study.model, tables, remarks)) != is_met
+
+
+def test_with_no_time_left_a_known_plan_that_meets_the_target_is_kept():
+    study, both = study_of(*two_feeders(), "target"), np.ones(2, bool)
+    problem = Problem.of(study.model, study.candidates, "target")
+    found = meet(problem, [Target("saidi_minutes", 540)], study.model.predict(), Limits(), Clock(0), both).best
+    assert (found.plan.tolist(), found.slack) == ([True, True], 30)
 
 
 def test_an_open_switch_with_nothing_behind_it_is_no_source():
