@@ -52,6 +52,10 @@ def _with_shapes(table: RawTable, layer: layers.Layer, source: Source) -> RawTab
         rows = rows.with_columns(values.gather(shape).cast(pl.String).alias(cell(place)))
         rows = rows.with_columns([pl.lit(True).alias(native(cell(place)))] * values.dtype.is_numeric())
     doubts = table.doubts | ({} if layer.crs else {"no_coordinate_system": _NO_CRS})
+    if len(lost := table.rows[ROW].filter(added["geometry"].gather(shape).is_null())):
+        doubts["geometry_not_understood"] = (
+            f"has {len(lost):,} row(s) with no shape that can be read, first row {lost[0]}."
+        )
     return replace(table, headers=[*headers, *added], rows=rows, doubts=doubts)
 
 
@@ -112,7 +116,7 @@ def with_geojson_shapes(table: RawTable, path: Path, source: Source | None) -> R
     if not source or not _keeps_shapes(source):
         return table
     text = plain_text(path.read_bytes(), source.encoding)[0]
-    if not (re.search(rb'"type"\s*:\s*"Feature"', text) and b'"coordinates"' in text):
+    if not (re.search(rb'"type"\s*:\s*"Feature', text) and b'"coordinates"' in text):
         return table
     if not layers.has_libraries():
         return replace(table, doubts=table.doubts | {"shapes_not_read": "has shapes, which were not read."})
@@ -121,6 +125,8 @@ def with_geojson_shapes(table: RawTable, path: Path, source: Source | None) -> R
     try:
         features, crs = _features(text)
         texts = [json.dumps(one["geometry"]) if one.get("geometry") else None for one in features]
+        if table.rows.select((pl.col(ROW) > len(texts)).any()).item():
+            raise LookupError("the rows are not the features")
         # Only a name is taken, since a link would lead to an outside host.
         name = crs["properties"]["name"] if crs else "EPSG:4326"
     except (ValueError, LookupError, AttributeError, TypeError):

@@ -78,3 +78,16 @@ def test_without_the_extra_geojson_keeps_its_fields(monkeypatch):
     }
     judged = read(json.dumps({"features": [feature]}), "a.geojson", dataset="load_points")
     assert (judged.rows["load_point_id"].item(), judged.findings[0].code) == ("P", "shapes_not_read")
+
+
+def test_a_shape_that_cannot_be_read_is_a_finding():
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"load_point_id": "P"},
+            "geometry": {"type": "Point", "coordinates": ["1", 2]},
+        }
+    ]
+    for document, says in (({"features": features}, "first row 1"), ({"answer": features * 2}, "were not read")):
+        judged = read(json.dumps(document), "a.geojson", dataset="load_points")
+        assert [says in one.message for one in judged.findings if one.code == "geometry_not_understood"] == [True]
