@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 import polars as pl
 
-from pipelines.predict.loops import YEAR_HOURS
+from pipelines.predict.scopes import YEAR_HOURS
 from schemas.errors import InputError
 from schemas.network_settings import Weather
 from warehouse.engine.trees import Floats
