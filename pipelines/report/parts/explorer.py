@@ -8,7 +8,7 @@ from schemas.history_tables import BASES
 
 # Keeps the file small where districts are as many as streets. The areas with the most customer minutes are kept.
 _MOST_AREAS = 1000
-_FIGURES = ("saidi_minutes", "saifi", "caidi_minutes", "events", "customers_served")
+_FIGURES = ("saidi_minutes", "saifi", "caidi_minutes", "events", "customers_served", "customer_minutes")
 
 
 def explorer(reading: Reading) -> Row | None:

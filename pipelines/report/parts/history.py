@@ -23,7 +23,7 @@ _INDICES = (
     ("asidi_minutes", "asidi", "hours", 2, 1 / 60),
     ("ens_kwh", "ens", "kWh", 0, 1),
 )
-
+from schemas.periods import year_name
 
 _PACK_INDICATORS = (
     "saifi",
@@ -84,7 +84,9 @@ def accumulating(reading: Reading) -> list[Row]:
             name = words.index(figure.removesuffix("_minutes")) + f" {words('without_major')}" * (basis != "all")
             note = words("every_interruption" if basis == "all" else "calm_interruptions")
             chart = plots.accumulating(rows, unit, None, words, year_starts[""], fan)
-            charts.append({"name": name, "chart": chart, "note": note + f" {words('fan_note')}" * bool(fan.height)})
+            if fan.height:
+                note += " " + words("fan_note", year=year_name(fan["year"][0], year_starts[""]))
+            charts.append({"name": name, "chart": chart, "note": note})
     counted = reading.table("accumulated_by_pack")
     for regulation, indicator, limit in reading.table("system_limits").head(4).rows():
         if (rows := counted.filter(regulation=regulation, indicator=indicator)).height:

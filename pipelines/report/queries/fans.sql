@@ -9,4 +9,6 @@ points as (
     select basis, figure, period_start, greatest($last_day, period_start), so_far, so_far, so_far from paths
 )
 
-select basis, figure, until, until - period_start + 1 as day, low, median, high from points order by all
+select basis, figure, until, year(period_start) as year, until - period_start + 1 as day, low, median, high
+from points
+order by all

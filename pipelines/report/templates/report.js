@@ -93,7 +93,7 @@ document.addEventListener("scroll", () => { document.getElementById("pointed").h
 
 function explore(section, data) {
   const { year, basis, area } = section.querySelector("form").elements;
-  const DECIMALS = [1, 3, 1, 0, 0];
+  const DECIMALS = [1, 3, 1, 0, 0, 0];
 
   function written(value, decimals) {
     if (value === null) return "\u2013";
@@ -131,11 +131,11 @@ function explore(section, data) {
     const lines = data.areas
       .map(([scope, name], number) => ({ scope, name, number, cell: cellOf(number) }))
       .filter((one) => one.scope !== "system" && [one.scope, "system"].includes(chosen))
-      .sort((one, other) => other.cell[0] * other.cell[4] - one.cell[0] * one.cell[4]);
+      .sort((one, other) => other.cell[5] - one.cell[5]);
     const rows = lines.map(({ name, number, cell }) => {
       const row = make("tr", { className: number === Number(area.value) ? "chosen" : "" });
       row.append(make("td", { textContent: name }));
-      row.append(...[0, 1, 4].map((at) => make("td", { className: "n", textContent: written(cell[at], DECIMALS[at]) })));
+      row.append(...[0, 1, 5, 4].map((at) => make("td", { className: "n", textContent: written(cell[at], DECIMALS[at]) })));
       return row;
     });
     table.tBodies[0].replaceChildren(...rows);
