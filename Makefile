@@ -32,6 +32,7 @@ bench-packs: .venv/installed-dev
 bench-studies: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks.prediction
 	$(BIN)/python -m tests.benchmarks.planning
+	$(BIN)/python -m tests.benchmarks.importing $(BDGD)
 
 docs: .venv/installed
 	$(BIN)/python -m schemas.dictionary docs/reference

@@ -1,7 +1,7 @@
 """The input datasets."""
 
 from schemas.columns import Column, Dataset, coded
-from schemas.network_datasets import NETWORK_DATASETS
+from schemas.network_datasets import GEOMETRY, NETWORK_DATASETS
 
 AREAS = ("urban", "semi_urban", "rural", "rural_dispersed")
 VOLTAGES = ("LV", "MV", "HV")
@@ -158,6 +158,10 @@ FEEDERS = Dataset(
         coded("area", "The kind of area.", *AREAS),
         Column("customers", "count", "Customers served."),
         Column("kva", "number", "Installed capacity, in kVA.", measure="apparent_power"),
+        Column(
+            "source_voltage_pu", "number", "The source's voltage as a share of voltage_kv. Empty means 1.", at_most=2
+        ),
+        GEOMETRY,
     ),
 )
 
@@ -181,6 +185,7 @@ LOAD_POINTS = Dataset(
         Column("area", "code", "The kind of area. Empty means that of most of its customers.", values=AREAS),
         Column("municipality", "id", "The municipality, likewise."),
         Column("province", "id", "The province, likewise."),
+        GEOMETRY,
     ),
 )
 

@@ -79,8 +79,11 @@ def explain(
     basis: Annotated[Basis, typer.Option(help="For an index: which rows count.")] = Basis.all,
     release: ReleaseName = "latest",
     everything: Everything = False,
+    load_point: Annotated[
+        str | None, typer.Option(help="For a prediction: its supply paths, and what puts it off.")
+    ] = None,
 ) -> None:
-    """Show the source rows and the arithmetic behind a penalty, a limit, an incentive or an index."""
+    """Show the source rows and the arithmetic behind a penalty, a limit, an incentive, an index or a prediction."""
     from pipelines.trace.questions import Question, answer
     from warehouse.release.releases import Release
 
@@ -91,6 +94,7 @@ def explain(
         "zone": zone,
         "substation": substation,
         "phase": phase,
+        "load-point": load_point,
     }
     subjects = {level: name for level, name in given.items() if name is not None}
     limit = None if everything else _ROWS_SHOWN

@@ -36,7 +36,7 @@ _SECTORS = {"RE": "residential", "CO": "commercial", "IN": "industrial", "RU": "
 _SECTORS |= {"IP": "public_lighting", "SP": "public_service"}
 _NUMBERS = {"COMP", "TEN_OPE", "POT_NOM", "DEM_CONT", "R1", "X1", "CNOM", *_MONTHS}
 _PLACE = {
-    "district": pl.col("CONJ"),
+    "district_id": pl.col("CONJ"),
     "municipality": pl.col("MUN"),
     "area": pl.col("ARE_LOC").replace_strict({"UB": "urban", "NU": "rural"}, default=None),
 }

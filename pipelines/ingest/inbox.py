@@ -7,12 +7,13 @@ import time
 import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from pipelines.ingest.arrivals import Seen
 from pipelines.ingest.copies import Copies
+from pipelines.ingest.formats.bundles import bundles, packed
 from pipelines.ingest.ledger import Ledger
 from pipelines.ingest.names import has_known_suffix, is_clutter, is_partial
 from pipelines.ingest.sources import NAMES_NO_COLUMNS, is_asked_for, is_companion
@@ -34,6 +35,12 @@ class _File:
     dataset: str
     name: str
     path: Path
+    # For a shapefile or a geodatabase: its files, by their names beside it.
+    parts: tuple[tuple[str, Path], ...] = ()
+
+    @property
+    def paths(self) -> list[Path]:
+        return [path for _, path in self.parts] or [self.path]
 
     def finding(self, code: str, what: str) -> Finding:
         return Finding(code, f"inbox/{self.dataset}/{self.name} {what}", self.dataset, self.name)
@@ -68,13 +75,19 @@ def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
 
 def _survey(inbox: Path, settings: Settings) -> tuple[list[_File], list[Finding]]:
     files, findings = [], []
-    paths = _walk(inbox) if inbox.is_dir() else []
-    for relative, path in sorted((printable(path.relative_to(inbox).as_posix()), path) for path in paths):
+    paths = {printable(path.relative_to(inbox).as_posix()): path for path in (_walk(inbox) if inbox.is_dir() else [])}
+    parts = {
+        main: tuple((name[main.rfind("/") + 1 :], paths.pop(name)) for name in names)
+        for main, names in bundles(name for name, path in paths.items() if path.is_file()).items()
+    }
+    for relative, path in sorted((paths | {main: own[0][1] for main, own in parts.items()}).items()):
         dataset, _, name = relative.partition("/")
-        file = _File(dataset, name, path)
+        file = _File(dataset, name, path, parts.get(relative, ()))
         if dataset not in DATASETS or not name:
             message = f"inbox/{relative} is not in the folder of a dataset. {suggestion(dataset, DATASETS)}"
             findings.append(Finding("file_not_understood", message, source_file=relative))
+        elif file.parts:
+            files.append(file)
         elif left := left_for_its_name(settings, dataset, name):
             findings.append(file.finding(*left))
         elif not path.is_file():
@@ -102,22 +115,25 @@ def _open_for_writing(paths: list[Path]) -> set[Path]:
 class _Taker:
     def __init__(self, copies: Copies, checksums: Checksums, files: list[_File], settle_seconds: float) -> None:
         self._copies, self._checksums = copies, checksums
-        self._before = {file.path: signature(file.path) for file in files}
-        ages = [time.time() - file.path.stat().st_mtime for file in files]
+        self._before = {path: signature(path) for file in files for path in file.paths}
+        ages = [time.time() - path.stat().st_mtime for path in self._before]
         # A clock that runs ahead on the exporting machine must not make the wait longer.
         time.sleep(min(settle_seconds, max(0.0, settle_seconds - min(ages, default=settle_seconds))))
-        self._busy = _open_for_writing([file.path for file in files])
+        self._busy = _open_for_writing(list(self._before))
+
+    def _is_still(self, file: _File) -> bool:
+        return all(path not in self._busy and signature(path) == self._before[path] for path in file.paths)
 
     def take(self, file: _File) -> str | None:
         """The file's checksum, with a sound copy in the ledger or staged for it. None while it is being written."""
-        if file.path in self._busy or signature(file.path) != self._before[file.path]:
+        if not self._is_still(file):
             return None
         checksum = self._checksums.of(file.path)
         if self._copies.is_sound(checksum, self._checksums):
             return checksum
         copy = Path(tempfile.mkdtemp(dir=self._copies.scratch)) / checksum
         shutil.copyfile(file.path, copy)
-        if signature(file.path) != self._before[file.path] or sha256(copy) != checksum:
+        if not self._is_still(file) or sha256(copy) != checksum:
             return None
         self._copies.staged[checksum] = copy
         return checksum
@@ -130,9 +146,13 @@ def collect(ledger: Ledger, settings: Settings, checksums: Checksums) -> tuple[l
         findings.append(file.finding(*left_for_its_size(settings, f"inbox/{file.dataset}/{file.name}")))
         files.remove(file)
     taker, seen = _Taker(ledger.copies, checksums, files, settings.quality.settle_seconds), []
+    kept = ledger.site.state / "bundles"
+    files = [replace(file, path=packed(dict(file.parts), kept)) if file.parts else file for file in files]
+    for stale in set(kept.glob("*")) - {file.path for file in files}:
+        stale.unlink()
     taken = on_threads(settings.resources.tasks_at_once)("Take a file", [partial(taker.take, file) for file in files])
     for file, checksum in zip(files, taken, strict=True):
         if checksum is None:
             findings.append(file.finding(*BEING_WRITTEN))
-        seen.append(Seen(file.dataset, file.name, checksum, file.path.stat().st_mtime))
+        seen.append(Seen(file.dataset, file.name, checksum, max(path.stat().st_mtime for path in file.paths)))
     return seen, findings

@@ -175,6 +175,8 @@ def _faults(table: RawTable, values: Values, typed: pl.DataFrame, dataset: Datas
 
 
 def _with_defaults(typed: pl.DataFrame, dataset: Dataset) -> pl.DataFrame:
+    if "measured_km" in dataset.column_names:
+        typed = typed.with_columns(pl.coalesce("length_km", "measured_km"))
     return typed.with_columns(
         pl.col(column.name).fill_null(column.default == "true" if column.kind == "flag" else column.default)
         for column in dataset.columns

@@ -55,7 +55,7 @@ def _new_release(night: Night, collected: steps.Collected, step: _Step, workers:
         history = step("Compute tables", steps.compute, night, read, models, workers)
     predicted = step("Predict", steps.predict, night, history.tables)
     tables = step("Reconcile", steps.reconcile, night, collected, read, history, predicted)
-    return step("Write the release", steps.publish, night, collected, read, history, tables)
+    return step("Write the release", steps.publish, night, collected, read, history, tables, predicted.network_map)
 
 
 def _copy(night: Night, release: Release, step: _Step) -> list[str]:

@@ -91,6 +91,8 @@ class History:
 class Predicted:
     frames: dict[str, pl.DataFrame]
     findings: list[Finding]
+    # The text of network.geojson.
+    network_map: str = ""
 
 
 def _tables_folder(night: Night) -> Path:
@@ -196,13 +198,13 @@ def compute(night: Night, read: Read, models: Models, workers: Workers) -> Histo
 
 def predict(night: Night, tables: Tables) -> Predicted:
     empty, components = {table.name: frame(table.columns) for table in PREDICTION_TABLES}, tables["components"].read()
-    if not components["from_node"].count() + components["to_node"].count():
+    if not any(components[name].count() for name in ("from_node", "to_node", "geometry")):
         message = "No component has nodes. A network would give predictions."
         return Predicted(empty, [Finding("missing_input", message, "components")])
-    from pipelines.predict.publishing import predicted_tables
+    from pipelines.predict.publishing import predicted
 
     try:
-        return Predicted(*predicted_tables(lambda name: tables[name].read(), night.settings, night.today))
+        return Predicted(*predicted(lambda name: tables[name].read(), night.settings, night.today))
     except (ArithmeticError, LookupError, MemoryError, ValueError, pl.exceptions.PolarsError) as error:
         message = f"The network could not be predicted: {error!r}"
         return Predicted(empty, [Finding("prediction_failed", message, "components")])
@@ -257,13 +259,17 @@ def _description(night: Night, collected: Collected, read: Read, history: Histor
     }
 
 
-def publish(night: Night, collected: Collected, read: Read, history: History, tables: Tables) -> Release:
+def publish(
+    night: Night, collected: Collected, read: Read, history: History, tables: Tables, network_map: str
+) -> Release:
     from pipelines.report import documents
     from pipelines.report.morning import morning_report
 
     def write_contents(folder: Path) -> dict[str, Any]:
         may_slim, earlier = night.settings.publish.full_releases is not None, night.earlier()
-        written = contents.write(folder, tables, read.ledgers, earlier, night.room, may_slim=may_slim)
+        written = contents.write(
+            folder, tables, read.ledgers, earlier, night.room, may_slim=may_slim, network_map=network_map
+        )
         sound = night.previous if earlier else None
         return written | {"documents": documents.write(folder, written["tables"], night.settings, night.packs, sound)}
 

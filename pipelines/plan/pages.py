@@ -1,11 +1,6 @@
 """The page of each planning study."""
 
-from base64 import b64encode
-from hashlib import sha256
-from importlib.resources import files
-
 import polars as pl
-from markupsafe import Markup
 
 from pipelines.plan.appraisal import Appraiser, Chosen
 from pipelines.plan.drawing import map_of
@@ -13,7 +8,7 @@ from pipelines.plan.places import device_nodes
 from pipelines.plan.work_list import selected
 from pipelines.predict import Model
 from pipelines.report import charts
-from pipelines.report.html import render
+from pipelines.report.html import render, script
 from warehouse.release.releases import Release
 
 Tables = dict[str, pl.DataFrame]
@@ -30,14 +25,11 @@ def _shared(release: Release, tables: Tables, remarks: list[str]) -> dict[str, o
         values=[name for name in ("before", "after", "released") if name in indices.columns],
         separator="_",
     )
-    script = files("pipelines.report").joinpath("templates/map.js").read_text("utf-8")
     return {
         "utility": release.settings.utility,
         "release": release.id,
         "remarks": remarks,
-        "script": Markup(script),
-        # The page's policy lets this one script run, and no other.
-        "script_hash": b64encode(sha256(script.encode()).digest()).decode(),
+        **script("map.js"),
         "is_derated": bool(indices.select((derated.abs() > 1e-9).any()).item()),
         "summary": tables["summary"].row(0, named=True),
         "system": wide.filter(scope="system").row(0, named=True),

@@ -31,6 +31,20 @@ class Question:
 
 
 def answer(release: Release, question: Question) -> Iterable[Block]:
+    explain = _of_prediction if "load-point" in question.subjects else _of_history
+    return explain(release, question)
+
+
+def _of_prediction(release: Release, question: Question) -> Iterable[Block]:
+    # Only this answer needs the network model, which is slow to import.
+    from pipelines.trace.load_points import explain_load_point
+
+    if question.figure != "penalty" or len(question.subjects) > 1 or question.period or question.regulation:
+        raise InputError("--load-point explains a prediction, and takes no figure, period or other subject.")
+    return explain_load_point(release, question.subjects["load-point"], question.rows_shown)
+
+
+def _of_history(release: Release, question: Question) -> Iterable[Block]:
     figure, period, regulation, limit = question.figure, question.period, question.regulation, question.rows_shown
     has_pack_indices = "regulation_indices" in release.manifest["tables"]
     of_packs = indicators_by_name(release) if has_pack_indices else {}

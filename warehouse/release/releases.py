@@ -146,7 +146,7 @@ class Release:
         """With their checksums."""
         entries = [*self.manifest["tables"].values(), *self.manifest.get("bills_as_read", [])]
         entries += self.manifest.get("documents", [])
-        entries += [self.manifest[key] for key in ("warehouse", "report", "script") if key in self.manifest]
+        entries += [self.manifest[key] for key in ("warehouse", "report", "script", "map") if key in self.manifest]
         gone = slim.spare_files(self.manifest) if self.is_slim else []
         return {self.folder / entry["file"]: entry["sha256"] for entry in entries if entry["file"] not in gone}
 

@@ -13,7 +13,13 @@ from warehouse.site import Site
 
 
 def write(
-    site: Site, name: str, release: Release, options: dict[str, Any], tables: dict[str, pl.DataFrame], page: str = ""
+    site: Site,
+    name: str,
+    release: Release,
+    options: dict[str, Any],
+    tables: dict[str, pl.DataFrame],
+    page: str = "",
+    plan_map: str = "",
 ) -> Path:
     """The folder is replaced whole, so it never mixes two studies."""
     target, draft, old = (site.root / "studies" / f"{prefix}{name}" for prefix in ("", ".draft-", ".old-"))
@@ -25,6 +31,8 @@ def write(
             rows.write_parquet(draft / f"{table}.parquet")
         if page:
             (draft / REPORT).write_text(page, "utf-8")
+        if plan_map:
+            (draft / "plan.geojson").write_text(plan_map, "utf-8")
         write_json(draft / MANIFEST, {"release": release.id, "product_version": product_version(), "options": options})
         if target.exists():
             target.rename(old)

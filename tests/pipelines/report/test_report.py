@@ -139,7 +139,7 @@ def test_the_pages_of_the_studies(demo, opened, tmp_path):
     site = demo.copy(tmp_path / "site")
     assert site.command("plan switches", "--count", 3, "--curve").status == 0
     page = opened(site.root / "studies/switches/report.html", 380)
-    assert (page.locator(".feeder .symbol.new").count(), page.inner_text(".card strong")) == (3, "3")
+    assert (page.locator("#map .mark.new").count(), page.inner_text(".card strong")) == (3, "3")
 
 
 def test_the_year_under_way_gets_a_fan_and_the_chance_of_passing_its_limit(site, opened):

@@ -19,7 +19,7 @@ with listed as (
 
 points as (
     select
-        load_point_id, node, phase, sector, kva, peak_kw,
+        load_point_id, node, phase, sector, kva, peak_kw, geometry,
         coalesce(load_points.feeder_id, listed.feeder_id) as feeder_id,
         coalesce(listed.customers, load_points.customers, if(exists (from listed), 0, null)) as customers,
         coalesce(average_kw, listed.kw) as average_kw
