@@ -51,9 +51,10 @@ class Release:
         """Runs a query in DuckDB's SQL, read-only. Each ? in it takes one of the parameters."""
         with self._stored.connect() as db:
             try:
-                return db.sql(sql, params=parameters).pl()
+                rows: pl.DataFrame = db.sql(sql, params=parameters).pl()
             except duckdb.Error as error:
                 raise InputError(f"The query failed: {error}") from None
+        return rows
 
     def model(self) -> Model:
         """The network model, with this release's rates."""

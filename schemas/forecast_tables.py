@@ -23,7 +23,7 @@ _INTERVAL = numbers(
 )
 _SO_FAR = Column("so_far", "number", "What has already happened in that year. The forecast includes it.")
 
-HISTORY_FORECAST_TABLES = (
+FORECAST_TABLES = (
     Table(
         "forecasts",
         "The year after the last complete one, from the outage history.",

@@ -295,7 +295,14 @@ COMPONENT_RATES_BY_YEAR = Table(
     "component_rates_by_year",
     "The rates of each class in each observed year.",
     ("component_class", "mode", "year"),
-    (CLASS, MODE, YEAR, COMPLETE, *_RATE, REPAIR_HOURS),
+    (
+        *(CLASS, MODE, YEAR, COMPLETE, *_RATE, REPAIR_HOURS),
+        Column("failures_excluding_major_events", "count", "The failures that start on no major event day."),
+        *numbers(
+            exposure_years_excluding_major_events="The exposure of the other days.",
+            repair_hours_excluding_major_events="The mean hours of those failures.",
+        ),
+    ),
 )
 
 COMPONENT_RATES_BY_FEEDER = Table(

@@ -1,6 +1,7 @@
 """The kinds of finding about a network, with their remedies."""
 
 WARNINGS = {
+    "not_calibrated": "Give the outage rows a feeder_id or a load point, or remove calibrate from [prediction].",
     "island": "Check its node, and the nodes of the components on its way to a feeder's source_node.",
     "unsupplied_component": "Check from_node, to_node and the feeders' source_node.",
     "missing_parameter": "Fill it in, or give the class a row in class_defaults. A rate per km needs length_km.",

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from schemas.fields import Listed, Lower, Number, Positive, Section, Share, Whole
 
@@ -21,6 +21,10 @@ class Prediction(Section):
     """The most components in a cut set of a loop."""
     outlast_hours: list[Positive] = Field(default=[1, 4, 8, 24])
     """The lengths for which predicted_durations is published."""
+    basis: Annotated[Literal["all", "excluding_major_events"], Lower] = "all"
+    """With "excluding_major_events", the observed rates and repair times are those without major event days."""
+    calibrate: StrictBool = False
+    """If true, each feeder's failure rates and repair times are scaled toward its own history."""
 
 
 class Planning(Section):

@@ -1,7 +1,7 @@
 """Published tables of predictions, and of how well the rates forecast."""
 
 from schemas.columns import Column, Table, numbers
-from schemas.history_tables import FEEDER_ID, SCOPE, SCOPE_ID
+from schemas.history_tables import COMPLETE, FEEDER_ID, SCOPE, SCOPE_ID, YEAR
 from schemas.network_datasets import GEOMETRY
 
 
@@ -147,10 +147,42 @@ PREDICTED_VS_OBSERVED = Table(
         *numbers(predicted="Predicted, a year.", observed="Observed, as a mean per year of the whole window."),
         Column("backtest_year", "count", "The last complete year, if there is history before it."),
         *numbers(
-            backtest_predicted="Predicted on today's network, with the rates of the years before backtest_year.",
+            backtest_predicted="Predicted on today's network, with the class rates of the years before backtest_year.",
             backtest_observed="Observed in that year.",
             backtest_naive="Observed in the year before, if that is complete.",
+            backtest_calibrated="Like backtest_predicted, but calibrated to those years. Only with calibrate = true.",
         ),
+    ),
+)
+
+CALIBRATION_FACTORS = Table(
+    "calibration_factors",
+    "How each feeder's components are scaled toward its own history. It is empty without calibrate = true.",
+    ("feeder_id",),
+    (
+        FEEDER_ID,
+        *numbers(
+            rate_factor="Its failure rates are multiplied by this.",
+            repair_factor="Its repair times are multiplied by this.",
+            own_weight="How much its history counts in rate_factor, from 0 to 1.",
+            years="The years of that history, without long gaps.",
+            observed_saifi="Its forced, internal SAIFI in a mean year.",
+            observed_saidi_minutes="Its SAIDI, likewise.",
+            uncalibrated_saifi="The SAIFI that is predicted without the factors.",
+            uncalibrated_saidi_minutes="The SAIDI, likewise.",
+        ),
+    ),
+)
+
+PREDICTION_SCORES = Table(
+    "prediction_scores",
+    "The back-test of predicted_vs_observed in sum, over the feeders.",
+    ("figure", "model"),
+    (
+        Column("figure", "code", "The index.", values=("saifi", "saidi_minutes")),
+        Column("model", "code", "What predicted it.", values=("uncalibrated", "calibrated", "naive")),
+        Column("feeders", "count", "The feeders that were scored."),
+        Column("mean_error", "number", "The mean absolute error, in the figure's unit."),
     ),
 )
 
@@ -176,6 +208,8 @@ PREDICTION_TABLES = (
     PREDICTED_DURATIONS,
     CUT_SETS,
     PREDICTED_VS_OBSERVED,
+    CALIBRATION_FACTORS,
+    PREDICTION_SCORES,
     FINDING_SUBJECTS,
 )
 
@@ -229,7 +263,32 @@ FAILURES = Table(
         Column("mode", "text", "permanent, temporary or maintenance."),
         Column("weather", "text", "normal or adverse."),
         *numbers(hours="Hours from its first start to its last end. Empty while a step is open."),
+        Column("major_event", "flag", "Whether it starts on a major event day."),
     ),
 )
 
-FORECAST_TABLES = (SUPPLY_POINTS, FAILURES, BACKTEST, BACKTEST_SCORES)
+FORCED_YEARS = Table(
+    "forced_years",
+    "The forced interruptions of each year, to set beside the prediction. It is empty without a network.",
+    ("scope", "scope_id", "year", "basis"),
+    (
+        SCOPE,
+        SCOPE_ID,
+        YEAR,
+        Column("basis", "code", "Which days are counted.", values=("all", "excluding_major_events")),
+        COMPLETE,
+        Column("internal_events", "count", "Sustained, forced events of internal origin."),
+        *numbers(
+            customers_served="As in indices.",
+            observed_years="The observed days that are counted, in years of 365 days.",
+            recorded_years="The same, without long gaps in the records.",
+            saifi="The forced SAIFI of those days.",
+            saidi_minutes="Their forced SAIDI.",
+            internal_saifi="The part of saifi that is of internal origin.",
+            internal_saidi_minutes="That part of saidi_minutes.",
+        ),
+    ),
+)
+
+# SQL models make these, before the prediction or beside it.
+PREDICTION_SQL_TABLES = (SUPPLY_POINTS, FAILURES, FORCED_YEARS, BACKTEST, BACKTEST_SCORES)

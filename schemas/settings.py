@@ -31,7 +31,7 @@ from schemas.fields import (
     Whole,
     Year,
 )
-from schemas.network_settings import Planning, Prediction
+from schemas.network_settings import Planning, Prediction, Weather
 from schemas.text import fold
 
 _BYTES_A_TASK = 10**9
@@ -170,6 +170,14 @@ class WeatherRules(Section):
         if (self.normal_hours is None) != (self.adverse_hours is None):
             raise ValueError("normal_hours and adverse_hours: one is no use without the other. Set both.")
         return self
+
+    @property
+    def spells(self) -> Weather | None:
+        if self.normal_hours is None or self.adverse_hours is None:
+            return None
+        return Weather(
+            normal_hours=self.normal_hours, adverse_hours=self.adverse_hours, repair_in_storms=self.repair_in_storms
+        )
 
 
 class Regulation(Section):

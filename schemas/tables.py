@@ -1,16 +1,16 @@
 """Everything that a release publishes."""
 
-from schemas.forecast_tables import HISTORY_FORECAST_TABLES
+from schemas.forecast_tables import FORECAST_TABLES
 from schemas.history_tables import HISTORY_TABLES, REGIONAL_VIEWS
-from schemas.prediction_tables import FORECAST_TABLES, PREDICTION_TABLES
+from schemas.prediction_tables import PREDICTION_SQL_TABLES, PREDICTION_TABLES
 from schemas.record_tables import RECORD_TABLES
 from schemas.regulation_tables import REGULATION_TABLES, TRAIL_VIEWS
 
 TABLES_BY_SUBJECT = {
     "Indices and rates": HISTORY_TABLES,
     "Limits and penalties": REGULATION_TABLES,
-    "Predictions from the network": (*PREDICTION_TABLES, *FORECAST_TABLES),
-    "Forecasts from the history": HISTORY_FORECAST_TABLES,
+    "Predictions from the network": (*PREDICTION_TABLES, *PREDICTION_SQL_TABLES),
+    "Forecasts from the history": FORECAST_TABLES,
     "Deliveries and doubts": RECORD_TABLES,
 }
 TABLES = {table.name: table for tables in TABLES_BY_SUBJECT.values() for table in tables}

@@ -10,7 +10,7 @@ from pipelines.report.words import Words
 from schemas.datasets import INTERRUPTIONS
 from schemas.errors import InputError
 from schemas.filing_tables import COUNTED, FILED_ROWS, TOTALS
-from schemas.frames import conform, frame
+from schemas.frames import conform
 from schemas.periods import year_name
 from schemas.record_tables import ADJUSTED_ROWS
 from schemas.regulation_tables import REGULATION_TRAIL
@@ -53,12 +53,6 @@ _DECLARED_AS = {
 }
 
 
-def _table(release: Release, name: str) -> pl.DataFrame:
-    """An older release lacks the newer tables and columns."""
-    columns = TABLES[name].columns
-    return conform(release.table(name), columns) if name in release.manifest["tables"] else frame(columns)
-
-
 def _method(release: Release, year: int, is_complete: bool, public: bool) -> Iterator[tuple[str, str]]:
     words, settings = Words.of(release), release.settings
     yield settings.utility.name, words("filing", year=year_name(year, release.year_starts[""]))
@@ -69,7 +63,7 @@ def _method(release: Release, year: int, is_complete: bool, public: bool) -> Ite
     yield "totals", words("totals_note")
     for index in ("saifi", "saidi", "caidi", "asai", "maifi", "asifi", "asidi", "ens"):
         yield words.index(index), words(f"means_{index}", minutes=minutes)
-    for row in _table(release, "regulations").iter_rows(named=True):
+    for row in release.as_declared("regulations").iter_rows(named=True):
         status = words(f"status_{(row['status'] or 'unknown').replace(' ', '_')}")
         own_year = year_name(year, release.year_starts[row["regulation"]])
         sources = f"{words('checked_against')} {words.text(row['checked_against'])}"
@@ -96,7 +90,7 @@ def _checksums(release: Release, public: bool) -> pl.DataFrame:
 def _adjustments(release: Release, year: int, row_ids: pl.Series, public: bool) -> pl.DataFrame:
     """Those of the rows that start in the year, before the adjustment or after it."""
     is_of_year = year_under(release, pl.lit(""), pl.col("local_day")) == year
-    rows = _table(release, ADJUSTED_ROWS.name).filter(is_of_year | pl.col("row_id").is_in(row_ids.implode()))
+    rows = release.as_declared(ADJUSTED_ROWS.name).filter(is_of_year | pl.col("row_id").is_in(row_ids.implode()))
     if not public:
         return rows
     may_name = [c.name for c in INTERRUPTIONS.columns if c.kind in ("id", "text") and c.name != "feeder_id"]
@@ -183,7 +177,7 @@ def filing(release: Release, year: int, checksums: Checksums, *, public: bool) -
         )
 
     def of_year(name: str, column: str = "period_start") -> pl.DataFrame:
-        rows = _table(release, name)
+        rows = release.as_declared(name)
         whose = pl.col("regulation") if "regulation" in rows.columns else pl.lit("")
         return rows.filter(year_under(release, whose, pl.col(column)) == year)
 

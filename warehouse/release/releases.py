@@ -15,7 +15,9 @@ from typing import Any
 import polars as pl
 
 from schemas.errors import InputError, PassingError
+from schemas.frames import conform, frame
 from schemas.settings import Publish, Settings
+from schemas.tables import TABLES
 from schemas.toml_file import validate
 from warehouse.engine.connection import Connection, connect, identifier, literal, lock_down, open_read_only
 from warehouse.engine.version import product_version
@@ -111,6 +113,11 @@ class Release:
 
     def table(self, name: str) -> pl.DataFrame:
         return self.scan(name).collect()
+
+    def as_declared(self, name: str) -> pl.DataFrame:
+        """The table with today's columns. A column or a table that an older release lacks is empty."""
+        columns = TABLES[name].columns
+        return conform(self.table(name), columns) if name in self.manifest["tables"] else frame(columns)
 
     @property
     def is_slim(self) -> bool:

@@ -6,6 +6,7 @@ import polars as pl
 from pipelines.report import plots
 from pipelines.report.parts.reading import LISTED, Reading, Row
 from schemas.errors import InputError
+from schemas.periods import year_name
 from warehouse.release.releases import Release
 from warehouse.release.years import connect_with_years
 
@@ -23,7 +24,6 @@ _INDICES = (
     ("asidi_minutes", "asidi", "hours", 2, 1 / 60),
     ("ens_kwh", "ens", "kWh", 0, 1),
 )
-from schemas.periods import year_name
 
 _PACK_INDICATORS = (
     "saifi",

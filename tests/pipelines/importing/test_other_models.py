@@ -99,7 +99,9 @@ def test_a_bdgd_gives_its_network_customers_and_bills(site, tmp_path):
         ("2", "conductor", None, 0.5, "B"),
         ("TR", "conductor", None, None, None),
     ]
-    assert rows_in(site, "customers").select("customer_id", "load_point_id", "voltage", "district", "area").rows() == [
+    assert rows_in(site, "customers").select(
+        "customer_id", "load_point_id", "voltage", "district_id", "area"
+    ).rows() == [
         ("home", "TR", "LV", "12", "rural"),
         ("mill", "mill", "MV", "12", "rural"),
     ]

@@ -1,7 +1,7 @@
 -- The rates of each class in each observed year.
 -- Grain: one row per component_class, mode, year.
 -- Rule: A failure belongs to the year of its first start.
--- Inputs: class_units, exposures, failure_modes, failures, periods.
+-- Inputs: class_units, exposures, exposures_by_day, failure_modes, failures, periods.
 with years as (
     select year(period_start) as year, complete from periods where period_kind = 'year'
 ),
@@ -12,8 +12,18 @@ exposed as (
     group by component_class, year
 ),
 
+calm as (
+    select component_class, year, exact_sum(exposure_years) as exposure_years_excluding_major_events
+    from exposures_by_day
+    where not major_event
+    group by component_class, year
+),
+
 failed as (
-    select component_class, mode, year, count(*) as events, exact_mean(hours) as repair_hours
+    select
+        component_class, mode, year, count(*) as events, exact_mean(hours) as repair_hours,
+        count(*) filter (not major_event) as calm_events,
+        exact_mean(if(major_event, null, hours)) as repair_hours_excluding_major_events
     from failures
     group by component_class, mode, year
 )
@@ -21,6 +31,7 @@ failed as (
 select
     *,
     coalesce(failed.events, 0) as failures,
+    coalesce(calm_events, 0) as failures_excluding_major_events,
     ratio(failures, exposure_years) as rate,
     poisson_low(failures, exposure_years) as rate_low,
     poisson_high(failures, exposure_years) as rate_high
@@ -28,4 +39,5 @@ from class_units
 cross join failure_modes()
 cross join years
 left join exposed using (component_class, year)
+left join calm using (component_class, year)
 left join failed using (component_class, mode, year)

@@ -1,0 +1,62 @@
+-- The forced interruptions of the system and of each feeder in each year, to set beside a prediction.
+-- Grain: one row per scope, scope_id, year, basis.
+-- Rule: A span is internal if the row that began it is. Without major event days, the observed time lacks those days.
+-- Inputs: components, daily_indices, indices, interruptions, periods, recorded_days, spans.
+-- Empty without: components where coalesce(from_node, to_node) is not null or geometry is not null.
+with days as (
+    select
+        day, period_start, basis, day in (select day from recorded_days) as is_recorded,
+        basis = 'all' or not major_event as counts
+    from daily_indices
+    join periods on period_kind = 'year' and day between period_start and period_end
+    cross join (values ('all'), ('excluding_major_events')) as bases (basis)
+),
+
+shares as (
+    select
+        period_start, basis, count(*) filter (counts) / count(*) as counted_share,
+        count(*) filter (counts and is_recorded) / count(*) as recorded_share
+    from days
+    group by period_start, basis
+),
+
+forced as (
+    select spans.*, interruptions.origin = 'internal' as is_internal, interruptions.event_key as first_event
+    from (select row_id, feeder_id, local_day, customers, customer_minutes from spans where in_forced and sustained)
+        as spans
+    join interruptions using (row_id)
+),
+
+summed as (
+    select
+        if(grouping(feeder_id) = 1, 'system', 'feeder') as scope,
+        if(grouping(feeder_id) = 1, 'all', feeder_id) as scope_id,
+        period_start, basis, sum(customers) as customers, exact_sum(customer_minutes) as minutes,
+        count(distinct first_event) filter (is_internal) as events_inside,
+        sum(customers) filter (is_internal) as customers_inside,
+        exact_sum(if(is_internal, customer_minutes, 0)) as minutes_inside
+    from forced
+    join days on day = local_day
+    where counts
+    group by period_start, basis, grouping sets ((), (feeder_id))
+),
+
+years as (
+    select
+        scope, scope_id, period_start, complete, observed_minutes / (365 * 1440) as years, customers_served,
+        -- An index that is unknown stays so.
+        if(saifi is null, null, customers_served) as for_saifi,
+        if(saidi_minutes is null, null, customers_served) as for_saidi
+    from indices
+    where scope in ('system', 'feeder') and period_kind = 'year' and basis = 'forced'
+)
+
+select
+    scope, scope_id, year(period_start) as year, basis, complete, customers_served,
+    years * counted_share as observed_years, years * recorded_share as recorded_years,
+    coalesce(customers, 0) / for_saifi as saifi, coalesce(minutes, 0) / for_saidi as saidi_minutes,
+    coalesce(events_inside, 0) as internal_events, coalesce(customers_inside, 0) / for_saifi as internal_saifi,
+    coalesce(minutes_inside, 0) / for_saidi as internal_saidi_minutes
+from years
+join shares using (period_start)
+left join summed using (scope, scope_id, period_start, basis)
