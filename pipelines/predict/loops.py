@@ -72,7 +72,7 @@ def _modes(network: Network, members: Integers, weather: Weather | None) -> dict
     forced = _forced(rate, hours)
     if len(members) > 2:
         return {"forced": (forced, _overlap_hours(hours))}
-    by_weather = (flags(network.components, pl.col("by_weather")) & (traits.rate > 0))[members]
+    by_weather = (flags(network.components, pl.col("in_two_weathers")) & (traits.rate > 0))[members]
     normal, adverse = (
         np.where(by_weather, numbers(network.components, name)[members], rate)
         for name in ("normal_rate", "adverse_rate")

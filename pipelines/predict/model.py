@@ -9,9 +9,10 @@ from typing import Any
 
 import polars as pl
 
+from pipelines.predict.calibration import Calibration, fit
 from pipelines.predict.doubts import Doubt, Doubts, as_findings, doubts
 from pipelines.predict.network import Network, build_network
-from pipelines.predict.parameters import resolve
+from pipelines.predict.parameters import on_basis, resolve, split_by_class
 from pipelines.predict.results import Prediction
 from pipelines.predict.snapping import snap
 from schemas.errors import InputError, suggestion
@@ -54,6 +55,9 @@ class Model:
     settings: Settings
     # What was doubtful when shapes were joined into a network.
     snapping_doubts: tuple[Doubt, ...] = ()
+    # True where a weather file gave each class its rates in normal and in adverse weather.
+    has_class_weather: bool = False
+    calibration: Calibration | None = None
 
     def __post_init__(self) -> None:
         """The tables of an older release lack the newer columns."""
@@ -78,19 +82,49 @@ class Model:
             snapping_doubts=joined.doubts,
         )
 
+    def with_history(self, table: Callable[[str], pl.DataFrame]) -> "Model":
+        """With the observed weather, and calibrated if the settings ask for that."""
+        model, weather = self, self.settings.weather
+        hours = dict(table("weather_spells").filter(source="weather_days").select("weather", "mean_hours").rows())
+        if weather and len(hours) == 2:
+            weather = weather.model_copy(update={f"{name}_hours": length for name, length in hours.items()})
+            model = replace(
+                self, settings=self.settings.model_copy(update={"weather": weather}), has_class_weather=True
+            )
+        return model.calibrated(table("forced_years")) if self.settings.prediction.calibrate else model
+
+    def calibrated(self, forced_years: pl.DataFrame) -> "Model":
+        years = forced_years.filter(basis=self.settings.prediction.basis)
+        return replace(self, calibration=fit(lambda trial: replace(self, calibration=trial).predict(), years))
+
     @classmethod
-    def load(cls, release: Release | Path | str) -> "Model":
-        """From a release's folder, or from the latest release of a site's folder."""
+    def load(cls, release: Release | Path | str, basis: str | None = None) -> "Model":
+        """From a release's folder, or the latest release of a site's folder. `basis` replaces the site's setting."""
         if not isinstance(release, Release):
             latest = Path(release) / "published" / "latest"
             release = Release.at(latest if latest.exists() else Path(release))
-        return cls.from_tables(release.table, release.settings, release.day)
+        settings = release.settings
+        if basis not in (None, "all", "excluding_major_events"):
+            raise InputError(f"basis is {basis!r}. It must be all or excluding_major_events.")
+        if basis == "excluding_major_events" and "forced_years" not in release.manifest["tables"]:
+            raise InputError(f"Release {release.id} has no rates without major event days. Run `gridledger run`.")
+        if basis:
+            settings = settings.model_copy(
+                update={"prediction": settings.prediction.model_copy(update={"basis": basis})}
+            )
+        return cls.from_tables(release.table, settings, release.day).with_history(release.as_declared)
+
+    @cached_property
+    def _uncalibrated(self) -> pl.DataFrame:
+        placed, weather = self.components.drop_nulls(["from_node", "to_node"]), self.settings.weather
+        rates = on_basis(self.component_rates, self.settings.prediction.basis)
+        resolved = resolve(placed, rates, self.class_defaults, self.load_curves, weather.spells if weather else None)
+        return split_by_class(resolved, rates) if self.has_class_weather else resolved
 
     @cached_property
     def parameters(self) -> pl.DataFrame:
         """The components of the network, with the rate and repair time that each is predicted with."""
-        placed = self.components.drop_nulls(["from_node", "to_node"])
-        return resolve(placed, self.component_rates, self.class_defaults, self.load_curves, self.settings.weather)
+        return self.calibration.applied(self._uncalibrated) if self.calibration else self._uncalibrated
 
     @cached_property
     def network(self) -> Network:
@@ -144,7 +178,7 @@ class Model:
                 )
                 changed[column] = pl.when(chosen).then(scaled).otherwise(column)
         # Where rates by weather hold, failure_rate stays as it was given.
-        used = self.parameters.select(
+        used = self._uncalibrated.select(
             "component_id",
             failure_rate_used=pl.when("by_weather").then("normal_rate").otherwise("failure_rate"),
             repair_hours_used="repair_hours",
@@ -178,14 +212,14 @@ class Model:
         return replace(self, supply_points=self.supply_points.with_columns(**changed))
 
 
-def predictable(release: Release) -> Model:
+def predictable(release: Release, basis: str | None = None) -> Model:
     """For the studies, which have nothing to work on without a prediction."""
     if not release.manifest["tables"]["predicted_load_points"]["rows"]:
         raise InputError(
             f"Release {release.id} has no predicted load point. Deliver components with nodes, load_points and "
             "feeders with a source_node, and see the table findings."
         )
-    return Model.load(release)
+    return Model.load(release, basis)
 
 
 def compare(before: Prediction, after: Prediction) -> pl.DataFrame:

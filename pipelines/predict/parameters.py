@@ -48,6 +48,40 @@ def _first_given(name: str) -> pl.Expr:
     )
 
 
+def on_basis(rates: pl.DataFrame, basis: str) -> pl.DataFrame:
+    """The figures of that basis, under the plain names."""
+    ending = f"_{basis}"
+    return rates.with_columns(
+        pl.col(name).alias(name.removesuffix(ending)) for name in rates.columns if name.endswith(ending)
+    )
+
+
+def split_by_class(parameters: pl.DataFrame, component_rates: pl.DataFrame) -> pl.DataFrame:
+    """A component with no rates by weather of its own fails in each weather as its class does, in proportion."""
+
+    def relative(weather: str) -> pl.Expr:
+        rate = pl.col("rate")
+        return rate.filter(weather=weather).first() / rate.filter(weather="all").first()
+
+    classes = (
+        component_rates.filter(mode="permanent")
+        .group_by("component_class")
+        .agg(normal_times=relative("normal"), adverse_times=relative("adverse"))
+        .filter(pl.col("normal_times").is_finite(), pl.col("adverse_times").is_finite())
+    )
+    is_split = ~pl.col("by_weather") & pl.col("normal_times").is_not_null() & pl.col("failure_rate").is_not_null()
+    return parameters.join(classes, on="component_class", how="left", maintain_order="left").with_columns(
+        *(
+            pl.when(is_split)
+            .then(pl.col("failure_rate") * pl.col(f"{name}_times"))
+            .otherwise(f"{name}_rate")
+            .alias(f"{name}_rate")
+            for name in ("normal", "adverse")
+        ),
+        in_two_weathers=pl.col("by_weather") | is_split,
+    )
+
+
 def resolve(
     components: pl.DataFrame,
     component_rates: pl.DataFrame,
@@ -78,6 +112,7 @@ def resolve(
         .with_columns(
             failure_rate=pl.coalesce(f"rate{end}" for end in _SOURCES.values()),
             repair_hours=pl.coalesce(f"repair_hours{end}" for end in _SOURCES.values()),
+            in_two_weathers="by_weather",
             rate_source=_first_given("rate"),
             repair_source=_first_given("repair_hours"),
         )

@@ -9,11 +9,11 @@ import polars as pl
 from pipelines.predict.doubts import as_findings, subjects_of
 from pipelines.predict.geojson import network_geojson
 from pipelines.predict.model import Model
+from pipelines.predict.parameters import on_basis
 from pipelines.predict.results import Prediction, known_sum, ratio
-from pipelines.predict.scopes import YEAR_HOURS
 from schemas.findings import Finding
-from schemas.frames import conform
-from schemas.prediction_tables import PREDICTED_VS_OBSERVED
+from schemas.frames import conform, frame
+from schemas.prediction_tables import CALIBRATION_FACTORS, PREDICTED_VS_OBSERVED, PREDICTION_SCORES
 from schemas.settings import Settings
 
 Tables = Callable[[str], pl.DataFrame]
@@ -36,37 +36,59 @@ def _rates_before(by_year: pl.DataFrame, year: int) -> pl.DataFrame:
     )
 
 
-def _against_history(model: Model, prediction: Prediction, table: Tables) -> pl.DataFrame:
-    years = table("indices").filter(period_kind="year", basis="forced").sort("period_start")
-    years = years.with_columns(year=pl.col("period_start").dt.year())
-    observed_years = pl.col("observed_minutes").sum() / 60 / YEAR_HOURS
-    means = years.group_by(_KEY[:2]).agg(
-        known_sum(pl.col(name)) / observed_years for name in ("saifi", "saidi_minutes")
-    )
-    others = [_long(means.rename(dict(zip(means.columns[2:], ("saifi", "saidi_minutes"), strict=True))), "observed")]
+def _backtest(model: Model, table: Tables, years: pl.DataFrame) -> list[pl.DataFrame]:
     complete = years.filter("complete")
-    if complete.height and (year := complete["year"][-1]) > years["year"][0]:
-        refitted = replace(model, component_rates=_rates_before(table("component_rates_by_year"), year))
-        others += [
-            _long(refitted.predict().indices, "backtest_predicted").with_columns(backtest_year=year),
-            _long(complete.filter(year=year), "backtest_observed"),
-            _long(complete.filter(year=year - 1), "backtest_naive"),
-        ]
+    if complete.is_empty() or (year := complete["year"][-1]) == years["year"][0]:
+        return []
+    by_year = on_basis(table("component_rates_by_year"), model.settings.prediction.basis)
+    refitted = replace(model, component_rates=_rates_before(by_year, year), calibration=None, has_class_weather=False)
+    columns = [
+        _long(refitted.predict().indices, "backtest_predicted").with_columns(backtest_year=year),
+        _long(complete.filter(year=year), "backtest_observed"),
+        _long(complete.filter(year=year - 1), "backtest_naive"),
+    ]
+    if model.calibration:
+        calibrated = refitted.calibrated(years.filter(pl.col("year") < year))
+        columns.append(_long(calibrated.predict().indices, "backtest_calibrated"))
+    return columns
+
+
+def _against_history(model: Model, prediction: Prediction, table: Tables) -> pl.DataFrame:
+    years = table("forced_years").filter(basis=model.settings.prediction.basis).sort("year")
+    means = years.group_by(_KEY[:2]).agg(
+        ratio(known_sum(pl.col(name)), pl.col("observed_years").sum()).alias(name)
+        for name in ("saifi", "saidi_minutes")
+    )
     rows = _long(prediction.indices, "predicted")
-    for other in others:
+    for other in (_long(means, "observed"), *_backtest(model, table, years)):
         rows = rows.join(other, on=_KEY, how="left")
     return conform(rows, PREDICTED_VS_OBSERVED.columns)
 
 
-def predicted_tables(table: Tables, settings: Settings, day: date) -> tuple[dict[str, pl.DataFrame], list[Finding]]:
-    return predicted(table, settings, day)[:2]
+def _scores(against_history: pl.DataFrame) -> pl.DataFrame:
+    models = {"backtest_predicted": "uncalibrated", "backtest_calibrated": "calibrated", "backtest_naive": "naive"}
+    tested = against_history.filter(scope="feeder").sort("scope_id").rename(models)
+    scores = (
+        tested.unpivot(list(models.values()), index=["figure", "backtest_observed"], variable_name="model")
+        .drop_nulls()
+        .group_by("figure", "model")
+        .agg(feeders=pl.len(), mean_error=(pl.col("value") - pl.col("backtest_observed")).abs().mean())
+    )
+    return conform(scores, PREDICTION_SCORES.columns)
+
+
+def _not_calibrated(model: Model) -> list[Finding]:
+    if model.calibration or not model.settings.prediction.calibrate:
+        return []
+    message = "The prediction is not calibrated, since too few of the past interruptions lie on a predicted feeder."
+    return [Finding("not_calibrated", message, "interruptions")]
 
 
 def predicted(table: Tables, settings: Settings, day: date) -> tuple[dict[str, pl.DataFrame], list[Finding], str]:
     """The tables, the findings, and the text of network.geojson, which is empty without coordinates."""
-    model = Model.from_tables(table, settings, day)
+    model = Model.from_tables(table, settings, day).with_history(table)
     prediction = model.predict()
-    doubts = model.doubts(prediction)
+    doubts, against_history = model.doubts(prediction), _against_history(model, prediction, table)
     tables = {
         "component_parameters": prediction.parameters,
         "predicted_load_points": prediction.load_points,
@@ -74,7 +96,9 @@ def predicted(table: Tables, settings: Settings, day: date) -> tuple[dict[str, p
         "predicted_contributions": prediction.contributions,
         "predicted_durations": prediction.durations,
         "cut_sets": prediction.cut_sets,
-        "predicted_vs_observed": _against_history(model, prediction, table),
+        "predicted_vs_observed": against_history,
+        "prediction_scores": _scores(against_history),
+        "calibration_factors": model.calibration.factors if model.calibration else frame(CALIBRATION_FACTORS.columns),
         "finding_subjects": subjects_of(doubts),
     }
-    return tables, as_findings(doubts), network_geojson(prediction)
+    return tables, as_findings(doubts) + _not_calibrated(model), network_geojson(prediction)

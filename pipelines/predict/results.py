@@ -72,7 +72,8 @@ class Prediction:
 
     @cached_property
     def loops(self) -> LoopedParts:
-        return looped_parts(self.network, self.settings.weather, self.settings.prediction.cut_set_order)
+        weather = self.settings.weather
+        return looped_parts(self.network, weather.spells if weather else None, self.settings.prediction.cut_set_order)
 
     @cached_property
     def forced(self) -> list[Effects]:
