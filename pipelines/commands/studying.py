@@ -69,25 +69,35 @@ def simulate(
     seed: Seed = 1,
     repair: Annotated[RepairShape, typer.Option(help="How repair times are spread.")] = RepairShape.exponential,
     spread: Annotated[float, typer.Option(min=0, max=10, help="For lognormal: deviation over mean.")] = 0.5,
+    storms: Annotated[
+        bool, typer.Option("--storms", help="Add the history's major event days to rates that leave them out.")
+    ] = False,
 ) -> None:
     """Draw years from the predicted network: percentiles, the chance of exceeding limits, and penalties at risk."""
     from pipelines.predict.model import predictable
     from pipelines.predict.simulation import study
     from pipelines.predict.simulation.draws import FEWEST_OBSERVED, Draws, Repairs
     from pipelines.predict.simulation.judging import Judge
+    from pipelines.predict.simulation.storms import Storms
     from warehouse.release import studies
     from warehouse.release.releases import Release
 
     site = Site.at(folder)
     release = Release.latest(site)
-    repairs = Repairs.of(repair.value, spread, release.table("failures"))
+    model, failures = predictable(release, "excluding_major_events" if storms else None), release.table("failures")
+    if model.settings.prediction.basis != "all":
+        failures = failures.filter(major_event=False)
+    prediction, repairs = model.predict(), Repairs.of(repair.value, spread, failures)
     if repair is RepairShape.observed:
         if not repairs.observed:
             raise InputError(f"No class has {FEWEST_OBSERVED} observed repairs. Choose another --repair.")
         show(f"Observed repair times are used for {', '.join(sorted(repairs.observed))}. The rest are exponential.")
+    draws = Draws(prediction, seed, repairs, Storms.of(release, prediction.network.points) if storms else None)
+    if storms:
+        show("The simulated years include storms. The column analytical does not.")
     with counting("Simulating years", years) as done:
-        tables = study.simulate(Draws(predictable(release).predict(), seed, repairs), Judge.of(release), years, done)
-    options = {"years": years, "seed": seed, "repair": repair.value, "spread": spread}
+        tables = study.simulate(draws, Judge.of(release), years, done)
+    options = {"years": years, "seed": seed, "repair": repair.value, "spread": spread, "storms": storms}
     written = studies.write(site, "simulation", release, options, tables)
     system = (
         tables["indices"]
