@@ -16,7 +16,6 @@ from pipelines.predict.simulation.draws import Draws, Repairs
 from pipelines.predict.simulation.judging import Judge
 from pipelines.predict.simulation.study import judged
 from schemas.errors import InputError
-from schemas.periods import MONTHS
 from warehouse.engine.trees import Floats
 from warehouse.release.releases import Release
 
@@ -35,14 +34,27 @@ _MEANS = {
     "tiepi": (_HOURS, _KVA),
 }
 # The area of each level in which a load point lies.
-_AREAS = {"system": pl.lit("all"), "feeder": pl.col("feeder_id"), "zone": pl.col("zone_id")}
+_AREAS = {
+    "system": pl.lit("all"),
+    "feeder": pl.col("feeder_id"),
+    "zone": pl.col("zone_id"),
+    "district": pl.col("district_id"),
+}
+
+
+def _areas_of_points(release: Release) -> pl.DataFrame:
+    feeders = release.as_declared("feeders").select("feeder_id", of_feeder="district_id")
+    points = release.as_declared("load_points").join(feeders, on="feeder_id", how="left")
+    return points.select("load_point_id", pl.coalesce("district_id", "of_feeder")).join(
+        release.table("zones").select("load_point_id", "zone_id"), on="load_point_id", how="full", coalesce=True
+    )
 
 
 @dataclass(frozen=True)
 class AreaLimits:
     # regulation, level, subject_id, indicator, limit_value, and the `share` of a year that its period is.
     rows: pl.DataFrame
-    # load_point_id and zone_id.
+    # load_point_id, zone_id and district_id.
     zones: pl.DataFrame
     remarks: list[str]
 
@@ -55,8 +67,9 @@ class AreaLimits:
             rows = judged(draws, judge, draws.interruptions(range(1, 2)).clear(), range(1, 2))[0]
             rows = rows.filter(pl.col("level") != "customer").sort("regulation", *_KEY)
         if rows.is_empty():
-            raise InputError("--meet-limits needs a [[regulation]] with limits for the system, feeders or zones.")
-        shares = {pack.name: MONTHS[pack.period] / 12 for pack in judge.packs}
+            raise InputError(
+                "--meet-limits needs a [[regulation]] with limits for the system, feeders, districts or zones."
+            )
         relative = [pack.name for pack in judge.packs if pack.feeder_percent_above is not None]
         follows_system = (
             pl.col("regulation").is_in(relative)
@@ -67,9 +80,9 @@ class AreaLimits:
             "regulation",
             *_KEY,
             limit_value=pl.when(~follows_system).then(pl.col("limits") / pl.col("limited")),
-            share=pl.col("regulation").replace_strict(shares),
+            share=1 / judge.periods_a_year,
         )
-        zones = release.table("zones").select("load_point_id", "zone_id")
+        zones = _areas_of_points(release)
         is_known = ~np.isnan(cls(rows, zones, []).values(today)) & rows["limit_value"].is_not_null().to_numpy()
         unknown = rows.filter(~is_known).select(pl.format("{} of level {} in {}", "indicator", "level", "regulation"))
         names = ", ".join(unknown.to_series().unique(maintain_order=True))

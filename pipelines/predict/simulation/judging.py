@@ -9,6 +9,7 @@ import polars as pl
 from schemas.datasets import DATASETS
 from schemas.frames import conform
 from schemas.packs import Pack
+from schemas.periods import MONTHS
 from schemas.record_tables import CLEANED, HISTORIES
 from schemas.settings import Settings
 from warehouse.engine import inputs, topology
@@ -37,7 +38,7 @@ def _packs_in_force(release: Release) -> Iterator[Pack]:
     current = [pack for pack in packs if not pack.applies_to or pack.applies_to >= release.day]
     limits = release.scan("compliance").filter(level="system").drop_nulls("limit_value").collect()
     for pack in {p.name: p for p in sorted(current, key=lambda p: p.applies_from or date.min, reverse=True)}.values():
-        changes: dict[str, object] = {"applies_from": None, "applies_to": None}
+        changes: dict[str, object] = {"applies_from": None, "applies_to": None, "year_starts": 1}
         if pack.system_percent_above is not None:
             known = dict(limits.filter(regulation=pack.name).select("indicator", "limit_value").rows())
             for indicator, key in (("saifi", "standard_saifi"), ("saidi", "standard_saidi_minutes")):
@@ -66,12 +67,13 @@ class Judge:
     @classmethod
     def of(cls, release: Release) -> "Judge":
         packs, day, settings = list(_packs_in_force(release)), release.day, release.settings
-        tables = {name: release.table(name) for name in ("customers", "load_points", "feeders", "load_shapes")}
+        names = ("customers", "load_points", "feeders", "load_shapes", "districts")
+        tables = {name: release.as_declared(name) for name in names}
         connected = pl.lit(day).is_between(
             pl.max_horizontal("connected_from", "^valid_from$").fill_null(day), pl.col("valid_to").fill_null(day)
         )
         tables["customers"] = tables["customers"].filter(connected).with_columns(valid_from=None, valid_to=None)
-        utility = settings.utility.model_copy(update={"timezone": "UTC"})
+        utility = settings.utility.model_copy(update={"timezone": "UTC", "year_starts": 1})
         bills = recent_bills(release) if packs else pl.DataFrame()
         return cls(packs, settings.model_copy(update={"utility": utility}), tables, bills)
 
@@ -80,7 +82,14 @@ class Judge:
         """How far the packs look back."""
         zonal = [pack.municipal_years for pack in self.packs if any(limit.p80 is not None for limit in pack.limits)]
         others = [2 for p in self.packs if (p.critical_day_sigmas, p.feeder_percent_above) != (None, None)]
-        return max([0, *zonal, *others])
+        major_days = [5 for pack in self.packs if pack.major_day_beta is not None]
+        return max([0, *zonal, *others, *major_days])
+
+    @property
+    def periods_a_year(self) -> pl.Expr:
+        """Of a row with a regulation and a level. A district is judged by the year, whatever its pack's period is."""
+        of_pack = pl.col("regulation").replace_strict({pack.name: 12 // MONTHS[pack.period] for pack in self.packs})
+        return pl.when(pl.col("level") == "district").then(1).otherwise(of_pack)
 
     def _inputs(self, rows: pl.DataFrame, points: pl.DataFrame, first: date, last: date) -> dict[str, pl.DataFrame]:
         def elapsed(hours: str) -> pl.Expr:
@@ -96,7 +105,7 @@ class Judge:
             notice_at=start - pl.duration(days=_NOTICE_DAYS),
             kind=pl.when("planned").then(pl.lit("planned")).otherwise(pl.lit("forced")),
             purpose=pl.lit("maintenance"),
-            origin=pl.lit("internal"),
+            origin=pl.when("external").then(pl.lit("external")).otherwise(pl.lit("internal")),
             fault_voltage=pl.lit("MV"),
         ).with_columns(event_key=pl.col("row_id").min().over("event"))
         billed_from = date(first.year - 1, 1, 1)
@@ -116,7 +125,7 @@ class Judge:
             bills = bills.join(customers, on="customer_id", how="semi")
         feeders = self.tables["feeders"].join(placed, on="feeder_id", how="semi")
         given = {"interruptions": outages, "billing": bills, "customers": customers}
-        given["load_shapes"] = self.tables["load_shapes"]
+        given |= {name: self.tables[name] for name in ("load_shapes", "districts")}
         lists = {
             f"{name}_history": conform(rows, HISTORIES[name].columns).with_columns(listed_id=DATASETS[name].listed_by)
             for name, rows in (("load_points", load_points), ("feeders", feeders))

@@ -11,7 +11,6 @@ from pipelines.predict.simulation.draws import Draws
 from pipelines.predict.simulation.judging import Judge
 from schemas import study_tables as declared
 from schemas.frames import conform, frame
-from schemas.periods import MONTHS
 
 _ROWS_AT_ONCE = 1_500_000
 _YEARS_AT_ONCE = 1000
@@ -73,9 +72,7 @@ def _spread(years: pl.DataFrame, predicted: pl.DataFrame) -> pl.DataFrame:
 
 
 def _chances(exceeded: pl.DataFrame, judge: Judge, years: int) -> pl.DataFrame:
-    periods = pl.col("regulation").replace_strict(
-        {pack.name: years * 12 // MONTHS[pack.period] for pack in judge.packs}
-    )
+    periods = years * judge.periods_a_year
     is_known = pl.col("unknown") < periods
     return (
         exceeded.group_by(*_SUBJECT, "indicator")

@@ -71,3 +71,19 @@ def test_a_site_with_no_network_cannot_be_simulated(site):
     site.run()
     ended = site.command("simulate")
     assert (ended.status, "no predicted load point" in ended.err) == (2, True)
+
+
+def test_a_pack_whose_year_starts_in_july_judges_districts_in_whole_simulated_years(site):
+    target = '{ district_id = "D", saidi = 1, saifi = 1, saidi_rate = 0.1, saifi_rate = 0.1 }'
+    packs = f'[[regulation]]\npack = "australia-stpis"\nrevenue = 1\ntargets = [{target}]\n'
+    packs += '[[regulation]]\npack = "colombia-des-fes"\nyear_starts = 7\nperiod = "month"\ndistrict_limits = true\n'
+    site.configure(packs, utility=f"{YEAR_2023}\nyear_starts = 4").datasets(
+        feeders="feeder_id,source_node,district_id\nF,src,D",
+        districts="district_id,saifi_limit\nD,0.5",
+        load_points="load_point_id,feeder_id,node,customers\nP,F,a,10",
+        components="component_id,from_node,to_node,failure_rate,repair_hours\nL,src,a,1,2",
+    ).run()
+    assert site.command("simulate", "--years", 400).status == 0
+    limits = pl.read_parquet((site.root / "studies/simulation/limits.parquet").read_bytes())
+    chance = limits.filter(regulation="colombia-des-fes", level="district", indicator="saifi")["probability"].item()
+    assert chance == pytest.approx(1 - math.exp(-1), abs=0.08)
