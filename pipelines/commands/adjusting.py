@@ -10,6 +10,7 @@ import typer
 from pipelines.commands.shared import SiteFolder, app
 from pipelines.report.console import show
 from schemas.errors import InputError
+from schemas.plurals import counted
 from warehouse.site import Site
 
 
@@ -63,4 +64,4 @@ def adjust(
     found.check(values)
     decision = {"reason": reason or _asked("Reason", "--reason"), "author": author or _asked("Author", "--author")}
     path = found.write(values, decision | {"ruling": ruling.value})
-    show("", f"Wrote {len(values)} adjustment(s), {ruling.value}, to {path}. The next run takes them.")
+    show("", f"Wrote {counted(len(values), 'adjustment')}, {ruling.value}, to {path}. The next run takes them.")

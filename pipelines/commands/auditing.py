@@ -10,6 +10,7 @@ from pipelines.commands.shared import Format, FormatChoice, ReleaseName, SiteFol
 from pipelines.report.console import Grid, show
 from schemas.errors import InputError
 from schemas.periods import Period
+from schemas.plurals import counted
 from warehouse.site import Site
 
 if TYPE_CHECKING:
@@ -208,9 +209,12 @@ def credits(
     out.write_text(without_formulas(rows).write_csv(), "utf-8")
     totals = rows.select("currency", "amount").group_by("currency").sum().sort("currency").rows()
     total = "".join(f", {amount:,} {currency}" for currency, amount in totals)
-    show(f"Wrote {rows.height:,} credit(s){total}, from release {chosen.id}, to {out}.")
+    show(f"Wrote {counted(rows.height, 'credit')}{total}, from release {chosen.id}, to {out}.")
     if held:
-        show(f"{held:,} provisional penalty(ies) are held back. The column caveat of penalties says why.")
+        show(
+            f"{counted(held, 'provisional penalty is', 'provisional penalties are')} held back. "
+            "The column caveat of penalties says why."
+        )
 
 
 @app.command()

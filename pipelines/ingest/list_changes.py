@@ -14,6 +14,7 @@ from schemas.columns import Dataset
 from schemas.datasets import CUSTOMERS, DATASETS
 from schemas.findings import Finding
 from schemas.frames import conform, frame
+from schemas.plurals import counted
 from warehouse.engine.read_rows import (
     ENDS,
     Batch,
@@ -154,7 +155,8 @@ class Comparison:
             return []
         name, example = self.snapshot.files[-1][1].source_file, overruled[self._id][0]
         message = (
-            f"The files of the snapshot of {self.snapshot.day} give other values for {overruled.height:,} row(s), such "
+            f"The files of the snapshot of {self.snapshot.day} give other values for "
+            f"{counted(overruled.height, 'row')}, such "
             f"as {example}. The later file counts, and the last is {name}."
         )
         return [Finding("snapshot_files_disagree", message, self._dataset.name, name, subject=example)]

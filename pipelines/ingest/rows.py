@@ -23,6 +23,7 @@ from schemas.contracts import breaches
 from schemas.datasets import ADJUSTMENTS, BILLING, INTERRUPTIONS
 from schemas.findings import Finding
 from schemas.frames import DTYPES, conform
+from schemas.plurals import counted
 from schemas.settings import Source
 from warehouse.engine.read_rows import read_columns
 
@@ -59,7 +60,8 @@ class Judged:
             elif code == "all_at_midnight":
                 found += [Finding(code, "has every start and end at midnight.")] * (_TIMED not in self.counts)
             elif (code, what) != _TIMED:
-                found.append(Finding(code, f"has {count:,} row(s) {what}; the first is row {first}.", source_row=first))
+                message = f"has {counted(count, 'row')} {what}; the first is row {first}."
+                found.append(Finding(code, message, source_row=first))
         return found
 
     @property
@@ -201,7 +203,7 @@ def _finding(code: str, rows: pl.DataFrame, where: pl.Expr, what: str) -> Counts
 
 
 def _doubts(marked: pl.DataFrame, valid: pl.DataFrame, dataset: Dataset, plain: set[str]) -> Counts:
-    findings = _finding("totals_skipped", marked, pl.col("total"), "of totals, which were skipped")
+    findings = _finding("totals_skipped", marked, pl.col("total"), "of totals, left out")
     findings |= _finding("short_rows", valid, pl.col("short"), "with fewer cells than the header, read as blank")
     findings |= _finding("all_rows_skipped", marked, pl.col("skipped") & ~pl.col("quiet"), "skipped")
     for column in dataset.columns:

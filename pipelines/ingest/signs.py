@@ -8,13 +8,14 @@ import polars as pl
 from pipelines.ingest.formats.raw import ROW
 from schemas.datasets import INTERRUPTIONS
 from schemas.findings import Finding
+from schemas.plurals import counted
 from schemas.settings import Source
 
 _PLACE = ("feeder_id", "device_id", "load_point_id", "customer_id")
 _SHOWN = {
-    "versions": "that differ from another row of their ticket in updated_at, but not in start, place or count",
-    "repeats": "that repeat another row of their ticket in every column that is read",
-    "stages": "that start when another row of their ticket ends, with fewer customers",
+    "versions": "differing from another row of the ticket in updated_at, but not in start, place or count",
+    "repeats": "repeating another row of the ticket in every column that is read",
+    "stages": "starting when another row of the ticket ends, with fewer customers",
 }
 
 
@@ -29,8 +30,8 @@ class Sign:
     @property
     def finding(self) -> Finding:
         message = (
-            f"has {self.rows:,} row(s) {_SHOWN[self.style]}. The first is row {self.first_row}, of ticket "
-            f"{self.event_id}. They are added up."
+            f"has {counted(self.rows, 'row')} {_SHOWN[self.style]}. The first is row {self.first_row}, "
+            f"of ticket {self.event_id}. The rows are added up."
         )
         return Finding(f"rows_may_be_{self.style}", message, source_row=self.first_row, subject=self.event_id)
 

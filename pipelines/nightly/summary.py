@@ -3,6 +3,7 @@
 from pipelines.nightly import Outcome
 from pipelines.report.console import Block, Grid
 from schemas.periods import Period
+from schemas.plurals import counted
 from warehouse.engine.connection import Connection
 from warehouse.release.releases import Release
 
@@ -93,7 +94,8 @@ def findings(db: Connection) -> list[str]:
     ).fetchall()
     notes = db.sql("select count(*) from findings where severity = 'info'").fetchall()[0][0]
     lines = [
-        f"Findings: {sum(count for _, count, _ in kinds):,} warning(s), {notes:,} note(s). See the table findings."
+        f"Findings: {counted(sum(count for _, count, _ in kinds), 'warning')}, {counted(notes, 'note')}. "
+        "See the table findings."
     ]
     for code, count, example in kinds[:_FINDINGS_SHOWN]:
         shortened = example if len(example) <= _MESSAGE_CHARACTERS else example[:_MESSAGE_CHARACTERS] + "..."

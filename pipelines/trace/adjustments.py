@@ -5,6 +5,7 @@ from datetime import date
 from pipelines.report.console import Block, Grid
 from pipelines.trace.reader import Record, Trail, has_table, place, records
 from schemas.periods import Period
+from schemas.plurals import counted
 from warehouse.engine.connection import Connection
 
 # A row that was cancelled, or moved to another period or place, is in no trail. It is shown unless it lay elsewhere.
@@ -40,5 +41,6 @@ def adjustments_of(db: Connection, trail: Trail, period: Period | None, level: s
     found = records(db, _BEARING, row_ids, *days, level, subject_id)
     restated = records(db, _RESTATED, row_ids)
     settings = " and ".join(sorted({row["edited_by"].split(",")[0] for row in restated}))
-    note = f"{len(restated):,} row(s) differ from their file because their source is read with {settings}."
+    rows_differ = counted(len(restated), "row differs", "rows differ")
+    note = f"{rows_differ} from the file because the source is read with {settings}."
     return [*[note] * bool(restated), *adjustment_blocks(found)]

@@ -7,6 +7,7 @@ from pipelines.trace.adjustments import adjustments_of
 from pipelines.trace.reader import Record, Trail, clock, confirm, number, records
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
+from schemas.plurals import counted
 from warehouse.engine.connection import Connection
 from warehouse.release.releases import Release
 from warehouse.release.years import period_under
@@ -56,7 +57,7 @@ def _chosen_pack(db: Connection, regulation: str | None, table: str, indicator: 
 def _half_hours(db: Connection, index: Record, limit: int | None) -> Iterator[Block]:
     days = (index["period_start"], index["period_end"])
     if cut := records(db, _CUT_DOWN, index["regulation"], index["indicator"], *days):
-        yield from ("", f"{len(cut):,} half-hour(s) lie in a run above the boundary, and are cut down:")
+        yield from ("", f"The pack cuts down {counted(len(cut), 'half-hour')} in a run above the boundary:")
         lines = [[clock(one["starts_at"]), one["value"], one["largest_run"], one["normalised_value"]] for one in cut]
         yield Grid(["Half-hour from", "value", "largest run", "normalised"], lines[:limit])
 

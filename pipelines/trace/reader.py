@@ -7,6 +7,7 @@ from typing import Any
 
 from pipelines.report.console import Block, Grid
 from schemas.errors import ReconciliationError
+from schemas.plurals import counted
 from warehouse.engine.connection import Connection
 
 Record = dict[str, Any]
@@ -80,8 +81,9 @@ class Trail:
             f"{place(row)} ({row.get('ground') or row['status']})" for row in earlier[:5]
         ) + ", ..." * (len(earlier) > 5)
         rejected = sum(not row.get("resolved") for row in records(db, _REJECTED))
-        return [f"{len(earlier):,} other row(s) of these events are set aside: {examples}"] * bool(earlier) + [
-            f"{rejected:,} outage row(s) of any period were rejected and count nowhere. See rejected_rows."
+        return [f"These events have {counted(len(earlier), 'other row')}, set aside: {examples}"] * bool(earlier) + [
+            f"{counted(rejected, 'outage row was', 'outage rows were')} rejected, in all periods together. "
+            "Rejected rows count nowhere. See rejected_rows."
         ] * bool(rejected)
 
 

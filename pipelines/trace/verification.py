@@ -11,6 +11,7 @@ from pipelines.nightly.steps import Tables
 from pipelines.report.console import Block, Grid
 from pipelines.trace.rebuilding import rebuilt_tables
 from schemas.errors import InputError
+from schemas.plurals import counted
 from schemas.record_tables import FINDINGS
 from schemas.tables import TABLES
 from warehouse.engine.connection import Connection, Room, connect, identifier, parquet_files
@@ -108,7 +109,11 @@ class _Comparison:
             [figure, who, period_under(release, pack, kind, start), *values]
             for figure, who, pack, kind, start, *values in moved
         ]
-        yield f"{len(moved):,} figure(s) differ." if moved else "No index, limit or penalty differs."
+        yield (
+            f"{counted(len(moved), 'figure differs', 'figures differ')}."
+            if moved
+            else "No index, limit or penalty differs."
+        )
         if moved:
             yield Grid(["Figure", "Of", "Period", "published", "rebuilt"], lines[:_FIGURES_SHOWN])
 

@@ -8,6 +8,7 @@ import polars as pl
 from pipelines.ingest.database.fetches import Fetch
 from pipelines.ingest.database.request import Bound
 from schemas.errors import InputError, suggestion
+from schemas.plurals import counted
 from schemas.text import fold
 
 # A time with no zone may be on any clock, from UTC-12 to UTC+14.
@@ -64,7 +65,7 @@ def warning(rows: pl.DataFrame, header: str, began: datetime) -> str | None:
         return None
     example = future.sort().head(1)
     shown = example if example.dtype == pl.String else example.dt.to_string("%Y-%m-%d")
-    return f"has {len(future):,} row(s) whose {future.name} is in the future, such as {shown.item()}."
+    return f"has {counted(len(future), 'row')} whose {future.name} is in the future, such as {shown.item()}."
 
 
 def was_corrected(last: Fetch, rows: pl.DataFrame, name: str) -> bool:

@@ -57,8 +57,8 @@ def test_a_failed_formula_is_blank_only_where_the_row_can_do_without_it():
     judged = read("start,duration_minutes,customers,kva,kw\n" + "".join(f"2023-04-03,60,{row}\n" for row in rows))
     assert judged.rows["column_name"].to_list() == [None, None, "kva", "kva", "customers"]
     assert [finding.message[:26] for finding in judged.findings] == [
-        "has 2 row(s) whose kva is ",
-        "has 1 row(s) whose kw is a",
+        "has 2 rows whose kva is an",
+        "has 1 row whose kw is an e",
     ]
 
 

@@ -64,7 +64,7 @@ def site(tmp_path_factory):
         ("saidi --district Sul --period 2024", ["by IEEE 1366", "3360 / 2 = 1680"]),
         (
             "normalised_saidi --period 2023-24",
-            ["2 half-hour(s)", "100 / 2 = 50", "The limit is 100, and is not exceeded"],
+            ["2 half-hours", "100 / 2 = 50", "The limit is 100, and is not exceeded"],
         ),
         ("penalty --regulation new-zealand-dpp", ["the system in 2023-24", "normalised_saidi_minutes"]),
         ("incentive", ["2023-24", "10 * (50 - min(50, 100)) = 0.00"]),

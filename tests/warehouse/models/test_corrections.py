@@ -84,7 +84,7 @@ def test_rows_with_no_ticket_are_known_by_their_content(site):
     site.deliver("log.csv", csv([dict(reversed(kept.items())), altered | {"customers": 5}]))
     site.run()
     assert current(site) == [(None, 1), (None, 1), (None, 5)]
-    assert "no longer holds 1 earlier row(s)" in site.findings("unkeyed_rows_changed")[0]
+    assert "no longer holds 1 earlier row" in site.findings("unkeyed_rows_changed")[0]
     site.configure('[sources.oms]\ndataset = "interruptions"\nrestates = "period"').run()
     assert current(site) == [(None, 1), (None, 5)]
 
@@ -96,7 +96,7 @@ def test_a_cumulative_export_deletes_only_within_its_span(site):
     site.deliver("ytd-2.csv", csv([event("A", 10), event("spoilt", 16, -1), event("B", 20)]))
     site.run()
     assert [name for name, _ in current(site)] == ["A", "B", "ended-before-the-cut", "old", "spoilt"]
-    assert site.findings("events_deleted")[0].endswith("which were deleted: gone.")
+    assert site.findings("events_deleted")[0].endswith("which was deleted: gone.")
     assert "restates event spoilt, but is rejected" in site.findings("correction_not_applied")[0]
 
 

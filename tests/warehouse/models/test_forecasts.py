@@ -148,7 +148,7 @@ def test_a_quiet_feeder_a_new_one_and_a_year_with_a_gap(site):
     assert "such as Later" in site.findings("no_forecast")[0]
     assert site.rows("from forecast_scores") == []
     said = " ".join(site.findings("forecast_on_short_history"))
-    assert "look new, such as F2" in said
+    assert "1 feeder looks new, such as F2" in said
     assert "days in long gaps" in said
 
 

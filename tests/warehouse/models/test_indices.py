@@ -60,7 +60,7 @@ def test_stated_figures_win_and_are_not_merged(site):
     assert site.index("[kva_interrupted, kva_minutes, ens_kwh]") == pytest.approx([50, 300 + 3000, 3 + 20])
     assert site.findings("stated_events_overlap")[0].startswith("Event E2 overlaps event E1")
     assert site.findings("count_differs") == [
-        "Event E2 states 5 customer(s) for B, which has 30. The stated count is used."
+        "Event E2 states 5 customers for B, which has 30. The stated count is used."
     ]
     assert "In 2023, 3 of 4 counted rows give no kVA" in site.findings("partial_index")[0]
 

@@ -28,7 +28,7 @@ dated as (
 select
     'filed_period_changed' as code,
     format(
-        '{:t,} figure(s) of {} differ from those filed in release {}. One is {}.',
+        plural(count(*), '{:t,} {figure|figures} of {} {differs|differ} from what was filed in release {}. One is {}.'),
         count(*), year_name(year, year_starts), release,
         arg_min(
             format(

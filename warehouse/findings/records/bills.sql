@@ -40,8 +40,12 @@ union all
 select
     'bills_share_a_day',
     format(
-        '{} has {:t,} bill(s) that start on the day on which the one before ends, such as that of {} in row {}. '
-        || 'That day counts twice.', source_file, count(*), arg_min(customer_id, source_row), min(source_row)
+        plural(
+            count(*),
+            '{} has {:t,} {bill that starts|bills that start} on the day on which the one before ends, such as that'
+            || ' of {} in row {}. That day counts twice.'
+        ),
+        source_file, count(*), arg_min(customer_id, source_row), min(source_row)
     ),
     'billing', source_file, min(source_row), arg_min(customer_id, source_row)
 from bills

@@ -85,15 +85,23 @@ where earlier_day is not null
 union all
 select
     'events_deleted',
-    format('{} no longer holds {} event(s) of its period, which were deleted: {}.', source_file, events, listed),
+    format(
+        plural(events, '{} no longer holds {} {event|events} of its period, which {was|were} deleted: {}.'),
+        source_file, events, listed
+    ),
     dataset, source_file, null, null
 from deleted
 join files using (batch)
 union all
 select
     'stale_version',
-    format('{} holds {} event(s) with an older updated_at than the ledger has. The newer stand.', source_file,
-        count(*)),
+    format(
+        plural(
+            count(*),
+            '{} holds {} {event|events} with an older updated_at than the ledger has. The newer version counts.'
+        ),
+        source_file, count(*)
+    ),
     dataset, source_file, null, null
 from repeated_versions
 join files using (batch)
@@ -113,8 +121,12 @@ union all
 select
     'unkeyed_rows_changed',
     format(
-        '{} changed, and no longer holds {} earlier row(s) that have no event_id. Both versions count: '
-        || 'see restates and withdraw.', source_file, left_rows
+        plural(
+            left_rows,
+            '{} changed, and no longer holds {} earlier {row that has|rows that have} no event_id. Both versions '
+            || 'count: see restates and withdraw.'
+        ),
+        source_file, left_rows
     ),
     'interruptions', source_file, null, null
 from left_behind
@@ -122,8 +134,12 @@ union all
 select
     'unkeyed_rows_changed',
     format(
-        '{} has {} row(s) with no event_id and the times and customers of a row in an earlier file. Both count: '
-        || 'see restates and withdraw.', source_file, twins
+        plural(
+            twins,
+            '{} has {} {row|rows} with no event_id and the times and customers of a row in an earlier file. Both '
+            || 'count: see restates and withdraw.'
+        ),
+        source_file, twins
     ),
     'interruptions', source_file, source_row, null
 from lookalikes

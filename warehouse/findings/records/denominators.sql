@@ -55,7 +55,7 @@ select
         'Nothing gives {} for {}, so the indices that divide by it are empty.',
         if(measure = 'kVA', 'kva_installed', 'customers_served'),
         if(scope = 'system', 'the system in ' || min(years),
-            format('{} {}(s), such as {}', count(*), scope, min(scope_id)))
+            format('{} {}, such as {}', count(*), plural(count(*), scope || '{|s}'), min(scope_id)))
     ) as message,
     min(scope_id) as subject
 from lacking

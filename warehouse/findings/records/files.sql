@@ -1,7 +1,10 @@
 -- Files with rejected rows, and inputs that would fill an empty table.
 select
     'rows_rejected' as code,
-    format('{} has {:t,} rejected row(s) among {:t,}.', source_file, unresolved, rows_read) as message,
+    format(
+        plural(unresolved, '{} has {:t,} rejected {row|rows} among {:t,}.'),
+        source_file, unresolved, rows_read
+    ) as message,
     dataset, source_file
 from batches
 join (select dataset, batch, count(*) as unresolved from rejected_rows where not resolved group by all)

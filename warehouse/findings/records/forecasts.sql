@@ -26,8 +26,12 @@ select
         scope = 'system',
         'There is no forecast, since the complete years have no sustained interruption.',
         format(
-            '{:t,} {}(s) have no forecast, such as {}. They had no event and no customers in the complete years, or '
-            'have been taken off the list.', count(*), scope, min(scope_id)
+            plural(
+                count(*),
+                '{:t,} {} {has|have} no forecast, such as {}. {It|They} had no event and no customers in the '
+                || 'complete years, or {has|have} been taken off the list.'
+            ),
+            count(*), plural(count(*), scope || '{|s}'), min(scope_id)
         )
     ) as message,
     min(scope_id) as subject
@@ -46,8 +50,12 @@ union all by name
 select
     'forecast_on_short_history' as code,
     format(
-        '{:t,} {}(s) look new, such as {}, whose first event is of {}. Their forecasts learn only from then on.',
-        count(*), scope, min(scope_id), arg_min(new_from, scope_id)
+        plural(
+            count(*),
+            '{:t,} {} {looks|look} new, such as {}, whose first event is of {}. {Its|Their} forecasts learn only '
+            || 'from then on.'
+        ),
+        count(*), plural(count(*), scope || '{|s}'), min(scope_id), arg_min(new_from, scope_id)
     ) as message,
     min(scope_id) as subject
 from area_moments

@@ -3,7 +3,11 @@
 select
     'device_reaches_nobody' as code,
     format(
-        'Device {} is unknown, lies in a loop or feeds no load point: {:t,} row(s) of interruptions name it.',
+        plural(
+            count(*),
+            'Device {} is unknown, lies in a loop or feeds no load point: {:t,} {row|rows} of interruptions '
+            || '{names|name} it.'
+        ),
         device_id, count(*)
     ) as message,
     'interruptions' as dataset, arg_min(source_file, row_id) as source_file, arg_min(source_row, row_id) as source_row,

@@ -10,9 +10,14 @@ group by component_class
 union all by name
 select
     'missing_length' as code,
-    format('{:t,} component(s) of class {} have no length and add no exposure, so its rate is too high.', count(*),
-        component_class)
-        as message,
+    format(
+        plural(
+            count(*),
+            '{:t,} {component|components} of class {} {has|have} no length and {adds|add} no exposure, so the rate '
+            || 'of the class is too high.'
+        ),
+        count(*), component_class
+    ) as message,
     'components' as dataset,
     component_class as subject,
     arg_min(source_file, row_id) as source_file,

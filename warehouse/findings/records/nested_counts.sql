@@ -31,8 +31,12 @@ excesses as (
 select
     'too_many_off_at_once' as code,
     format(
-        '{} has {:t,} row(s) that start while more customers are off than are served. With row {}, {}.', source_file,
-        count(distinct row_id), min(source_row),
+        plural(
+            count(distinct row_id),
+            '{} has {:t,} {row that starts|rows that start} while more customers are off than are served. With row '
+            || '{}, {}.'
+        ),
+        source_file, count(distinct row_id), min(source_row),
         arg_min(
             format('{:t,} are off in {}, which serves {:t,}', off::bigint,
                 if(scope = 'system', 'the system', 'feeder ' || scope_id), served),

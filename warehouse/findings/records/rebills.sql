@@ -18,9 +18,9 @@ doubts as (
 select
     code,
     format(
-        '{} has {:t,} {}, and were not added to it. One is for account {} from {}.', source_file, count(*),
-        if(code = 'credit_replaces_bill', 'negative row(s) that replaced a bill',
-            'row(s) that replaced a bill of another file of the same run'),
+        '{} has {:t,} {}, instead of adding to it. One is for account {} from {}.', source_file, count(*),
+        plural(count(*), if(code = 'credit_replaces_bill', 'negative {row|rows} that replaced a bill',
+            '{row|rows} that replaced a bill of another file of the same run')),
         min(record_id), arg_min(period_start, (record_id, period_start))
     ) as message,
     'billing' as dataset, source_file, min(record_id) as subject

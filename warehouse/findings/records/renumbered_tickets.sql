@@ -22,8 +22,12 @@ counted as (
 select
     'tickets_renumbered' as code,
     format(
-        '{} replaces {:t,} ticket(s), and {:t,} of them now have another start, such as {}. The earlier rows no longer '
-        || 'count.', source_file, replaced, moved, example
+        plural(
+            replaced,
+            '{} replaces {:t,} {ticket|tickets}, and changes the start of {:t,}, such as {}. The earlier rows no '
+            || 'longer count.'
+        ),
+        source_file, replaced, moved, example
     ) as message,
     dataset, source_file, null::bigint as source_row, example as subject
 from counted

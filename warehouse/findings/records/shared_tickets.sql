@@ -15,8 +15,8 @@ shared as (
 select
     'ticket_in_two_sources' as code,
     format(
-        '{} holds {:t,} ticket(s) that {} has too, at the same time, such as {}. Both count.', source_file, count(*),
-        coalesce('the source ' || other_family, 'a file under no source'), min(event_id)
+        plural(count(*), '{} holds {:t,} {ticket|tickets} that {} has too, at the same time, such as {}. Both count.'),
+        source_file, count(*), coalesce('the source ' || other_family, 'a file under no source'), min(event_id)
     ) as message,
     dataset, source_file, min(event_id) as subject
 from shared

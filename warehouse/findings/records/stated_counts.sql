@@ -44,9 +44,9 @@ union all
 select
     'count_differs',
     format(
-        '{} states {} customer(s) for {}, which has {}. The stated count is used.',
-        coalesce('Event ' || event_id, 'This row'), stated_customers,
-        coalesce(customer_id, load_point_id, device_id), named_customers
+        plural(stated_customers, '{} states {} {customer|customers} for {}, which has {}. The stated count is used.'),
+        coalesce('Event ' || event_id, 'This row'), stated_customers, coalesce(customer_id, load_point_id, device_id),
+        named_customers
     ),
     'interruptions', source_file, source_row, event_id
 from counted_rows

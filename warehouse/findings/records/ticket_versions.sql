@@ -57,7 +57,8 @@ signs as (
 select
     code,
     format(
-        '{} {}: {:t,} ticket(s), such as {} in row {}.', files.source_file,
+        plural(count(*), '{} {}: {:t,} {ticket|tickets}, such as {} in row {}.'),
+        files.source_file,
         case code
             when 'steps_replaced' then 'replaces rows that were closed with rows that look like other steps'
             else 'puts corrected tickets back as they were before the correction'

@@ -6,7 +6,10 @@ with unknown as (
 
 select
     'unknown_customer' as code,
-    format('Account {} is billed but unknown: {:t,} row(s) of billing name it.', customer_id, count(*)) as message,
+    format(
+        plural(count(*), 'Account {} is billed but unknown: {:t,} {row|rows} of billing {names|name} it.'),
+        customer_id, count(*)
+    ) as message,
     'billing' as dataset, arg_min(source_file, row_id) as source_file, arg_min(source_row, row_id) as source_row,
     customer_id as subject
 from billing

@@ -87,7 +87,8 @@ places as (
 )
 
 select
-    code, format('{}: {:t,} row(s) of {} name it.', format(said, name), rows, dataset) as message,
+    code,
+    format(plural(rows, '{}: {:t,} {row|rows} of {} {names|name} it.'), format(said, name), rows, dataset) as message,
     dataset, source_file, source_row, name as subject
 from summed
 join places using (dataset, row_id)

@@ -29,7 +29,11 @@ union all by name
 select
     'stages_out_of_order' as code,
     format(
-        '{} has {:t,} event(s) whose start, dispatch, arrival, location and end are out of order, such as {}.',
+        plural(
+            count(*),
+            '{} has {:t,} {event|events} whose start, dispatch, arrival, location and end are out of order, such as'
+            || ' {}.'
+        ),
         source_file, count(*), arg_min(coalesce(event_id, 'row ' || source_row), row_id)
     ) as message,
     'interruptions' as dataset, source_file, min(source_row) as source_row

@@ -22,7 +22,11 @@ gaps as (
 select
     'outside_window' as code,
     format(
-        '{} has {:t,} row(s) outside the observed window, from {} to {}. They are published but not counted.',
+        plural(
+            count(*),
+            '{} has {:t,} {row|rows} outside the observed window, from {} to {}. {It is|They are} published but not'
+            || ' counted.'
+        ),
         source_file, count(*), min(local_day), max(local_day)
     ) as message,
     'interruptions' as dataset, source_file, min(source_row) as source_row

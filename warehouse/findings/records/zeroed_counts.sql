@@ -16,7 +16,11 @@ zeroed as (
 select
     'count_zeroed' as code,
     format(
-        '{} closes {:t,} ticket(s) with no customers, where an earlier version had some, such as {} in row {}.',
+        plural(
+            count(*),
+            '{} closes {:t,} {ticket|tickets} with no customers, where an earlier version had some, such as {} in '
+            || 'row {}.'
+        ),
         source_file, count(*), arg_min(event_id, source_row), min(source_row)
     ) as message,
     dataset, source_file, min(source_row) as source_row, arg_min(event_id, source_row) as subject

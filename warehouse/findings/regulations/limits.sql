@@ -27,7 +27,11 @@ areas as (
 select
     'no_limit' as code,
     format(
-        'No limit of {} fits {:t,} customer(s) that are {}, {} and {}, such as {}. They are owed nothing for it.{}',
+        plural(
+            count(distinct judged.customer_id),
+            'No limit of {} fits {:t,} {customer that is|customers that are} {}, {} and {}, such as {}. Nothing is '
+            || 'owed for it.{}'
+        ),
         regulation, count(distinct judged.customer_id), class.voltage, class.area, class.size,
         array_to_string(min(distinct judged.customer_id, 5), ', '),
         if(bool_or(has_bands), ' Its bands need the customer''s district, and both its limits in districts.', '')
@@ -49,7 +53,11 @@ union all by name
 select
     'limit_assumed' as code,
     format(
-        '{:t,} account(s) that rows name are not in customers, such as {}. {} takes them as LV, urban and small.',
+        plural(
+            count(*),
+            '{:t,} {account that rows name is|accounts that rows name are} not in customers, such as {}. {} takes '
+            || '{it|them} as LV, urban and small.'
+        ),
         count(*), array_to_string(min(customer_id, 5), ', '), regulation
     ) as message,
     min(customer_id) as subject

@@ -2,7 +2,11 @@
 select
     'no_notices' as code,
     format(
-        'None of the {:t,} planned row(s) in the {} from {} has a notice_at, so {} pays nothing for lack of notice.',
+        plural(
+            planned_rows,
+            'There {is|are} {:t,} planned {row|rows} in the {} from {}, with no notice_at. So {} pays nothing for '
+            || 'lack of notice.'
+        ),
         planned_rows, period_kind, period_start, regulation
     ) as message,
     'interruptions' as dataset, regulation as subject

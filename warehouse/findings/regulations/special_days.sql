@@ -8,12 +8,15 @@ with judged as (
 select
     'short_critical_history' as code,
     format(
-        '{} finds the critical days of {} from {} observed day(s) of the two years before{}.',
+        plural(days_known, '{} finds the critical days of {} from {} observed {day|days} of the two years before{}.'),
         regulation, year_named, days_known,
         case
             when count(threshold) = 0 then ', with no event, so none is left out'
             when count(threshold) < count(*) then format(
-                '. {} district(s) had no event then, such as {}, so they have none',
+                plural(
+                    count(*) - count(threshold),
+                    '. {} {district|districts} had no event then, such as {}, so {it has|they have} none'
+                ),
                 count(*) - count(threshold), min(district_id) filter (threshold is null)
             )
             else ''

@@ -3,9 +3,9 @@ with doubted as (
     select
         *,
         case
-            when missing is not null then 'have no amount: ' || missing
-            when caveat like '%estimated%' then 'are estimated from kVA, since there are no bills'
-            when caveat like '%billing is incomplete%' then 'rest on incomplete billing'
+            when missing is not null then '{has|have} no amount: ' || missing
+            when caveat like '%estimated%' then '{is|are} estimated from kVA, since there are no bills'
+            when caveat like '%billing is incomplete%' then '{rests|rest} on incomplete billing'
         end as trouble
     from penalties
 )
@@ -13,8 +13,8 @@ with doubted as (
 select
     if(missing is null, 'penalty_on_incomplete_billing', 'penalty_without_amount') as code,
     format(
-        '{:t,} {} penalty(ies) of {} from {} {}. Billing is needed from {} to {}, for {}{}.',
-        count(*), level, regulation, period_start, trouble, billed_from, billed_to,
+        plural(count(*), '{:t,} {} {penalty|penalties} of {} from {} {}. Billing is needed from {} to {}, for {}{}.'),
+        count(*), level, regulation, period_start, plural(count(*), trouble), billed_from, billed_to,
         array_to_string(min(subject_id, 5), ', '), if(count(*) > 5, ' and others', '')
     ) as message,
     'billing' as dataset,
@@ -26,7 +26,8 @@ union all by name
 select
     'compliance_unknown' as code,
     format(
-        '{} cannot judge {} for {:t,} {}(s), such as {}: {}.', regulation, indicator, count(distinct subject_id), level,
+        '{} cannot judge {} for {:t,} {}, such as {}: {}.',
+        regulation, indicator, count(distinct subject_id), plural(count(distinct subject_id), level || '{|s}'),
         min(subject_id),
         case
             when indicator = 'p80' then 'no municipality has a TIEPI'
@@ -44,7 +45,8 @@ union all by name
 select
     'compliance_unknown' as code,
     format(
-        '{} cannot judge {} for {:t,} {}(s), such as {}: {}.', regulation, indicator, count(distinct subject_id), level,
+        '{} cannot judge {} for {:t,} {}, such as {}: {}.',
+        regulation, indicator, count(distinct subject_id), plural(count(distinct subject_id), level || '{|s}'),
         min(subject_id),
         case
             when coalesce(denominator, 0) = 0 then 'what it serves is not given'

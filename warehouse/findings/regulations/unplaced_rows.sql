@@ -16,25 +16,27 @@ unplaced as (
         'known customer, so its penalties are provisional' as lack
     from unnamed_rows
     union
-    select rule, period_start, row_id, 'rows_without_area', 'feeder, so they count for none'
+    select rule, period_start, row_id, 'rows_without_area', 'feeder, so {it counts|they count} for none'
     from area_lines
     join by_feeder using (rule)
     where contributes and feeder_id is null
     union
-    select rule, period_start, row_id, 'rows_without_area', 'district, so they count for none'
+    select rule, period_start, row_id, 'rows_without_area', 'district, so {it counts|they count} for none'
     from pack_lines
     semi join by_district using (rule)
     where contributes and district_id is null and customers is distinct from 0 and exists (from by_district)
     union
-    select rule, period_start, row_id, 'rows_without_area', 'known load point, so they count for no zone'
+    select rule, period_start, row_id, 'rows_without_area', 'known load point, so {it counts|they count} for no zone'
     from zone_lines
     where contributes and zone_id is null
 )
 
 select
     code,
-    format('{:t,} row(s) that {} counts in the {} from {} name no {}.', count(*), regulation, period_kind, period_start,
-        lack) as message,
+    format(
+        plural(count(*), '{:t,} {row|rows} that {} counts in the {} from {} {names|name} no {}.'),
+        count(*), regulation, period_kind, period_start, plural(count(*), lack)
+    ) as message,
     'interruptions' as dataset,
     arg_min(source_file, row_id) as source_file,
     arg_min(source_row, row_id) as source_row,

@@ -123,7 +123,7 @@ def test_a_watermark_in_the_future_hides_nothing(unpublished, db):
     insert(db, (3, 4, "2023-04-06"))
     assert customers_after_a_night(site) == 7
     assert site.findings("watermark_in_future") == [
-        f"oms/fetch-000002.parquet has 1 row(s) whose changed is in the future, such as {NEXT_YEAR}."
+        f"oms/fetch-000002.parquet has 1 row whose changed is in the future, such as {NEXT_YEAR}."
     ]
     db.execute("update outages set changed = '2023-04-04', customers = 8 where ticket = 1")
     assert customers_after_a_night(site) == 14
@@ -175,7 +175,7 @@ def test_a_full_fetch_removes_what_was_deleted(unpublished, db, monkeypatch):
     assert fetched(site) == []
     days_later(monkeypatch, 7)
     assert customers_after_a_night(site) == 1 + 8
-    assert site.findings("events_deleted")[0].endswith("1 event(s) of its period, which were deleted: 2.")
+    assert site.findings("events_deleted")[0].endswith("1 event of its period, which was deleted: 2.")
     insert(db, (2, 16, "2023-04-07"))
     assert fetched(site) == [8, 16]
     assert customers_after_a_night(site) == 1 + 8 + 16

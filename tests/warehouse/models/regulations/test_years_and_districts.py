@@ -120,7 +120,7 @@ def test_a_sites_own_limit_comes_before_the_bands_and_spares_the_others(site):
     )
     assert owed(site) == {"high": "21.60", "low": "20.40"}
     assert "both its limits in districts" in site.findings("no_limit")[0]
-    assert "name no district" in site.findings("rows_without_area")[0]
+    assert "names no district" in site.findings("rows_without_area")[0]
 
 
 def test_great_britain_warns_of_missing_notices_and_of_a_year_with_no_index(site):

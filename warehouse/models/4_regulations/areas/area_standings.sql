@@ -91,7 +91,7 @@ select
     case
         when stays_worst then 'Among the worst tenth of feeders in two periods running.'
         when is_above and periods_to_fail > 1
-            then format('Above the limit in {} complete period(s) of the last {}. It fails when above in all.',
+            then format('Complete periods above the limit: {} of the last {}. It fails when all are above.',
                 periods_above, periods_to_fail)
         when at_rank is not null then format('The TIEPI of {}.', at_rank)
     end as note
