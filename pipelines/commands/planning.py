@@ -10,6 +10,7 @@ from pipelines.commands.shared import SiteFolder, app
 from pipelines.commands.studying import Seed
 from pipelines.report.console import Grid, show
 from schemas.errors import InputError
+from schemas.plurals import counted
 from warehouse.site import Site
 
 plan = typer.Typer(help="Decide where the money goes.", no_args_is_help=True, rich_markup_mode=None)
@@ -105,7 +106,8 @@ def switches(
     if 0 < chosen.height <= 30:
         show(Grid.of(chosen, digits=7), "")
     show(Grid.of(both, digits=8), "", *remarks)
-    show(f"Searched {study.candidates.height:,} candidate(s) in {took:.1f} s. Wrote {written / 'report.html'}")
+    searched = counted(study.candidates.height, "candidate")
+    show(f"Searched {searched} in {took:.1f} s. Wrote {written / 'report.html'}")
 
 
 @plan.command()

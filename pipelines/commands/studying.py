@@ -10,6 +10,7 @@ import typer
 from pipelines.commands.shared import SiteFolder, app
 from pipelines.report.console import Grid, counting, show
 from schemas.errors import InputError
+from schemas.plurals import counted
 from warehouse.site import Site
 
 Seed = Annotated[int, typer.Option(min=0, max=2**63, help="The same seed gives the same years.")]
@@ -54,7 +55,7 @@ def import_network(
     if name:
         imported.name, imported.name_is_unique = name, True
     for path, rows in writing.write(site, imported, model, replace=replace).items():
-        show(f"Wrote {rows:,} row(s) to {path}")
+        show(f"Wrote {counted(rows, 'row')} to {path}")
     for title, lines in (("Left out:", imported.left_out), ("Assumed:", imported.assumed)):
         show(*[title] * bool(lines), *(f"  {line}" for line in lines))
     if classes := imported.unrated_classes():

@@ -94,7 +94,9 @@ class _Base:
             return rows
         off = rows.filter(pl.col("SIT_ATIV").ne_missing("AT"))
         energy = f", with {off.select(pl.sum_horizontal(_MONTHS).sum()).item():,.0f} kWh" if _MONTHS[0] in types else ""
-        self.imported.leave_out(off["COD_ID"].str.head(12), f"row(s) of {theirs} whose SIT_ATIV is not AT{energy}")
+        self.imported.leave_out(
+            off["COD_ID"].str.head(12), f"{{row|rows}} of {theirs} whose SIT_ATIV is not AT{energy}"
+        )
         return rows.filter(SIT_ATIV="AT")
 
 
@@ -146,11 +148,12 @@ def _components(base: _Base, transformers: pl.DataFrame, options: Options) -> pl
     )
     imported = base.imported
     imported.assume(
-        rows.filter(repeats)["component_id"], "id(s) that another layer has too begin with their layer's name"
+        rows.filter(repeats)["component_id"],
+        "{id|ids} that another layer has too {begins with its|begin with their} layer's name",
     )
     imported.assume(
         switches.filter(~pl.col("P_N_OPE").is_in(["A", "F"]).fill_null(False))["COD_ID"],
-        "switch(es) with no P_N_OPE of A or F are closed",
+        "{switch|switches} with no P_N_OPE of A or F {is|are} closed",
     )
     imported.assumed += [
         f"A switch takes {options.switching_hours:g} h to operate (--switching-hours), or "
@@ -200,7 +203,8 @@ def _read(base: _Base, options: Options) -> Imported:
     imported.name = f"bdgd-{filed['DIST'][0]}"
     feeders, transformers, medium = base.layer("CTMT"), base.layer("UNTRMT"), base.layer("UCMT_tab")
     imported.leave_out(
-        feeders.filter(~pl.col("TEN_NOM").is_in(list(_KV)))["COD_ID"], "feeder voltage(s) with an unusual TEN_NOM"
+        feeders.filter(~pl.col("TEN_NOM").is_in(list(_KV)))["COD_ID"],
+        "feeder {voltage|voltages} with an unusual TEN_NOM",
     )
     customers = _customers(base.layer("UCBT_tab"), medium)
     point: dict[str, str | pl.Expr] = {"load_point_id": "COD_ID", "feeder_id": "CTMT", "geometry": "geometry", **_PLACE}
@@ -226,7 +230,7 @@ def _read(base: _Base, options: Options) -> Imported:
     )
     taken = {name.upper().removesuffix("_TAB") for name in (*_LAYERS, "CONJ")}
     others = (name for key, name in base.names.items() if key.removesuffix("_TAB") not in taken)
-    imported.leave_out(others, "other layer(s), such as those of the HV and LV networks and of HV customers")
+    imported.leave_out(others, "other {layer|layers}, such as those of the HV and LV networks and of HV customers")
     return imported
 
 

@@ -106,7 +106,7 @@ class Buses:
         buses, kv = self.substation(node, source["voltage_kv"])
         imported.assume(
             self.refer_impedances(node, source["voltage_kv"], kv),
-            f"line(s) at another voltage have their impedance and rating referred to {kv:g} kV",
+            f"{{line|lines}} at another voltage {{has its|have their}} impedance and rating referred to {kv:g} kV",
         )
         whole, heads = source | {"voltage_kv": kv}, self.heads(buses) if split else {}
         if split and not heads:
@@ -143,7 +143,7 @@ class Buses:
                 row["geometry"] = f"{prefix}POINT ({spot[place]})"
         imported.leave_out(
             (name for name, branch in self.branches.items() if "geometry" not in branch),
-            "element(s) from the map only, for lack of coordinates",
+            "{element|elements} from the map only, for lack of coordinates",
         )
 
 

@@ -10,6 +10,7 @@ from pipelines.predict.network import build_network
 from schemas.datasets import DATASETS
 from schemas.errors import InputError
 from schemas.frames import conform, frame
+from schemas.plurals import plural
 
 Row = dict[str, Any]
 _NAMED = 8
@@ -53,7 +54,8 @@ class Imported:
 
 def _counted(names: Iterable[object], what: str) -> list[str]:
     every = list(map(str, names))
-    return [f"{len(every):,} {what}: {', '.join(every[:_NAMED])}{', ...' * (len(every) > _NAMED)}"] * bool(every)
+    listed = ", ".join(every[:_NAMED]) + ", ..." * (len(every) > _NAMED)
+    return [f"{len(every):,} {plural(len(every), what)}: {listed}"] * bool(every)
 
 
 def without_empty_columns(rows: pl.DataFrame) -> pl.DataFrame:

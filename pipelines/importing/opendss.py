@@ -102,7 +102,7 @@ def _branches(dss: Any, switching_hours: float, imported: Imported) -> tuple[dic
             branches[f"{name}.{winding}"] |= (
                 {"kv": {end: voltages[name][end] for end in (ends[1], bus)}} if name in voltages else {}
             )
-    imported.leave_out(shunts, "shunt element(s), which carry no supply")
+    imported.leave_out(shunts, "shunt {element|elements}, which {carries|carry} no supply")
     return branches, spare
 
 
@@ -112,19 +112,20 @@ def _tell_of_rates(branches: dict[str, Row], imported: Imported) -> None:
 
     imported.assume(
         those(lambda row, given: "faultrate" not in given and "component_class" in row),
-        "element(s) state no faultrate, and take the rate of their class",
+        "{element|elements} {states|state} no faultrate, and {takes the rate of its|take the rate of their} class",
     )
     imported.assume(
         those(lambda _, given: given.get("faultrate") and "pctperm" not in given),
-        f"element(s) state a faultrate and no pctperm, so {_DEFAULT_PERCENT_PERMANENT}% is permanent, as in OpenDSS",
+        "{element|elements} {states|state} a faultrate and no pctperm, "
+        f"so {_DEFAULT_PERCENT_PERMANENT}% is permanent, as in OpenDSS",
     )
     imported.leave_out(
         those(lambda _, given: given.get("faultrate") and given.get("pctperm", 0) < 100),
-        "rate(s) of temporary faults, as in OpenDSS's own indices",
+        "{rate|rates} of temporary faults, as in OpenDSS's own indices",
     )
     imported.leave_out(
         those(lambda row, _: row.get("length_km", 0) is None),
-        "length(s) of line with no units, which a rate per km needs",
+        "{length|lengths} of line with no units, which a rate per km needs",
     )
 
 
@@ -189,10 +190,10 @@ def _loads(dss: Any, imported: Imported) -> list[Row]:
                 "phase": letters(set().union(*(load["nodes"] for load in loads))),
             }
         )
-    imported.assume(split, "bus(es) have a split-phase service, whose two 120 V loads are one customer")
+    imported.assume(split, "{bus|buses} {has|have} a split-phase service, whose two 120 V loads are one customer")
     imported.assume(
         (name for name, row in stated(dss, "load").items() if "numcust" not in row),
-        "load(s) state no numcust, and count as 1",
+        "{load|loads} {states|state} no numcust, and {counts|count} as 1",
     )
     imported.assumed.append("The kW of a load is its average_kw.")
     return points
@@ -211,12 +212,16 @@ def _with_ties(network: Buses, spare: dict[str, Row], sources: list[str], dss: A
     supplied = {*sources, *(far for _, _, far in network.walk(sources))}
     ties = {name: row for name, row in spare.items() if {row["from_node"], row["to_node"]} <= supplied}
     network.branches |= ties
-    imported.assume(ties, "disabled switch(es) between two supplied buses are normally open ties")
+    imported.assume(
+        ties, "disabled {switch|switches} between two supplied buses {is a normally open tie|are normally open ties}"
+    )
     every = [name.lower() for name in dss.Circuit.AllElementNames()]
     disabled = [name for name in every if dss.Circuit.SetActiveElement(name) >= 0 and not dss.CktElement.Enabled()]
-    imported.leave_out((name for name in disabled if name not in ties), "disabled element(s)")
+    imported.leave_out((name for name in disabled if name not in ties), "disabled {element|elements}")
     generating = (name for name in every if name.startswith(tuple(f"{kind}." for kind in _NOT_TAKEN)))
-    imported.leave_out(generating, "generator(s) and store(s), which are not taken to supply an island")
+    imported.leave_out(
+        generating, "{generator or store, which is|generators and stores, which are} not taken to supply an island"
+    )
 
 
 def read(path: Path, options: Options) -> Imported:
@@ -251,7 +256,10 @@ def read(path: Path, options: Options) -> Imported:
     for point in points:
         point |= {"feeder_id": feeder_at.get(point["node"]), "phase": phases.get(point["node"], point["phase"])}
     unguarded = [name for name, row in branches.items() if "near" in row and name not in heads]
-    imported.assume(unguarded, "metered element(s) start a feeder and have no relay, so a breaker was put there")
+    imported.assume(
+        unguarded,
+        "metered {element|elements} {starts|start} a feeder and {has|have} no relay, so a breaker was put there",
+    )
     devices += [
         (
             f"breaker.{branches[name]['head']}",
@@ -265,11 +273,11 @@ def read(path: Path, options: Options) -> Imported:
         if host in branches:
             _cut_in(branches, branches[host], end, name, role, places)
     imported.leave_out(
-        (name for name, _, host, _ in devices if host not in branches), "device(s) on what is not a branch"
+        (name for name, _, host, _ in devices if host not in branches), "{device|devices} on what is not a branch"
     )
     imported.assume(
         (name for name, row in branches.items() if row.get("switching_hours") is not None),
-        f"switch(es) take {options.switching_hours:g} h to operate (--switching-hours)",
+        f"{{switch|switches}} {{takes|take}} {options.switching_hours:g} h to operate (--switching-hours)",
     )
     network.draw(places, points + feeders, options.crs, imported)
     imported.take(feeders, [row | {"component_id": name} for name, row in branches.items()], points)

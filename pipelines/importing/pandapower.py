@@ -13,8 +13,13 @@ Table = dict[int, Row]
 # A switch's `et`, and the table of the element that it opens.
 _HOSTS = {"l": "line", "t": "trafo", "t3": "trafo3w"}
 _NOT_TAKEN = {
-    "generator(s) and store(s), which are not taken to supply an island": ("gen", "sgen", "asymmetric_sgen", "storage"),
-    "element(s) of a kind that is not read": (
+    "{generator or store, which is|generators and stores, which are} not taken to supply an island": (
+        "gen",
+        "sgen",
+        "asymmetric_sgen",
+        "storage",
+    ),
+    "{element|elements} of a kind that is not read": (
         "shunt",
         "ward",
         "xward",
@@ -52,7 +57,7 @@ def _in_service(net: _Net, kind: str, imported: Imported, dead: set[int]) -> Tab
         for index, row in rows.items()
         if row.get("in_service") is False or any(row[key] in dead for key in row if key.endswith("bus"))
     ]
-    imported.leave_out((f"{kind}.{index}" for index in off), "element(s) out of service")
+    imported.leave_out((f"{kind}.{index}" for index in off), "{element|elements} out of service")
     return {index: rows[index] for index in sorted(rows.keys() - set(off))}
 
 
@@ -72,7 +77,7 @@ def _branches(net: _Net, imported: Imported, dead: set[int]) -> dict[str, Row]:
             "rating_amps": line.get("max_i_ka") and 1000 * line["max_i_ka"] * abreast * (line.get("df") or 1),
         }
     doubled = (f"line.{index}" for index, line in lines.items() if (line.get("parallel") or 1) > 1)
-    imported.assume(doubled, "line(s) of several circuits in parallel fail as one")
+    imported.assume(doubled, "{line|lines} of several circuits in parallel {fails|fail} as one")
     for kind, sides in (("trafo", ("lv",)), ("trafo3w", ("mv", "lv"))):
         for index, row in _in_service(net, kind, imported, dead).items():
             for place, (upper, lower) in enumerate(zip(("hv", *sides), sides, strict=False)):
@@ -163,7 +168,7 @@ def _read(net: _Net, path: Path, options: Options) -> Imported:
     }
     routes = {f"line.{index}": [(x, y) for x, y, *_ in route] for index, route in _drawn(net, "line").items()}
     idle = _cut_in_switches(net, branches, places, options.switching_hours, dead)
-    imported.leave_out(idle, "switch(es) on what is out of service")
+    imported.leave_out(idle, "{switch|switches} on what is out of service")
     slack = {index: row for index, row in net.table("gen").items() if row.get("slack") and row["in_service"]}
     grids = [(f"ext_grid.{index}", row) for index, row in _in_service(net, "ext_grid", imported, dead).items()]
     grids += [(f"gen.{index}", row) for index, row in slack.items()]
@@ -185,7 +190,8 @@ def _read(net: _Net, path: Path, options: Options) -> Imported:
     imported.assumed.append("pandapower states no failure rates, so each line and transformer takes that of its class.")
     imported.assume(
         (name for name in branches if name.startswith("switch.")),
-        f"switch(es) take {options.switching_hours:g} h to operate (--switching-hours), and type CB is a breaker",
+        f"{{switch|switches}} {{takes|take}} {options.switching_hours:g} h to operate (--switching-hours), "
+        "and type CB is a breaker",
     )
     network.draw(places, points + feeders, options.crs, imported)
     imported.take(feeders, [row | {"component_id": name} for name, row in branches.items()], points)

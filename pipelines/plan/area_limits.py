@@ -16,6 +16,7 @@ from pipelines.predict.simulation.draws import Draws, Repairs
 from pipelines.predict.simulation.judging import Judge
 from pipelines.predict.simulation.study import judged
 from schemas.errors import InputError
+from schemas.plurals import counted
 from warehouse.engine.trees import Floats
 from warehouse.release.releases import Release
 
@@ -123,7 +124,7 @@ def cheapest_set(appraiser: Appraiser, limits: AreaLimits, budget: float, clock:
         sets = list(islice(allowed_sets(appraiser, group, budget), SETS_IN_A_GROUP + 1))
         changes = {NOTHING: np.zeros(len(most))}
         for chosen in sets[1:SETS_IN_A_GROUP]:
-            clock.tell(f"{len(changes):,} set(s) valued among {', '.join(group[:3])} and the works near them")
+            clock.tell(f"{counted(len(changes), 'set')} valued among {', '.join(group[:3])} and the works near them")
             if len(chosen) > 1 and not clock.left:
                 is_whole = False
             elif appraiser.figures(chosen):

@@ -7,6 +7,7 @@ import numpy as np
 from pipelines.plan.clock import Clock
 from pipelines.plan.problem import Limits, Problem
 from pipelines.plan.tree_program import Table
+from schemas.plurals import counted
 from warehouse.engine.trees import Flags
 
 # In a larger part, a gain is worked out again only when it comes to the top, since gains seldom grow.
@@ -56,7 +57,7 @@ def greedy_plan(
         elif not clock.left or clock.elapsed > until:
             return plan, False
         else:
-            clock.tell(f"greedy plan: {plan.sum()} device(s)")
+            clock.tell(f"greedy plan: {counted(int(plan.sum()), 'device')}")
             part = problem.parts[part_of[best]]
             chosen = plan[part.candidates]
             gains[best] = part.value(chosen) - part.value(chosen | (part.candidates == best)) - problem.charges[best]

@@ -9,6 +9,7 @@ from pipelines.plan.greedy import greedy_plan
 from pipelines.plan.problem import Answer, Limits, Problem
 from pipelines.plan.search import Search
 from pipelines.plan.tree_program import Table, best_by_count
+from schemas.plurals import counted
 from warehouse.engine.trees import Flags
 
 SHARE_OF_TIME_FOR_GREEDY = 0.4
@@ -69,7 +70,7 @@ def place(problem: Problem, limits: Limits, clock: Clock, *, curve: bool = False
     if search and curve:
         for count in range(_most_affordable(problem, limits) + 1):
             if clock.left:
-                clock.tell(f"curve: {count} device(s)")
+                clock.tell(f"curve: {counted(count, 'device')}")
                 points.append(search.best(Limits(count, count, limits.budget), best.plan))
     # A search that was cut short may have met a better plan on the curve.
     gain = [problem.value(best.plan) - problem.value(point.plan) for point in points]

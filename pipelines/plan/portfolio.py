@@ -17,6 +17,7 @@ from pipelines.plan.clock import Clock
 from pipelines.plan.solver import OPTIMAL, Solver
 from pipelines.plan.work_list import Work, selected
 from pipelines.predict import Model
+from schemas.plurals import counted
 from warehouse.engine.trees import islands
 
 SETS_IN_A_GROUP = 1024
@@ -116,7 +117,7 @@ def _valued(
         for chosen in following:
             if not clock.left and len(chosen) > 1:
                 return values, False
-            clock.tell(f"{len(values):,} set(s) valued among {', '.join(group[:3])} and the works near them")
+            clock.tell(f"{counted(len(values), 'set')} valued among {', '.join(group[:3])} and the works near them")
             values[chosen] = _estimate(appraiser, chosen, alone)
         waiting += following * (len(sets) > SETS_IN_A_GROUP)
         following = []
@@ -195,5 +196,7 @@ def best_set(
         doubt = "not every set of the works that interact was tried"
         ceiling = appraiser.worth(appraiser.most_saved + owed, max(map(appraiser.life, appraiser.works)))
     elif ceiling > values[best]:
-        doubt = f"penalties were simulated for {len(values) - 1} set(s) only. --sets and --time-limit allow more"
+        doubt = (
+            f"penalties were simulated for {counted(len(values) - 1, 'set')} only. --sets and --time-limit allow more"
+        )
     return Portfolio(best, values[best], doubt, max(0.0, ceiling - values[best]))

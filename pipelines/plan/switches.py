@@ -22,6 +22,7 @@ from schemas.errors import InputError
 from schemas.frames import conform
 from schemas.network_datasets import SIDE_CAPACITIES
 from schemas.network_settings import Planning
+from schemas.plurals import counted
 from schemas.study_tables import STUDIES
 from warehouse.engine.trees import Flags, Floats
 from warehouse.release.releases import Release
@@ -257,13 +258,13 @@ class Study:
             verdict = f"The plan is proven best, by {'a ' * found.method.startswith('mixed')}{found.method}."
         else:
             verdict = f"{why}. This is the best plan found, " + (
-                "with no bound." if gap is None else f"at most {gap:.3%} from the best."
+                "with no bound." if gap is None else f"at most {gap * 100:.3f}% from the best."
             )
         unproven = sum(point.slack != 0 for point in found.curve)
         return [
             verdict,
             *[f"{why}, so the curve may stop short."] * bool(found.curve and is_late),
-            *[f"{unproven} point(s) of the curve are not proven. See their gap."] * bool(unproven),
+            *[f"The curve has {counted(unproven, 'point')} with no proof. See the column gap."] * bool(unproven),
             *["The greedy plan ran out of time, and is not finished."] * (not found.greedy_is_whole),
             *self.notes,
         ]

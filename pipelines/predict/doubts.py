@@ -13,6 +13,7 @@ from pipelines.predict.shapes import vertices
 from schemas import limits
 from schemas.findings import Finding
 from schemas.frames import conform, frame
+from schemas.plurals import counted, plural
 from schemas.prediction_tables import FINDING_SUBJECTS
 
 # So few are a finding each. More are one finding, which names the first of them.
@@ -66,9 +67,8 @@ def subjects_of(doubts: Doubts) -> pl.DataFrame:
 def _in_sum(rows: pl.DataFrame, code: str, what: str) -> Iterator[Finding]:
     if rows.height:
         name = rows["load_point_id"].min()
-        yield Finding(
-            code, f"{rows.height:,} load point(s), such as {name!s}, {what}.", "load_points", subject=str(name)
-        )
+        message = f"{counted(rows.height, 'load point')}, such as {name!s}, {plural(rows.height, what)}."
+        yield Finding(code, message, "load_points", subject=str(name))
 
 
 def _shape(prediction: Prediction, in_service: pl.DataFrame, feeders: pl.DataFrame) -> Iterator[Doubt | Finding]:
@@ -169,8 +169,8 @@ def _beyond_experience(prediction: Prediction) -> Iterator[Finding]:
             names = ", ".join(f"{component} ({part:,.4g})" for component, part in behind.iter_rows())
             where = "the system" if scope == "system" else f"feeder {name}"
             message = (
-                f"The predicted {label} is above {most:,} in {areas.height:,} area(s), and is {value:,.5g} in {where}. "
-                f"These components add most to it: {names}."
+                f"The predicted {label} is above {most:,} in {counted(areas.height, 'area')}, "
+                f"and is {value:,.5g} in {where}. These components add most to it: {names}."
             )
             yield Finding("prediction_implausible", message, "components", subject=behind["component_id"][0])
 
@@ -181,16 +181,20 @@ def _loads(prediction: Prediction) -> Iterator[Finding]:
     for name, figures in (("customers", "SAIFI and SAIDI"), ("kva", "ASIFI and ASIDI"), ("average_kw", "ENS and cost")):
         if points[name].null_count() < points.height or name == "customers":
             yield from _in_sum(
-                points.filter(pl.col(name).is_null()), "partial_prediction", f"have no {name}, and are not in {figures}"
+                points.filter(pl.col(name).is_null()),
+                "partial_prediction",
+                f"{{has|have}} no {name}, and {{is|are}} not in {figures}",
             )
     if prediction.damage_curves.height:
         uncovered = points.filter(~prediction.measures.has_curve)
         yield from _in_sum(
-            uncovered, "partial_prediction", "have a sector with no damage curve, and are not in the cost"
+            uncovered, "partial_prediction", "{has|have} a sector with no damage curve, and {is|are} not in the cost"
         )
     if np.isfinite(network.traits.capacity_kw[:, network.is_tie]).any():
         unloaded = points.filter(pl.coalesce("peak_kw", "average_kw").is_null())
-        yield from _in_sum(unloaded, "partial_prediction", "have no kW, and count as nothing against a tie's capacity")
+        yield from _in_sum(
+            unloaded, "partial_prediction", "{has|have} no kW, and {counts|count} as nothing against a tie's capacity"
+        )
 
 
 def doubts(prediction: Prediction, in_service: pl.DataFrame, feeders: pl.DataFrame) -> Doubts:

@@ -95,8 +95,9 @@ def explain_load_point(release: Release, name: str, limit: int | None) -> list[B
                 [label, "", None, None, *next(iter(Grid.of(part.select(pl.col(_FIGURES).sum()), digits=6).rows))]
             )
     is_same = np.allclose(totals, published.select(_FIGURES).row(0))
+    rate = f"{published['rate'][0]:.6g}"
     return [
-        f"Load point {name} can expect {published['rate'][0]:.6g} interruption(s) "
+        f"Load point {name} can expect {rate} interruption{'s' * (rate != '1')} "
         f"and {published['hours'][0]:.6g} h a year.",
         *["Another version made that release. The figures below are this version's, and differ."] * (not is_same),
         *_paths(prediction, place, name, limit),

@@ -60,7 +60,7 @@ def test_only_stated_rates_are_taken_and_from_any_working_folder(tmp_path, monke
 def test_a_substation_with_a_disabled_tie_as_one_feeder_or_two(site, tmp_path):
     master = script(tmp_path, SUBSTATION)
     said = imported(site, master)
-    assert "2 disabled element(s): line.spare, line.retired" in said
+    assert "2 disabled elements: line.spare, line.retired" in said
     model = model_in(site)
     assert model.feeders.select("feeder_id", "voltage_kv", "source_voltage_pu").rows() == [("town", 11.5, 1.03)]
     assert model.components.filter(component_id="line.high")["resistance_ohm"].item() == pytest.approx(1)

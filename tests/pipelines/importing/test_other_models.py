@@ -88,7 +88,7 @@ def bdgd(folder, without=None):
 
 def test_a_bdgd_gives_its_network_customers_and_bills(site, tmp_path):
     said = imported(site, bdgd(tmp_path))
-    assert "1 row(s) of UCBT_tab whose SIT_ATIV is not AT, with 78 kWh: home" in said
+    assert "1 row of UCBT_tab whose SIT_ATIV is not AT, with 78 kWh: home" in said
     assert rows_in(site, "components").select(
         "component_id", "role", "switching_hours", "length_km", "phase"
     ).rows() == [
