@@ -30,7 +30,8 @@ _ONE_AT_A_TIME = Lock()
 def _rules_of_kind(column: Column) -> Iterator[Rule]:
     value = pl.col(column.name)
     if column.kind in ("count", "number"):
-        yield "is not a finite number; correct it or leave it blank", value.is_finite()
+        or_blank = "" if column.required else " or leave it blank"
+        yield f"is not a finite number; correct it{or_blank}", value.is_finite()
         yield f"is above the limit of {limits.LARGEST_NUMBER:g}; check it", value.abs() <= limits.LARGEST_NUMBER
         if not column.signed:
             yield "is negative; correct it", value >= 0
