@@ -7,6 +7,7 @@ import polars as pl
 
 from pipelines.report.totals import checked_totals
 from pipelines.report.words import Words
+from schemas.columns import Table
 from schemas.datasets import INTERRUPTIONS
 from schemas.errors import InputError
 from schemas.filing_tables import COUNTED, FILED_ROWS, TOTALS
@@ -39,6 +40,7 @@ _PUBLIC_ROWS = (
 _WORDED = {
     "compliance": ("note",),
     "penalties": ("caveat",),
+    "penalty_items": ("rule",),
     "incentives": ("caveat",),
     "excluded_interruptions": ("reason",),
     "adjustments": ("outcome",),
@@ -56,11 +58,12 @@ _DECLARED_AS = {
 def _method(release: Release, year: int, is_complete: bool, public: bool) -> Iterator[tuple[str, str]]:
     words, settings = Words.of(release), release.settings
     yield settings.utility.name, words("filing", year=year_name(year, release.year_starts[""]))
-    yield "release", f"{release.id}, gridledger {release.manifest['product_version']}"
-    yield from [("note", words("incomplete"))] * (not is_complete) + [("note", words("public"))] * public
+    yield words("item_release"), f"{release.id}, gridledger {release.manifest['product_version']}"
+    notes = ["incomplete"] * (not is_complete) + ["public"] * public
+    yield from ((words("item_note"), words(note)) for note in notes)
     minutes = f"{settings.indices.sustained_minutes:g}"
-    yield "method", words("method", timezone=settings.utility.timezone, minutes=minutes)
-    yield "totals", words("totals_note")
+    yield words("item_method"), words("method", timezone=settings.utility.timezone, minutes=minutes)
+    yield words("item_totals"), words("totals_note")
     for index in ("saifi", "saidi", "caidi", "asai", "maifi", "asifi", "asidi", "ens"):
         yield words.index(index), words(f"means_{index}", minutes=minutes)
     for row in release.as_declared("regulations").iter_rows(named=True):
@@ -99,11 +102,15 @@ def _adjustments(release: Release, year: int, row_ids: pl.Series, public: bool) 
     return rows.select("row_id", "local_day", "feeder_id", "field", values, outcome)
 
 
+def declaration(sheet: str) -> Table | None:
+    return (TABLES | {FILED_ROWS.name: FILED_ROWS, TOTALS.name: TOTALS}).get(_DECLARED_AS.get(sheet, sheet))
+
+
 def _columns(tables: dict[str, pl.DataFrame]) -> pl.DataFrame:
     rows = [
         (name, column.name, column.comment)
         for name, table in tables.items()
-        if (declared := (TABLES | {FILED_ROWS.name: FILED_ROWS, TOTALS.name: TOTALS}).get(_DECLARED_AS.get(name, name)))
+        if (declared := declaration(name))
         for column in declared.columns
         if column.name in table.columns
     ]
@@ -161,12 +168,14 @@ def _as_cells(rows: pl.DataFrame, timezone: str) -> pl.DataFrame:
 def _with_translations(rows: pl.DataFrame, sheet: str, words: Words) -> pl.DataFrame:
     """Programs may rely on the English, so it stays. The translation gets a column of its own, such as reason_es."""
     worded = [name for name in _WORDED.get(sheet, ()) if name in rows.columns and words.language != "en"]
-    return rows.with_columns(
-        pl.col(name)
-        .replace({text: words.text(text) for text in rows[name].drop_nulls().unique()})
-        .alias(f"{name}_{words.language}")
-        for name in worded
-    )
+
+    def translation(name: str) -> pl.Expr:
+        if name == "remedy":
+            remedies = {code: words.finding(code, remedy)[1] for code, remedy in rows["code", name].unique().rows()}
+            return pl.col("code").replace(remedies)
+        return pl.col(name).replace({text: words.text(text) for text in rows[name].drop_nulls().unique()})
+
+    return rows.with_columns(translation(name).alias(f"{name}_{words.language}") for name in worded)
 
 
 def filing(release: Release, year: int, checksums: Checksums, *, public: bool) -> dict[str, pl.DataFrame]:
