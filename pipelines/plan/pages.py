@@ -9,10 +9,15 @@ from pipelines.plan.work_list import selected
 from pipelines.predict import Model
 from pipelines.report import charts
 from pipelines.report.html import render, script
+from pipelines.report.words import Words
 from warehouse.release.releases import Release
 
 Tables = dict[str, pl.DataFrame]
 _AIMS = {"cost": "total_cost", "ens": "ens_kwh", "saidi": "saidi_minutes", "target": "annual_cost"}
+
+
+def _words(release: Release) -> Words:
+    return Words(release.settings.utility.language, {})
 
 
 def _shared(release: Release, tables: Tables, remarks: list[str]) -> dict[str, object]:
@@ -25,10 +30,13 @@ def _shared(release: Release, tables: Tables, remarks: list[str]) -> dict[str, o
         values=[name for name in ("before", "after", "released") if name in indices.columns],
         separator="_",
     )
+    words = _words(release)
     return {
         "utility": release.settings.utility,
         "release": release.id,
-        "remarks": remarks,
+        "language": words.language,
+        "t": words,
+        "remarks": [words.text(remark) for remark in remarks],
         **script("map.js"),
         "is_derated": bool(indices.select((derated.abs() > 1e-9).any()).item()),
         "summary": tables["summary"].row(0, named=True),
@@ -40,17 +48,19 @@ def _shared(release: Release, tables: Tables, remarks: list[str]) -> dict[str, o
 
 def switches_page(release: Release, today: Model, tables: Tables, remarks: list[str]) -> str:
     aim, currency = _AIMS[tables["summary"]["objective"][0]], release.settings.utility.currency
-    unit = {"ens_kwh": "kWh a year", "saidi_minutes": "SAIDI, minutes a year"}.get(aim, f"{currency} a year")
+    t = _words(release)
+    unit = t("a_year", unit={"ens_kwh": "kWh", "saidi_minutes": f"SAIDI, {t('minutes')}"}.get(aim, currency))
+    titles = t("devices"), unit
     marks = [
         (label, tables[name]["devices"][0], tables[name][aim][0])
-        for label, name in (("Greedy", "greedy"), ("Best", "summary"))
+        for label, name in ((t("mark_greedy"), "greedy"), (t("mark_best"), "summary"))
         if tables[name]["devices"][0] is not None
     ]
-    curves, parts = [], {"interruption_cost": "Interruptions", "annual_cost": "Devices"}
+    curves, parts = [], {"interruption_cost": t("cost_of_interruptions"), "annual_cost": t("devices")}
     if tables["curve"].height:
-        curves.append(charts.curve(tables["curve"], "devices", {aim: "Best plan"}, marks, "Devices", unit))
+        curves.append(charts.curve(tables["curve"], "devices", {aim: t("best_plan")}, marks, titles, t.language))
         if aim == "total_cost":
-            curves.append(charts.curve(tables["curve"], "devices", parts, [], "Devices", unit))
+            curves.append(charts.curve(tables["curve"], "devices", parts, [], titles, t.language))
     shown = {
         "curves": curves,
         "map": map_of(today, today.predict(), devices=device_nodes(tables["plan"])),
@@ -75,15 +85,16 @@ def works_page(release: Release, appraiser: Appraiser, chosen: Chosen, tables: T
         if more != so_far and not any(appraiser.works[one].excludes & more for one in more) and appraiser.figures(more):
             so_far = more
             steps.append({"investment": appraiser.investment(more), "cost": -appraiser.npv(more)})
-    marks = [("Chosen", appraiser.investment(chosen), -appraiser.npv(chosen))]
+    t = _words(release)
+    marks = [(t("mark_chosen"), appraiser.investment(chosen), -appraiser.npv(chosen))]
     shown = {
         "curve": charts.curve(
             pl.DataFrame(steps),
             "investment",
-            {"cost": "Costs less savings"},
+            {"cost": t("net_cost")},
             marks,
-            f"Investment, {currency}",
-            f"Present value, {currency}",
+            (f"{t('investment')}, {currency}", f"{t('present_value')}, {currency}"),
+            t.language,
         ),
         "map": map_of(built, appraiser.model.predict(), changed=new),
         "limits": tables["limits"].filter(pl.max_horizontal("before", "after") > pl.col("limit_value")).to_dicts(),

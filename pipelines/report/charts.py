@@ -78,14 +78,19 @@ def svg(spec: Spec, language: str = "en", height: int = 230) -> Markup:
 
 
 def curve(
-    rows: pl.DataFrame, along: str, series: dict[str, str], marks: list[tuple[str, float, float]], x: str, y: str
+    rows: pl.DataFrame,
+    along: str,
+    series: dict[str, str],
+    marks: list[tuple[str, float, float]],
+    titles: tuple[str, str],
+    language: str,
 ) -> Markup:
     """Lines, with some points marked and named. The last of those stands out."""
     lines = rows.select(along, *series).rename(series).unpivot(index=along).drop_nulls()
     points = pl.DataFrame(marks, ["name", along, "value"], orient="row").drop_nulls()
     place = {
-        "x": amount(along, x, axis={"tickMinStep": 1, "format": ",d"}),
-        "y": amount("value", y, scale={"zero": not marks, "padding": 24 * bool(marks)}),
+        "x": amount(along, titles[0], axis={"tickMinStep": 1, "format": ",d"}),
+        "y": amount("value", titles[1], scale={"zero": not marks, "padding": 24 * bool(marks)}),
     }
     colour = {"field": "variable", "scale": {"domain": list(series.values()), "range": [BLUE, AMBER, GREY]}}
     layers = [
@@ -101,4 +106,4 @@ def curve(
         name = {"type": "text", "dy": rise, "color": ink, "fontWeight": "bold"}
         layers.append({"data": rows_of(points[row]), "mark": dot, "encoding": place})
         layers.append({"data": rows_of(points[row]), "mark": name, "encoding": place | {"text": {"field": "name"}}})
-    return svg({"layer": layers})
+    return svg({"layer": layers}, language)

@@ -1,12 +1,18 @@
 """The report's words in each language, and each regulator's names for the indices."""
 
 from dataclasses import dataclass
+from functools import cache
 
-from pipelines.report.numbers import number
+from pipelines.report.numbers import number, with_marks
 from pipelines.report.translation import LANGUAGES, catalogue, translated
 from warehouse.release.releases import Release
 
 _USUAL_NAMES = {"asifi": "FMIK", "asidi": "TTIK"}
+
+
+@cache
+def _words() -> dict[str, list[str]]:
+    return catalogue("words") | catalogue("study_words")
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ class Words:
 
     def __call__(self, key: str, **values: object) -> str:
         given = {name: _Count(one, self.language) if isinstance(one, int) else one for name, one in values.items()}
-        return str(catalogue("words")[key][LANGUAGES.index(self.language)]).format(**given)
+        return str(_words()[key][LANGUAGES.index(self.language)]).format(**given)
 
     def text(self, english: str | None) -> str | None:
         """For what the tables hold in English, such as a finding's message or the reason for a rejected row."""
@@ -43,6 +49,10 @@ class Words:
     def number(self, value: float | None, decimals: int = 0) -> str:
         return number(value, decimals, self.language)
 
+    def marked(self, english: str) -> str:
+        """A number that is already written in English."""
+        return with_marks(english, self.language)
+
     def index(self, index: str) -> str:
         """The IEEE name. A regulator's own name is only for the pack's own figure."""
         usual = f" ({_USUAL_NAMES[index]})" if index in _USUAL_NAMES else ""
@@ -50,9 +60,7 @@ class Words:
 
     def _name(self, regulation: str, indicator: str) -> str:
         known = f"indicator_{indicator}"
-        return self.names[regulation].get(indicator) or (
-            self(known) if known in catalogue("words") else indicator.upper()
-        )
+        return self.names[regulation].get(indicator) or (self(known) if known in _words() else indicator.upper())
 
     def indicator(self, regulation: str, indicator: str) -> str:
         """Of compliance, with its unit."""
@@ -72,7 +80,8 @@ class Words:
 
     def finding(self, code: str, remedy: str) -> tuple[str, str]:
         """Its heading and its remedy."""
-        if self.language == "en":
+        # An older release may have a kind of finding that no longer exists.
+        if self.language == "en" or code not in catalogue("findings"):
             return code.replace("_", " ").capitalize(), remedy
         heading, own_remedy = catalogue("findings")[code][self.language]
         return heading, own_remedy

@@ -1,0 +1,32 @@
+import re
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from schemas.plurals import counted
+from warehouse.engine.sql_files import files_in
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.mark.parametrize(("count", "said"), [(0, "0 rows are"), (1, "1 row is"), (1200, "1,200 rows are")])
+def test_words_agree_with_their_count(count, said):
+    assert counted(count, "row is", "rows are") == said
+    assert counted(count, "row") == said.rpartition(" ")[0]
+    with duckdb.connect() as db:
+        db.execute(files_in("macros")["wording"].text)
+        query = "select format(plural($1, '{:t,} {row is|rows are} {}'), $1, '{a|b}')"
+        assert db.execute(query, [count]).fetchone() == (said + " {a|b}",)
+
+
+def test_no_text_leaves_the_plural_to_its_reader():
+    lines = [
+        f"{path.relative_to(ROOT)}:{number}"
+        for package in ("gridledger", "pipelines", "schemas", "warehouse")
+        for path in (ROOT / package).rglob("*")
+        if path.suffix in (".py", ".sql", ".html", ".js", ".toml")
+        for number, line in enumerate(path.read_text("utf-8").splitlines(), 1)
+        if re.search(r"[\w}]\((s|es|ies)\)", line)
+    ]
+    assert lines == []
