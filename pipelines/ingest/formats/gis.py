@@ -17,6 +17,7 @@ from pipelines.ingest.formats.raw import ROW, RawTable, cell, native
 from pipelines.ingest.formats.sheets import Choice, matching
 from pipelines.ingest.formats.wanted import Wanted
 from schemas.errors import InputError
+from schemas.plurals import counted
 from schemas.settings import Source
 from schemas.text import fold
 
@@ -54,7 +55,7 @@ def _with_shapes(table: RawTable, layer: layers.Layer, source: Source) -> RawTab
     doubts = table.doubts | ({} if layer.crs else {"no_coordinate_system": _NO_CRS})
     if len(lost := table.rows[ROW].filter(added["geometry"].gather(shape).is_null())):
         doubts["geometry_not_understood"] = (
-            f"has {len(lost):,} row(s) with no shape that can be read, first row {lost[0]}."
+            f"has {counted(len(lost), 'row')} with no shape that can be read, first row {lost[0]}."
         )
     return replace(table, headers=[*headers, *added], rows=rows, doubts=doubts)
 

@@ -196,7 +196,7 @@ def test_the_report_and_the_filing_show_no_english(messy):
     site, language = messy
     assert site.value("select count(distinct code) from findings") > 12
     assert english_in(site.site.latest / "report.html") == []
-    sheets = filing(Release.latest(site.site), 2023, Checksums(), public=False)
+    sheets = filing(Release.latest(site.site), 2023, Checksums(site.root / "checksums.json"), public=False)
     pairs = {
         (name, *pair)
         for name, sheet in sheets.items()
@@ -210,7 +210,7 @@ def test_the_report_and_the_filing_show_no_english(messy):
 
 
 @pytest.mark.xdist_group("languages")
-@pytest.mark.parametrize("study", [("switches", "--curve"), ("works",)], ids=lambda study: study[0])
+@pytest.mark.parametrize("study", [("switches", "--curve"), ("works", "--budget", "2000")], ids=lambda study: study[0])
 def test_a_studys_page_shows_no_english(messy, study):
     site, language = messy
     ended = site.command(f"plan {study[0]}", *study[1:])
