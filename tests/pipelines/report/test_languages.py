@@ -103,12 +103,11 @@ def example(group, pattern):
 
 @pytest.mark.parametrize("language", ["es", "pt"])
 def test_every_pattern_translates_its_own_text(language):
-    results = {
-        text: translated(text, language, group)
-        for group, pattern, _ in PATTERNS
-        if not re.fullmatch(r"(\{\}\W*)+", pattern) and (text := example(group, pattern))
-    }
-    assert [text for text, result in results.items() if ENGLISH.search(result)] == []
+    for group, pattern, others in PATTERNS:
+        if re.search(r"\w", pattern) and pattern not in others:
+            result = translated(text := example(group, pattern), language, group)
+            assert result != text
+            assert not ENGLISH.search(result), result
 
 
 @pytest.mark.parametrize(
@@ -146,7 +145,7 @@ def test_an_unclear_text_stays_in_english_and_takes_no_time(text):
 
 
 OUTAGES = """event_id,start,end,customers,feeder_id,load_point_id,kind,exclusion
-1,2023-03-01 10:00,2023-03-01 22:00,,F,A,,
+1,2023-06-05 10:00,2023-06-06 22:00,,F,A,,
 2,2023-04-01 10:00,2023-06-01 10:00,5000,Z,,,
 3,2023-05-01 10:00,,1,F,,,
 4,2023-05-02 10:00,2023-05-02 09:00,1,F,,,
@@ -174,7 +173,7 @@ def messy(request, tmp_path_factory):
         **NETWORK,
         interruptions=OUTAGES,
         customers="customer_id,load_point_id\nC1,A\nC2,B",
-        adjustments="event_id,field,value,reason\n1,kva,-5,x\n99,kva,5,x",
+        adjustments="event_id,field,value,reason,author\n1,kva,-5,x,y\n99,kva,5,x,y",
         works="work_id,investment,life_years\nW,1500,10",
         work_changes="work_id,action,component_id,parameter,value\nW,set,1,failure_rate,0.5",
     )
@@ -205,12 +204,16 @@ def test_the_report_and_the_filing_show_no_english(messy):
         for pair in sheet[column[:-3], column].drop_nulls().rows()
     }
     assert {name for name, _, _ in pairs} >= {"findings", "rejected_rows", "adjustments", "penalties", "columns"}
-    assert [pair for pair in pairs if pair[1] == pair[2] or ENGLISH.search(pair[2])] == []
+    # A column's codes are what its cells hold, so they stay as they are.
+    codes = re.compile(r" (Uno|Um) de: .*")
+    assert [pair for pair in pairs if pair[1] == pair[2] or ENGLISH.search(codes.sub("", pair[2]))] == []
     assert [row for row in sheets["method"].rows() if ENGLISH.search(" ".join(row)) and row[1][0] != "{"] == []
 
 
 @pytest.mark.xdist_group("languages")
-@pytest.mark.parametrize("study", [("switches", "--curve"), ("works", "--budget", "2000")], ids=lambda study: study[0])
+@pytest.mark.parametrize(
+    "study", [("switches", "--curve"), ("works", "--budget", "2000", "--years", "2")], ids=lambda study: study[0]
+)
 def test_a_studys_page_shows_no_english(messy, study):
     site, language = messy
     ended = site.command(f"plan {study[0]}", *study[1:])
@@ -218,4 +221,4 @@ def test_a_studys_page_shows_no_english(messy, study):
     (page,) = (site.root / "studies" / study[0]).glob("report.html")
     assert english_in(page) == []
     assert f'<html lang="{language}">' in page.read_text("utf-8")
-    assert "3,000" in page.read_text("utf-8")
+    assert "720,0" in page.read_text("utf-8")
