@@ -36,21 +36,28 @@ def _field_and_value(change: str) -> tuple[str, str]:
 @app.command()
 def adjust(
     folder: SiteFolder,
-    ticket: Annotated[str, typer.Argument(metavar="TICKET", help="Its event_id.")],
+    ticket: Annotated[str, typer.Argument(metavar="TICKET", help="The ticket's event_id.")],
     changes: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="FIELD=VALUE", help="Can be repeated. No value clears the field."),
+        typer.Option(
+            "--set",
+            metavar="FIELD=VALUE",
+            help="A field and its new value. An empty value clears the field. You can repeat this option.",
+        ),
     ] = None,
     cancel: Annotated[bool, typer.Option("--cancel", help="The same as --set cancelled=true.")] = False,
-    who: Annotated[str | None, typer.Option(help="Only the rows of this customer, load point or device.")] = None,
-    day: Annotated[
-        datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The event's day, if the number was used again.")
+    who: Annotated[
+        str | None, typer.Option(help="Change only the rows of this customer, load point or device.")
     ] = None,
-    reason: Annotated[str | None, typer.Option(help="Why.")] = None,
-    author: Annotated[str | None, typer.Option(help="Who decided.")] = None,
+    day: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], help="The event's day. Give it when several events have this ticket."),
+    ] = None,
+    reason: Annotated[str | None, typer.Option(help="The reason for the change.")] = None,
+    author: Annotated[str | None, typer.Option(help="The person who decided.")] = None,
     ruling: Annotated[Ruling, typer.Option(help="A claim does not apply until it is accepted.")] = Ruling.accepted,
 ) -> None:
-    """Show a ticket, and record a change to it that outlives the next export. On a terminal it asks for the rest."""
+    """Show a ticket, and record a change that later exports do not undo. A terminal asks for missing details."""
     from pipelines.trace.tickets import Ticket
 
     site = Site.at(folder)

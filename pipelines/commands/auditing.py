@@ -18,11 +18,15 @@ if TYPE_CHECKING:
 
 PeriodName = Annotated[
     str | None,
-    typer.Option("--period", "--year", help="Such as 2023, 2023-S2, 2023-Q3 or 2023-07. The year 2023-24 is 2023."),
+    typer.Option(
+        "--period",
+        "--year",
+        help="A period, such as 2023, 2023-S2, 2023-Q3 or 2023-07. For the year 2023-24, write 2023.",
+    ),
 ]
 RegulationName = Annotated[str | None, typer.Option("--regulation", help="A pack's name.")]
-Everything = Annotated[bool, typer.Option("--all", help="Show every row, however many.")]
-Anyway = Annotated[bool, typer.Option("--anyway", help="Go on although a file is set aside.")]
+Everything = Annotated[bool, typer.Option("--all", help="Show every row, even when the list is long.")]
+Anyway = Annotated[bool, typer.Option("--anyway", help="Continue even when a file was set aside.")]
 _ROWS_SHOWN = 40
 
 
@@ -69,19 +73,24 @@ def explain(
     figure: Annotated[
         str, typer.Argument(metavar="FIGURE", help="penalty, incentive, spans, or an index such as saidi or dec.")
     ] = "penalty",
-    customer: Annotated[str | None, typer.Option(help="For a penalty. With no subject, it is the system.")] = None,
-    feeder: Annotated[str | None, typer.Option(help="For a penalty or an index.")] = None,
-    district: Annotated[str | None, typer.Option(help="For a limit or an index.")] = None,
-    zone: Annotated[str | None, typer.Option(help="For a pack's zonal limits: province/area.")] = None,
-    substation: Annotated[str | None, typer.Option(help="For an index.")] = None,
-    phase: Annotated[str | None, typer.Option(help="For an index.")] = None,
+    customer: Annotated[
+        str | None, typer.Option(help="The customer whose penalty to explain. Default: the whole system.")
+    ] = None,
+    feeder: Annotated[str | None, typer.Option(help="The feeder whose penalty or index to explain.")] = None,
+    district: Annotated[str | None, typer.Option(help="The district whose limit or index to explain.")] = None,
+    zone: Annotated[str | None, typer.Option(help="The zone whose limit to explain, written as province/area.")] = None,
+    substation: Annotated[str | None, typer.Option(help="The substation whose index to explain.")] = None,
+    phase: Annotated[str | None, typer.Option(help="The substation whose index to explain.")] = None,
     period: PeriodName = None,
     regulation: RegulationName = None,
-    basis: Annotated[Basis, typer.Option(help="For an index: which rows count.")] = Basis.all,
+    basis: Annotated[Basis, typer.Option(help="Which outages the index counts.")] = Basis.all,
     release: ReleaseName = "latest",
     everything: Everything = False,
     load_point: Annotated[
-        str | None, typer.Option(help="For a prediction: its supply paths, and what puts it off.")
+        str | None,
+        typer.Option(
+            help="The load point whose prediction to explain: its supply paths, and the faults that interrupt it."
+        ),
     ] = None,
 ) -> None:
     """Show the source rows and the arithmetic behind a penalty, a limit, an incentive, an index or a prediction."""
@@ -106,7 +115,9 @@ def explain(
 @app.command()
 def diff(
     folder: SiteFolder,
-    old: Annotated[str | None, typer.Argument(metavar="OLD", help="Default: the release before NEW.")] = None,
+    old: Annotated[
+        str | None, typer.Argument(metavar="OLD", help="The older release. Default: the one before NEW.")
+    ] = None,
     new: Annotated[str, typer.Argument(metavar="NEW", help="A release's id, number or folder.")] = "latest",
     format: FormatChoice = Format.table,
     everything: Everything = False,
@@ -132,7 +143,7 @@ def diff(
 @app.command()
 def verify(
     folder: SiteFolder,
-    release: Annotated[str, typer.Argument(metavar="RELEASE", help="Its id, number or folder.")] = "latest",
+    release: Annotated[str, typer.Argument(metavar="RELEASE", help="The release's id, number or folder.")] = "latest",
 ) -> None:
     """Rebuild a release from the ledger and compare. Exits 0 (equal), 1 (it differs) or 2 (files are missing)."""
     from pipelines.trace import verification
@@ -162,12 +173,12 @@ def releases(folder: SiteFolder) -> None:
 @app.command()
 def file(
     folder: SiteFolder,
-    release: Annotated[str, typer.Argument(metavar="RELEASE", help="Its id or number.")] = "latest",
+    release: Annotated[str, typer.Argument(metavar="RELEASE", help="The release's id or number.")] = "latest",
     period: PeriodName = None,
-    undo: Annotated[bool, typer.Option("--undo", help="Take the mark off again.")] = False,
+    undo: Annotated[bool, typer.Option("--undo", help="Remove the mark from the release.")] = False,
     anyway: Anyway = False,
 ) -> None:
-    """Mark a release as filed, for one period or for all that have ended. It is then never pruned."""
+    """Mark a release as filed, for one period or for all that have ended. A filed release is never deleted."""
     from warehouse.release import filings
     from warehouse.release.releases import Release
 
@@ -191,7 +202,9 @@ def credits(
     out: Annotated[Path, typer.Option(help="The CSV file to write.")],
     regulation: RegulationName = None,
     period: PeriodName = None,
-    since: Annotated[str | None, typer.Option(help="The release last credited. Gives the differences from it.")] = None,
+    since: Annotated[
+        str | None, typer.Option(help="The release that you last credited. Only the differences from it are written.")
+    ] = None,
     items: Annotated[bool, typer.Option("--items", help="Write one row for each payment, with its rule.")] = False,
     release: ReleaseName = "latest",
     anyway: Anyway = False,
@@ -220,7 +233,7 @@ def credits(
 @app.command()
 def export(
     folder: SiteFolder,
-    year: Annotated[int, typer.Option(min=1, max=9999, help="The year, by the calendar year in which it starts.")],
+    year: Annotated[int, typer.Option(min=1, max=9999, help="The year to file. For the year 2023-24, write 2023.")],
     out: Annotated[Path, typer.Option(help="The folder to write to. An earlier filing in it is replaced.")],
     public: Annotated[bool, typer.Option("--public", help="Leave out whatever identifies a customer.")] = False,
     release: ReleaseName = "latest",

@@ -20,13 +20,13 @@ def _run_here(site: Site, *, rebuild: bool = False) -> None:
 @app.command()
 def init(
     folder: SiteFolder,
-    name: Annotated[str | None, typer.Option(help="The utility's name. Default: the folder's.")] = None,
-    timezone: Annotated[str, typer.Option(help="Its time zone, such as America/Lima.")] = "UTC",
+    name: Annotated[str | None, typer.Option(help="The utility's name. Default: the name of the folder.")] = None,
+    timezone: Annotated[str, typer.Option(help="The utility's time zone, such as America/Lima.")] = "UTC",
     regulation: Annotated[
-        list[str] | None, typer.Option(help="A built-in pack, whose settings are written too.")
+        list[str] | None, typer.Option(help="A built-in regulation pack to add to the settings.")
     ] = None,
 ) -> None:
-    """Make an empty site with commented settings."""
+    """Make a new site: a folder with an empty inbox and a settings file."""
     from pipelines.commands.scaffold import create
     from pipelines.report.pack_description import settings_needed
     from warehouse.engine.packs import built_in
@@ -76,7 +76,12 @@ def demo(
 def inspect(
     folder: SiteFolder,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="An export, in the inbox or anywhere else.")],
-    dataset: Annotated[str | None, typer.Option(help="Default: its inbox folder, else what its headers fit.")] = None,
+    dataset: Annotated[
+        str | None,
+        typer.Option(
+            help="The dataset that the file holds. Default: the one that its inbox folder or its headers show."
+        ),
+    ] = None,
     write: Annotated[bool, typer.Option("--write", help="Add the block to gridledger.toml.")] = False,
 ) -> None:
     """Show how a file would be read, and propose a [sources] block for it."""
@@ -89,9 +94,9 @@ def inspect(
 @app.command()
 def run(
     folder: SiteFolder,
-    prefect: Annotated[bool, typer.Option("--prefect", help="Run it as a Prefect flow.")] = False,
+    prefect: Annotated[bool, typer.Option("--prefect", help="Run the night as a Prefect flow.")] = False,
     rebuild: Annotated[
-        bool, typer.Option("--rebuild", help="Check the ledger's checksums and publish anew from it alone.")
+        bool, typer.Option("--rebuild", help="Check the ledger's checksums, and publish again from the ledger alone.")
     ] = False,
 ) -> None:
     """Take what is new in the inbox, and publish a release."""
@@ -110,7 +115,7 @@ def serve(
         int | None, typer.Option(min=1, max=65535, help="The server's port. Default: 4200, or any free one.")
     ] = None,
 ) -> None:
-    """Run on the site's cron schedule, on a Prefect server started on loopback, or on PREFECT_API_URL."""
+    """Run the site on its schedule. This starts a local Prefect server, unless PREFECT_API_URL names one."""
     from pipelines.nightly.serving import serve_schedule
 
     serve_schedule(Site.at(folder), port)
@@ -119,7 +124,7 @@ def serve(
 @app.command()
 def status(
     folder: SiteFolder,
-    strict: Annotated[bool, typer.Option("--strict", help="Any warning among the findings also exits 1.")] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Also exit with 1 when a finding is a warning.")] = False,
 ) -> None:
     """Tell how the last run ended and how old each feed is. Exits 0 (well), 1 (look at it) or 2 (failing)."""
     from pipelines.nightly.status import examine
@@ -131,7 +136,7 @@ def status(
 
 @app.command("test-alert")
 def test_alert(folder: SiteFolder) -> None:
-    """Send a trial message to each URL of the site's alerts."""
+    """Send a test message to each alert URL in the site's settings."""
     from pipelines.nightly.alerts.watch import send_trial
 
     count = send_trial(Site.at(folder))
@@ -141,10 +146,10 @@ def test_alert(folder: SiteFolder) -> None:
 @app.command()
 def withdraw(
     folder: SiteFolder,
-    file: Annotated[str, typer.Argument(metavar="FILE", help="The name or path of a held delivery.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The name or path of a file that was delivered.")],
     undo: Annotated[bool, typer.Option("--undo", help="Put a withdrawn delivery back.")] = False,
 ) -> None:
-    """Take back the newest version of a delivery, from the next run on."""
+    """Withdraw the newest version of a delivered file. Later runs do not count it."""
     from pipelines.ingest.inbox import printable
     from pipelines.ingest.ledger import Ledger
 

@@ -13,7 +13,7 @@ from schemas.errors import InputError
 from schemas.plurals import counted
 from warehouse.site import Site
 
-plan = typer.Typer(help="Decide where the money goes.", no_args_is_help=True, rich_markup_mode=None)
+plan = typer.Typer(help="Choose the devices or the works to invest in.", no_args_is_help=True, rich_markup_mode=None)
 app.add_typer(plan, name="plan")
 
 
@@ -31,7 +31,7 @@ def _finite(value: float | None) -> float | None:
 
 _TARGET = "Find the cheapest plan that brings the system, or each --feeder, down to it."
 TimeLimit = Annotated[
-    float, typer.Option(min=0, callback=_finite, help="Seconds, after which the best so far is kept.")
+    float, typer.Option(min=0, callback=_finite, help="Stop after this many seconds, and keep the best result so far.")
 ]
 
 
@@ -42,12 +42,20 @@ def _report(progress: str) -> None:
 @plan.command()
 def switches(
     folder: SiteFolder,
-    objective: Annotated[Objective, typer.Option(help="cost is that of interruptions plus devices.")] = Objective.cost,
-    count: Annotated[int | None, typer.Option(min=0, help="The most devices.")] = None,
-    budget: Annotated[float | None, typer.Option(min=0, callback=_finite, help="The most annual cost.")] = None,
-    curve: Annotated[bool, typer.Option("--curve", help="Also the best plan with 0, 1, 2... devices.")] = False,
-    feeder: Annotated[list[str] | None, typer.Option(help="Only this feeder's candidates. It can be repeated.")] = None,
-    power_flow: Annotated[bool, typer.Option(help="Check back-feeds, where impedances are given.")] = True,
+    objective: Annotated[
+        Objective, typer.Option(help="What to minimise. cost is the cost of interruptions plus that of devices.")
+    ] = Objective.cost,
+    count: Annotated[int | None, typer.Option(min=0, help="The largest number of devices to install.")] = None,
+    budget: Annotated[
+        float | None, typer.Option(min=0, callback=_finite, help="The most that the devices may cost in a year.")
+    ] = None,
+    curve: Annotated[bool, typer.Option("--curve", help="Also find the best plan with 0, 1, 2... devices.")] = False,
+    feeder: Annotated[
+        list[str] | None, typer.Option(help="Try only this feeder's candidates. You can repeat this option.")
+    ] = None,
+    power_flow: Annotated[
+        bool, typer.Option(help="Check back-feeds by power flow, where the components have impedances.")
+    ] = True,
     time_limit: TimeLimit = 600,
     saidi_target: Annotated[
         float | None, typer.Option(min=0, callback=_finite, help="Minutes a year. " + _TARGET)
@@ -56,7 +64,7 @@ def switches(
         float | None, typer.Option(min=0, callback=_finite, help="Times a year. " + _TARGET)
     ] = None,
 ) -> None:
-    """Find where switches, protective devices and ties pay best."""
+    """Find where switches, protective devices and ties give the most benefit."""
     import polars as pl
 
     from pipelines.plan.clock import Clock
@@ -113,14 +121,19 @@ def switches(
 @plan.command()
 def works(
     folder: SiteFolder,
-    budget: Annotated[float | None, typer.Option(min=0, callback=_finite, help="The most investment.")] = None,
-    years: Annotated[int, typer.Option(min=2, max=100_000, help="Years simulated for expected penalties.")] = 100,
+    budget: Annotated[
+        float | None, typer.Option(min=0, callback=_finite, help="The most that the works may cost together.")
+    ] = None,
+    years: Annotated[
+        int, typer.Option(min=2, max=100_000, help="How many years to simulate for the expected penalties.")
+    ] = 100,
     seed: Seed = 1,
     time_limit: TimeLimit = 600,
     meet_limits: Annotated[
-        bool, typer.Option("--meet-limits", help="The least investment that keeps each area's limits.")
+        bool,
+        typer.Option("--meet-limits", help="Find the cheapest set of works that keeps each area within its limits."),
     ] = False,
-    sets: Annotated[int, typer.Option(min=1, help="The most sets whose penalties are simulated.")] = 64,
+    sets: Annotated[int, typer.Option(min=1, help="Simulate the penalties of at most this many sets of works.")] = 64,
 ) -> None:
     """Value each work, and find the best set within a budget, or the cheapest that meets the limits."""
     from pipelines.plan.area_limits import AreaLimits

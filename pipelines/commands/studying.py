@@ -37,14 +37,20 @@ def import_network(
     model: Annotated[
         Path, typer.Argument(metavar="MODEL", help="An OpenDSS master file, a pandapower JSON file, or a BDGD.")
     ],
-    switching_hours: Annotated[float, typer.Option(min=0, help="For its switches and open lines.")] = 1,
-    replace: Annotated[bool, typer.Option("--replace", help="Write over an earlier import of this name.")] = False,
-    name: Annotated[str | None, typer.Option(help="The name of its files. Default: the model's own.")] = None,
+    switching_hours: Annotated[
+        float, typer.Option(min=0, help="The hours that it takes to operate a switch, or to close an open line.")
+    ] = 1,
+    replace: Annotated[bool, typer.Option("--replace", help="Replace an earlier import that has this name.")] = False,
+    name: Annotated[str | None, typer.Option(help="The name of the files to write. Default: the model's name.")] = None,
     split_feeders: Annotated[
         bool, typer.Option("--split-feeders", help="Each breaker or meter at the substation bus starts a feeder.")
     ] = False,
-    crs: Annotated[str | None, typer.Option(help="The system of its bus coordinates, such as EPSG:32722.")] = None,
-    remote_hours: Annotated[float, typer.Option(min=0, help="For a BDGD's switches with remote control.")] = 0.05,
+    crs: Annotated[
+        str | None, typer.Option(help="The coordinate system of the model's buses, such as EPSG:32722.")
+    ] = None,
+    remote_hours: Annotated[
+        float, typer.Option(min=0, help="The hours that it takes to operate a remote-controlled switch of a BDGD.")
+    ] = 0.05,
 ) -> None:
     """Read a network model into the inbox, and say what was taken, left out and assumed."""
     from pipelines.importing import writing
@@ -66,15 +72,18 @@ def import_network(
 @app.command()
 def simulate(
     folder: SiteFolder,
-    years: Annotated[int, typer.Option(min=2, max=1_000_000, help="How many years to draw.")] = 1000,
+    years: Annotated[int, typer.Option(min=2, max=1_000_000, help="How many years to simulate.")] = 1000,
     seed: Seed = 1,
-    repair: Annotated[RepairShape, typer.Option(help="How repair times are spread.")] = RepairShape.exponential,
-    spread: Annotated[float, typer.Option(min=0, max=10, help="For lognormal: deviation over mean.")] = 0.5,
+    repair: Annotated[RepairShape, typer.Option(help="The distribution of repair times.")] = RepairShape.exponential,
+    spread: Annotated[
+        float,
+        typer.Option(min=0, max=10, help="For lognormal repair times: the standard deviation divided by the mean."),
+    ] = 0.5,
     storms: Annotated[
         bool, typer.Option("--storms", help="Add the history's major event days to rates that leave them out.")
     ] = False,
 ) -> None:
-    """Draw years from the predicted network: percentiles, the chance of exceeding limits, and penalties at risk."""
+    """Simulate years of faults. Show percentiles, the chance of exceeding each limit, and the likely penalties."""
     from pipelines.predict.model import predictable
     from pipelines.predict.simulation import study
     from pipelines.predict.simulation.draws import FEWEST_OBSERVED, Draws, Repairs
