@@ -6,10 +6,10 @@ from schemas import network_findings
 
 WARNINGS = {
     "rows_rejected": "See rejected_rows. Correct the rows in the source system and deliver them again.",
-    "all_rows_skipped": "Check skip and only in the [sources] block.",
+    "all_rows_skipped": "Check the settings skip and only in the [sources] block.",
     "short_rows": "Check that no cell is missing from the middle of those rows.",
-    "possible_total": "If it is a subtotal, leave it out with skip in the [sources] block.",
-    "placeholder_id": 'If it stands for blank, map it to "" under [sources.NAME.values.COLUMN].',
+    "possible_total": "If the row is a subtotal, leave it out with skip in the [sources] block.",
+    "placeholder_id": 'If the id means a blank, map it to "" under [sources.NAME.values.COLUMN].',
     "duration_disagrees": "Check the unit of the duration, and the time zone.",
     "file_not_understood": "Export it as CSV, xlsx, parquet, JSON or XML into inbox/<dataset>/, or remove it.",
     "ticket_reused": "If it is one event with a mistyped date, withdraw the delivery that holds the mistake.",
@@ -42,31 +42,34 @@ WARNINGS = {
     "correction_undone": "To make the correction last, put it in adjustments with `gridledger adjust`.",
     "too_many_off_at_once": "Check whether one ticket's count includes the customers of another.",
     "adjustment_not_applied": 'Give the adjustment again, corrected, or with the ruling "refused".',
-    "adjusted_field_changed": 'If it still holds, confirm it with `gridledger adjust`. If not, give it as "refused".',
+    "adjusted_field_changed": (
+        'If the adjustment is still right, confirm it with `gridledger adjust`. If not, give it as "refused".'
+    ),
     "bills_share_a_day": 'If bills run from one reading to the next, set end_day = "excluded". If not, "included".',
-    "bill_in_two_files": "If they are lines of one bill, such as two meters, map bill_line. A rebill needs nothing.",
-    "snapshot_files_disagree": "If they are whole lists of different days, date them apart, or withdraw one.",
+    "bill_in_two_files": "If they are lines of one bill, such as two meters, map bill_line. A rebill needs no action.",
+    "snapshot_files_disagree": "If they are whole lists of different days, give them different dates, or withdraw one.",
     "past_rewritten": (
-        'Set as_of in its [sources] block: "file_name" or "received" to date each list, or "always" if meant.'
+        'Set as_of in its [sources] block: "file_name" or "received" gives each list a date. '
+        'If the change is meant for the past too, set "always".'
     ),
     "open_interruption": "Deliver the event again once it has an end.",
-    "long_interruption": "Check its end, and deliver the event again if that is wrong.",
-    "too_many_customers": "Check the row's count, and customers served.",
+    "long_interruption": "Check the event's end. If it is wrong, deliver the event again.",
+    "too_many_customers": "Check the customers in the row, and the number of customers served.",
     "implausible_customer_minutes": "Check the unit of customer_minutes.",
-    "unknown_feeder": "Add it to feeders, or correct the rows.",
+    "unknown_feeder": "Add the feeder to feeders, or correct the rows.",
     "unknown_district": "Correct the name, or add it to districts.",
-    "unknown_load_point": "Add it to load_points, or correct the rows.",
+    "unknown_load_point": "Add the load point to load_points, or correct the rows.",
     "unknown_customer": "Add the account to customers, or correct the rows.",
-    "unknown_component": "Add it to components, or give the rows a component_class.",
+    "unknown_component": "Add the component to components, or give the rows a component_class.",
     "device_reaches_nobody": "Check the nodes in components, load_points and feeders, or state customers in the row.",
     "customer_not_connected": "Check connected_from and connected_to.",
     "feeder_disagrees": "Correct the row or the load point.",
     "stated_events_overlap": "If they are one event, give them one event_id or remove one.",
-    "count_differs": "Check the row's count against the customers of what it names.",
+    "count_differs": "Compare the row's count with the customers of the load point or device that it names.",
     "partial_index": "Give the missing figure in the rows, or in the load points that they name.",
-    "no_denominator": "Deliver customers, load_points or feeders with it, or set it under [utility].",
-    "denominators_differ": "Correct the one that is out of date.",
-    "partial_denominator": "Fill in the blanks.",
+    "no_denominator": "Give the missing figure in customers, load_points or feeders, or set it under [utility].",
+    "denominators_differ": "Correct the dataset or the setting that is out of date.",
+    "partial_denominator": "Fill in the blank values in that dataset.",
     "outside_window": "Correct the dates, or set observed_from and observed_to.",
     "window_in_future": "Remove observed_to, or set it to a day that has passed.",
     "gap_in_records": "Deliver the missing exports, or narrow observed_from and observed_to.",
@@ -77,9 +80,11 @@ WARNINGS = {
     "missing_length": "Fill in length_km.",
     "billing_gap": "Deliver the missing bills.",
     "billing_overlap": "A rebill replaces a bill only if it has the same period_start. Correct the dates.",
-    "credit_replaces_bill": "If it should be subtracted, map bill_line, or give it a period_start of its own.",
-    "no_limit": "Add a limit that fits to the pack. One with no figure exempts those whom it fits.",
-    "limit_assumed": "Add it to customers or feeders.",
+    "credit_replaces_bill": (
+        "If the negative row should be subtracted, map bill_line, or give the row a period_start of its own."
+    ),
+    "no_limit": "Add a limit for them to the pack. To exempt them, add a limit that has no figure.",
+    "limit_assumed": "Add the account to customers, or the feeder to feeders.",
     "pack_not_applied": "Check applies_from and applies_to, and deliver customers, feeders or load_points.",
     "rows_name_nobody": "Give the rows a customer_id, load_point_id or device_id, and list those customers.",
     "rows_without_area": "Give the rows a feeder_id, or name a load point or a device.",
@@ -87,7 +92,7 @@ WARNINGS = {
     "penalty_on_incomplete_billing": "Deliver the missing bills, or correct connected_from and connected_to.",
     "compliance_unknown": "Deliver the missing figure, or set it in the settings.",
     "critical_days_twice": (
-        "If the marks are the whole list, put their days in special_days. The pack then finds none."
+        "If the marked rows cover every critical day, list those days in special_days. The pack then adds no others."
     ),
     "short_major_day_history": "Deliver the outages of the years before.",
     "no_notices": "Map notice_at in the [sources] block.",
@@ -97,16 +102,16 @@ WARNINGS = {
     "stages_out_of_order": "Correct the times. The event still counts in the indices, and in its other stages.",
     "short_critical_history": "Deliver the outages of the two years before.",
     "filed_period_changed": "`gridledger diff SITE RELEASE` says why. File the period again, or withdraw the delivery.",
-    "filed_release_lost": "Restore it from a backup, or take the mark off with `gridledger file --undo`.",
+    "filed_release_lost": "Restore the release from a backup, or remove its mark with `gridledger file --undo`.",
 }
 
 NOTES = {
-    "missing_input": "Deliver it when it is available.",
-    "file_waiting": "The next run takes it.",
+    "missing_input": "Deliver the missing data when you have it.",
+    "file_waiting": "No action is needed. The next run reads the file.",
     "encoding_assumed": "If accents look wrong, set encoding in the [sources] block.",
-    "totals_skipped": "Nothing, unless they are records.",
-    "delivery_withdrawn": "`gridledger withdraw --undo` puts it back.",
-    "stale_version": "Nothing, unless updated_at is wrong.",
+    "totals_skipped": "No action is needed, unless those rows are records.",
+    "delivery_withdrawn": "To count the file again, use `gridledger withdraw --undo`.",
+    "stale_version": "No action is needed, unless updated_at is wrong.",
     "utility_as_district": "Give the customers, load points, feeders or outage rows a district_id.",
     "no_forecast": "Deliver the outages of earlier years, if there are any.",
     "forecast_on_short_history": "Deliver the missing outages, if there are any.",

@@ -4,8 +4,8 @@ WARNINGS = {
     "not_calibrated": "Give the outage rows a feeder_id or a load point, or remove calibrate from [prediction].",
     "island": "Check its node, and the nodes of the components on its way to a feeder's source_node.",
     "unsupplied_component": "Check from_node, to_node and the feeders' source_node.",
-    "missing_parameter": "Fill it in, or give the class a row in class_defaults. A rate per km needs length_km.",
-    "partial_prediction": "Fill it in, in load_points or damage_curves.",
+    "missing_parameter": "Fill in the value, or give the class a row in class_defaults. A rate per km needs length_km.",
+    "partial_prediction": "Give the missing value in load_points or damage_curves.",
     "mesh_too_dense": "Mark the ties that are open as normally_open, or join components in series into one.",
     "prediction_implausible": "Check the rates of those components, and the units of their rates and lengths.",
     "closed_loop": "If the loop is run open, mark its open switch as normally_open.",
@@ -16,12 +16,12 @@ WARNINGS = {
     "shapes_not_read": "Install the extra gis: pip install 'gridledger[gis]'",
     "far_from_network": "Check its position, and that its line is in components. Or give it its node.",
     "device_at_junction": "Check its nodes in component_parameters. Draw it a little way along the line that it opens.",
-    "prediction_failed": "The historical tables are whole. Report this, with the network if you can.",
+    "prediction_failed": "The historical tables are complete. Report this fault, and send the network if you can.",
 }
 
 NOTES = {
-    "dangling_node": "Nothing, if it is the end of a line. Otherwise correct the node's name.",
-    "meshed_part": "Nothing, if the loop is run closed. Otherwise mark its open point as normally_open.",
+    "dangling_node": "If the node is not the end of a line, correct its name.",
+    "meshed_part": "If the loop is run open, mark its open point as normally_open.",
     "reclosing_time_assumed": "Give it switching_hours, if a crew or an operator closes it sooner.",
     "cut_sets_shortened": "Lower cut_set_order under [prediction], if the whole list is needed.",
 }
