@@ -13,7 +13,7 @@ WARNINGS = {
     "phase_not_understood": "Map it to letters such as A or BC under [sources.NAME.values.phase].",
     "geometry_not_understood": "Give WKT in longitude and latitude, or deliver the GIS layer itself.",
     "no_coordinate_system": "Give the layer its coordinate system in your GIS, and export it again.",
-    "shapes_not_read": "Install the extra gis: pip install 'gridledger[gis]'",
+    "shapes_not_read": "Install the extra gis: pip install '.[gis]'",
     "far_from_network": "Check its position, and that its line is in components. Or give it its node.",
     "device_at_junction": "Check its nodes in component_parameters. Draw it a little way along the line that it opens.",
     "prediction_failed": "The historical tables are complete. Report this fault, and send the network if you can.",

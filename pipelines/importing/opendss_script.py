@@ -21,7 +21,7 @@ def opened(path: Path) -> Any:
     try:
         import opendssdirect
     except ImportError:
-        raise InputError("import-network needs the extra opendss: pip install 'gridledger[opendss]'") from None
+        raise InputError("import-network needs the extra opendss: pip install '.[opendss]'") from None
     try:
         dss = opendssdirect.NewContext()
         # A model may not start programs or open windows.

@@ -132,9 +132,7 @@ class Study:
     ) -> tuple[Problem, Placement]:
         check = check and has_impedances(self.model)
         if check and not find_spec("power_grid_model"):
-            self.notes.append(
-                "Back-feeds were not checked by power flow. For that: pip install 'gridledger[powerflow]'"
-            )
+            self.notes.append("Back-feeds were not checked by power flow. For that: pip install '.[powerflow]'")
             check = False
         earlier: Placement | None = None
         while True:

@@ -25,7 +25,7 @@ def has_libraries() -> bool:
 
 def _require_libraries() -> None:
     if not has_libraries():
-        raise InputError("needs the extra gis: pip install 'gridledger[gis]'")
+        raise InputError("needs the extra gis: pip install '.[gis]'")
 
 
 def to_degrees(crs: str) -> Callable[[Any, Any], tuple[Any, Any]]:
