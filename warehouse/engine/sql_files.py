@@ -1,6 +1,7 @@
-"""The SQL files, and which tables each one reads, as DuckDB's own parser sees it."""
+"""The SQL files, and which tables each one reads."""
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -12,6 +13,7 @@ from warehouse.engine.connection import Connection, connect
 
 WAREHOUSE_FOLDER = Path(__file__).parents[1]
 _BODY_OF_A_MACRO = ") as table\n"
+_INPUTS = re.compile(r"^-- Inputs: ([^.]*)\.$", re.MULTILINE)
 _PARSING = Lock()
 
 
@@ -92,6 +94,12 @@ class SqlFile:
 
     @cached_property
     def reads(self) -> frozenset[str]:
+        """A model states them, and a test checks that. Parsing every model would add a second to each run."""
+        stated = _INPUTS.search(self.text)
+        return frozenset(re.findall(r"\w+", stated[1])) if stated else self.parsed_reads
+
+    @property
+    def parsed_reads(self) -> frozenset[str]:
         names = names_read_by(self.text.rpartition(_BODY_OF_A_MACRO)[2])
         return names | names_read_by(self.precondition) if self.precondition else names
 

@@ -69,7 +69,7 @@ def test_no_two_files_define_one_name():
 def test_each_model_opens_with_its_meaning_grain_rule_and_true_inputs():
     assert [name for name in MODELS if not opening(name)] == []
     stated = {name: opening(name)["inputs"].split(", ") for name in MODELS}
-    assert stated == {name: sorted(file.reads - DUCKDB_FUNCTIONS) for name, file in MODELS.items()}
+    assert stated == {name: sorted(file.parsed_reads - DUCKDB_FUNCTIONS) for name, file in MODELS.items()}
 
 
 @pytest.mark.parametrize(
