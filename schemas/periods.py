@@ -48,10 +48,6 @@ class Period:
         raise InputError(f"{text!r} is not a period. Write it as 2023, 2023-S2, 2023-Q3 or 2023-07.")
 
     @classmethod
-    def holding(cls, kind: str, day: date, year_starts: int = 1) -> "Period":
-        return cls(kind, start_of_period(kind, day, year_starts), year_starts)
-
-    @classmethod
     def between(cls, start: date, end: date, year_starts: int = 1) -> "Period":
         months = (end.month - start.month) % 12 + 1
         return cls(next(kind for kind, length in MONTHS.items() if length == months), start, year_starts)

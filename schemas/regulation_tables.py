@@ -1,17 +1,13 @@
-"""Published tables of limits and penalties, and the views that trace a figure to its rows."""
+"""Published tables of limits and penalties."""
 
 from schemas.columns import Column, Table, numbers
 from schemas.history_tables import (
-    BASIS,
     DAILY_INDICES,
     DISTRICT_ID,
     FEEDER_ID,
     PERIOD_KIND,
     PERIOD_START,
-    SCOPE,
-    SCOPE_ID,
 )
-from schemas.record_tables import SOURCE_FILE, SOURCE_ROW, SOURCE_SHEET
 
 REGULATION = Column("regulation", "text", "The pack's name.")
 LEVEL = Column("level", "code", "Who is judged.", values=("system", "zone", "district", "feeder", "customer"))
@@ -21,28 +17,27 @@ SUBJECT_ID = Column(
 INDICATOR = Column("indicator", "text", "What is limited. Any SAIDI is in minutes, and every other time in hours.")
 LIMIT_VALUE = Column("limit_value", "number", "The limit, in the indicator's unit.")
 CURRENCY = Column("currency", "text", "The currency of the amount.")
-_PERIOD_END = Column("period_end", "date", "The period's last day.")
-_CUSTOMER_ID = Column("customer_id", "text", "The customer.")
+PERIOD_END = Column("period_end", "date", "The period's last day.")
+CUSTOMER_ID = Column("customer_id", "text", "The customer.")
 _COHORT = Column("cohort", "count", "The group in the table cohorts.")
-_ROW_ID = Column("row_id", "count", "The row of interruptions.")
+ROW_ID = Column("row_id", "count", "The row of interruptions.")
 _FIRST_ROW = Column("row_id", "count", "The row of interruptions that began the span.")
 _VALUE = Column("value", "number", "The indicator's value.")
 _EXCEEDED = Column("exceeded", "flag", "Whether the rule is broken. Empty if the value or the limit is unknown.")
 _COUNT_LIMIT = Column("interruptions_limit", "number", "The limit on the count (N').")
 _HOURS_LIMIT = Column("hours_limit", "number", "The limit on the hours (D').")
 _TARIFF = Column("tariff", "text", "The customer's tariff, which chooses the load shape.")
-_TREATMENT = Column("treatment", "text", "counted, merged or momentary; or left out, and why.")
-_MERGED_INTO = Column("merged_into", "count", "The row that began a span which this one joined, for some or all.")
-_EVENT_ID = Column("event_id", "text", "The outage system's ticket.")
-_STARTED_AT = Column("started_at", "instant", "The start.")
-_ENDED_AT = Column("ended_at", "instant", "The end.")
+TREATMENT = Column("treatment", "text", "counted, merged or momentary; or left out, and why.")
+MERGED_INTO = Column("merged_into", "count", "The row that began a span which this one joined, for some or all.")
+EVENT_ID = Column("event_id", "text", "The outage system's ticket.")
+STARTED_AT = Column("started_at", "instant", "The start.")
+ENDED_AT = Column("ended_at", "instant", "The end.")
 _FORMULA = Column("formula", "text", "The formula in symbols, then = and the same in numbers.")
 _PROVISIONAL = Column("provisional", "flag", "Whether the amount may still change.")
 _CAVEAT = Column("caveat", "text", "Why it is provisional.")
 _COMPLETE = Column("complete", "flag", "Whether the whole period was observed, and under the pack.")
-_SUBJECT = (REGULATION, LEVEL, SUBJECT_ID, PERIOD_START)
-_SUBJECT_GRAIN = tuple(column.name for column in _SUBJECT)
-_SOURCE = (_EVENT_ID, SOURCE_FILE, SOURCE_SHEET, SOURCE_ROW, _STARTED_AT, _ENDED_AT)
+SUBJECT = (REGULATION, LEVEL, SUBJECT_ID, PERIOD_START)
+SUBJECT_GRAIN = tuple(column.name for column in SUBJECT)
 
 REGULATIONS = Table(
     "regulations",
@@ -72,7 +67,7 @@ CUSTOMER_CONTINUITY = Table(
     ("regulation", "period_start", "customer_id"),
     (
         REGULATION,
-        _CUSTOMER_ID,
+        CUSTOMER_ID,
         PERIOD_START,
         Column("interruptions", "number", "The count, with the pack's weights (N)."),
         Column("hours", "number", "Hours without supply, with the pack's weights (D)."),
@@ -91,10 +86,10 @@ CUSTOMER_CONTINUITY = Table(
 COMPLIANCE = Table(
     "compliance",
     "Each limit against its figure. Customers appear only where they are over it.",
-    (*_SUBJECT_GRAIN, "indicator"),
+    (*SUBJECT_GRAIN, "indicator"),
     (
-        *_SUBJECT,
-        _PERIOD_END,
+        *SUBJECT,
+        PERIOD_END,
         INDICATOR,
         _VALUE,
         LIMIT_VALUE,
@@ -109,10 +104,10 @@ COMPLIANCE = Table(
 PENALTIES = Table(
     "penalties",
     "What is owed where a limit with a penalty is exceeded. Never add different levels or packs together.",
-    _SUBJECT_GRAIN,
+    SUBJECT_GRAIN,
     (
-        *_SUBJECT,
-        _PERIOD_END,
+        *SUBJECT,
+        PERIOD_END,
         Column("ens_kwh", "number", "Energy not supplied, in kWh, as the formula has it. Empty if it uses none."),
         Column("amount", "money", "The amount, rounded once, half up. Empty if it cannot be worked out."),
         CURRENCY,
@@ -150,8 +145,8 @@ PENALTY_ITEMS = Table(
         Column(
             "paid_rows", "text", "Each row_id that it is paid for, with spaces between. Empty for exceeding a limit."
         ),
-        _STARTED_AT,
-        _ENDED_AT,
+        STARTED_AT,
+        ENDED_AT,
         *numbers(hours="The interruption's length, in hours.", after_hours="The hours that it had to outlast."),
     ),
 )
@@ -175,7 +170,7 @@ REGULATION_INDICES = Table(
     "Each pack's own indices, from the rows that it counts: by month, by its year, and by the period that it judges.",
     ("regulation", "scope", "scope_id", "period_kind", "period_start", "indicator"),
     (
-        *(REGULATION, *_AREA, PERIOD_KIND, PERIOD_START, _PERIOD_END, _INDEX, _VALUE, _COMPLETE),
+        *(REGULATION, *_AREA, PERIOD_KIND, PERIOD_START, PERIOD_END, _INDEX, _VALUE, _COMPLETE),
         *numbers(numerator="The sum over regulation_trail.", denominator="The customers or the kVA served."),
     ),
 )
@@ -185,7 +180,7 @@ INCENTIVES = Table(
     "What the utility gains or loses in each year. A reward is positive.",
     ("regulation", "period_start", "part"),
     (
-        *(REGULATION, PERIOD_START, _PERIOD_END),
+        *(REGULATION, PERIOD_START, PERIOD_END),
         Column("part", "text", "What it is for. The part total is the sum of the others, held within the cap."),
         *(*_AREA, _INDEX),
         *numbers(target="The target, in the unit of the index.", result="The year's value of the index."),
@@ -200,10 +195,10 @@ CREDITS = Table(
     ("regulation", "period_start", "customer_id"),
     (
         Column("credit_id", "text", "regulation/period_start/customer_id. It is the same in every release."),
-        _CUSTOMER_ID,
+        CUSTOMER_ID,
         REGULATION,
         PERIOD_START,
-        _PERIOD_END,
+        PERIOD_END,
         Column("amount", "money", "The amount."),
         CURRENCY,
     ),
@@ -215,9 +210,9 @@ _CHANCE = Column(
 EARLY_WARNINGS = Table(
     "early_warnings",
     "In the period under way: who has reached warning_share of a limit, and areas that may well pass one.",
-    (*_SUBJECT_GRAIN, "indicator"),
+    (*SUBJECT_GRAIN, "indicator"),
     (
-        *_SUBJECT,
+        *SUBJECT,
         INDICATOR,
         _VALUE,
         LIMIT_VALUE,
@@ -233,9 +228,9 @@ EARLY_WARNINGS = Table(
 LIMIT_CHANCES = Table(
     "limit_chances",
     "Every limit and target of an area in the period under way, also those that are not at risk.",
-    (*_SUBJECT_GRAIN, "indicator"),
+    (*SUBJECT_GRAIN, "indicator"),
     (
-        *(*_SUBJECT, _PERIOD_END, INDICATOR, _VALUE, LIMIT_VALUE, _EXCEEDED, _CHANCE),
+        *(*SUBJECT, PERIOD_END, INDICATOR, _VALUE, LIMIT_VALUE, _EXCEEDED, _CHANCE),
         Column("expected_value", "number", "The mean of the value at the period's end."),
     ),
 )
@@ -247,7 +242,7 @@ SIGNIFICANT_INTERRUPTIONS = Table(
     (
         REGULATION,
         Column("event_key", "count", "The event, in interruptions."),
-        _EVENT_ID,
+        EVENT_ID,
         Column("local_day", "date", "The local day of its start."),
         Column("hours", "number", "Hours from its first start to its last end."),
         Column("customers", "count", "Customers off."),
@@ -293,8 +288,8 @@ NORMALISED_HALF_HOURS = Table(
     ),
 )
 
-_LOCAL_DAY = Column("local_day", "date", "The local day on which the span starts.")
-_SPAN_SUMS = numbers(
+LOCAL_DAY = Column("local_day", "date", "The local day on which the span starts.")
+SPAN_SUMS = numbers(
     minutes="The length of the spans that the row began, in minutes: the longest, if they differ.",
     customers="Customers in those spans.",
     customer_minutes="Their minutes.",
@@ -306,7 +301,7 @@ REGULATION_MERGES = Table(
     "regulation_merges",
     "The parts of rows that a pack merges with others for its indices, or leaves out. Read it as regulation_trail.",
     ("regulation", "row_id", "cohort"),
-    (REGULATION, _ROW_ID, _COHORT, _TREATMENT, _MERGED_INTO, _LOCAL_DAY, FEEDER_ID, DISTRICT_ID, *_SPAN_SUMS),
+    (REGULATION, ROW_ID, _COHORT, TREATMENT, MERGED_INTO, LOCAL_DAY, FEEDER_ID, DISTRICT_ID, *SPAN_SUMS),
 )
 
 REGULATION_ROWS = Table(
@@ -315,7 +310,7 @@ REGULATION_ROWS = Table(
     ("regulation", "row_id"),
     (
         REGULATION,
-        _ROW_ID,
+        ROW_ID,
         PERIOD_START,
         Column("counted", "flag", "Whether the pack takes it. Its span may still be too short."),
         Column("left_out", "text", "Why not."),
@@ -331,7 +326,7 @@ CUSTOMER_REACH = Table(
     "customer_reach",
     "The customers that each outage row put off. Filled where a pack judges customers.",
     ("cohort", "row_id"),
-    (_COHORT, _ROW_ID),
+    (_COHORT, ROW_ID),
 )
 
 CUSTOMER_SPANS = Table(
@@ -344,8 +339,8 @@ CUSTOMER_SPANS = Table(
         PERIOD_START,
         _FIRST_ROW,
         Column("row_ids", "integers", "Every row that was merged into the span."),
-        _STARTED_AT,
-        _ENDED_AT,
+        STARTED_AT,
+        ENDED_AT,
         Column("minutes", "number", "Elapsed time, in minutes."),
         Column("counted", "flag", "Whether it is long enough to count."),
         Column("count_weight", "number", "The largest count weight of its rows."),
@@ -374,14 +369,14 @@ PENALISED_SPANS = Table(
 AREA_ROWS = Table(
     "area_rows",
     "What each outage row adds to each limited indicator of an area, in the periods that the pack judges.",
-    (*_SUBJECT_GRAIN, "indicator", "row_id"),
+    (*SUBJECT_GRAIN, "indicator", "row_id"),
     (
-        *_SUBJECT,
+        *SUBJECT,
         INDICATOR,
-        _ROW_ID,
+        ROW_ID,
         Column("amount", "number", "Its part of the numerator. A span's figures stand on the row that began it."),
-        _TREATMENT,
-        _MERGED_INTO,
+        TREATMENT,
+        MERGED_INTO,
     ),
 )
 
@@ -428,90 +423,3 @@ REGULATION_TABLES = (
     ZONES,
     ZONE_PLACES,
 )
-
-INDEX_TRAIL = Table(
-    "index_trail",
-    "The rows behind each row of indices. Each sum here, over what was served, is an index.",
-    ("scope", "scope_id", "period_kind", "period_start", "basis", "row_id"),
-    (
-        *(SCOPE, SCOPE_ID, PERIOD_KIND, PERIOD_START, BASIS, _ROW_ID, _TREATMENT, _MERGED_INTO),
-        Column("customer_interruptions", "count", "Customers in the sustained spans that the row began."),
-        Column("customer_minutes", "number", "Their minutes."),
-        Column("kva_interrupted", "number", "Capacity in those spans, in kVA."),
-        Column("kva_minutes", "number", "kVA x minutes."),
-        Column("load_points_interrupted", "count", "Load points in those spans."),
-        Column("load_point_minutes", "number", "Their minutes."),
-        Column("ens_kwh", "number", "Energy not supplied, in kWh."),
-        Column("momentary_events", "count", "Customers for whom the row began a momentary event."),
-        Column("momentary_operations", "count", "The same, times reclosing operations."),
-        *_SOURCE,
-    ),
-)
-
-REGULATION_TRAIL = Table(
-    "regulation_trail",
-    "The rows behind regulation_indices. Each sum here, over some days and a place, is the numerator of an index.",
-    ("regulation", "row_id", "local_day", "feeder_id", "district_id"),
-    (
-        *(REGULATION, _ROW_ID, _LOCAL_DAY, FEEDER_ID, DISTRICT_ID, _TREATMENT, _MERGED_INTO, *_SPAN_SUMS),
-        *numbers(
-            normalised_customers="Its share of the customers that are left after normalising.",
-            normalised_customer_minutes="Its share of the minutes that are left.",
-        ),
-        *_SOURCE,
-    ),
-)
-
-PENALTY_TRAIL = Table(
-    "penalty_trail",
-    "The rows behind each figure that a pack judges.",
-    (*_SUBJECT_GRAIN, "indicator", "row_id"),
-    (
-        *(*_SUBJECT, INDICATOR, _ROW_ID, _TREATMENT, _MERGED_INTO),
-        Column("contribution", "number", "The row's part of the value in compliance or customer_continuity."),
-        *_SOURCE,
-    ),
-)
-
-BILL_TRAIL = Table(
-    "bill_trail",
-    "The bills behind each penalty, each cut to the days that count.",
-    (*_SUBJECT_GRAIN, "row_id"),
-    (
-        *_SUBJECT,
-        Column("row_id", "count", "The row of billing."),
-        Column("days", "count", "Its days that count."),
-        _CUSTOMER_ID,
-        Column("bill_from", "date", "The bill's first day."),
-        Column("bill_to", "date", "Its last day."),
-        Column("share", "number", "days / all its days."),
-        Column("kwh", "number", "That share of its energy, in kWh."),
-        Column("amount", "number", "That share of its money."),
-        Column("wires_charge", "number", "That share of its wires charge."),
-        Column("billed_kw", "number", "Its power, in kW."),
-        *(SOURCE_FILE, SOURCE_SHEET, SOURCE_ROW),
-    ),
-)
-
-FIGURES = Table(
-    "figures",
-    "The main figures in one long list. They are what a filing fixes, and what `gridledger diff` compares.",
-    ("source", "regulation", "level", "subject_id", "period_kind", "period_start", "basis", "figure"),
-    (
-        Column(
-            "source",
-            "code",
-            "The table that holds it.",
-            values=("indices", "regulation_indices", "compliance", "penalties", "penalty_items", "incentives"),
-        ),
-        Column("regulation", "text", "The pack's name. An empty text for an index."),
-        Column("level", "text", "The scope or level."),
-        Column("subject_id", "text", "The area or customer."),
-        *(PERIOD_KIND, PERIOD_START, _PERIOD_END),
-        Column("basis", "text", "An index's basis. An empty text for a pack's figure."),
-        Column("figure", "text", "The column or indicator."),
-        Column("value", "number", "Its value. Whether a limit is exceeded is 1 or 0."),
-    ),
-)
-
-TRAIL_VIEWS = (INDEX_TRAIL, REGULATION_TRAIL, PENALTY_TRAIL, BILL_TRAIL, FIGURES)

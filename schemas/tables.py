@@ -4,7 +4,8 @@ from schemas.forecast_tables import FORECAST_TABLES
 from schemas.history_tables import HISTORY_TABLES, REGIONAL_VIEWS
 from schemas.prediction_tables import PREDICTION_SQL_TABLES, PREDICTION_TABLES
 from schemas.record_tables import RECORD_TABLES
-from schemas.regulation_tables import REGULATION_TABLES, TRAIL_VIEWS
+from schemas.regulation_tables import REGULATION_TABLES
+from schemas.trail_views import TRAIL_VIEWS
 
 TABLES_BY_SUBJECT = {
     "Indices and rates": HISTORY_TABLES,

@@ -13,7 +13,7 @@ from pipelines.report.engine import ENGINE
 from schemas.errors import InputError, PassingError, classified
 from schemas.settings import Settings
 from warehouse.engine.workers import Workers
-from warehouse.release import releases
+from warehouse.release import upkeep
 from warehouse.release.releases import Release
 from warehouse.site import Site
 
@@ -82,7 +82,7 @@ def run(
     step = _Step(runner)
     with watching(site) as watch, classified(), site.locked(), recording(site) as record, classified():
         night = Night.begin(site, rebuild=rebuild)
-        releases.clear_debris(site)
+        upkeep.clear_debris(site)
         collected = step("Collect deliveries", steps.collect, night)
         notices = [finding.message for finding in collected.left] + collected.mended
         release = night.up_to_date(night.fingerprint(collected.ledger, collected.left))

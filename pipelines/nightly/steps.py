@@ -29,7 +29,7 @@ from warehouse.engine.reconcile import reconcile as check_tables
 from warehouse.engine.table_files import TableFile, write_bills, write_outages
 from warehouse.engine.version import code_version
 from warehouse.engine.workers import Workers
-from warehouse.release import contents, filings, releases
+from warehouse.release import contents, filings, releases, upkeep
 from warehouse.release.releases import Release
 
 if TYPE_CHECKING:
@@ -279,8 +279,8 @@ def publish(
 
 def finish(night: Night, ledger: Ledger, release: Release) -> None:
     is_new = release.folder != night.site.latest_folder
-    releases.link(night.site, release)
-    releases.prune(night.site, night.settings.publish, {filing.release for filing in night.filings})
+    upkeep.link(night.site, release)
+    upkeep.prune(night.site, night.settings.publish, {filing.release for filing in night.filings})
     if is_new and (built_on := releases.input_checksums(night.site)) is not None:
         ledger.copies.sweep(built_on | {entry.sha256 for entry in ledger.entries})
     night.checksums.remember(release.files)

@@ -14,8 +14,8 @@ from schemas.filing_tables import COUNTED, FILED_ROWS, TOTALS
 from schemas.frames import conform
 from schemas.periods import year_name
 from schemas.record_tables import ADJUSTED_ROWS
-from schemas.regulation_tables import REGULATION_TRAIL
 from schemas.tables import TABLES
+from schemas.trail_views import REGULATION_TRAIL
 from warehouse.engine.sql_files import SqlFile
 from warehouse.files import Checksums, sha256
 from warehouse.release.releases import MANIFEST, Release

@@ -1,12 +1,10 @@
-"""Immutable releases, their manifests, and the link to the newest."""
+"""Immutable releases and their manifests."""
 
-import errno
 import glob
 import json
 import re
 import shutil
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -14,24 +12,20 @@ from typing import Any
 
 import polars as pl
 
-from schemas.errors import InputError, PassingError
+from schemas.errors import InputError
 from schemas.frames import conform, frame
-from schemas.settings import Publish, Settings
+from schemas.settings import Settings
 from schemas.tables import TABLES
 from schemas.toml_file import validate
 from warehouse.engine.connection import Connection, connect, identifier, literal, lock_down, open_read_only
 from warehouse.engine.version import product_version
 from warehouse.files import (
-    IS_WINDOWS,
     Checksums,
     make_read_only,
     move_into_place,
-    read_json_if_sound,
     sha256,
-    share,
     sync,
     write_json,
-    write_text,
 )
 from warehouse.release import slim
 from warehouse.release.warehouse_file import WAREHOUSE
@@ -40,7 +34,6 @@ from warehouse.site import Site
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 REPORT = "report.html"
-_LINKS_REFUSED = (errno.EPERM, errno.EACCES, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL, None)
 _ID = re.compile(r"\d{6,}-\d{8}T\d{6}Z")
 
 
@@ -221,68 +214,3 @@ def write(
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     return Release.at(site.releases / name)
-
-
-def _drafted_link(draft: Path, target: Path) -> bool:
-    """Windows lets few users make a link, and cannot swap one in a single step. Some file systems have none."""
-    draft.unlink(missing_ok=True)
-    try:
-        if not IS_WINDOWS:
-            draft.symlink_to(target)
-    except OSError as error:
-        if error.errno not in _LINKS_REFUSED:
-            raise
-    return draft.is_symlink()
-
-
-def _copy_as_latest(site: Site, release: Release) -> None:
-    """The pointer moves in one step, and the product reads by it. The copy is for programs that open `latest`."""
-    write_text(site.latest_pointer, release.folder.name + "\n")
-    if site.latest.is_symlink():
-        site.latest.unlink()
-    if read_json_if_sound(site.latest / MANIFEST).get("release") == release.id:
-        return
-    shutil.rmtree(draft := site.releases / ".copy", ignore_errors=True)
-    shutil.copytree(release.folder, draft, copy_function=lambda source, target: share(Path(source), Path(target)))
-    try:
-        if site.latest.exists():
-            _discard(site, site.latest)
-    except PermissionError:
-        raise PassingError(f"{site.latest} is still the release before: a program has it open. Close that.") from None
-    move_into_place(draft, site.latest)
-
-
-def link(site: Site, release: Release) -> None:
-    target, draft = Path(site.releases.name) / release.folder.name, site.latest.with_name(".latest.draft")
-    if not (site.latest.is_symlink() and site.latest.readlink() == target):
-        if not _drafted_link(draft, target):
-            return _copy_as_latest(site, release)
-        if site.latest.is_dir() and not site.latest.is_symlink():  # a copy, perhaps by a backup tool
-            _discard(site, site.latest)
-        move_into_place(draft, site.latest)
-    return site.latest_pointer.unlink(missing_ok=True)
-
-
-def _discard(site: Site, folder: Path) -> None:
-    """Renamed first, so that a crash never leaves half a release under a release's name."""
-    doomed = site.releases / ".discarded"
-    folder.rename(doomed)
-    shutil.rmtree(doomed)
-
-
-def prune(site: Site, publish: Publish, filed: set[str]) -> None:
-    def older_than(newest: int) -> list[Path]:
-        older = folders(site)[:-newest]
-        return [folder for folder in older if folder.name not in filed and folder.resolve() != site.latest_folder]
-
-    for folder in older_than(publish.keep_releases):
-        _discard(site, folder)
-    for folder in older_than(publish.full_releases) if publish.full_releases else ():
-        # A release whose manifest is damaged is left as it is.
-        with suppress(InputError):
-            slim.make_slim(folder, Release.at(folder).manifest)
-
-
-def clear_debris(site: Site) -> None:
-    for name in (".draft", ".discarded", ".copy"):
-        shutil.rmtree(site.releases / name, ignore_errors=True)
