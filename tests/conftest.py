@@ -11,6 +11,7 @@ from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from pipelines.nightly.prefect_settings import opt_out
+from pipelines.report import documents, morning
 from pipelines.report.engine import ENGINE
 from schemas.settings import Settings
 from tests.support import AWKWARD_NAME, Workspace, command
@@ -61,7 +62,7 @@ def _restore_signals():
 
 @pytest.fixture(autouse=True)
 def _undecorated(request, monkeypatch):
-    """Charts and column comments take a fifth of a small run, and most tests read neither.
+    """Most tests read no chart, column comment or document of a release, and cut no power. Those are a third of a run.
 
     They are still made for the demo, in every run that has its own process, and in tests that are marked `decorated`.
     """
@@ -69,6 +70,11 @@ def _undecorated(request, monkeypatch):
         monkeypatch.setattr(ENGINE, "start", lambda: None)
         monkeypatch.setattr(ENGINE, "draw", lambda spec: "<svg></svg>")
         monkeypatch.setattr(warehouse_file, "comments", lambda kind, table: islice(comments(kind, table), 1))
+        monkeypatch.setattr(documents, "_same_in_every_release", lambda: {"sql/indices.sql": "select 1"})
+        monkeypatch.setattr(os, "fsync", lambda descriptor: None)
+        # The other tests' many odd sites still show that the report can be made of each.
+        if any(folder in request.node.nodeid for folder in ("pipelines/nightly/", "pipelines/remote/", "/database/")):
+            monkeypatch.setattr(morning, "morning_report", lambda release, previous: "<p>A report.</p>")
 
 
 @pytest.fixture

@@ -120,7 +120,7 @@ def test_the_back_test_fits_on_earlier_years_only(site):
         """select * exclude (scope, scope_id, figure) from predicted_vs_observed
         where scope_id = 'F' and figure = 'saifi'"""
     )
-    assert row == [pytest.approx((19 / (4 * (3 + 91 / 366)), 12 / (1186 / 365), 2023, 1, 9, 1))]
+    assert row == [pytest.approx((19 / (4 * (3 + 91 / 366)), 12 / (1186 / 365), 2023, 1, 9, 1, None))]
 
 
 def dss_feeder(rng):
