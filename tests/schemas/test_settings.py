@@ -25,7 +25,7 @@ SOURCE = '[sources.oms]\ndataset = "interruptions"\n'
         ("[indices]\nsustained_minutes = nan", "sustained_minutes"),
         ("[publish]\nkeep_releases = 0", "keep_releases"),
         ('[schedule]\ncron = "nightly"', "not a cron schedule"),
-        ("[weather]\nnormal_hours = 3", "weather.adverse_hours: is required"),
+        ("[weather]\nnormal_hours = 3", "weather: normal_hours and adverse_hours: .* Set both"),
         ('[sources.oms]\ndataset = "interruption"', "Did you mean interruptions?"),
         (SOURCE + "shet = 'a'", "sources.oms.shet: is an unknown key. Did you mean sheet?"),
         (SOURCE + "columns = { strat = 'a' }", "Did you mean start?"),

@@ -61,7 +61,7 @@ def test_the_cheapest_set_that_meets_the_limits(most):
     rng = random.Random(sum(most))
     prices = {name: rng.randint(1, 30) for name in RATES}
     rows = pl.DataFrame({"level": ["feeder", "feeder", "system"], "subject_id": ["F", "G", "all"], "limit_value": most})
-    zones = pl.DataFrame(schema={"load_point_id": pl.String, "zone_id": pl.String})
+    zones = pl.DataFrame(schema=dict.fromkeys(("load_point_id", "zone_id", "district_id"), pl.String))
     limits = AreaLimits(rows.with_columns(indicator=pl.lit("saifi"), share=1.0), zones, [])
 
     def merit(chosen):

@@ -22,7 +22,7 @@ def test_a_failure_is_forced_and_internal_and_a_planned_event_is_maintenance(mod
         "event_key, mode, hours",
         events=events,
         interruptions=[{"row_id": key, "event_key": key} for key in range(1, 7)],
-        observed=[{"first_day": day(1), "last_day": day(1)}],
+        daily_indices=[{"day": day(1), "major_event": False}],
     )
     assert found == [(1, "permanent", 1), (2, "temporary", 5 / 60), (3, "maintenance", 1), (5, "permanent", None)]
 
