@@ -3,7 +3,6 @@ import os
 import signal
 import tempfile
 from datetime import UTC, datetime
-from itertools import islice
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -11,13 +10,10 @@ from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from pipelines.nightly.prefect_settings import opt_out
-from pipelines.report import documents, morning
-from pipelines.report.engine import ENGINE
 from schemas.settings import Settings
+from tests import quick
 from tests.support import AWKWARD_NAME, Workspace, command
 from tests.unpublished import Unpublished
-from warehouse.release import warehouse_file
-from warehouse.release.warehouse_file import comments
 
 opt_out()
 os.environ["PREFECT_HOME"] = os.path.join(tempfile.gettempdir(), "gridledger-tests-prefect")  # noqa: PTH118
@@ -60,21 +56,15 @@ def _restore_signals():
     signal.signal(signal.SIGTERM, handler)
 
 
-@pytest.fixture(autouse=True)
-def _undecorated(request, monkeypatch):
-    """Most tests read no chart, column comment or document of a release, and cut no power. Those are a third of a run.
+def _quick_id(test):
+    return None if test.get_closest_marker("decorated") else test.nodeid
 
-    They are still made for the demo, in every run that has its own process, and in tests that are marked `decorated`.
-    """
-    if not request.node.get_closest_marker("decorated"):
-        monkeypatch.setattr(ENGINE, "start", lambda: None)
-        monkeypatch.setattr(ENGINE, "draw", lambda spec: "<svg></svg>")
-        monkeypatch.setattr(warehouse_file, "comments", lambda kind, table: islice(comments(kind, table), 1))
-        monkeypatch.setattr(documents, "_same_in_every_release", lambda: {"sql/indices.sql": "select 1"})
-        monkeypatch.setattr(os, "fsync", lambda descriptor: None)
-        # The other tests' many odd sites still show that the report can be made of each.
-        if any(folder in request.node.nodeid for folder in ("pipelines/nightly/", "pipelines/remote/", "/database/")):
-            monkeypatch.setattr(morning, "morning_report", lambda release, previous: "<p>A report.</p>")
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    # Before any fixture, so that the nights of shared fixtures are quick too.
+    item.session.quick_id = _quick_id(item)
+    quick.choose(item.session.quick_id)
 
 
 @pytest.fixture
@@ -88,11 +78,11 @@ def unpublished(site):
 
 
 @pytest.fixture(scope="session")
-def demo(tmp_path_factory, worker_id):
+def demo(request, tmp_path_factory, worker_id):
     """Read it, or copy it. Do not change it. The first process that needs it makes it for all."""
     own = tmp_path_factory.getbasetemp()
     made = Workspace((own if worker_id == "master" else own.parent) / "demo-site")
-    with FileLock(made.root.with_suffix(".lock")):
+    with FileLock(made.root.with_suffix(".lock")), quick.whole(then=request.session.quick_id):
         if not made.site.latest.exists():
             ended = command("demo", made.root)
             assert ended.status == 0, ended.text

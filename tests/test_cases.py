@@ -36,8 +36,8 @@ def check(site, expectation):
 @pytest.mark.parametrize("case", OWN + OUTSIDE, ids=lambda case: case.parent.name)
 def test_known_answers(case, tmp_path, monkeypatch):
     steps = tomllib.loads(case.read_text("utf-8"))["step"]
-    # Most small sites are about reading or prediction, and need a release only for a command.
-    is_quick = case in OWN and case.parent.parent.name in ("records", "files", "exports", "prediction")
+    # A small site needs a release only for a command. Those with penalties also go through the checks before one.
+    is_quick = case in OWN and case.parent.parent.name not in ("penalties", "rules", "planning")
     is_quick &= not any(step.keys() & {"command", "exit", "says"} for step in steps)
     site = (Unpublished if is_quick else Workspace)(shutil.copytree(case.parent, tmp_path / "site"))
     monkeypatch.chdir(site.root)

@@ -15,6 +15,7 @@ from tests.support import Workspace
 from tests.warehouse.models.regulations.helpers import bill, outages, under
 
 OFFICE = shutil.which("soffice")
+pytestmark = pytest.mark.xdist_group("filed")
 PACK = "ecuador-004-01-stage-2"
 
 

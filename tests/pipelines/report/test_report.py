@@ -11,7 +11,7 @@ from tests.warehouse.models.test_forecasts import history, run
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 MARKUP = "<img src=x onerror=alert(1)>&amp{{7*7}}"
-pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.decorated]
+pytestmark = pytest.mark.xdist_group("browser")
 
 
 @pytest.fixture(scope="module")
@@ -113,6 +113,7 @@ def test_the_report_reads_without_scripts_and_prints_without_controls(demo, open
     assert full.locator("input:visible").count() == 0
 
 
+@pytest.mark.decorated
 def test_spanish_with_the_regulators_names_and_users_text_as_text(site, opened):
     rows = outages(MARKUP, 26, event_id="E", cause=MARKUP, feeder_id=MARKUP, component_class=MARKUP)
     utility = 'language = "es"\nobserved_from = 2023-01-01\nobserved_to = 2023-12-31'
@@ -135,6 +136,7 @@ def test_spanish_with_the_regulators_names_and_users_text_as_text(site, opened):
     assert "Entregue components con nodos" in page.inner_text("body")
 
 
+@pytest.mark.decorated
 def test_the_pages_of_the_studies(demo, opened, tmp_path):
     site = demo.copy(tmp_path / "site")
     assert site.command("plan switches", "--count", 3, "--curve").status == 0
@@ -142,6 +144,7 @@ def test_the_pages_of_the_studies(demo, opened, tmp_path):
     assert (page.locator("#map .mark.new").count(), page.inner_text(".card strong")) == (3, "3")
 
 
+@pytest.mark.decorated
 def test_the_year_under_way_gets_a_fan_and_the_chance_of_passing_its_limit(site, opened):
     pack = '[[regulation]]\npack = "colombia-des-fes"\nlimits = [{ level = "system", saifi = 0.8 }]'
     run(site, history(2, 2021, 3, [400]), "2021-01-01", "2023-06-30", pack)

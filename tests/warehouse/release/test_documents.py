@@ -7,12 +7,9 @@ import tomllib
 import duckdb
 import frictionless
 import polars as pl
-import pytest
 
 from schemas.tables import MAIN_TABLES, TABLES, VIEWS
 from tests.support import ROOT
-
-pytestmark = pytest.mark.decorated
 
 
 def test_it_carries_the_sql_that_made_it(demo):
@@ -56,5 +53,6 @@ def test_the_settings_are_there_without_a_secret_and_a_changed_file_is_noticed(s
     assert tomllib.loads((folder / "settings.toml").read_text())["indices"]["sustained_minutes"] == 3
     assert not any(b"hunter2" in path.read_bytes() for path in folder.rglob("*") if path.is_file())
     assert site.command("verify").status == 0
-    (folder / "sql/indices.sql").write_text("select 1")
+    (folder / "sql/indices.sql").chmod(0o644)
+    (folder / "sql/indices.sql").write_text("select 2")
     assert site.command("verify").status != 0

@@ -1,0 +1,75 @@
+"""Makes a small night cheaper, by leaving out what the test does not read.
+
+Nothing is left out for the demo, for the scheduled runs of `serve`, or for tests that are marked `decorated`.
+"""
+
+import os
+from contextlib import contextmanager
+from itertools import islice
+
+import pytest
+
+from pipelines.report import documents, morning
+from pipelines.report.engine import ENGINE
+from schemas.settings import Resources
+from warehouse.engine import connection, models
+from warehouse.release import warehouse_file
+
+# These tests are about getting files in and releases out, and not about what is worked out between.
+_MACHINERY = ("pipelines/nightly/", "pipelines/remote/", "pipelines/ingest/", "warehouse/engine/test_kept_bills")
+_LOOKING_AHEAD = {"history_years", "area_years", "year_spreads", "recorded_days", "experience_reached"}
+_comments, _create, _tasks_at_once = warehouse_file.comments, models._create, Resources.tasks_at_once.fget
+_columns, _patch = {}, pytest.MonkeyPatch()
+
+
+def _creator(left_empty):
+    """DuckDB takes nearly as long to plan a model that is known to be empty. So its columns are remembered."""
+
+    def create(file, db):
+        if not (file.name in left_empty or models._is_known_empty(file, db)):
+            return _create(file, db)
+        if file.name not in _columns:
+            described = db.execute(f"describe select * from (\n{file.text}\n)").fetchall()
+            _columns[file.name] = ", ".join(f'"{name}" {kind}' for name, kind, *_ in described)
+        # An enum holds the names of one site's packs.
+        if "ENUM" in _columns[file.name]:
+            return _create(file, db)
+        return db.execute(f"create table {file.name} ({_columns[file.name]})")
+
+    return create
+
+
+def _undecorate(patch):
+    """No charts, column comments, SQL files or flushing, and one thread unless the site asks for more."""
+    patch.setattr(ENGINE, "start", lambda: None)
+    patch.setattr(ENGINE, "draw", lambda spec: "<svg></svg>")
+    patch.setattr(warehouse_file, "comments", lambda kind, table: islice(_comments(kind, table), 1))
+    patch.setattr(documents, "_same_in_every_release", lambda: {"sql/indices.sql": "select 1"})
+    patch.setattr(os, "fsync", lambda descriptor: None)
+    patch.setattr(models, "_create", _creator(()))
+    patch.setattr(Resources, "tasks_at_once", property(lambda self: _tasks_at_once(self) if self.threads else 1))
+    patch.setattr(connection, "_OFFLINE", connection._OFFLINE | {"threads": "1"})
+
+
+def _without_outlook(patch):
+    """No report, no forecasts and no CEMI."""
+    patch.setattr(morning, "morning_report", lambda release, previous: "<p>A report.</p>")
+    patch.setattr(models, "_create", _creator(_LOOKING_AHEAD))
+
+
+def choose(test_id):
+    """Until the next call. None leaves nothing out."""
+    _patch.undo()
+    if test_id:
+        _undecorate(_patch)
+        if any(folder in test_id for folder in _MACHINERY):
+            _without_outlook(_patch)
+
+
+@contextmanager
+def whole(then):
+    choose(None)
+    try:
+        yield
+    finally:
+        choose(then)
