@@ -16,7 +16,10 @@ from warehouse.engine import connection, models
 from warehouse.release import warehouse_file
 
 # These tests are about getting files in and releases out, and not about what is worked out between.
-_MACHINERY = ("pipelines/nightly/", "pipelines/remote/", "pipelines/ingest/", "warehouse/engine/test_kept_bills")
+_MACHINERY = (
+    *("pipelines/nightly/", "pipelines/remote/", "pipelines/ingest/", "test_kept_bills", "test_slim", "test_releases"),
+    *("test_corrections", "test_ticket_styles", "test_each_kind_of_export", "test_adjust_and_verify"),
+)
 _LOOKING_AHEAD = {"history_years", "area_years", "year_spreads", "recorded_days", "experience_reached"}
 _comments, _create, _tasks_at_once = warehouse_file.comments, models._create, Resources.tasks_at_once.fget
 _columns, _patch = {}, pytest.MonkeyPatch()
@@ -51,7 +54,7 @@ def _undecorate(patch):
     patch.setattr(connection, "_OFFLINE", connection._OFFLINE | {"threads": "1"})
 
 
-def _without_outlook(patch):
+def without_outlook(patch):
     """No report, no forecasts and no CEMI."""
     patch.setattr(morning, "morning_report", lambda release, previous: "<p>A report.</p>")
     patch.setattr(models, "_create", _creator(_LOOKING_AHEAD))
@@ -63,7 +66,7 @@ def choose(test_id):
     if test_id:
         _undecorate(_patch)
         if any(folder in test_id for folder in _MACHINERY):
-            _without_outlook(_patch)
+            without_outlook(_patch)
 
 
 @contextmanager

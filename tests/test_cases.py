@@ -10,6 +10,7 @@ import duckdb
 import pytest
 
 from pipelines.ingest import inbox
+from tests import quick
 from tests.support import ROOT, Workspace
 from tests.unpublished import Unpublished
 
@@ -39,6 +40,8 @@ def test_known_answers(case, tmp_path, monkeypatch):
     # A small site needs a release only for a command. Those with penalties also go through the checks before one.
     is_quick = case in OWN and case.parent.parent.name not in ("penalties", "rules", "planning")
     is_quick &= not any(step.keys() & {"command", "exit", "says"} for step in steps)
+    if case.parent.parent.name in ("records", "files", "exports", "prediction", "planning"):
+        quick.without_outlook(monkeypatch)
     site = (Unpublished if is_quick else Workspace)(shutil.copytree(case.parent, tmp_path / "site"))
     monkeypatch.chdir(site.root)
     # The files were just copied, and no other process writes them.
