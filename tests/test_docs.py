@@ -53,7 +53,8 @@ def test_every_command_and_program_runs_on_the_demo(demo, page, tmp_path, monkey
 
 
 @pytest.mark.parametrize(
-    ("page", "sources"), [("inputs", ["report"]), ("databases", ["live"]), ("remote-files", ["oms"]), ("operator", [])]
+    ("page", "sources"),
+    [("inputs", ["report"]), ("databases", ["live"]), ("remote-files", ["oms"]), ("operator", []), ("scheduling", [])],
 )
 def test_the_example_settings_are_valid(page, sources):
     examples = tomllib.loads("".join(blocks(ROOT / f"docs/{page}.md", "toml")))
@@ -61,12 +62,12 @@ def test_the_example_settings_are_valid(page, sources):
 
 
 def test_the_example_urls_of_alerts_are_those_of_a_service():
-    urls = re.findall(r"\| `(\w+://.*)` \|", (ROOT / "docs/operator.md").read_text("utf-8"))
+    urls = re.findall(r"\| `(\w+://.*)` \|", (ROOT / "docs/scheduling.md").read_text("utf-8"))
     assert [bool(apprise.Apprise.instantiate(url.replace("TOKEN_", "TOKEN"))) for url in urls] == [True] * 4
 
 
 EXPORTS = re.findall(
-    r"(?s)### (.*?)\n(.*?)That is ([\d,]+) \w+ \w+ ([\d,]+)", (ROOT / "docs/exports.md").read_text("utf-8")
+    r"(?s)### (.*?)\n(.*?)The result is ([\d,]+) \w+ \w+ ([\d,]+)", (ROOT / "docs/exports.md").read_text("utf-8")
 )
 
 
