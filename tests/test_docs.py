@@ -89,8 +89,9 @@ def test_each_kind_of_export_gives_the_figures_that_are_promised(unpublished, ti
 
 
 def test_the_example_packs_give_the_penalty_that_is_promised(site):
-    page = ROOT / "docs/regulations.md"
-    dated, pack, naming, guarantee = blocks(page, "toml")
+    page = ROOT / "docs/own-pack.md"
+    (dated,) = blocks(ROOT / "docs/regulations.md", "toml")
+    pack, naming, guarantee = blocks(page, "toml")
     (site.root / "guarantee.toml").write_text(guarantee)
     (site.root / "concession.toml").write_text(pack)
     rows = outages("A", 7) + outages("A", 4, first="2023-08-01 08:00", kind="planned", notice_at="2023-07-01 00:00")
