@@ -245,6 +245,19 @@ def _event_columns(table: RawTable, rows: pl.DataFrame, zone: str) -> pl.DataFra
     )
 
 
+def _unread_rows(rows: pl.DataFrame, dataset: Dataset, places: dict[str, list[str]]) -> pl.DataFrame:
+    """Skipped and duplicate rows keep their place, and the text of their id. A dataset of days has no id."""
+    first = dataset.columns[0]
+    has_id = first.kind == "id" and first.name in places
+    return rows.select(
+        "place",
+        ROW,
+        SHEET,
+        *([pl.concat_str(places[first.name], separator=" ").alias(first.name)] if has_id else []),
+        status=pl.when("skipped").then(pl.lit("skipped")).otherwise(pl.lit("duplicate")),
+    )
+
+
 def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None = None) -> Judged:
     """Every row of the table, in order, with its status and, where it could be read, its values."""
     dataset, places = source.target, locate(table, source)
@@ -275,16 +288,8 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
         rows = _event_columns(table, rows, zone)
     if dataset is ADJUSTMENTS:
         rows = with_new_values(rows, source, zone)
-    identifier = dataset.columns[0].name
-    set_aside = marked.filter(aside).select(
-        "place",
-        ROW,
-        SHEET,
-        pl.concat_str(places.get(identifier, [pl.lit(None, pl.String)]), separator=" ").alias(identifier),
-        status=pl.when("skipped").then(pl.lit("skipped")).otherwise(pl.lit("duplicate")),
-    )
-    if set_aside.height:
-        rows = pl.concat([rows, set_aside], how="diagonal").sort("place")
+    if (unread := marked.filter(aside)).height:
+        rows = pl.concat([rows, _unread_rows(unread, dataset, places)], how="diagonal").sort("place")
     used = {at for columns in places.values() for at in columns}
     unused = [header for header, at in zip(table.headers, table.cells, strict=True) if header and at not in used]
     return Judged(

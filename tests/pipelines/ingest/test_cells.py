@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from schemas.datasets import DATASETS
 from schemas.errors import InputError
 from tests.support import lines, read
 
@@ -274,3 +275,11 @@ def test_a_message_names_the_cell_and_a_remedy_that_works():
         "fault"
     ]
     assert (kwh.rpartition("; ")[2], amount.rpartition("; ")[2]) == ("correct it", "correct it or leave it blank")
+
+
+@pytest.mark.parametrize("dataset", DATASETS.values(), ids=DATASETS)
+def test_every_dataset_can_have_duplicate_and_skipped_rows(dataset):
+    names = dataset.column_names
+    text = lines(names, *([cell] * len(names) for cell in (1, 1, 2)))
+    rows = read(text, dataset=dataset.name, skip={names[0]: "2"}).rows
+    assert rows["status"].to_list()[1:] == ["duplicate", "skipped"]
