@@ -283,3 +283,9 @@ def test_every_dataset_can_have_duplicate_and_skipped_rows(dataset):
     text = lines(names, *([cell] * len(names) for cell in (1, 1, 2)))
     rows = read(text, dataset=dataset.name, skip={names[0]: "2"}).rows
     assert rows["status"].to_list()[1:] == ["duplicate", "skipped"]
+
+
+@pytest.mark.parametrize(("dataset", "other"), [("special_days", "class"), ("weather_days", "rain_mm")])
+def test_a_day_with_a_mistyped_year_is_rejected(dataset, other):
+    rows = read(f"day,{other}\n0223-01-15,{'critical' if other == 'class' else 1}\n", dataset=dataset).rows
+    assert "is outside the years" in rows["fault"][0]
