@@ -32,7 +32,7 @@ from schemas.fields import (
     Year,
 )
 from schemas.network_settings import Planning, Prediction, Weather
-from schemas.text import fold
+from schemas.text import fold, fold_code
 
 _BYTES_A_TASK = 10**9
 _SIZES = {"mb": 10**6, "gb": 10**9, "mib": 2**20, "gib": 2**30}
@@ -277,7 +277,7 @@ class Source(Section):
         for theirs, ours in mapping.items():
             if allowed and ours and fold(ours) not in map(fold, allowed):
                 raise ValueError(f"values.{column.name} maps to {ours!r}. It must be one of {', '.join(allowed)}.")
-            if seen.setdefault(fold(theirs), ours) != ours:
+            if seen.setdefault(fold_code(theirs), ours) != ours:
                 raise ValueError(f"values.{column.name} maps {theirs!r} twice: case, accents and spaces are ignored.")
 
     @model_validator(mode="after")

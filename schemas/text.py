@@ -17,6 +17,7 @@ _MARKS = (
 )
 _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _IGNORED = re.compile(r"[\s_.\-\x00-\x1f\u200b\ufeff]")
+_MARK_IN_NUMBER = re.compile(r"(?<=\d)[\s_.\-]+(?=\d)|^\s*[.\-]+(?=\d)")
 
 
 def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
@@ -32,6 +33,11 @@ def fold(text: str) -> str:
     """The form in which headers and coded values are compared: no case, accents, spaces or joining marks."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return _IGNORED.sub("", "".join(letter for letter in letters if not unicodedata.combining(letter))).casefold()
+
+
+def fold_code(text: str) -> str:
+    """As `fold`, for the keys of a mapping. A mark that changes a number stays: -1 is not 1, and 1.12 is not 11.2."""
+    return fold(_MARK_IN_NUMBER.sub("\u00b7", text))
 
 
 def _marked_encoding(data: bytes) -> str | None:

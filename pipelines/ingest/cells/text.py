@@ -3,7 +3,7 @@
 import polars as pl
 
 from schemas.columns import Column
-from schemas.text import fold
+from schemas.text import fold, fold_code
 
 BLANK_WORDS = ("na", "n/a", "null", "-")
 _FLAGS = {
@@ -40,11 +40,12 @@ def _recode(text: pl.Series, recoded: dict[str, str | None]) -> pl.Series:
 
 
 def map_values(text: pl.Series, mapping: dict[str, str], column: Column) -> pl.Series:
-    ours = {fold(theirs): value for theirs, value in mapping.items()}
+    keys = without_point_zero(pl.Series(list(mapping), dtype=pl.String))
+    ours = dict(zip(map(fold_code, keys), mapping.values(), strict=True))
     blank_words = () if column.kind in ("id", "text") else BLANK_WORDS
 
     def mapped(theirs: str) -> str | None:
-        key = fold(theirs)
+        key = fold_code(theirs)
         if key not in ours and theirs.lower() in blank_words:
             key = ""
         return ours.get(key, ours.get("*", theirs)) or None

@@ -289,3 +289,16 @@ def test_every_dataset_can_have_duplicate_and_skipped_rows(dataset):
 def test_a_day_with_a_mistyped_year_is_rejected(dataset, other):
     rows = read(f"day,{other}\n0223-01-15,{'critical' if other == 'class' else 1}\n", dataset=dataset).rows
     assert "is outside the years" in rows["fault"][0]
+
+
+def test_a_mapping_tells_numbers_apart_by_their_signs_and_marks():
+    cells = [(-1, "1.12", "1-11"), (1, "11.2", "11-1"), (2, "3.0", "1 11"), (3, "30", "111")]
+    text = table("start duration_minutes kva kw kind feeder_id", *(["2023-04-25", 1, 1, *row] for row in cells))
+    kinds = {"1.12": "planned", "3.0": "planned", "*": "forced"}
+    rows = read(text, values={"kw": {"-1": ""}, "kind": kinds, "feeder_id": {"1-11": "A", "11-1": "B"}}).rows
+    assert rows.select("kw", "kind", "feeder_id").rows() == [
+        (None, "planned", "A"),
+        (1, "forced", "B"),
+        (2, "planned", "A"),
+        (3, "forced", "111"),
+    ]
