@@ -318,6 +318,8 @@ class Source(Section):
             raise ValueError("a database source needs both query and url_env.")
         if self.full_fetch_days and not self.watermark:
             raise ValueError("full_fetch_days is for a source with a watermark. Remove it.")
+        if self.full_fetch_days and self.target is not INTERRUPTIONS:
+            raise ValueError(f"full_fetch_days removes outages only, and would remove no {self.dataset}. Remove it.")
         if self.query and self.collect_from:
             raise ValueError("a source has a query or collect_from, and not both. Remove one.")
         if self.query and self.as_of == "file_name":

@@ -11,7 +11,6 @@ from pipelines.ingest.database import process, watermarks
 from pipelines.ingest.database.fetches import Fetch, Notes, write
 from pipelines.ingest.database.request import Changes, Request
 from pipelines.ingest.ledger import Ledger, now
-from schemas.datasets import INTERRUPTIONS
 from schemas.errors import InputError, PassingError
 from schemas.settings import Source
 from warehouse.files import digest, sha256
@@ -30,8 +29,6 @@ def _request(source: Source, query: str, held: list[Fetch]) -> Request:
 def _full_fetch_is_due(source: Source, fetches: list[Fetch], began: datetime) -> bool:
     if not source.full_fetch_days:
         return False
-    if source.target is not INTERRUPTIONS:
-        raise InputError(f"full_fetch_days removes outages only, and would remove no {source.dataset}. Remove it.")
     since = began - timedelta(days=source.full_fetch_days) + _SLACK
     return not any(since < one.began <= began and one.notes and one.notes.is_full for one in fetches)
 

@@ -202,10 +202,9 @@ def test_a_full_fetch_that_would_delete_much_is_refused(unpublished, db, monkeyp
         unpublished.run()
 
 
-@only("sqlite")
-def test_a_full_fetch_is_refused_where_it_could_remove_nothing(site, db):
+def test_a_full_fetch_is_refused_where_it_could_remove_nothing(site):
     with pytest.raises(InputError, match="would remove no billing"):
-        fetched(site.configure(WEEKLY.replace("interruptions", "billing").replace("columns =", "# ")))
+        site.configure(WEEKLY.replace("interruptions", "billing").replace("columns =", "# ")).site.settings()
 
 
 def fetch_as_the_first_release_did(site, url):
