@@ -128,7 +128,7 @@ def collect(night: Night) -> Collected:
     if not night.rebuild:
         arrivals.forget_mended(ledger, seen)
         # A fetch starts from the last one, which must be sound.
-        ledger.verify([one for one in ledger.deliveries if not one.withdrawn_at], night.checksums)
+        ledger.verify([one for one in ledger.deliveries if one.source and not one.withdrawn_at], night.checksums)
         for name, source in settings.sources.items():
             seen += database.fetch(ledger, name, source) if source.query else []
         arrivals.take_in(ledger, settings, seen)
