@@ -13,7 +13,7 @@ from schemas import limits
 from schemas.columns import Dataset
 from schemas.datasets import CUSTOMERS, DATASETS
 from schemas.findings import Finding
-from schemas.frames import conform, frame
+from schemas.frames import conform
 from schemas.plurals import counted
 from warehouse.engine.read_rows import (
     ENDS,
@@ -23,19 +23,15 @@ from warehouse.engine.read_rows import (
     Refusal,
     RefusedError,
     read_columns,
+    scan,
     valid_columns,
 )
 from warehouse.files import sha256, write_parquet
 
 
-def _scan(parts: Iterable[Part], empty: pl.DataFrame) -> pl.LazyFrame:
-    paths = [part.path for part in parts]
-    return pl.scan_parquet(paths, glob=False, hive_partitioning=False) if paths else empty.lazy()
-
-
 def _outline(parts: Iterable[Part], dataset: Dataset) -> pl.DataFrame:
     """Enough of each row to compare it with another."""
-    rows = _scan(parts, frame(valid_columns(dataset)))
+    rows = scan(parts, valid_columns(dataset))
     return rows.select("row_id", *dataset.key, "valid_to", content=pl.struct(dataset.column_names).hash()).collect()
 
 
@@ -72,7 +68,7 @@ class Comparison:
     @cached_property
     def _before(self) -> pl.DataFrame:
         stored = _outline((part for _, changes in self.earlier for part in changes.valid), self._dataset)
-        ended = _scan((part for _, changes in self.earlier for part in changes.ends), frame(ENDS)).collect()
+        ended = scan((part for _, changes in self.earlier for part in changes.ends), ENDS).collect()
         return stored.join(ended, on="row_id", how="anti")
 
     @cached_property
@@ -96,7 +92,7 @@ class Comparison:
 
     @cached_property
     def _rejected(self) -> pl.DataFrame:
-        unused = _scan(self._standing_parts("unused"), frame(read_columns(self._dataset)))
+        unused = scan(self._standing_parts("unused"), read_columns(self._dataset))
         return unused.filter(status="rejected").select(self._id).collect()
 
     def _unlike(self, rows: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
@@ -141,7 +137,7 @@ class Comparison:
         valid, batch = sum(part.rows for part in parts), replace(batch, snapshot_day=str(self.snapshot.day))
         if all(batch.batch != standing.batch for _, standing in self.snapshot.standing):
             return replace(batch, rows_corrected=valid, is_corrected=True), []
-        rows = _scan(parts, frame(columns))
+        rows = scan(parts, columns)
         overruled = rows.select("row_id").join(self._given.filter("is_overruled").lazy(), on="row_id", how="semi")
         changed = rows.drop("valid_to").join(
             new.select("row_id", "valid_to").lazy(), on="row_id", maintain_order="left"

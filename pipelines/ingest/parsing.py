@@ -27,7 +27,7 @@ from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.record_tables import ROWS_PER_DELIVERY
 from schemas.settings import Settings, Source
-from warehouse.engine.read_rows import Batch, Part, ReadDelivery
+from warehouse.engine.read_rows import Batch, Part, ReadDelivery, scan
 from warehouse.files import move_into_place
 
 if TYPE_CHECKING:
@@ -44,10 +44,7 @@ def naming(label: str) -> Iterator[None]:
 
 
 def _signs(parts: list[Part], source: Source) -> list[Finding]:
-    if not parts:
-        return []
-    rows = pl.scan_parquet([part.path for part in parts], glob=False, hive_partitioning=False)
-    return [sign.finding for sign in ticket_signs(rows, source)]
+    return [sign.finding for sign in ticket_signs(scan(parts), source)] if parts else []
 
 
 def batch_of(delivery: Delivery, number: int, member: Member, name: str | None, settings: Settings) -> Batch:
@@ -113,8 +110,7 @@ class Parsing:
         """The day of the newest record, leaving out any dated after their delivery."""
         if (column := DATASETS[self.delivery.dataset].dated_by) is None or not parts:
             return None
-        rows = pl.scan_parquet([part.path for part in parts], glob=False, hive_partitioning=False)
-        dated = rows.filter(pl.col(column) <= pl.lit(self.delivery.received_at[:10]).str.to_date())
+        dated = scan(parts).filter(pl.col(column) <= pl.lit(self.delivery.received_at[:10]).str.to_date())
         newest: str | None = dated.select(pl.col(column).max().cast(pl.String)).collect().item()
         return newest
 

@@ -9,7 +9,7 @@ from pipelines.ingest.formats.raw import ROW
 from schemas.datasets import BILLING, DATASETS
 from schemas.findings import Finding
 from schemas.frames import conform
-from warehouse.engine.read_rows import Batch, Part, ReadDelivery, read_columns, valid_columns
+from warehouse.engine.read_rows import Batch, Part, ReadDelivery, read_columns, scan, valid_columns
 from warehouse.files import Checksums, digest, read_json_if_sound, sha256, write_json, write_parquet
 
 _NOTES = "notes.json"
@@ -57,9 +57,10 @@ class BatchRows:
                 parts.popitem()[1].path.unlink()
 
     def read(self, place: int) -> pl.DataFrame:
-        files = [parts[place].path for parts in (self.valid, self.unused) if place in parts]
         columns = read_columns(DATASETS[self.batch.dataset])
-        frames = [conform(pl.read_parquet(path, glob=False, hive_partitioning=False), columns) for path in files]
+        frames = [
+            conform(scan([parts[place]]).collect(), columns) for parts in (self.valid, self.unused) if place in parts
+        ]
         return pl.concat(frames).with_columns(pl.col("status").fill_null("valid")).sort(ROW)
 
 

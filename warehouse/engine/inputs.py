@@ -24,6 +24,7 @@ from warehouse.engine.read_rows import (
     Refusal,
     RefusedError,
     read_columns,
+    scan,
     valid_columns,
     valid_parts,
 )
@@ -81,8 +82,7 @@ def _refuse_clashes(rows: pl.DataFrame, dataset: Dataset, runs: dict[int, int]) 
 def _load_reference(db: Connection, dataset: Dataset, deliveries: list[ReadDelivery]) -> pl.DataFrame:
     """Makes the dataset's table. Gives the rows that were left out because another of its files gives them too."""
     parts = valid_parts(deliveries, dataset)
-    files = [part.path for part in parts]
-    rows = pl.read_parquet(files, glob=False, hive_partitioning=False) if files else frame(valid_columns(dataset))
+    rows = scan(parts, valid_columns(dataset)).collect()
     repeats = rows.clear()
     if len({part.batch for part in parts}) > 1:
         is_first = pl.struct(*dataset.column_names, "^valid_from$").is_first_distinct()
@@ -112,9 +112,8 @@ def _load_unused(db: Connection, deliveries: list[ReadDelivery]) -> None:
 def _load_former(db: Connection, dataset: Dataset, former: list[ReadDelivery]) -> None:
     lists = [frame(valid_columns(dataset)).with_columns(run=pl.lit(0, pl.Int64))]
     for read in former:
-        if files := [part.path for part in valid_parts([read], dataset)]:
-            rows = pl.read_parquet(files, glob=False, hive_partitioning=False)
-            lists.append(rows.with_columns(run=pl.lit(read.batches[0].run, pl.Int64)))
+        if parts := valid_parts([read], dataset):
+            lists.append(scan(parts).collect().with_columns(run=pl.lit(read.batches[0].run, pl.Int64)))
     put(db, f"former_{dataset.name}", pl.concat(lists))
 
 

@@ -1,12 +1,16 @@
 """The rows of a delivery once they are read and judged. Reading writes them, and the SQL models start from them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+
+import polars as pl
 
 from schemas.columns import Column, Dataset
 from schemas.datasets import ADJUSTMENTS, DATASETS, INTERRUPTIONS
 from schemas.errors import InputError
 from schemas.findings import Finding
+from schemas.frames import frame
 from schemas.record_tables import PROVENANCE, REJECTED_ROWS, SOURCE, VALID_FROM, VALID_TO
 
 _REFUSALS_SHOWN = 10
@@ -135,3 +139,10 @@ def valid_parts(deliveries: list[ReadDelivery], dataset: Dataset) -> list[Part]:
     """In the order of row_id."""
     parts = [part for delivery in deliveries if delivery.dataset == dataset.name for part in delivery.valid]
     return sorted(parts, key=lambda part: part.batch)
+
+
+def scan(parts: Iterable[Part], columns: Iterable[Column] = ()) -> pl.LazyFrame:
+    """The rows of the parts, in their order. With no parts, an empty table of these columns."""
+    paths = [part.path for part in parts]
+    # A site's folder may have [brackets] or key=value in its name.
+    return pl.scan_parquet(paths, glob=False, hive_partitioning=False) if paths else frame(columns).lazy()

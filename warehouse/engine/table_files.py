@@ -11,7 +11,7 @@ from schemas.frames import conform
 from schemas.record_tables import CLEANED
 from warehouse.engine.connection import Connection, identifier, literal
 from warehouse.engine.models import Models, Task
-from warehouse.engine.read_rows import Part
+from warehouse.engine.read_rows import Part, scan
 from warehouse.files import digest, sha256, writing
 
 # DuckDB's own, so that loading a file fills its row groups.
@@ -47,7 +47,7 @@ def write_table(table: Table, folder: Path) -> Task:
 
 
 def _in_force(parts: list[Part], replaced: pl.DataFrame) -> pl.LazyFrame:
-    rows = pl.scan_parquet([part.path for part in parts], glob=False, hive_partitioning=False)
+    rows = scan(parts)
     return rows.filter(~pl.col("row_id").is_in(replaced["row_id"].implode())) if replaced.height else rows
 
 
