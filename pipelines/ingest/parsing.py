@@ -1,10 +1,10 @@
 """One delivery, from its file to its judged rows. It can run on any machine that sees the site."""
 
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -28,7 +28,6 @@ from schemas.findings import Finding
 from schemas.record_tables import ROWS_PER_DELIVERY
 from schemas.settings import Settings, Source
 from warehouse.engine.read_rows import Batch, Part, ReadDelivery, scan
-from warehouse.files import move_into_place
 
 if TYPE_CHECKING:
     from pipelines.ingest.rows import Judged
@@ -156,11 +155,8 @@ class Parsing:
     def __call__(self) -> str | None:
         """Why the file is refused, if it is. It may be run twice, as when a worker is lost."""
         with tempfile.TemporaryDirectory(dir=self.scratch) as name:
-            (draft := Path(name) / "rows").mkdir()
             try:
-                stored_rows.save(draft, self._read(draft, Path(name)))
+                stored_rows.save(self.target, self.scratch, partial(self._read, scratch=Path(name)))
             except InputError as error:
                 return str(error)
-            shutil.rmtree(self.target, ignore_errors=True)
-            move_into_place(draft, self.target)
         return None

@@ -1,8 +1,8 @@
 """Reading the deliveries into rows, through a cache that can be deleted at any time."""
 
 import shutil
-import tempfile
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from pipelines.ingest import snapshots, stored_rows
@@ -16,7 +16,7 @@ from schemas.settings import Settings
 from warehouse.engine.read_rows import ReadDelivery, Refusal, RefusedError
 from warehouse.engine.version import code_version
 from warehouse.engine.workers import Workers
-from warehouse.files import Checksums, digest, move_into_place
+from warehouse.files import Checksums, digest
 
 
 @dataclass
@@ -92,12 +92,8 @@ class Reader:
         deliveries = list(dict.fromkeys(delivery for delivery, _ in snapshot.standing))
         lists = {one: stored_rows.whole_lists(self._loaded[one]) for one in deliveries}
         self._parse_all([one for one in deliveries if not stored_rows.are_sound(lists[one], self.checksums)])
-        with tempfile.TemporaryDirectory(dir=self.ledger.site.scratch) as name:
-            (draft := Path(name) / "changes").mkdir()
-            share = self.settings.quality.max_rejected_share
-            stored_rows.save(draft, Comparison(snapshot, self._loaded, earlier).changes(draft, share))
-            shutil.rmtree(target, ignore_errors=True)
-            move_into_place(draft, target)
+        comparison, share = Comparison(snapshot, self._loaded, earlier), self.settings.quality.max_rejected_share
+        stored_rows.save(target, self.ledger.site.scratch, partial(comparison.changes, max_share=share))
         if (changes := stored_rows.load(target, self.checksums)) is None:
             raise OSError(f"the changes in {target} are missing or damaged")
         return changes

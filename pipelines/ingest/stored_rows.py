@@ -1,5 +1,8 @@
 """A delivery's judged rows on disk: a folder of parquet parts, and the notes that list them."""
 
+import shutil
+import tempfile
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
@@ -10,7 +13,7 @@ from schemas.datasets import BILLING, DATASETS
 from schemas.findings import Finding
 from schemas.frames import conform
 from warehouse.engine.read_rows import Batch, Part, ReadDelivery, read_columns, scan, valid_columns
-from warehouse.files import Checksums, digest, read_json_if_sound, sha256, write_json, write_parquet
+from warehouse.files import Checksums, digest, move_into_place, read_json_if_sound, sha256, write_json, write_parquet
 
 _NOTES = "notes.json"
 
@@ -64,11 +67,20 @@ class BatchRows:
         return pl.concat(frames).with_columns(pl.col("status").fill_null("valid")).sort(ROW)
 
 
-def save(folder: Path, read: ReadDelivery) -> None:
+def _write_notes(folder: Path, read: ReadDelivery) -> None:
     notes = asdict(read)
     for part in notes["valid"] + notes["unused"] + notes["ends"]:
         part["path"] = part["path"].name
     write_json(folder / _NOTES, notes | {"sha256": digest(notes)})
+
+
+def save(target: Path, scratch: Path, write_parts: Callable[[Path], ReadDelivery]) -> None:
+    """`write_parts` fills a folder in `scratch`. That folder then replaces the target, whole or not at all."""
+    with tempfile.TemporaryDirectory(dir=scratch) as name:
+        (draft := Path(name) / "rows").mkdir()
+        _write_notes(draft, write_parts(draft))
+        shutil.rmtree(target, ignore_errors=True)
+        move_into_place(draft, target)
 
 
 def whole_lists(read: ReadDelivery) -> list[Part]:
