@@ -15,9 +15,12 @@ from schemas.errors import InputError
 from schemas.text import to_utf8
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "pipes"}
-ENCODING_DOUBT = {"encoding_assumed": "is not UTF-8, and was read as Windows-1252."}
 _HEAD_BYTES = 2**18
 _QUOTED = r'"(?:[^"]|"")*"'
+
+
+def encoding_doubts(was_guessed: bool) -> dict[str, str]:
+    return {"encoding_assumed": "is not UTF-8, and was read as Windows-1252."} if was_guessed else {}
 
 
 def count_of(character: str, data: bytes) -> int:
@@ -172,5 +175,5 @@ def parse_delimited(data: bytes, guessed: bool, wanted: Wanted) -> RawTable:
     table.format = f"text separated by {SEPARATORS[separator]}" + ", each line in quotes" * is_wrapped
     table.header_row = grid[ROW][header.position]
     table.comma_separated = separator == ","
-    table.doubts = dict(ENCODING_DOUBT) if guessed else {}
+    table.doubts = encoding_doubts(guessed)
     return table

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.ingest.formats.delimited import ENCODING_DOUBT, count_of, plain_text
+from pipelines.ingest.formats.delimited import count_of, encoding_doubts, plain_text
 from pipelines.ingest.formats.raw import (
     DEFECT,
     NO_RECORDS,
@@ -150,7 +150,7 @@ def _read_inner_list(db: Connection, records: pl.DataFrame, choice: Choice, to_b
     if records.height == 1 and to_beat.score <= 1 and _holds_only_empty_lists(lists):
         if _ERROR.search(answer := records["line"][0]):
             raise InputError(f"holds an error, and no records: {answer[:200]}. Export it again.")
-        raise NoRecordsError("holds no records. Export it again, or take it out of the inbox.")
+        raise NoRecordsError
     columns = {path: found for path, items in lists.items() if (found := columns_from(keys_of(db, items), wanted))}
     fits = {path: wanted.fit(list(found)) for path, found in columns.items()}
     if not fits or (to_beat.score and max(fits.values()) <= to_beat):
@@ -182,4 +182,4 @@ def read_json(path: Path, wanted: Wanted, pattern: str | None, encoding: str | N
     with connect() as db:
         table = _read(db, data, wanted, pattern)
     is_cut_short = re.search(rb'"exceededTransferLimit"\s*:\s*true', data)
-    return replace(table, doubts=(ENCODING_DOUBT if guessed else {}) | (_CUT_SHORT if is_cut_short else {}))
+    return replace(table, doubts=encoding_doubts(guessed) | (_CUT_SHORT if is_cut_short else {}))

@@ -10,7 +10,7 @@ from pathlib import Path
 import polars as pl
 
 from pipelines.ingest.formats import xml_trees
-from pipelines.ingest.formats.delimited import ENCODING_DOUBT, plain_text
+from pipelines.ingest.formats.delimited import encoding_doubts, plain_text
 from pipelines.ingest.formats.merges import MERGES
 from pipelines.ingest.formats.raw import (
     DEFECT,
@@ -173,7 +173,7 @@ def _read_records(tree: xml_trees.Tree, wanted: Wanted, pattern: str | None) -> 
         and wanted.score(fields["name"].to_list()) <= 1
         and not (tree.getroot().text or "").strip()
     ):
-        raise NoRecordsError("holds no records. Export it again, or take it out of the inbox.")
+        raise NoRecordsError
     if not names:
         raise InputError("is XML with no records. Export one element for each record, with its fields inside it.")
 
@@ -197,4 +197,4 @@ def read_markup(path: Path, wanted: Wanted, pattern: str | None, encoding: str |
     else:
         tree = xml_trees.parse_xml(data)
         table = (_read_spreadsheet if tree.getroot().tag == _SPREADSHEET else _read_records)(tree, wanted, pattern)
-    return replace(table, doubts=dict(ENCODING_DOUBT) if guessed else {})
+    return replace(table, doubts=encoding_doubts(guessed))

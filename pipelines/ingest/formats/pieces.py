@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from pipelines.ingest.formats import json_records, parquet
-from pipelines.ingest.formats.delimited import ENCODING_DOUBT, count_of, parse_delimited, plain_text
+from pipelines.ingest.formats.delimited import count_of, encoding_doubts, parse_delimited, plain_text
 from pipelines.ingest.formats.raw import ROW, RawTable, check_size
 from pipelines.ingest.formats.wanted import Wanted
 from schemas import limits
@@ -102,7 +102,7 @@ def of_json_lines(path: Path, block_bytes: int, wanted: Wanted, encoding: str | 
         with connect() as db:
             records = json_records.records_by_line(db, data).with_columns(pl.col(ROW) + lines.lines_before)
             table = json_records.table_of(db, records, columns, "JSON Lines")
-        return replace(table, doubts=dict(ENCODING_DOUBT) if guessed else {})
+        return replace(table, doubts=encoding_doubts(guessed))
 
     return [partial(read, lines) for lines in parts]
 

@@ -35,6 +35,9 @@ TOTAL = r"(?i)^\W*(?:(?:grand|gran) )?(?:sub[ -]?)?(?:totals?|totales|totais|sum
 class NoRecordsError(InputError):
     """The file is empty, or says that it has no records. It is a quiet day if its source has delivered before."""
 
+    def __init__(self, message: str = "holds no records. Export it again, or take it out of the inbox.") -> None:
+        super().__init__(message)
+
 
 def cell(position: int) -> str:
     return f"cell_{position}"

@@ -98,7 +98,7 @@ def split(
     grid: pl.DataFrame, header: Header, wanted: Wanted, format: str, merges: pl.DataFrame | None = None
 ) -> RawTable:
     if not header.fit.complete and (wanted.needs or grid.is_empty()) and _is_quiet(grid):
-        raise NoRecordsError("holds no records. Export it again, or take it out of the inbox.")
+        raise NoRecordsError
     wanted.require(header.cells, grid[ROW][header.position] if grid.height else None)
     columns, body = cell_columns(grid), _body(grid, header)
     own_rows = grid.slice(header.position + 1 - header.height, header.height)
