@@ -1,5 +1,6 @@
 """Reading a TOML file into a model, with errors that name the key and the remedy."""
 
+import json
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
@@ -30,6 +31,11 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: is not valid TOML: {error}. Text goes in straight double quotes.") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def toml_text(text: str) -> str:
+    """As a TOML string, in its quotes."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def models_in(annotation: object) -> Iterator[type[BaseModel]]:

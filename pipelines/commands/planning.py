@@ -6,8 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pipelines.commands.shared import SiteFolder, app
-from pipelines.commands.studying import Seed
+from pipelines.commands.shared import Seed, SiteFolder, app
 from pipelines.report.console import Grid, show
 from schemas.errors import InputError
 from schemas.plurals import counted

@@ -1,6 +1,5 @@
 """A new site, with commented settings."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,12 +9,8 @@ from schemas.errors import InputError
 from schemas.packs import Pack
 from schemas.settings import Settings
 from schemas.settings_file import commented, commented_settings
-from schemas.toml_file import validate
+from schemas.toml_file import toml_text, validate
 from warehouse.site import Site
-
-
-def toml_text(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def _regulation_block(pack: Pack) -> str:

@@ -15,6 +15,7 @@ app = typer.Typer(
 )
 SiteFolder = Annotated[Path, typer.Argument(metavar="SITE", help="The folder that holds one utility.")]
 ReleaseName = Annotated[str, typer.Option("--release", help="A release's id, number or folder.")]
+Seed = Annotated[int, typer.Option(min=0, max=2**63, help="The same seed gives the same years.")]
 
 
 class Format(StrEnum):

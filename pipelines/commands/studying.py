@@ -7,13 +7,11 @@ from typing import Annotated
 
 import typer
 
-from pipelines.commands.shared import SiteFolder, app
+from pipelines.commands.shared import Seed, SiteFolder, app
 from pipelines.report.console import Grid, counting, show
 from schemas.errors import InputError
 from schemas.plurals import counted
 from warehouse.site import Site
-
-Seed = Annotated[int, typer.Option(min=0, max=2**63, help="The same seed gives the same years.")]
 
 
 class RepairShape(StrEnum):

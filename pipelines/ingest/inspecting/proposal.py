@@ -5,7 +5,6 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.commands.scaffold import toml_text
 from pipelines.ingest.inspecting.codes import planned_among, proposed_values
 from pipelines.ingest.inspecting.matching import Matches
 from pipelines.ingest.inspecting.profiles import Profile
@@ -14,6 +13,7 @@ from pipelines.ingest.rows import Judged
 from schemas.columns import UNITS, Column
 from schemas.datasets import FEEDERS, INTERRUPTIONS
 from schemas.text import fold
+from schemas.toml_file import toml_text
 
 
 def _toml(setting: str | list[str] | dict[str, str]) -> str:
