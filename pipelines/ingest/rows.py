@@ -11,7 +11,7 @@ from pipelines.ingest.cells.stated_units import columns_of_units
 from pipelines.ingest.cells.text import BLANK_WORDS
 from pipelines.ingest.cells.values import Values, locate, plain_names, read_values
 from pipelines.ingest.formats.raw import DEFECT, NO_RECORDS, ROW, SHEET, TITLE, TOTAL, RawTable
-from pipelines.ingest.readings import (
+from pipelines.ingest.meanings import (
     FAILED_FORMULA,
     as_meant,
     with_cancellations,
