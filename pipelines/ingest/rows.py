@@ -7,10 +7,9 @@ import polars as pl
 
 from pipelines.ingest.adjustments import with_new_values
 from pipelines.ingest.cells.evidence import Conventions, Evidence
-from pipelines.ingest.cells.stated_units import columns_of_units
-from pipelines.ingest.cells.text import BLANK_WORDS
 from pipelines.ingest.cells.values import Values, locate, plain_names, read_values
-from pipelines.ingest.formats.raw import DEFECT, NO_RECORDS, ROW, SHEET, TITLE, TOTAL, RawTable
+from pipelines.ingest.doubts import Counts, clock_doubts, count_rows, findings_of, row_doubts, unit_doubts
+from pipelines.ingest.formats.raw import DEFECT, ROW, SHEET, RawTable
 from pipelines.ingest.meanings import (
     FAILED_FORMULA,
     as_meant,
@@ -18,26 +17,17 @@ from pipelines.ingest.meanings import (
     without_failed_formulas,
     without_idle_days,
 )
+from pipelines.ingest.skipping import mark_skipped
 from schemas.columns import Dataset
 from schemas.contracts import breaches
 from schemas.datasets import ADJUSTMENTS, BILLING, INTERRUPTIONS
 from schemas.findings import Finding
 from schemas.frames import DTYPES, conform
-from schemas.plurals import counted
 from schemas.settings import Source
 from warehouse.engine.read_rows import read_columns
 
 _FAULT_COLUMNS = {"position": pl.Int64, "column_name": pl.String, "reason": pl.String}
 _SHOWN_CHARACTERS = 60
-_DISAGREEING_MINUTES = 3
-_CLOCK_SIGNS = {
-    "start_in_skipped_hour": "whose start lies in the hour that a clock change skipped, read by the clock before it",
-    "offsets_overrule_timezone": "whose start is read by its own offset, which is not that of timezone",
-}
-# No finding. It counts the rows that keep all_at_midnight from being one.
-_TIMED = ("", "with a time of day")
-
-Counts = dict[tuple[str, str], tuple[int, int]]
 
 
 @dataclass(frozen=True)
@@ -53,16 +43,8 @@ class Judged:
 
     @property
     def findings(self) -> list[Finding]:
-        found = [Finding(code, message) for code, message in self.doubts.items()]
-        for (code, what), (count, first) in self.counts.items():
-            if code == "all_rows_skipped":
-                found += [Finding(code, "has no row that is not skipped.")] * (count == self.rows_read)
-            elif code == "all_at_midnight":
-                found += [Finding(code, "has every start and end at midnight.")] * (_TIMED not in self.counts)
-            elif (code, what) != _TIMED:
-                message = f"has {counted(count, 'row')} {what}; the first is row {first}."
-                found.append(Finding(code, message, source_row=first))
-        return found
+        of_format = [Finding(code, message) for code, message in self.doubts.items()]
+        return of_format + findings_of(self.counts, self.rows_read)
 
     @property
     def conventions(self) -> str:
@@ -87,47 +69,6 @@ def _may_repeat(rows: pl.DataFrame) -> bool:
     """Rows whose hashes all differ are all different, and that is much quicker to see."""
     hashes = np.sort(rows.hash_rows().to_numpy())
     return bool((hashes[1:] == hashes[:-1]).any())
-
-
-def _header_column(table: RawTable, header: str) -> pl.Expr:
-    return pl.col(table.find(header) or "")
-
-
-def _is_total(table: RawTable, dataset: Dataset, places: dict[str, list[str]]) -> pl.Expr:
-    """A row that says Total, and has no key of its own."""
-    first_required = next(column for column in dataset.columns if column.required)
-    if first_required.name not in places:
-        return pl.lit(False)
-    key = table.rows[places[first_required.name][0]]
-    if key.name in table.plain:
-        keyless = key.is_null()
-    elif first_required.kind == "id":
-        keyless = key.is_null() | key.str.contains(rf"{TOTAL}\W*$")
-    else:
-        keyless = key.is_null() | key.str.contains(TOTAL) | key.str.contains(r"^\D*$")
-    says_total = pl.coalesce(table.cells).str.contains(rf"{TOTAL}\b")
-    return (says_total & keyless).fill_null(False) if keyless.any() else pl.lit(False)
-
-
-def _says_no_records(table: RawTable) -> pl.Expr:
-    """The one line under a header."""
-    if table.rows.height != 1:
-        return pl.lit(False)
-    is_one_cell = pl.sum_horizontal(pl.col(table.cells).is_not_null()) == 1
-    return is_one_cell & pl.coalesce(table.cells).str.contains(NO_RECORDS).fill_null(False)
-
-
-def _mark_skipped(table: RawTable, source: Source, places: dict[str, list[str]]) -> pl.DataFrame:
-    rows = table.rows.with_columns(total=_is_total(table, source.target, places))
-    rows = rows.with_columns(_header_column(table, header).forward_fill().over(SHEET) for header in source.fill_down)
-    skip, only = (
-        [_header_column(table, header).fill_null("").str.contains(pattern) for header, pattern in rules.items()]
-        for rules in (source.skip, source.only)
-    )
-    # A row of the wrong shape has its cells under the wrong headers, so no rule can speak for it.
-    on_purpose = (pl.any_horizontal(False, *skip) | ~pl.all_horizontal(True, *only)) & pl.col(DEFECT).is_null()
-    rows = rows.with_columns(total=pl.col("total") & ~on_purpose, quiet=_says_no_records(table))
-    return rows.with_columns(skipped=pl.any_horizontal(on_purpose, "total", "quiet", TITLE))
 
 
 def _content(table: RawTable) -> pl.Expr:
@@ -197,42 +138,6 @@ def _with_fates(rows: pl.DataFrame, faults: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _finding(code: str, rows: pl.DataFrame, where: pl.Expr, what: str) -> Counts:
-    found = rows.select(pl.col(ROW).filter(where)).to_series()
-    return {(code, what): (len(found), found[0])} if len(found) else {}
-
-
-def _doubts(marked: pl.DataFrame, valid: pl.DataFrame, dataset: Dataset, plain: set[str]) -> Counts:
-    findings = _finding("totals_skipped", marked, pl.col("total"), "of totals, left out")
-    findings |= _finding("short_rows", valid, pl.col("short"), "with fewer cells than the header, read as blank")
-    findings |= _finding("all_rows_skipped", marked, pl.col("skipped") & ~pl.col("quiet"), "skipped")
-    for column in dataset.columns:
-        if column.name.endswith("_id") and column.name not in plain and valid[column.name].null_count() < valid.height:
-            name = pl.col(column.name)
-            placeholder = name.str.contains(rf"(?i)^(?:{'|'.join(BLANK_WORDS)}|none|nan|#.*[!?]|#n/a|#error)$")
-            findings |= _finding("placeholder_id", valid, placeholder, f"whose {column.name} looks like a blank")
-            if column.required:
-                findings |= _finding("possible_total", valid, name.str.contains(rf"{TOTAL}\s"), "named like a total")
-    if dataset is INTERRUPTIONS:
-        elapsed = (pl.col("end") - pl.col("start")).dt.total_seconds() / 60
-        differs = (elapsed - pl.col("duration_minutes")).abs() > _DISAGREEING_MINUTES
-        findings |= _finding(
-            "duration_disagrees", valid, differs, "whose duration is not end minus start (end is used)"
-        )
-    return findings
-
-
-def _clock_doubts(rows: pl.DataFrame, signs: dict[str, pl.Series]) -> Counts:
-    is_valid, findings = pl.col("fault").is_null(), Counts()
-    for code in sorted(_CLOCK_SIGNS.keys() & signs.keys()):
-        findings |= _finding(code, rows, is_valid & signs[code], _CLOCK_SIGNS[code])
-    if "all_at_midnight" in signs:
-        at_midnight = signs["all_at_midnight"]
-        findings |= _finding("all_at_midnight", rows, is_valid & pl.col("end").is_not_null() & at_midnight, "")
-        findings |= _finding(_TIMED[0], rows, is_valid & ~at_midnight, _TIMED[1])
-    return findings
-
-
 def _event_columns(table: RawTable, rows: pl.DataFrame, zone: str) -> pl.DataFrame:
     unkeyed = rows["event_id"].has_nulls()
     compared = [name for name in INTERRUPTIONS.column_names if name not in ("updated_at", "duration_minutes")]
@@ -261,7 +166,7 @@ def _unread_rows(rows: pl.DataFrame, dataset: Dataset, places: dict[str, list[st
 def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None = None) -> Judged:
     """Every row of the table, in order, with its status and, where it could be read, its values."""
     dataset, places = source.target, locate(table, source)
-    marked = _mark_skipped(table, source, places)
+    marked = mark_skipped(table, source, places)
     repeat = (
         ~pl.struct(*table.cells, "skipped").is_first_distinct() if _may_repeat(marked.select(table.cells)) else False
     )
@@ -274,17 +179,12 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
     typed, faults = with_cancellations(typed, _faults(table, values, typed, dataset), source)
     where = table.rows.select("place", ROW, SHEET, short="short" if "short" in marked.columns else False)
     rows = _with_fates(_with_defaults(typed, dataset).with_columns(where), faults)
-    counts = _doubts(marked, rows.filter(pl.col("fault").is_null()), dataset, plain_names(table, source, places))
+    counts = row_doubts(marked, rows.filter(pl.col("fault").is_null()), dataset, plain_names(table, source, places))
     for name, cells in blanked.items():
-        counts |= _finding("failed_formula", rows, pl.lit(cells), f"whose {name} is an error value, read as blank")
-    for stated in columns_of_units(table, source, places):
-        name, unit = stated.quantity.name, stated.unit_read
-        is_other = (
-            pl.col("fault").is_null() & pl.col(name).is_not_null() & table.rows[stated.cells].is_in(stated.others)
-        )
-        counts |= _finding("other_units", rows, is_other, f"whose {stated.header} is not {unit}, the unit of {name}")
+        counts |= count_rows("failed_formula", rows, pl.lit(cells), f"whose {name} is an error value, read as blank")
+    counts |= unit_doubts(rows, table, source, places)
     if dataset is INTERRUPTIONS:
-        counts |= _clock_doubts(rows, values.signs)
+        counts |= clock_doubts(rows, values.signs)
         rows = _event_columns(table, rows, zone)
     if dataset is ADJUSTMENTS:
         rows = with_new_values(rows, source, zone)

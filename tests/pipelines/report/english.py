@@ -24,7 +24,7 @@ READERS = (
 WRITERS = (
     "schemas/contracts.py", "pipelines/ingest/database/watermarks.py", "pipelines/plan/switches.py",
     "pipelines/plan/works.py", "pipelines/plan/area_limits.py", "pipelines/plan/portfolio.py",
-    "pipelines/plan/placement.py", "pipelines/plan/pages.py",
+    "pipelines/plan/placement.py", "pipelines/plan/pages.py", "pipelines/ingest/rows.py",
 )  # fmt: skip
 # These go to the console, or to tables that no page and no filing shows, or are no messages at all.
 NEVER_SHOWN = {
