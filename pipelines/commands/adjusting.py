@@ -57,7 +57,7 @@ def adjust(
     author: Annotated[str | None, typer.Option(help="The person who decided.")] = None,
     ruling: Annotated[Ruling, typer.Option(help="A claim does not apply until it is accepted.")] = Ruling.accepted,
 ) -> None:
-    """Show a ticket, and record a change that later exports do not undo. A terminal asks for missing details."""
+    """Show a ticket, and record a change that later exports do not undo. In a terminal, it asks for what is missing."""
     from pipelines.trace.tickets import Ticket
 
     site = Site.at(folder)
@@ -65,10 +65,10 @@ def adjust(
     show(*found.blocks())
     changes = [*(changes or []), *["cancelled=true"] * cancel]
     if not changes and not (reason or author or sys.stdin.isatty()):
-        show("", "To change it, give --set FIELD=VALUE or --cancel, with --reason and --author.")
+        show("", "To change the ticket, give --set FIELD=VALUE or --cancel, with --reason and --author.")
         return
     values = dict(map(_field_and_value, changes or [_asked("Change, as FIELD=VALUE", "--set or --cancel")]))
     found.check(values)
     decision = {"reason": reason or _asked("Reason", "--reason"), "author": author or _asked("Author", "--author")}
     path = found.write(values, decision | {"ruling": ruling.value})
-    show("", f"Wrote {counted(len(values), 'adjustment')}, {ruling.value}, to {path}. The next run takes them.")
+    show("", f"Wrote {counted(len(values), 'adjustment')}, {ruling.value}, to {path}. The next run reads that file.")

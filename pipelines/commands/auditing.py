@@ -26,7 +26,9 @@ PeriodName = Annotated[
 ]
 RegulationName = Annotated[str | None, typer.Option("--regulation", help="A pack's name.")]
 Everything = Annotated[bool, typer.Option("--all", help="Show every row, even when the list is long.")]
-Anyway = Annotated[bool, typer.Option("--anyway", help="Continue even when a file was set aside.")]
+Anyway = Annotated[
+    bool, typer.Option("--anyway", help="Continue even when the figures lack a file that was set aside.")
+]
 _ROWS_SHOWN = 40
 
 
@@ -48,7 +50,7 @@ def _whole_release(site: Site, name: str, *, anyway: bool) -> "Release":
     chosen = Release.named(site, name)
     lacking = chosen.set_aside or (last.set_aside if (last := newest(site)) else [])
     if lacking and not anyway:
-        remedy = "Mend or remove each such file and run again, or go on without it with --anyway."
+        remedy = "Correct or remove each of these files, and run again. To continue without them, add --anyway."
         raise InputError("\n".join([*lacking, remedy]))
     return chosen
 
@@ -80,7 +82,7 @@ def explain(
     district: Annotated[str | None, typer.Option(help="The district whose limit or index to explain.")] = None,
     zone: Annotated[str | None, typer.Option(help="The zone whose limit to explain, written as province/area.")] = None,
     substation: Annotated[str | None, typer.Option(help="The substation whose index to explain.")] = None,
-    phase: Annotated[str | None, typer.Option(help="The substation whose index to explain.")] = None,
+    phase: Annotated[str | None, typer.Option(help="The phase whose index to explain, such as A.")] = None,
     period: PeriodName = None,
     regulation: RegulationName = None,
     basis: Annotated[Basis, typer.Option(help="Which outages the index counts.")] = Basis.all,
@@ -226,7 +228,7 @@ def credits(
     if held:
         show(
             f"{counted(held, 'provisional penalty is', 'provisional penalties are')} held back. "
-            "The column caveat of penalties says why."
+            "The column caveat in the table penalties gives the reason."
         )
 
 
@@ -249,4 +251,4 @@ def export(
     tables = filing(chosen, year, Checksums(site.state / "checksums.json", trust=False), public=public)
     written = write_filing(tables, out, f"filing-{year}{'-public' * public}.xlsx")
     show(f"Wrote {written} and {len(tables)} CSV files, from release {chosen.id}.")
-    show(f"Once it is sent, `gridledger file {folder} {chosen.id} --period {year}` keeps that release.")
+    show(f"After you send the filing, keep its release with `gridledger file {folder} {chosen.id} --period {year}`.")

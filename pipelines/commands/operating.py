@@ -7,6 +7,7 @@ import typer
 
 from pipelines.commands.shared import SiteFolder, app
 from pipelines.report.console import Grid, show, with_progress
+from schemas.plurals import counted
 from warehouse.site import Site
 
 
@@ -37,9 +38,9 @@ def init(
     show(
         f"Made {site.root}. Next:",
         f"  1. In {site.settings_file.name}, check timezone (now {timezone}) and set customers_served.",
-        *[f"     At its end, set {', '.join(required)}."] * bool(required),
+        *[f"     At the end of that file, set {', '.join(required)}."] * bool(required),
         f"  2. Put an outage export into {folder}/inbox/interruptions/.",
-        f"  3. gridledger inspect {folder} FILE, and check the block that it prints. --write adds it.",
+        f"  3. gridledger inspect {folder} FILE, and check the block that it prints. --write saves the block.",
         f"  4. gridledger run {folder}",
     )
 
@@ -126,7 +127,7 @@ def status(
     folder: SiteFolder,
     strict: Annotated[bool, typer.Option("--strict", help="Also exit with 1 when a finding is a warning.")] = False,
 ) -> None:
-    """Tell how the last run ended and how old each feed is. Exits 0 (well), 1 (look at it) or 2 (failing)."""
+    """Tell how the last run ended and how old each feed is. Exits 0 (OK), 1 (warning) or 2 (critical)."""
     from pipelines.nightly.status import examine
 
     found = examine(Site.at(folder), strict=strict)
@@ -140,7 +141,7 @@ def test_alert(folder: SiteFolder) -> None:
     from pipelines.nightly.alerts.watch import send_trial
 
     count = send_trial(Site.at(folder))
-    show(f"A trial message went to {count} URL{'s' * (count > 1)}.")
+    show(f"A trial message went to {counted(count, 'URL')}.")
 
 
 @app.command()

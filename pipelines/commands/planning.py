@@ -28,7 +28,7 @@ def _finite(value: float | None) -> float | None:
     return value
 
 
-_TARGET = "Find the cheapest plan that brings the system, or each --feeder, down to it."
+_TARGET = "Find the cheapest plan that brings the system, or each --feeder, down to this target."
 TimeLimit = Annotated[
     float, typer.Option(min=0, callback=_finite, help="Stop after this many seconds, and keep the best result so far.")
 ]
@@ -42,7 +42,10 @@ def _report(progress: str) -> None:
 def switches(
     folder: SiteFolder,
     objective: Annotated[
-        Objective, typer.Option(help="What to minimise. cost is the cost of interruptions plus that of devices.")
+        Objective,
+        typer.Option(
+            help="What to minimise. cost adds the costs of interruptions and devices. ens is energy not supplied."
+        ),
     ] = Objective.cost,
     count: Annotated[int | None, typer.Option(min=0, help="The largest number of devices to install.")] = None,
     budget: Annotated[
@@ -57,10 +60,10 @@ def switches(
     ] = True,
     time_limit: TimeLimit = 600,
     saidi_target: Annotated[
-        float | None, typer.Option(min=0, callback=_finite, help="Minutes a year. " + _TARGET)
+        float | None, typer.Option(min=0, callback=_finite, help="SAIDI in minutes a year. " + _TARGET)
     ] = None,
     saifi_target: Annotated[
-        float | None, typer.Option(min=0, callback=_finite, help="Times a year. " + _TARGET)
+        float | None, typer.Option(min=0, callback=_finite, help="SAIFI in interruptions a year. " + _TARGET)
     ] = None,
 ) -> None:
     """Find where switches, protective devices and ties give the most benefit."""
@@ -143,7 +146,7 @@ def works(
     from warehouse.release.releases import Release
 
     if budget is None and not meet_limits:
-        raise InputError("Give --budget, or --meet-limits.")
+        raise InputError("The plan needs a goal. Give --budget or --meet-limits.")
     site = Site.at(folder)
     release, clock = Release.latest(site), Clock(time_limit, _report)
     appraiser = appraiser_of(release, site.settings().planning, years, seed, needs_savings=not meet_limits)

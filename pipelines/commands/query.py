@@ -38,7 +38,7 @@ def _print_table(result: duckdb.DuckDBPyRelation) -> None:
     rows = result.limit(_ROWS_SHOWN + 1).fetchall()
     show(Grid(result.columns, rows[:_ROWS_SHOWN]))
     if len(rows) > _ROWS_SHOWN:
-        show(f"Only the first {_ROWS_SHOWN:,} rows are shown. --format csv gives all.", error=True)
+        show(f"Only the first {_ROWS_SHOWN:,} rows are shown. To get all rows, add --format csv.", error=True)
 
 
 def print_rows(result: duckdb.DuckDBPyRelation, format: str) -> None:
@@ -52,7 +52,7 @@ def answer(release: Release, sql: str, format: str) -> None:
             if release.is_slim and any(one.type != duckdb.StatementType.SELECT for one in db.extract_statements(sql)):
                 raise InputError("A slim release answers only queries, such as: select * from indices")
             if (result := db.sql(sql)) is None:
-                raise InputError("The statement returns no rows. Give a query, such as: select * from indices")
+                raise InputError("The statement is not a query. Give a query, such as: select * from indices")
             print_rows(result, format)
     except duckdb.Error as error:
         raise InputError(f"{error}\nThe release is read-only. `show tables` lists what it holds.") from None

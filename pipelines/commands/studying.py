@@ -102,7 +102,7 @@ def simulate(
         show(f"Observed repair times are used for {', '.join(sorted(repairs.observed))}. The rest are exponential.")
     draws = Draws(prediction, seed, repairs, Storms.of(release, prediction.network.points) if storms else None)
     if storms:
-        show("The simulated years include storms. The column analytical does not.")
+        show("The simulated years include storms. The figures in the column analytical do not include them.")
     with counting("Simulating years", years) as done:
         tables = study.simulate(draws, Judge.of(release), years, done)
     options = {"years": years, "seed": seed, "repair": repair.value, "spread": spread, "storms": storms}
