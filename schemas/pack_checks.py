@@ -59,14 +59,14 @@ def _lacking(pack: "Pack", keys: tuple[str, ...]) -> list[str]:
 def check_set_by_site(pack: "Pack") -> None:
     """For the pack with the site's own settings. An incentive has all its terms, or none."""
     if pack.normalising_hours and (lacking := _lacking(pack, BOUNDARIES)):
-        raise ValueError(f"{' and '.join(lacking)}: {pack.name} cannot normalise without. Add the regulator's figure.")
+        raise ValueError(f"{' and '.join(lacking)}: {pack.name} needs this to normalise. Add the regulator's figure.")
     terms = INCENTIVE_TERMS[pack.incentive]
     if len(lacking := _lacking(pack, terms)) not in (0, len(terms)):
         raise ValueError(
             f"{' and '.join(lacking)}: the incentive needs all of {', '.join(terms)}. Add what is missing."
         )
     if pack.incentive_rate and pack.saidi_limit is None:
-        raise ValueError("saidi_limit: the incentive counts SAIDI only up to it. Add it.")
+        raise ValueError("saidi_limit: the incentive counts SAIDI only up to this limit. Add it.")
 
 
 def _check_formula(pack: "Pack") -> None:
@@ -82,7 +82,7 @@ def _check_formula(pack: "Pack") -> None:
         if pack.formula == "wires_charge" and limit.interruptions and not limit.hours:
             raise ValueError(f"limits.{number}.hours: the formula wires_charge values the count by it. Add it.")
         if limit.longest_hours is not None and pack.formula not in ("none", "wires_charge"):
-            raise ValueError(f"limits.{number}.longest_hours: the formula {pack.formula} has no such term.")
+            raise ValueError(f"limits.{number}.longest_hours: the formula {pack.formula} has no such term. Remove it.")
     if any(band.longest_hours for band in pack.bands) and pack.formula not in ("none", "wires_charge"):
         raise ValueError(f"bands: the formula {pack.formula} has no term for longest_hours. Remove it.")
 
@@ -128,7 +128,7 @@ def check_consistent(pack: "Pack") -> None:
     if pack.applies_from and pack.applies_to and pack.applies_to < pack.applies_from:
         raise ValueError("applies_to: is before applies_from. Correct one of them.")
     if (pack.load_factor is None) != (pack.power_factor is None):
-        raise ValueError("load_factor and power_factor: one is no use without the other. Set both.")
+        raise ValueError("load_factor and power_factor: each needs the other. Set both.")
     if pack.typical_sector not in (sectors := {1} | {limit.typical_sector or 1 for limit in pack.limits}):
         raise ValueError(f"typical_sector: has no limits. Known: {', '.join(map(str, sorted(sectors)))}.")
     for level, key in (("system", "system_percent_above"), ("feeder", "feeder_percent_above")):

@@ -156,7 +156,7 @@ class Payment(Match):
         if (self.multiplier is None) == (self.amount is None):
             raise ValueError("needs either amount or multiplier. Give one of them.")
         if (self.step_hours is None) != (self.step_amount is None):
-            raise ValueError("step_hours and step_amount: one is no use without the other. Set both.")
+            raise ValueError("step_hours and step_amount: each needs the other. Set both.")
         if self.multiplier and (idle := self.model_fields_set & {"business_amount", "step_hours", "cap_amounts"}):
             raise ValueError(f"{min(idle)} is for a payment with an amount. Remove it.")
         return self

@@ -78,7 +78,7 @@ class Utility(Section):
         if self.observed_from and self.observed_to and self.observed_to < self.observed_from:
             raise ValueError("observed_to is before observed_from. Correct one of them.")
         if (self.load_factor is None) != (self.power_factor is None):
-            raise ValueError("load_factor and power_factor: one is no use without the other. Set both.")
+            raise ValueError("load_factor and power_factor: each needs the other. Set both.")
         return self
 
 
@@ -168,7 +168,7 @@ class WeatherRules(Section):
     @model_validator(mode="after")
     def _has_both_spells(self) -> Self:
         if (self.normal_hours is None) != (self.adverse_hours is None):
-            raise ValueError("normal_hours and adverse_hours: one is no use without the other. Set both.")
+            raise ValueError("normal_hours and adverse_hours: each needs the other. Set both.")
         return self
 
     @property
@@ -315,7 +315,7 @@ class Source(Section):
     @model_validator(mode="after")
     def _query_is_whole(self) -> Self:
         if bool(self.query) != bool(self.url_env) or (self.watermark and not self.query):
-            raise ValueError("a database source needs both query and url_env.")
+            raise ValueError("a database source needs both query and url_env. Set both.")
         if self.full_fetch_days and not self.watermark:
             raise ValueError("full_fetch_days is for a source with a watermark. Remove it.")
         if self.full_fetch_days and self.target is not INTERRUPTIONS:
@@ -325,7 +325,9 @@ class Source(Section):
         if self.query and self.as_of == "file_name":
             raise ValueError('a query has no file name. Set as_of = "received".')
         if self.watermark and (self.restates == "period" or self.is_dated or not self.target.ledger):
-            raise ValueError("a watermark fetches only what changed, but this source must deliver all rows. Remove it.")
+            raise ValueError(
+                "a watermark fetches only what changed, but this source must deliver all rows. Remove watermark."
+            )
         return self
 
 
@@ -351,7 +353,7 @@ class Settings(Section):
             if (other := source.same_events_as) is not None and (other == name or other not in known):
                 hint = suggestion(other, [one for one in known if one != name])
                 raise ValueError(
-                    f"sources.{name}.same_events_as: {other!r} is no other source of interruptions. {hint}"
+                    f"sources.{name}.same_events_as: {other!r} is not another source of interruptions. {hint}"
                 )
         return self
 

@@ -144,7 +144,7 @@ class Ledger:
             names = list(dict.fromkeys(delivery.name for delivery in self.deliveries))
             raise InputError(
                 f"The ledger holds no delivery named {file}. {suggestion(file, names[-20:])} "
-                "For feeders and the like, take the file out of the inbox instead."
+                "A reference file, such as a list of feeders, cannot be withdrawn. Take it out of the inbox."
             )
         if len(labels := sorted({delivery.label for delivery in named})) > 1:
             raise InputError(f"{file} names several deliveries: {', '.join(labels)}. Give one of these paths.")

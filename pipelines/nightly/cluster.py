@@ -32,7 +32,9 @@ def _refuse_unfit_workers(client: Any, site: Site) -> None:
         if isinstance(answer, OSError):  # it has just gone, and so gets no task
             continue
         if isinstance(answer, Exception) or answer[0] != code_version():
-            raise InputError(f"The worker {worker} has another gridledger, polars or DuckDB. Install the same ones.")
+            raise InputError(
+                f"The worker {worker} has another version of gridledger, polars or DuckDB. Install the same versions."
+            )
         if not answer[1]:
             raise InputError(f"The worker {worker} does not see {site.root}. Share the folder under that path.")
 
@@ -80,7 +82,7 @@ def _watch(client: Any, cluster: Cluster, is_done: Callable[[], bool]) -> None:
         if _has_workers(client, cluster):
             last_seen = time.monotonic()
         elif time.monotonic() - last_seen > cluster.wait_seconds:
-            raise PassingError(f"The Dask scheduler at {cluster.address} has no worker. Start some, and run again.")
+            raise PassingError(f"The Dask scheduler at {cluster.address} has no worker. Start one, and run again.")
 
 
 def _gather(client: Any, name: str, tasks: Sequence[Callable[[], Any]]) -> list[Any]:
@@ -107,7 +109,9 @@ def on_cluster(cluster: Cluster, site: Site, gather: Gather = _gather) -> Worker
             try:
                 return results.result()
             except KilledWorker as error:
-                raise PassingError(f"A task took down one worker after another: {error}") from None
+                raise PassingError(
+                    f"Several workers died on one task: {error} Check their memory, then run again."
+                ) from None
             except (CommClosedError, CancelledError):
                 raise _scheduler_lost(cluster) from None
             except Exception:

@@ -10,6 +10,7 @@ from pipelines.nightly import summary
 from pipelines.nightly.run_record import hanging, last_run, started_at
 from pipelines.nightly.schedule import due_after
 from pipelines.report.console import Block, Grid
+from schemas.plurals import counted
 from schemas.settings import Settings
 from warehouse.engine.connection import Connection
 from warehouse.release.releases import Release
@@ -69,18 +70,20 @@ def _lacks(db: Connection) -> list[str]:
     return lacks
 
 
+def _age(moment: str | None, now: datetime) -> str | None:
+    if moment is None:
+        return None
+    days = max(0, (now.date() - datetime.fromisoformat(moment).date()).days)
+    return f"{moment[:10]} ({counted(days, 'day')} ago)"
+
+
 def _check_release(status: Status, release: Release, settings: Settings, now: datetime, *, strict: bool) -> None:
     feeds = [Feed(**entry) for entry in release.manifest["feeds"]]
     status.troubles += [(Health.WARNING, finding.message) for feed in feeds if (finding := feed.silence(settings))]
     if not feeds:
         status.troubles.append((Health.WARNING, "Nothing has been delivered yet."))
 
-    def age(moment: str | None) -> str | None:
-        return (
-            moment and f"{moment[:10]} ({max(0, (now.date() - datetime.fromisoformat(moment).date()).days)} days ago)"
-        )
-
-    ages = [(feed.dataset, age(feed.last_delivery_at), age(feed.newest_record)) for feed in feeds]
+    ages = [(feed.dataset, _age(feed.last_delivery_at, now), _age(feed.newest_record, now)) for feed in feeds]
     status.details += [f"Latest release: {release.id}", "", Grid(["Feed", "last delivery", "newest record"], ages), ""]
     with release.connect() as db:
         status.troubles += [(Health.WARNING, lack) for lack in _lacks(db)]

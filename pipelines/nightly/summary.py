@@ -75,7 +75,7 @@ def _incentives(db: Connection) -> list[str]:
 
 def _forecast(db: Connection) -> list[str]:
     rows = db.sql("select saifi, saidi_minutes from predicted_indices where scope = 'system' and saifi is not null")
-    return [f"Predicted, a year: SAIFI {saifi:.3f} and SAIDI {saidi:.2f} min." for saifi, saidi in rows.fetchall()]
+    return [f"Predicted for one year: SAIFI {saifi:.3f} and SAIDI {saidi:.2f} min." for saifi, saidi in rows.fetchall()]
 
 
 def _warnings(db: Connection) -> list[str]:
@@ -110,7 +110,11 @@ def of_release(release: Release) -> list[Block]:
         rows, indices = _rows(db), _indices(db)
         blocks: list[Block] = ["", rows if rows.rows else "No files yet. Put exports into inbox/<dataset>/."]
         if indices.rows:
-            blocks += ["", indices, "These are IEEE 1366 figures. A pack's own are in regulation_indices."]
+            blocks += [
+                "",
+                indices,
+                "These are IEEE 1366 figures. A regulator's figures are in the table regulation_indices.",
+            ]
         if (penalties := _penalties(db)).rows:
             blocks += ["", penalties]
         if "incentives" in release.manifest["tables"]:

@@ -62,7 +62,7 @@ class Sftp:
         except ValueError:
             self._host = ""
         if not self._host:
-            raise InputError("This is no address. Write sftp://HOST/FOLDER or sftp://USER@HOST:PORT/FOLDER.")
+            raise InputError("The address names no server. Write sftp://HOST/FOLDER or sftp://USER@HOST:PORT/FOLDER.")
         # As curl has it, /~/ is the folder in which the user starts.
         self._root = f".{folder[1:]}" if folder.partition("/")[0] == "~" else f"/{folder}"
         self._user = unquote(address.username or "") or credentials.need("USER", "the user's name on the server")
