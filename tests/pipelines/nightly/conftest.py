@@ -9,21 +9,26 @@ from contextlib import ExitStack
 
 import pytest
 from distributed import Client, fire_and_forget
+from filelock import FileLock
 
 from tests.reference import WINDOW, random_utility
-from tests.support import PATIENCE_SECONDS, eventually
+from tests.support import PATIENCE_SECONDS, Workspace, eventually
 from tests.warehouse.models.regulations.test_penalties_property import add_detail
 
 
 @pytest.fixture
-def billed_site(site, tmp_path):
-    """A site with bills and rebills that has not run, and the tables of a local run."""
+def billed_site(site, tmp_path_factory, worker_id):
+    """A site with bills and rebills that has not run, and the tables of a local run, which all processes share."""
     rng = random.Random(1)
     utility = random_utility(rng)
     bills = add_detail(utility, rng)
     utility.deliver(site.configure('[[regulation]]\npack = "ecuador-004-01-stage-2"', utility=WINDOW))
     site.datasets(billing=bills).deliver("billing/rebill.csv", "customer_id,period_start,kwh\nC1,202212,7")
-    (local := site.copy(tmp_path / "local")).run()
+    own = tmp_path_factory.getbasetemp()
+    local = Workspace((own if worker_id == "master" else own.parent) / "billed-site")
+    with FileLock(local.root.with_suffix(".lock")):
+        if not local.root.exists():
+            site.copy(local.root).run()
     return site, local.contents()
 
 
