@@ -12,7 +12,7 @@ from distributed import Client, fire_and_forget
 from filelock import FileLock
 
 from tests.reference import WINDOW, random_utility
-from tests.support import PATIENCE_SECONDS, Workspace, eventually
+from tests.support import AWKWARD_NAME, PATIENCE_SECONDS, Ended, Workspace, eventually
 from tests.warehouse.models.regulations.test_penalties_property import add_detail
 
 
@@ -86,3 +86,30 @@ class Dask:
 def dask(tmp_path):
     with ExitStack() as stack:
         yield Dask(tmp_path, stack)
+
+
+@pytest.fixture(scope="session")
+def lose_clusters(tmp_path_factory):
+    """Each loss is "worker" or "scheduler", and a signal. Gives for each the site, and how its run ended.
+
+    A run takes some seconds to give its cluster up, so the next run is started meanwhile.
+    """
+
+    def lose(losses, *arguments, **options):
+        runs = {}
+        with ExitStack() as stack:
+            for lost, how in losses:
+                folder = tmp_path_factory.mktemp("lost")
+                site = Workspace(folder / AWKWARD_NAME).configure().datasets(feeders="feeder_id\nF")
+                dask = Dask(folder, stack)
+                run, worker = dask.run_until_tasks_wait(site, *arguments, **options)
+                (worker if lost == "worker" else dask.scheduler).send_signal(how)
+                runs[lost, how] = site, run
+            return {loss: (site, _ended(run)) for loss, (site, run) in runs.items()}
+
+    return lose
+
+
+def _ended(run):
+    output, _ = run.communicate(timeout=PATIENCE_SECONDS)
+    return Ended(run.returncode, output, "")

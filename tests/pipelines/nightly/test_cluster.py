@@ -6,7 +6,6 @@ from functools import partial
 import pytest
 
 from pipelines.nightly.cluster import workers_for
-from tests.support import PATIENCE_SECONDS
 
 pytestmark = pytest.mark.xdist_group("dask")
 
@@ -37,20 +36,17 @@ def test_a_cluster_gives_the_tables_of_a_local_run_though_a_worker_is_killed(bil
     assert site.contents() == expected
 
 
-@pytest.mark.parametrize(
-    ("lost", "how", "said"),
-    [
-        ("worker", signal.SIGKILL, "has no worker"),
-        ("scheduler", signal.SIGKILL, "stopped answering"),
-        ("scheduler", signal.SIGSTOP, "stopped answering"),
-    ],
-)
-def test_what_is_lost_for_good_ends_the_run_with_a_message(site, dask, lost, how, said):
-    run, worker = dask.run_until_tasks_wait(site.datasets(feeders="feeder_id\nF"))
-    (worker if lost == "worker" else dask.scheduler).send_signal(how)
-    output, _ = run.communicate(timeout=PATIENCE_SECONDS)
-    assert (run.returncode, said in output, "Traceback" in output) == (3, True, False), output
-    assert not site.site.latest.exists()
+LOSSES = {
+    ("worker", signal.SIGKILL): "has no worker",
+    ("scheduler", signal.SIGKILL): "stopped answering",
+    ("scheduler", signal.SIGSTOP): "stopped answering",
+}
+
+
+def test_what_is_lost_for_good_ends_the_run_with_a_message(lose_clusters):
+    for loss, (site, ended) in lose_clusters(LOSSES).items():
+        assert (ended.status, LOSSES[loss] in ended.out, "Traceback" in ended.out) == (3, True, False), (loss, ended)
+        assert not site.site.latest.exists()
 
 
 def test_a_cluster_that_does_not_answer_is_a_passing_fault(site):

@@ -149,14 +149,14 @@ def test_with_a_cluster_each_file_and_partition_is_a_task_that_runs_there(served
     assert eventually(lambda: len(served.attempts(site, "Sum the bills")) > 1)
 
 
-@pytest.mark.parametrize("lost", ["worker", "scheduler"])
-def test_a_cluster_that_is_lost_ends_the_flow_with_a_message(served, site, dask, lost):
+def test_a_cluster_that_is_lost_ends_the_flow_with_a_message(served, lose_clusters):
     program = "from pipelines import cli, flow; flow.RETRY_DELAYS_SECONDS[:] = [0]; cli.main()"
-    site.datasets(feeders="feeder_id\nF")
-    run, worker = dask.run_until_tasks_wait(site, "--prefect", env=served.environment, program=program)
-    (worker if lost == "worker" else dask.scheduler).kill()
-    output, _ = run.communicate(timeout=PATIENCE_SECONDS)
-    assert (run.returncode, "Dask scheduler" in output, "Traceback" in output) == (3, True, False), output
+    losses = [("worker", signal.SIGKILL), ("scheduler", signal.SIGKILL)]
+    for loss, (_, ended) in lose_clusters(losses, "--prefect", env=served.environment, program=program).items():
+        assert (ended.status, "Dask scheduler" in ended.out, "Traceback" in ended.out) == (3, True, False), (
+            loss,
+            ended,
+        )
 
 
 def test_only_passing_faults_are_retried(served, site):
