@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import time
 
 import httpx
 import psutil
@@ -62,16 +63,27 @@ def is_running(site):
     return last_run(site.site)["result"] == "running"
 
 
+def soon(ask):
+    """As `eventually`, but once a second, since each answer costs the server time that the runs need."""
+    return eventually(lambda: ask() or time.sleep(1))
+
+
 class Served:
     def __init__(self, site, process, log):
         self.site, self.process, self.log = site, process, log
         self.url = eventually(lambda: read_json_if_sound(site.site.state / "server.json").get("url"))
         self.password = (site.site.state / "server.password").read_text().strip()
         self.environment = os.environ | {"PREFECT_API_URL": self.url, "PREFECT_API_AUTH_STRING": self.password}
+        # A new client would load all certificates again. No connection is kept, since the server may close it.
+        self.client = httpx.Client(
+            auth=tuple(self.password.split(":")),
+            trust_env=False,
+            timeout=PATIENCE_SECONDS,
+            limits=httpx.Limits(max_keepalive_connections=0),
+        )
 
     def post(self, path, **content):
-        options = {"auth": tuple(self.password.split(":")), "trust_env": False, "timeout": PATIENCE_SECONDS}
-        return httpx.post(f"{self.url}/{path}", json=content, **options).raise_for_status().json()
+        return self.client.post(f"{self.url}/{path}", json=content).raise_for_status().json()
 
     def listed(self, what):
         return self.post(f"{what}/filter")
@@ -128,7 +140,7 @@ def test_after_a_kill_in_mid_run_the_run_is_made_up_and_the_next_is_booked_as_pr
     with site.process("serve", env=served.environment) as process:
         try:
             printed = re.search(r"starts now. Next run: (.*) UTC", process.stdout.readline())[1]
-            eventually(lambda: served.runs(site, "COMPLETED"))
+            soon(lambda: served.runs(site, "COMPLETED"))
         finally:
             process.terminate()
     (booked,) = served.runs(site, "SCHEDULED")
@@ -145,8 +157,8 @@ def test_with_a_cluster_each_file_and_partition_is_a_task_that_runs_there(served
         output = process.stdout.read()
     assert process.returncode == 0, output
     assert site.contents() == expected
-    assert eventually(lambda: len(served.attempts(site, "Read a file")) == 7)
-    assert eventually(lambda: len(served.attempts(site, "Sum the bills")) > 1)
+    assert soon(lambda: len(served.attempts(site, "Read a file")) == 7)
+    assert soon(lambda: len(served.attempts(site, "Sum the bills")) > 1)
 
 
 def test_a_cluster_that_is_lost_ends_the_flow_with_a_message(served, lose_clusters):
@@ -164,12 +176,12 @@ def test_only_passing_faults_are_retried(served, site):
     with site.process("run", "--prefect", env=served.environment) as process:
         output = process.stdout.read()
     assert (process.returncode, "a.csv" in output, "Traceback" in output) == (2, True, False), output
-    assert eventually(lambda: served.attempts(site, "Read and validate")) == [1]
+    assert soon(lambda: served.attempts(site, "Read and validate")) == [1]
     site.deliver("a.csv", LOG)
     with site.process("run", "--prefect", env=served.environment, program=FLAKY_RUN) as process:
         output = process.stdout.read()
     assert process.returncode == 0, output
-    assert eventually(lambda: served.attempts(site, "Write the release")) == [2]
+    assert soon(lambda: served.attempts(site, "Write the release")) == [2]
     assert site.index("saifi") == 0.05
 
 
@@ -178,10 +190,10 @@ def test_a_scheduled_run_publishes_a_release_and_ctrl_c_stops_all(served):
     assert served.site.index("saifi") == 0.05
     assert served.url.startswith("http://127.0.0.1:")
     # The first makes up for the run that was stopped. The third was booked after the start.
-    eventually(lambda: len(served.runs(served.site, "COMPLETED")) > 2)
-    eventually(lambda: all(served.attempts(served.site, step) for step in STEPS))
+    soon(lambda: len(served.runs(served.site, "COMPLETED")) > 2)
+    soon(lambda: all(served.attempts(served.site, step) for step in STEPS))
     release = served.site.site.latest.resolve().name
-    assert eventually(lambda: any(release in artifact["data"] for artifact in served.listed("artifacts")))
+    assert soon(lambda: any(release in artifact["data"] for artifact in served.listed("artifacts")))
     assert served.site.command("serve").status == 3
 
     served.process.send_signal(signal.SIGINT)
