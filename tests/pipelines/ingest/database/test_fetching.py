@@ -182,14 +182,14 @@ def test_a_full_fetch_removes_what_was_deleted(unpublished, db, monkeypatch):
 
 
 @only("sqlite")
-def test_a_full_fetch_leaves_the_tickets_of_other_sources(site, db, monkeypatch):
-    site.configure(WEEKLY + "[sources.old]\ndataset = 'interruptions'\nsame_events_as = 'oms'")
+def test_a_full_fetch_leaves_the_tickets_of_other_sources(unpublished, db, monkeypatch):
+    site = unpublished.configure(WEEKLY + "[sources.old]\ndataset = 'interruptions'\nsame_events_as = 'oms'")
     site.deliver("old.csv", "event_id,start,duration_minutes,customers\n9,2023-04-03 10:00,60,4\n")
     create(db, (1, 1, "2023-04-04"))
     assert customers_after_a_night(site) == 5
     db.execute("delete from outages")
     days_later(monkeypatch, 7)
-    assert customers_after_a_night(site) == 4
+    assert site.published().value("select sum(customers) from interruptions") == 4
 
 
 @only("sqlite")
