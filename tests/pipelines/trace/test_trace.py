@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from pipelines.trace.indices import INDICES
+from tests import quick
 from tests.support import AWKWARD_NAME, ROOT, Workspace, csv
 from tests.warehouse.models.regulations.helpers import bill, outages, under
 
@@ -18,7 +19,9 @@ def four(tmp_path_factory):
     site = Workspace(
         shutil.copytree(ROOT / "tests/cases/penalties/four-customers", tmp_path_factory.mktemp("four") / "site")
     )
-    site.run()
+    with pytest.MonkeyPatch.context() as patch:
+        quick.without_outlook(patch)
+        site.run()
     return site
 
 
@@ -83,11 +86,14 @@ def two_published(tmp_path_factory):
     site = Workspace(tmp_path_factory.mktemp("two") / AWKWARD_NAME)
     rows = outages("A", 26, event_id="E1", feeder_id="F") + outages("=B", 36, event_id="E2", feeder_id="G")
     bills = [bill("A", 8760), bill("=B", 8760)]
-    return under(site, ECUADOR, customers="customer_id\nA\n=B", billing=bills, interruptions=rows)
+    with pytest.MonkeyPatch.context() as patch:
+        quick.without_outlook(patch)
+        return under(site, ECUADOR, customers="customer_id\nA\n=B", billing=bills, interruptions=rows)
 
 
 @pytest.fixture
-def two(two_published, tmp_path):
+def two(two_published, tmp_path, monkeypatch):
+    quick.without_outlook(monkeypatch)
     return two_published.copy(tmp_path / AWKWARD_NAME)
 
 
