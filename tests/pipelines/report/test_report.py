@@ -1,10 +1,12 @@
 import re
 import shutil
+from types import MethodType
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from pipelines.report.engine import ENGINE
+from tests import quick
 from tests.support import csv
 from tests.warehouse.models.regulations.helpers import outages, under
 from tests.warehouse.models.test_forecasts import history, run
@@ -38,8 +40,15 @@ def opened():
         browser.close()
 
 
+@pytest.fixture
+def real_charts(monkeypatch):
+    for name in ("start", "draw"):
+        monkeypatch.setattr(ENGINE, name, MethodType(getattr(type(ENGINE), name), ENGINE))
+
+
 def cells(page, rows):
-    return [row.locator("td").all_inner_texts() for row in page.locator(f"{rows}:visible").all()]
+    texts = "rows => rows.map(row => [...row.querySelectorAll('td')].map(cell => cell.innerText))"
+    return page.locator(f"{rows}:visible").evaluate_all(texts)
 
 
 def number(text):
@@ -113,18 +122,14 @@ def test_the_report_reads_without_scripts_and_prints_without_controls(demo, open
     assert full.locator("input:visible").count() == 0
 
 
-@pytest.mark.decorated
+@pytest.mark.usefixtures("real_charts")
 def test_spanish_with_the_regulators_names_and_users_text_as_text(site, opened):
     rows = outages(MARKUP, 26, event_id="E", cause=MARKUP, feeder_id=MARKUP, component_class=MARKUP)
     utility = 'language = "es"\nobserved_from = 2023-01-01\nobserved_to = 2023-12-31'
-    under(
-        site,
-        "brazil-prodist-8",
-        "limits = [{ hours = 5 }]",
-        utility,
-        customers=[{"customer_id": MARKUP}],
-        interruptions=rows,
-    )
+    with pytest.MonkeyPatch.context() as patch:
+        quick.without_outlook(patch)
+        customers = [{"customer_id": MARKUP}]
+        under(site, "brazil-prodist-8", "limits = [{ hours = 5 }]", utility, customers=customers, interruptions=rows)
     site.deliver("fix.csv", csv([rows[0] | {"end": "2023-07-04 13:00"}]))
     site.run()
     page = opened(site.site.latest / "report.html")
@@ -144,7 +149,7 @@ def test_the_pages_of_the_studies(demo, opened, tmp_path):
     assert (page.locator("#map .mark.new").count(), page.inner_text(".card strong")) == (3, "3")
 
 
-@pytest.mark.decorated
+@pytest.mark.usefixtures("real_charts")
 def test_the_year_under_way_gets_a_fan_and_the_chance_of_passing_its_limit(site, opened):
     pack = '[[regulation]]\npack = "colombia-des-fes"\nlimits = [{ level = "system", saifi = 0.8 }]'
     run(site, history(2, 2021, 3, [400]), "2021-01-01", "2023-06-30", pack)
