@@ -1,4 +1,5 @@
 import html
+import json
 import re
 import time
 from string import Formatter
@@ -6,6 +7,7 @@ from string import Formatter
 import pytest
 
 from pipelines.report.filing import filing
+from pipelines.report.morning import morning_report
 from pipelines.report.translation import catalogue, forms_of, kinds_in, translated, translations
 from schemas import findings
 from schemas.errors import suggestion
@@ -165,10 +167,10 @@ pack = "gb-guaranteed-standards"
 """
 
 
-@pytest.fixture(scope="module", params=["es", "pt"])
-def messy(request, tmp_path_factory):
+@pytest.fixture(scope="module")
+def in_spanish(tmp_path_factory):
     site = Workspace(tmp_path_factory.mktemp("languages"))
-    utility = f'language = "{request.param}"\nobserved_from = 2023-01-01\nobserved_to = 2023-12-31'
+    utility = 'language = "es"\nobserved_from = 2023-01-01\nobserved_to = 2023-12-31'
     site.configure(SETTINGS, utility, 'on_bad_file = "set_aside"').datasets(
         **NETWORK,
         interruptions=OUTAGES,
@@ -181,11 +183,23 @@ def messy(request, tmp_path_factory):
     site.deliver("c.csv", "start,end,customers\n" + "2023-01-01,x,1\n" + "".join(f"y{n},,1\n" for n in range(30)))
     site.deliver("outros/d.csv", "a")
     site.run()
-    return site, request.param
+    return site
+
+
+@pytest.fixture(scope="module", params=["es", "pt"])
+def messy(request, in_spanish, tmp_path_factory):
+    """The tables are the same in every language, so one night serves both."""
+    if request.param == "es":
+        return in_spanish, "es"
+    site = in_spanish.copy(tmp_path_factory.mktemp("languages") / "site")
+    manifest = Release.latest(site.site).manifest
+    manifest["settings"]["utility"]["language"] = "pt"
+    (site.site.latest / "manifest.json").write_text(json.dumps(manifest), "utf-8")
+    return site, "pt"
 
 
 def english_in(page):
-    shown = re.sub(r"(?s)<(script|style)\b.*?</\1>", "", page.read_text("utf-8"))
+    shown = re.sub(r"(?s)<(script|style)\b.*?</\1>", "", page)
     texts = [*re.split(r"<[^>]*>", shown), *re.findall(r'(?:aria-label|placeholder|title)="([^"]*)"', shown)]
     return [text for text in map(html.unescape, texts) if ENGLISH.search(text)]
 
@@ -194,8 +208,10 @@ def english_in(page):
 def test_the_report_and_the_filing_show_no_english(messy):
     site, language = messy
     assert site.value("select count(distinct code) from findings") > 12
-    assert english_in(site.site.latest / "report.html") == []
-    sheets = filing(Release.latest(site.site), 2023, Checksums(site.root / "checksums.json"), public=False)
+    release = Release.latest(site.site)
+    report = morning_report(release, None)
+    assert (english_in(report), f'<html lang="{language}">' in report) == ([], True)
+    sheets = filing(release, 2023, Checksums(site.root / "checksums.json"), public=False)
     pairs = {
         (name, *pair)
         for name, sheet in sheets.items()
@@ -218,7 +234,7 @@ def test_a_studys_page_shows_no_english(messy, study):
     site, language = messy
     ended = site.command(f"plan {study[0]}", *study[1:])
     assert ended.status == 0, ended.text
-    (page,) = (site.root / "studies" / study[0]).glob("report.html")
+    page = (site.root / "studies" / study[0] / "report.html").read_text("utf-8")
     assert english_in(page) == []
-    assert f'<html lang="{language}">' in page.read_text("utf-8")
-    assert "720,0" in page.read_text("utf-8")
+    assert f'<html lang="{language}">' in page
+    assert "720,0" in page
