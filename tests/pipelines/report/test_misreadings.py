@@ -59,3 +59,7 @@ def test_an_incentive_says_which_way_the_money_goes(report):
     # 120 minutes are 70 over the target, at 10 each.
     assert "We lose 700.00 USD provisional Incentives, 2023-24" in part(report, 'id="owe"', 'id="changed"')
     assert "its amount will fall" in report
+
+
+def test_the_limits_are_kept_only_so_far_while_a_packs_own_year_goes_on(report):
+    assert "limits in 2023? So far" in part(report, 'id="within"', 'id="owe"')
