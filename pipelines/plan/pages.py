@@ -16,10 +16,6 @@ Tables = dict[str, pl.DataFrame]
 _AIMS = {"cost": "total_cost", "ens": "ens_kwh", "saidi": "saidi_minutes", "target": "annual_cost"}
 
 
-def _words(release: Release) -> Words:
-    return Words(release.settings.utility.language, {})
-
-
 def _shared(release: Release, tables: Tables, remarks: list[str]) -> dict[str, object]:
     derated = pl.col("before") - pl.col("released") if "released" in tables["indices"].columns else pl.col("change") * 0
     changed = (pl.col("change").abs() + derated.abs()).max().over("scope", "scope_id") > 1e-9
@@ -30,7 +26,7 @@ def _shared(release: Release, tables: Tables, remarks: list[str]) -> dict[str, o
         values=[name for name in ("before", "after", "released") if name in indices.columns],
         separator="_",
     )
-    words = _words(release)
+    words = Words.of(release)
     return {
         "utility": release.settings.utility,
         "release": release.id,
@@ -48,7 +44,7 @@ def _shared(release: Release, tables: Tables, remarks: list[str]) -> dict[str, o
 
 def switches_page(release: Release, today: Model, tables: Tables, remarks: list[str]) -> str:
     aim, currency = _AIMS[tables["summary"]["objective"][0]], release.settings.utility.currency
-    t = _words(release)
+    t = Words.of(release)
     unit = t("a_year", unit={"ens_kwh": "kWh", "saidi_minutes": f"SAIDI, {t('minutes')}"}.get(aim, currency))
     titles = t("devices"), unit
     marks = [
@@ -85,7 +81,7 @@ def works_page(release: Release, appraiser: Appraiser, chosen: Chosen, tables: T
         if more != so_far and not any(appraiser.works[one].excludes & more for one in more) and appraiser.figures(more):
             so_far = more
             steps.append({"investment": appraiser.investment(more), "cost": -appraiser.npv(more)})
-    t = _words(release)
+    t = Words.of(release)
     marks = [(t("mark_chosen"), appraiser.investment(chosen), -appraiser.npv(chosen))]
     shown = {
         "curve": charts.curve(

@@ -7,6 +7,8 @@ from pipelines.report.numbers import number, with_marks
 from pipelines.report.translation import LANGUAGES, catalogue, translated
 from warehouse.release.releases import Release
 
+# The other indicators of compliance are durations.
+COUNTING_INDICATORS = ("interruptions", "fmik", "fmit", "saifi", "fes", "niepi", "normalised_saifi")
 _USUAL_NAMES = {"asifi": "FMIK", "asidi": "TTIK"}
 
 
@@ -63,12 +65,16 @@ class Words:
         return self.names[regulation].get(indicator) or (self(known) if known in _words() else indicator.upper())
 
     def indicator(self, regulation: str, indicator: str) -> str:
-        """Of compliance, with its unit."""
+        """Of compliance, with no unit."""
         if indicator.endswith("_target"):
             return f"{self.indicator(regulation, indicator.removesuffix('_target'))} ({self('target').lower()})"
-        name = self._name(regulation, indicator.removesuffix("_minutes"))
-        counts = indicator in ("interruptions", "fmik", "fmit", "saifi", "fes", "niepi", "normalised_saifi")
-        return name if counts else f"{name}, {'min' if 'saidi' in indicator else 'h'}"
+        return self._name(regulation, indicator.removesuffix("_minutes"))
+
+    def limited(self, regulation: str, indicator: str) -> tuple[str, int]:
+        """Of compliance: its name with the unit shown, and how many of the table's unit make one of that."""
+        if "saidi" in indicator:
+            return self.pack_index(regulation, indicator.removesuffix("_minutes") + "_minutes")
+        return self.indicator(regulation, indicator) + ("" if indicator in COUNTING_INDICATORS else ", h"), 1
 
     def pack_index(self, regulation: str, indicator: str) -> tuple[str, int]:
         """Of regulation_indices: its name with the unit shown, and how many of the table's unit make one of that."""

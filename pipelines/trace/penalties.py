@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from pipelines.report.console import Block, Grid
+from pipelines.report.words import COUNTING_INDICATORS
 from pipelines.trace.adjustments import adjustments_of
 from pipelines.trace.payments import payment_blocks
 from pipelines.trace.reader import Record, Trail, clock, confirm, number, place, records
@@ -127,7 +128,7 @@ class _Case:
 
 
 def _counts_first(indicator: str) -> tuple[bool, str]:
-    return indicator not in ("interruptions", "fmik", "fmit", "saifi", "fes", "niepi", "normalised_saifi"), indicator
+    return indicator not in COUNTING_INDICATORS, indicator
 
 
 def _refuse_unknown(db: Connection, level: str, subject_id: str, regulation: str | None) -> None:

@@ -90,12 +90,11 @@ def accumulating(reading: Reading) -> list[Row]:
     counted = reading.table("accumulated_by_pack")
     for regulation, indicator, limit in reading.table("system_limits").head(4).rows():
         if (rows := counted.filter(regulation=regulation, indicator=indicator)).height:
-            name = words.indicator(regulation, indicator)
-            chart = plots.accumulating(
-                rows.drop("regulation", "indicator"), name, limit, words, year_starts[regulation]
-            )
+            unit, per_unit = words.limited(regulation, indicator)
+            rows = rows.drop("regulation", "indicator").with_columns(pl.col("value") / per_unit)
+            chart = plots.accumulating(rows, unit, limit / per_unit, words, year_starts[regulation])
             note = words("as_counted", regulation=regulation)
-            charts.append({"name": name.partition(",")[0], "chart": chart, "note": note})
+            charts.append({"name": words.indicator(regulation, indicator), "chart": chart, "note": note})
     return charts
 
 

@@ -70,11 +70,10 @@ def chances(reading: Reading) -> Row | None:
     if (rows := reading.table("chances")).is_empty():
         return None
     words, known = reading.words, rows.drop_nulls("chance").head(LISTED)
+    has_several_packs = rows["regulation"].n_unique() > 1
     limits = [
         f"{words('system').capitalize() if level == 'system' else subject}: "
-        f"{words.indicator(regulation, indicator).replace(', min', '').replace(', h', '')}"
-        + f", {regulation}"
-        * (rows["regulation"].n_unique() > 1)
+        f"{words.indicator(regulation, indicator)}{f', {regulation}' if has_several_packs else ''}"
         for regulation, level, subject, indicator, _ in known.rows()
     ]
     known = known.with_columns(limit=pl.Series(limits, dtype=pl.String))
