@@ -100,18 +100,19 @@ def daily(rows: pl.DataFrame, words: Words) -> Markup:
     return svg({"layer": layers}, words.language)
 
 
-def pareto(rows: pl.DataFrame, words: Words) -> Markup:
+def causes(rows: pl.DataFrame, words: Words) -> Markup:
     minutes = pl.col("customer_minutes")
-    rows = rows.with_columns(so_far=minutes.cum_sum() / minutes.sum())
-    room = {"domain": [0, rows.select(minutes.max()).item() * 1.15], "nice": False}
+    rows = rows.with_columns(share=minutes / minutes.sum())
+    shares = [("< 1" if one < 0.005 else words.number(one * 100)) + "%" for one in rows["share"]]
+    room = {"domain": [0, rows.select(minutes.max()).item() * 1.2], "nice": False}
     place = {
         "y": names("cause"),
         "x": amount("customer_minutes", words("customer_minutes"), scale=room, axis={"format": "~s", "tickCount": 5}),
     }
     share = {
-        "data": rows_of(rows),
+        "data": rows_of(rows.with_columns(share=pl.Series(shares))),
         "mark": {"type": "text", "align": "left", "dx": 4},
-        "encoding": place | {"text": {"field": "so_far", "format": ".0%"}},
+        "encoding": place | {"text": {"field": "share"}},
     }
     labels = (f"{cause}: {words.number(value)}" for cause, value in rows.select("cause", minutes).rows())
     bars = pointable(rows, labels, {"type": "bar", "color": BLUE}, place)

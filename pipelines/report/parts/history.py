@@ -115,7 +115,7 @@ def causes(reading: Reading) -> list[Row]:
         if rows.height > _CAUSES + 1:
             others = rows[_CAUSES:].select(cause=pl.lit(words("other")), customer_minutes=pl.sum("customer_minutes"))
             rows = pl.concat([rows.head(_CAUSES), others])
-        charts.append({"chart": plots.pareto(rows, words), "is_calm": basis != "all"})
+        charts.append({"chart": plots.causes(rows, words), "is_calm": basis != "all"})
     return charts
 
 

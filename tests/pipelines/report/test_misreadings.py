@@ -68,3 +68,7 @@ def test_the_limits_are_kept_only_so_far_while_a_packs_own_year_goes_on(report):
 def test_a_regulators_index_has_one_unit_on_the_page(report):
     assert "Sul DEC, h 2.00 10.00" in part(report, 'id="areas"', "</table>")
     assert "DEC, min" not in report
+
+
+def test_each_cause_shows_its_own_share(report):
+    assert re.findall(r'"share": "(\d+%)"', part(report, 'class="causes"', "</svg>")) == ["75%", "25%"]
