@@ -13,6 +13,8 @@ from schemas.periods import year_name
 _EARLIER = ("#d3d8de", "#b3bcc6", GREY, AMBER)
 _MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 BAR = 22
+# A longer legend goes on in a second line.
+_LEGEND_LETTERS = 30
 # It cannot be seen, and is large enough to point at.
 _TARGET = {"type": "circle", "size": 160, "opacity": 0}
 
@@ -46,7 +48,12 @@ def accumulating(
     rows: pl.DataFrame, unit: str, limit: float | None, words: Words, year_starts: int, fan: pl.DataFrame | None = None
 ) -> Markup:
     """`rows` have a year, a period within it, a date, its day of the year and a value."""
-    named = {year: year_name(year, year_starts) for year in rows["year"].unique().sort()}
+    after = pl.col("date").max().dt.offset_by("1d")
+    is_whole = (pl.col("day").min() == 1) & (after.dt.month() == year_starts) & (after.dt.day() == 1)
+    named = {
+        year: year_name(year, year_starts) + ("" if whole else f" ({words('part')})")
+        for year, whole in rows.group_by("year").agg(whole=is_whole).sort("year").rows()
+    }
     rows, years = rows.with_columns(pl.col("year").replace_strict(named)), list(named.values())
     day = amount("day", None, axis=_month_axis(words, year_starts), scale={"domain": [1, 366], "nice": False})
     place = {"x": day, "y": amount("value", unit)}
@@ -54,7 +61,7 @@ def accumulating(
         "field": "year",
         "type": "nominal",
         "scale": {"domain": years, "range": [*_EARLIER, BLUE][-len(years) :]},
-        "legend": {"columns": 5},
+        "legend": {"columns": 5 if sum(map(len, years)) <= _LEGEND_LETTERS else 3},
     }
     width = {"condition": {"test": f"datum.year == {json.dumps(years[-1])}", "value": 3}, "value": 1.6}
     lines = place | {"color": colour, "detail": {"field": "period"}, "strokeWidth": width}

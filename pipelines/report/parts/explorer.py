@@ -29,6 +29,7 @@ def explorer(reading: Reading) -> Row | None:
         ),
     )
     months = words("months").split()
+    years = rows.filter(scope="system", basis="all").sort("year", descending=True)
     return {
         "areas": [
             [scope, words("system").capitalize() if scope == "system" else name] for _, scope, name in kept.rows()
@@ -36,11 +37,15 @@ def explorer(reading: Reading) -> Row | None:
         "left_out": areas.height - kept.height,
         "scopes": {scope: words(scope).capitalize() for scope in ("feeder", "district")},
         "years": [
-            [year, reading.year_label(year), [months[(first - 1 + number) % 12] for number in range(count)]]
-            for year, first, count in rows.select("year", "first_month", pl.col("months").list.len())
-            .unique()
-            .sort("year", descending=True)
-            .rows()
+            {
+                "year": year,
+                "name": reading.year_label(year),
+                "months": [
+                    {"name": months[(first - 1 + number) % 12], "isWhole": is_whole}
+                    for number, is_whole in enumerate(are_whole)
+                ],
+            }
+            for year, first, are_whole in years.select("year", "first_month", "are_whole").rows()
         ],
         "bases": [[basis, words(f"basis_{basis}")] for basis in BASES],
         "marks": MARKS[words.language],

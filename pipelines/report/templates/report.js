@@ -109,19 +109,23 @@ function explore(section, data) {
   }
 
   // One month that is over three times the next would flatten the others, so its bar is cut.
-  function showMonths(values, names) {
+  function showMonths(values, months) {
     const [most, next] = values.filter((value) => value > 0).sort((one, other) => other - one);
     const top = most > 3 * next ? next * 1.3 : most || 1;
     const parts = values.flatMap((value, place) => {
       const height = 160 * Math.min(1, (value ?? 0) / top);
       const x = 4 + 36 * place;
-      const bar = draw("rect", { x, y: 180 - height, width: 30, height, class: value > top ? "cut" : "" });
-      bar.append(draw("title", {}, `${names[place]}: ${written(value, 2)}`));
+      const name = months[place].name + (months[place].isWhole ? "" : "*");
+      const bar = draw("rect", { x, y: 180 - height, width: 30, height });
+      bar.classList.toggle("cut", value > top);
+      bar.classList.toggle("partial", !months[place].isWhole);
+      bar.append(draw("title", {}, `${name}: ${written(value, 2)}`));
       const figure = draw("text", { x: x + 15, y: 175 - height }, written(value, value >= 100 ? 0 : 1));
-      return [bar, figure, draw("text", { x: x + 15, y: 195 }, names[place])];
+      return [bar, figure, draw("text", { x: x + 15, y: 195 }, name)];
     });
     document.getElementById("months").replaceChildren(...parts);
     document.getElementById("cut").hidden = !(most > top);
+    document.getElementById("partial").hidden = months.every((month) => month.isWhole);
   }
 
   // The areas of the chosen kind, with the most customer minutes first, so that no tiny one leads.
@@ -148,11 +152,11 @@ function explore(section, data) {
     const cellOf = (number) => data.cells[`${number} ${year.value} ${basis.value}`];
     const cell = cellOf(area.value);
     section.querySelectorAll("#chosen strong").forEach((card, at) => { card.textContent = written(cell[at], DECIMALS[at]); });
-    showMonths(cell.slice(DECIMALS.length), data.years[year.selectedIndex][2]);
+    showMonths(cell.slice(DECIMALS.length), data.years[year.selectedIndex].months);
     compare(cellOf);
   }
 
-  year.append(...data.years.map(([value, name]) => new Option(name, value)));
+  year.append(...data.years.map((one) => new Option(one.name, one.year)));
   basis.append(...data.bases.map(([value, name]) => new Option(name, value)));
   area.append(...data.areas.map(([scope, name], number) =>
     new Option(scope === "system" ? name : `${data.scopes[scope]} ${name}`, number)));

@@ -152,10 +152,12 @@ def test_the_pages_of_the_studies(demo, opened, tmp_path):
 @pytest.mark.usefixtures("real_charts")
 def test_the_year_under_way_gets_a_fan_and_the_chance_of_passing_its_limit(site, opened):
     pack = '[[regulation]]\npack = "colombia-des-fes"\nlimits = [{ level = "system", saifi = 0.8 }]'
-    run(site, history(2, 2021, 3, [400]), "2021-01-01", "2023-06-30", pack)
+    run(site, history(2, 2021, 3, [400]), "2021-01-01", "2023-06-20", pack)
     page = opened(site.site.latest / "report.html", 380)
     assert f"{site.value('select chance_of_exceeding from limit_chances'):.0%}" in page.inner_text("#chances")
     assert "2023" in page.inner_text("#next-year h3")
+    assert page.locator("#months .partial title").text_content().startswith("Jun*")
+    assert page.locator("#partial").is_visible()
     loses = site.value("select mean_error >= naive_mean_error from forecast_scores where scope = 'system' and "
         "basis = 'all' and figure = 'customer_minutes'")  # fmt: skip
     assert ("watch" in page.locator("#scores tbody .note").first.get_attribute("class")) == loses
