@@ -49,6 +49,14 @@ def _years_chart(rows: pl.DataFrame, unit: str, decimals: int, words: Words) -> 
     return svg({"layer": layers}, words.language)
 
 
+def _track_record(rows: pl.DataFrame, words: Words) -> str:
+    """How often the intervals of past years held what then happened."""
+    if (tested := rows.drop_nulls(["observed", "low", "high"])).is_empty():
+        return words("range_untested")
+    held = tested.filter(pl.col("observed").is_between("low", "high"))
+    return words("range_held", held=held.height, tested=tested.height)
+
+
 def next_year(reading: Reading) -> Row | None:
     (rows, unit, decimals), words = _of_system(reading), reading.words
     if (coming := rows.filter("is_coming")).is_empty():
@@ -60,6 +68,7 @@ def next_year(reading: Reading) -> Row | None:
             basis=words(f"basis_{row['basis']}"),
             **{name: words.number(row[name]) for name in ("median", "low", "high")},
         )
+        + f" {_track_record(rows.filter(basis=row['basis']), words)}"
         for row in coming.sort("basis", descending=True).to_dicts()
     ]
     chart = _years_chart(pl.concat([past, coming]), unit, decimals, words)

@@ -76,3 +76,7 @@ def test_each_cause_shows_its_own_share(report):
 
 def test_a_chart_names_the_part_of_a_year(report):
     assert '"domain": ["2022 (part)", "2023"]' in part(report, "SAIDI, accumulated", "</svg>")
+
+
+def test_a_forecast_says_that_it_is_untested(report):
+    assert "No past year has tested such a range" in part(report, 'id="next-year"', "</figure>")

@@ -158,6 +158,9 @@ def test_the_year_under_way_gets_a_fan_and_the_chance_of_passing_its_limit(site,
     assert "2023" in page.inner_text("#next-year h3")
     assert page.locator("#months .partial title").text_content().startswith("Jun*")
     assert page.locator("#partial").is_visible()
+    held = site.value("select coverage from forecast_scores where scope = 'system' and "
+        "basis = 'all' and figure = 'customer_minutes'")  # fmt: skip
+    assert page.inner_text("#next-year figcaption").strip().endswith(f"held in {held:.0f} of 1 past year.")
     loses = site.value("select mean_error >= naive_mean_error from forecast_scores where scope = 'system' and "
         "basis = 'all' and figure = 'customer_minutes'")  # fmt: skip
     assert ("watch" in page.locator("#scores tbody .note").first.get_attribute("class")) == loses
