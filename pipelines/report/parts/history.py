@@ -102,7 +102,9 @@ def daily(reading: Reading) -> Row | None:
     rows = reading.table("daily")
     if rows.filter(pl.col("saidi_minutes") > 0).is_empty():
         return None
-    return {"chart": plots.daily(rows, reading.words), "major": rows["major_event"].sum()}
+    major = int(rows["major_event"].sum())
+    note = "daily_note" if major else "daily_calm_note" if rows["threshold_minutes"].count() else "daily_short_note"
+    return {"chart": plots.daily(rows, reading.words), "note": reading.words(note, count=major)}
 
 
 def causes(reading: Reading) -> list[Row]:

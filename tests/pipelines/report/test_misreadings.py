@@ -80,3 +80,8 @@ def test_a_chart_names_the_part_of_a_year(report):
 
 def test_a_forecast_says_that_it_is_untested(report):
     assert "No past year has tested such a range" in part(report, 'id="next-year"', "</figure>")
+
+
+def test_a_caption_tells_only_of_what_is_there(report):
+    assert "no day is above it" in part(report, 'id="daily"', "</figure>")
+    assert "to turn the counts of failures into rates" in report

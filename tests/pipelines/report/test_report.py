@@ -176,4 +176,6 @@ def test_an_empty_site_says_what_would_fill_each_section(site):
 def test_a_chart_that_cannot_be_drawn_does_not_hold_back_the_release(site, monkeypatch):
     monkeypatch.setattr(ENGINE, "draw", lambda spec: None)
     site.datasets(interruptions=outages(50, 1, column="customers")).run()
-    assert "could not be drawn" in (site.site.latest / "report.html").read_text()
+    page = (site.site.latest / "report.html").read_text()
+    assert "could not be drawn" in page
+    assert "too few days with outages to find major event days" in page
