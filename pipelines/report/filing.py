@@ -61,7 +61,7 @@ def _method(release: Release, year: int, is_complete: bool, public: bool) -> Ite
     yield words("item_release"), f"{release.id}, gridledger {release.manifest['product_version']}"
     notes = ["incomplete"] * (not is_complete) + ["public"] * public
     yield from ((words("item_note"), words(note)) for note in notes)
-    minutes = f"{settings.indices.sustained_minutes:g}"
+    minutes = settings.indices.sustained_minutes
     yield words("item_method"), words("method", timezone=settings.utility.timezone, minutes=minutes)
     yield words("item_totals"), words("totals_note")
     for index in ("saifi", "saidi", "caidi", "asai", "maifi", "asifi", "asidi", "ens"):

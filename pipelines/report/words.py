@@ -21,11 +21,11 @@ def _words() -> dict[str, list[str]]:
 class _Count:
     """In a text, {count} is the number and {count:day|days} the word that agrees with it."""
 
-    value: int
+    value: float
     language: str
 
     def __format__(self, forms: str) -> str:
-        return forms.split("|")[self.value != 1] if forms else number(self.value, 0, self.language)
+        return forms.split("|")[self.value != 1] if forms else with_marks(f"{self.value:,.15g}", self.language)
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,9 @@ class Words:
         )
 
     def __call__(self, key: str, **values: object) -> str:
-        given = {name: _Count(one, self.language) if isinstance(one, int) else one for name, one in values.items()}
+        given = {
+            name: _Count(one, self.language) if isinstance(one, int | float) else one for name, one in values.items()
+        }
         return str(_words()[key][LANGUAGES.index(self.language)]).format(**given)
 
     def text(self, english: str | None) -> str | None:

@@ -10,6 +10,7 @@ import polars as pl
 
 from pipelines.report.console import Block, Grid
 from schemas.packs import Pack
+from schemas.plurals import counted
 from schemas.record_tables import CLEANED
 from warehouse.engine.connection import Connection, connect, identifier, put
 from warehouse.engine.models import create_macros
@@ -135,7 +136,8 @@ class Changes:
                 map(partial(_line, self.new), shown.iter_rows(named=True)),
             )
             if shown.height < figures.height:
-                yield f"{figures.height - shown.height:,} more are not shown. --all or --format csv gives them."
+                hidden = counted(figures.height - shown.height, "more is", "more are")
+                yield f"{hidden} not shown. Use --all or --format csv."
         tables = [
             {name: entry["sha256"] for name, entry in release.manifest["tables"].items()}
             for release in (self.old, self.new)

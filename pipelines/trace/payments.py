@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from pipelines.report.console import Block
 from pipelines.trace.reader import Record, clock, confirm, has_table, number, place, records
+from schemas.plurals import plural
 from warehouse.engine.connection import Connection
 
 _ITEMS = """from penalty_items where regulation = ? and subject_id = ? and period_start = ?
@@ -18,7 +19,7 @@ def _payment(db: Connection, item: Record, currency: str) -> Iterator[str]:
         beyond = f", which is over {number(item['after_hours'])}" if item["after_hours"] else ""
         yield (
             f"Payment {item['rule']}: {event}from {clock(item['started_at'])} to {clock(item['ended_at'])} ({rows}). "
-            f"It lasted {number(item['hours'])} hours{beyond}."
+            f"It lasted {number(item['hours'])} {plural(item['hours'], '{hour|hours}')}{beyond}."
         )
     else:
         yield f"Payment {item['rule']}: for {rows or 'exceeding a limit'}."

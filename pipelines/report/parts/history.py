@@ -38,7 +38,7 @@ _PACK_INDICATORS = (
 
 def indices(reading: Reading) -> list[Row]:
     words, years = reading.words, reading.years
-    minutes = f"{reading.release.settings.indices.sustained_minutes:g}"
+    minutes = reading.release.settings.indices.sustained_minutes
     return [
         {
             "column": column,

@@ -85,3 +85,7 @@ def test_a_forecast_says_that_it_is_untested(report):
 def test_a_caption_tells_only_of_what_is_there(report):
     assert "no day is above it" in part(report, 'id="daily"', "</figure>")
     assert "to turn the counts of failures into rates" in report
+
+
+def test_one_minute_is_singular(report):
+    assert "for longer than 1 minute." in report
