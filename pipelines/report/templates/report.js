@@ -7,7 +7,7 @@ function make(tag, properties = {}) {
   return Object.assign(document.createElement(tag), properties);
 }
 
-// ---- Tables: sorting and searching.
+// ---- Tables: sorting, searching and fitting the screen.
 
 // A cell with no number sorts last, whichever way the column is sorted.
 function numberIn(cell) {
@@ -35,6 +35,16 @@ function sortBy(table, heading) {
   table.tBodies[0].append(...keyed.map((one) => one.row));
 }
 
+// A table that is wider than the screen would have its figures cut at the edge, and 1,247 would read as 1,24.
+// So each row of it becomes a block, in which every figure has its heading above it.
+function fit(table) {
+  table.classList.remove("folded");
+  if (table.offsetWidth <= table.parentElement.clientWidth + 1) return;
+  const headings = [...table.tHead.rows[0].cells].map((heading) => heading.textContent);
+  for (const cell of table.querySelectorAll("td")) cell.dataset.heading = headings[cell.cellIndex];
+  table.classList.add("folded");
+}
+
 function enhance(table) {
   const box = table.parentElement;
   const more = box.querySelector(".more");
@@ -56,6 +66,7 @@ function enhance(table) {
     tools.hidden = rows.length < 6;
     if (more) more.hidden = everything.hidden;
     for (const note of box.querySelectorAll(".beyond")) note.hidden = !everything.hidden;
+    fit(table);
   }
 
   for (const heading of table.tHead.rows[0].cells) {
@@ -71,7 +82,10 @@ function enhance(table) {
   refresh();
 }
 
+const fitAll = () => document.querySelectorAll(".scroll > table").forEach(fit);
 document.querySelectorAll("table.listing").forEach(enhance);
+fitAll();
+addEventListener("resize", fitAll);
 
 // ---- Charts: a browser shows a title late, and never on a touch screen.
 

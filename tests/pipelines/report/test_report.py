@@ -33,6 +33,9 @@ def opened():
             page.goto(address)
             assert troubles == []
             assert page.evaluate("document.documentElement.scrollWidth") <= width
+            if path.parent.parent.name != "studies" and options.get("java_script_enabled", True):
+                cut = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.innerText)"
+                assert page.locator(".scroll").evaluate_all(cut) == []
             assert "could not be drawn" not in page.inner_text("body")
             return page
 
