@@ -43,20 +43,24 @@ _AREAS = {
 }
 
 
-def _areas_of_points(release: Release) -> pl.DataFrame:
+def _areas_of_points(release: Release, customers: pl.DataFrame) -> pl.DataFrame:
+    """As in the history, a customer's own district comes before that of their load point, or else of its feeder."""
     feeders = release.as_declared("feeders").select("feeder_id", of_feeder="district_id")
     points = release.as_declared("load_points").join(feeders, on="feeder_id", how="left")
-    return points.select("load_point_id", pl.coalesce("district_id", "of_feeder")).join(
-        release.table("zones").select("load_point_id", "zone_id"), on="load_point_id", how="full", coalesce=True
-    )
+    points = points.select("load_point_id", of_point=pl.coalesce("district_id", "of_feeder"))
+    counts = customers.drop_nulls("load_point_id").group_by("load_point_id", "district_id").len()
+    parts = counts.select("load_point_id", "district_id", part=pl.col("len") / pl.sum("len").over("load_point_id"))
+    for other in (parts, release.table("zones").select("load_point_id", "zone_id")):
+        points = points.join(other, on="load_point_id", how="full", coalesce=True)
+    return points.select("load_point_id", "zone_id", pl.coalesce("district_id", "of_point"), "part").sort(pl.all())
 
 
 @dataclass(frozen=True)
 class AreaLimits:
     # regulation, level, subject_id, indicator, limit_value, and the `share` of a year that its period is.
     rows: pl.DataFrame
-    # load_point_id, zone_id and district_id.
-    zones: pl.DataFrame
+    # load_point_id, zone_id, district_id, and the `part` of the load point's customers that is in that district.
+    areas: pl.DataFrame
     remarks: list[str]
 
     @classmethod
@@ -83,22 +87,25 @@ class AreaLimits:
             limit_value=pl.when(~follows_system).then(pl.col("limits") / pl.col("limited")),
             share=1 / judge.periods_a_year,
         )
-        zones = _areas_of_points(release)
-        is_known = ~np.isnan(cls(rows, zones, []).values(today)) & rows["limit_value"].is_not_null().to_numpy()
+        areas = _areas_of_points(release, judge.tables["customers"])
+        is_known = ~np.isnan(cls(rows, areas, []).values(today)) & rows["limit_value"].is_not_null().to_numpy()
         unknown = rows.filter(~is_known).select(pl.format("{} of level {} in {}", "indicator", "level", "regulation"))
         names = ", ".join(unknown.to_series().unique(maintain_order=True))
         if not is_known.any():
             raise InputError(f"No limit can be predicted: {names}. Give load_points their customers and kva.")
         remarks = ["The limits of areas are compared with predicted forced outages. Those of single customers are not."]
         remarks += [f"These limits cannot be predicted, and are left out: {names}."] * bool(names)
-        return cls(rows.filter(is_known), zones, remarks)
+        return cls(rows.filter(is_known), areas, remarks)
 
     def values(self, prediction: Prediction) -> Floats:
         """The predicted figure of each limit, in its own period, or NaN."""
         points = prediction.load_points.join(
             prediction.network.points.select("load_point_id", "customers", "kva"), on="load_point_id"
-        ).join(self.zones, on="load_point_id", how="left")
-        means = {name: (value * weight).sum() / weight.sum() for name, (value, weight) in _MEANS.items()}
+        ).join(self.areas, on="load_point_id", how="left")
+        part = pl.col("part").fill_null(1)
+        means = {
+            name: (value * weight * part).sum() / (weight * part).sum() for name, (value, weight) in _MEANS.items()
+        }
         found = pl.concat(
             points.with_columns(level=pl.lit(level), subject_id=area).group_by(_KEY[:2]).agg(**means)
             for level, area in _AREAS.items()

@@ -13,6 +13,7 @@ from pipelines.plan.clock import Clock
 from pipelines.plan.economics import Venture, present_value
 from pipelines.predict.simulation.judging import Judge
 from schemas.network_settings import Planning
+from tests import quick
 from tests.pipelines.plan.test_studies import NETWORK, listed, study_table
 from tests.pipelines.predict.networks import line, model_of, point
 
@@ -61,8 +62,8 @@ def test_the_cheapest_set_that_meets_the_limits(most):
     rng = random.Random(sum(most))
     prices = {name: rng.randint(1, 30) for name in RATES}
     rows = pl.DataFrame({"level": ["feeder", "feeder", "system"], "subject_id": ["F", "G", "all"], "limit_value": most})
-    zones = pl.DataFrame(schema=dict.fromkeys(("load_point_id", "zone_id", "district_id"), pl.String))
-    limits = AreaLimits(rows.with_columns(indicator=pl.lit("saifi"), share=1.0), zones, [])
+    columns = dict.fromkeys(("load_point_id", "zone_id", "district_id"), pl.String) | {"part": pl.Float64}
+    limits = AreaLimits(rows.with_columns(indicator=pl.lit("saifi"), share=1.0), pl.DataFrame(schema=columns), [])
 
     def merit(chosen):
         figures = faults(chosen, "F"), faults(chosen, "G"), faults(chosen) / 2
@@ -105,3 +106,22 @@ def test_the_limits_come_from_the_sites_packs(site):
         (360, 270, True),
     ]
     assert site.command("plan works").status == 2
+
+
+def test_a_districts_limit_goes_by_where_its_customers_are(site, monkeypatch):
+    """A has one fault of an hour a year, and B has three. One of B's customers lives in A's district."""
+    quick.without_outlook(monkeypatch)
+    site.configure('[[regulation]]\npack = "brazil-prodist-8"').datasets(
+        feeders="feeder_id,source_node,district_id\nF,f,North\nG,g,North",
+        load_points="load_point_id,feeder_id,node,district_id\nA,F,a,\nB,G,b,South",
+        customers="customer_id,load_point_id,district_id\n1,A,\n2,B,\n3,B,North",
+        districts="district_id,saidi_limit_minutes,saifi_limit\nNorth,100,9\nSouth,200,9",
+        components="component_id,from_node,to_node,failure_rate,repair_hours\nLA,f,a,1,1\nLB,g,b,3,1",
+        works="work_id,investment,life_years\ntrim,50,2",
+        work_changes="work_id,action,component_id,parameter,value\ntrim,scale,LB,failure_rate,0.5",
+    ).run()
+    ended = site.command("plan works", "--meet-limits", "--years", 2)
+    assert "every area keeps to its limits" in ended.out, ended.text
+    limits = study_table(site, "works/limits").filter(indicator="saidi").sort("subject_id")
+    assert limits.select("subject_id", "before", "after").rows() == [("North", 120, 75), ("South", 180, 90)]
+    assert "<td>DEC, h</td>" in (site.root / "studies/works/report.html").read_text("utf-8")
