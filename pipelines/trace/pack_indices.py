@@ -22,6 +22,7 @@ SUMS = {
     "normalised_saifi": "normalised_customers",
     "normalised_saidi_minutes": "normalised_customer_minutes",
 }
+_VERDICTS = {True: "is exceeded", False: "is not exceeded", None: "cannot be judged"}
 _INDEX = """from regulation_indices where regulation = ? and scope = ? and scope_id = ? and indicator = ?
     order by period_kind = 'year' desc, complete desc, period_start desc"""
 _TRAIL = """from regulation_trail where regulation = $1 and local_day between $2 and $3
@@ -95,7 +96,7 @@ def explain_pack_index(
     yield from ("", f"{indicator} = {column} / {served} = {figures} = {number(index['value'])}{hours}")
     cell = (regulation, scope, scope_id, period.start, period.end, indicator, indicator.removesuffix("_minutes"))
     for row in records(db, _LIMIT, *cell):
-        yield f"The limit is {number(row['limit_value'])}, and is {'exceeded' if row['exceeded'] else 'not exceeded'}."
+        yield f"The limit is {number(row['limit_value'])}, and {_VERDICTS[row['exceeded']]}."
 
 
 def explain_incentive(

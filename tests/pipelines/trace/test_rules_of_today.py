@@ -3,6 +3,7 @@
 import polars as pl
 import pytest
 
+from tests import quick
 from tests.support import Workspace
 from tests.warehouse.models.regulations.helpers import bill, outages
 
@@ -107,3 +108,11 @@ def test_a_later_change_is_told_under_the_packs_year(site, tmp_path):
         ("storm_1", None, 80),
     ]
     assert moved["moved_by"].unique().to_list() == ["special_days/special_days.csv"]
+
+
+def test_a_limit_that_cannot_be_judged_is_not_called_kept(tmp_path, monkeypatch):
+    quick.without_outlook(monkeypatch)
+    site = Workspace(tmp_path).configure('[[regulation]]\npack = "brazil-prodist-8"')
+    districts = "district_id,saidi_limit_minutes,saifi_limit\nSul,600,10"
+    site.datasets(interruptions=outages(5, 1, column="customers", district_id="Sul"), districts=districts).run()
+    assert "The limit is 600, and cannot be judged." in site.command("explain", "dec", "--district", "Sul").text
