@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pipelines.report.console import Block
 from pipelines.trace.adjustments import adjustments_of
-from pipelines.trace.reader import Trail, confirm, number, records
+from pipelines.trace.reader import Trail, confirm, number, records, subject_name
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
 from warehouse.engine.connection import Connection
@@ -83,7 +83,7 @@ def explain_index(
     if result is not None:
         confirm(name, value, result)
     hours = f" minutes = {number(result / 60)} hours" if index.in_hours and result is not None else ""
-    who = "the system" if scope == "system" else f"{scope} {scope_id}"
+    who = subject_name(scope, scope_id)
     title = f"{name.upper()} of {who} in {period}, basis {basis}, by IEEE 1366"
     served = [
         f"{divisor} is {number(published[divisor])}, from {published[_SOURCES[divisor]] or 'nowhere'}."

@@ -25,7 +25,7 @@ def _way(network: Network, node: int) -> Integers:
     return on_way[np.unique(network.lower[on_way], return_index=True)[1]]
 
 
-def _told(network: Network, node: int, *, in_full: bool) -> str:
+def _way_in_words(network: Network, node: int, *, in_full: bool) -> str:
     """Each device by name. A long run of conductors is counted."""
     way = _way(network, node)
     if not len(way):
@@ -44,7 +44,7 @@ def _told(network: Network, node: int, *, in_full: bool) -> str:
 def _paths(prediction: Prediction, place: int, name: str, limit: int | None) -> list[Block]:
     network, node = prediction.network, int(prediction.network.point_places[place])
     names, feeds = network.components["component_id"], back_feeds(network)
-    blocks: list[Block] = [f"Normal supply: {_told(network, node, in_full=limit is None)}"]
+    blocks: list[Block] = [f"Normal supply: {_way_in_words(network, node, in_full=limit is None)}"]
     if cuts := [
         " + ".join(cut)
         for cut in prediction.cut_sets.filter(load_point_id=name).sort("hours", descending=True)["components"]
@@ -55,7 +55,7 @@ def _paths(prediction: Prediction, place: int, name: str, limit: int | None) -> 
     )
     for tie, far in dict.fromkeys(zip(feeds.tie[serves].tolist(), feeds.far[serves].tolist(), strict=True)):
         opened = names.gather(network.feeding[feeds.device[serves & (feeds.tie == tie) & (feeds.far == far)]])
-        way = _told(network, far, in_full=limit is None)
+        way = _way_in_words(network, far, in_full=limit is None)
         blocks.append(f"Back-feed through tie {names[tie]}, after opening {' or '.join(opened)}: {way} > {names[tie]}")
     return blocks + ["No tie can back-feed it."] * (not serves.any())
 

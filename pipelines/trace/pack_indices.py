@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pipelines.report.console import Block, Grid
 from pipelines.trace.adjustments import adjustments_of
-from pipelines.trace.reader import Record, Trail, clock, confirm, number, records
+from pipelines.trace.reader import Record, Trail, clock, confirm, money, number, records, subject_name
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
 from schemas.plurals import counted
@@ -86,7 +86,7 @@ def explain_pack_index(
     column = SUMS[indicator]
     trail = Trail(records(db, _TRAIL, regulation, period.start, period.end, scope, scope_id), [column])
     confirm(indicator, trail.total(column), index["numerator"])
-    who = "the system" if scope == "system" else f"{scope} {scope_id}"
+    who = subject_name(scope, scope_id)
     yield f"{indicator} of {who} in {period}, as {regulation} counts it" + " (incomplete)" * (not index["complete"])
     yield from ("", *trail.blocks(db, limit), *adjustments_of(db, trail, period, scope, scope_id))
     yield from _half_hours(db, index, limit)
@@ -110,8 +110,7 @@ def explain_incentive(
         raise InputError(f"{regulation} has no incentive for {named}. Choose another --period.")
     yield from (f"== {regulation}: the incentive of {chosen[0]}. A reward is positive.", "")
     for part in (one for one in parts if one["period_start"] == chosen[0].start):
-        amount = "unknown" if part["amount"] is None else f"{part['amount']} {part['currency']}"
-        yield f"{part['part']} = {part['formula']} = {amount}"
+        yield f"{part['part']} = {part['formula']} = {money(part['amount'], part['currency'])}"
         if part["indicator"]:
             district = f" --district {part['scope_id']!r}" if part["scope"] == "district" else ""
             asked = f"{part['indicator']}{district} --regulation {regulation} --period {chosen[0].start.year}"

@@ -3,17 +3,16 @@
 from collections.abc import Iterator
 
 from pipelines.report.console import Block
-from pipelines.trace.reader import Record, clock, confirm, has_table, number, place, records
+from pipelines.trace.reader import Record, clock, confirm, has_table, money, number, places_of, records
 from schemas.plurals import plural
 from warehouse.engine.connection import Connection
 
 _ITEMS = """from penalty_items where regulation = ? and subject_id = ? and period_start = ?
     order by paid_rows is not null, started_at, rule"""
-_ROWS = "from interruptions where row_id in (select unnest(?::bigint[])) order by started_at, row_id"
 
 
 def _payment(db: Connection, item: Record, currency: str) -> Iterator[str]:
-    rows = ", ".join(map(place, records(db, _ROWS, (item["paid_rows"] or "").split())))
+    rows = ", ".join(places_of(db, (item["paid_rows"] or "").split()).values())
     if item["started_at"]:
         event = f"event {item['event_id']}, " if item["event_id"] else ""
         beyond = f", which is over {number(item['after_hours'])}" if item["after_hours"] else ""
@@ -23,8 +22,7 @@ def _payment(db: Connection, item: Record, currency: str) -> Iterator[str]:
         )
     else:
         yield f"Payment {item['rule']}: for {rows or 'exceeding a limit'}."
-    amount = "unknown" if item["amount"] is None else f"{item['amount']} {currency}"
-    yield f"  {item['formula']} = {amount}"
+    yield f"  {item['formula']} = {money(item['amount'], currency)}"
 
 
 def payment_blocks(db: Connection, penalty: Record) -> Iterator[Block]:

@@ -8,7 +8,18 @@ from pipelines.report.console import Block, Grid
 from pipelines.report.words import COUNTING_INDICATORS
 from pipelines.trace.adjustments import adjustments_of
 from pipelines.trace.payments import payment_blocks
-from pipelines.trace.reader import Record, Trail, clock, confirm, number, place, records
+from pipelines.trace.reader import (
+    Record,
+    Trail,
+    clock,
+    confirm,
+    money,
+    number,
+    place,
+    records,
+    refuse_unknown_customer,
+    subject_name,
+)
 from pipelines.trace.spans import spans_under_pack
 from schemas.datasets import VOLTAGES
 from schemas.errors import InputError, suggestion
@@ -121,8 +132,7 @@ class _Case:
             if penalty["billed_from"]:
                 yield from ("", *self.bills(penalty))
             yield from ("", *payment_blocks(self.db, penalty))
-            amount = "unknown" if penalty["amount"] is None else f"{penalty['amount']} {penalty['currency']}"
-            yield f"Penalty = {penalty['formula']} = {amount}"
+            yield f"Penalty = {penalty['formula']} = {money(penalty['amount'], penalty['currency'])}"
             if penalty["provisional"]:
                 yield f"Provisional: {penalty['caveat']}."
 
@@ -138,13 +148,10 @@ def _refuse_unknown(db: Connection, level: str, subject_id: str, regulation: str
     if regulation and regulation not in packs:
         raise InputError(f"The release has no regulation {regulation}. {suggestion(regulation, packs)}")
     if level == "customer":
-        if not records(db, "from cohorts where customer_id = ?", subject_id):
-            raise InputError(f"No customer {subject_id} was connected in the observed window. Check the id.")
-    elif subject_id not in (
-        known := [
-            row["id"] for row in records(db, "select distinct subject_id as id from compliance where level = ?", level)
-        ]
-    ):
+        refuse_unknown_customer(db, subject_id)
+        return
+    limited = records(db, "select distinct subject_id from compliance where level = ?", level)
+    if subject_id not in (known := [row["subject_id"] for row in limited]):
         hint = suggestion(subject_id, known) if known else "Choose --customer, --feeder, --district or --zone."
         raise InputError(f"No pack sets a limit for the {level} {subject_id}. {hint}")
 
@@ -176,7 +183,7 @@ def explain_penalty(
         keys = {(row["regulation"], row["period_start"]) for row in owed}
         latest = {case["regulation"]: case for case in cases}.values()
         cases = [case for case in cases if (case["regulation"], case["period_start"]) in keys] or list(latest)
-    who = "the system" if level == "system" else f"{level} {subject_id}"
+    who = subject_name(level, subject_id)
     if not cases:
         yield f"No pack counts an interruption of {who}{f' in {period}' if period else ''}, so nothing is owed."
         yield from adjustments_of(db, Trail([], []), period, level, subject_id)

@@ -1,16 +1,22 @@
 """What the explanations share: reading a release as records, and showing source rows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
 from pipelines.report.console import Block, Grid
-from schemas.errors import ReconciliationError
+from schemas.errors import InputError, ReconciliationError
 from schemas.plurals import counted
 from warehouse.engine.connection import Connection
 
 Record = dict[str, Any]
+_OUTAGE_ROWS = "from interruptions where row_id in (select unnest(?::bigint[])) order by started_at, row_id"
+_REJECTED = "select * exclude (raw) from rejected_rows where dataset = 'interruptions'"
+_SET_ASIDE = """from set_aside_rows
+    where dataset = 'interruptions' and record_id in (select unnest(?::varchar[])) order by row_id"""
+_EXAMPLES = 5
 
 
 def records(db: Connection, sql: str, *parameters: object) -> list[Record]:
@@ -27,6 +33,24 @@ def has_table(db: Connection, name: str) -> bool:
 def place(row: Record) -> str:
     sheet = f"[{row['source_sheet']}]" if row.get("source_sheet") else ""
     return f"{row['source_file']}{sheet}:{row['source_row']}"
+
+
+def places_of(db: Connection, row_ids: Sequence[int | str]) -> dict[int, str]:
+    """The file and line of each outage row, in order of time."""
+    return {row["row_id"]: place(row) for row in records(db, _OUTAGE_ROWS, row_ids)}
+
+
+def refuse_unknown_customer(db: Connection, customer_id: str) -> None:
+    if not records(db, "from cohorts where customer_id = ?", customer_id):
+        raise InputError(f"No customer {customer_id} was connected in the observed window. Check the id.")
+
+
+def subject_name(level: str, subject_id: str) -> str:
+    return "the system" if level == "system" else f"{level} {subject_id}"
+
+
+def money(amount: Decimal | None, currency: str) -> str:
+    return "unknown" if amount is None else f"{amount} {currency}"
 
 
 def number(value: float | None) -> str:
@@ -58,10 +82,9 @@ class Trail:
             return ["No outage row bears on it."]
         by_size = sorted(self.rows, key=lambda row: [-(row.get(name) or 0) for name in reversed(self.sums)])
         shown, hidden = (by_size, []) if limit is None else (by_size[:limit], by_size[limit:])
-        wanted = [row["merged_into"] for row in shown if row["merged_into"]]
-        firsts = {row["row_id"]: place(row) for row in records(db, _PLACES, wanted)}
+        firsts = places_of(db, [row["merged_into"] for row in shown if row["merged_into"]])
         lines: list[list[object]] = [
-            [place(row), row["event_id"], clock(row["started_at"]), clock(row["ended_at"]), _told(row, firsts)]
+            [place(row), row["event_id"], clock(row["started_at"]), clock(row["ended_at"]), _treatment(row, firsts)]
             + [row.get(name) for name in self.sums]
             for row in sorted(shown, key=lambda row: (row["started_at"], row["row_id"]))
         ]
@@ -74,26 +97,20 @@ class Trail:
         grid = Grid(["File and line", "Event", "Start", "End", "Treatment", *self.sums], lines)
         return [grid, *["--all shows every row."] * bool(hidden), *self._doubts(db)]
 
-    def _doubts(self, db: Connection) -> list[str]:
+    def _doubts(self, db: Connection) -> Iterator[str]:
         events = sorted({row["event_id"] for row in self.rows if row["event_id"]})
-        earlier = records(db, _SET_ASIDE, events)
-        examples = ", ".join(
-            f"{place(row)} ({row.get('ground') or row['status']})" for row in earlier[:5]
-        ) + ", ..." * (len(earlier) > 5)
-        rejected = sum(not row.get("resolved") for row in records(db, _REJECTED))
-        return [f"These events have {counted(len(earlier), 'other row')}, set aside: {examples}"] * bool(earlier) + [
-            f"{counted(rejected, 'outage row was', 'outage rows were')} rejected, in all periods together. "
-            "Rejected rows count nowhere. See rejected_rows."
-        ] * bool(rejected)
+        if aside := records(db, _SET_ASIDE, events):
+            examples = ", ".join(f"{place(row)} ({row.get('ground') or row['status']})" for row in aside[:_EXAMPLES])
+            more = ", ..." if len(aside) > _EXAMPLES else ""
+            yield f"These events have {counted(len(aside), 'other row')}, set aside: {examples}{more}"
+        if rejected := sum(not row.get("resolved") for row in records(db, _REJECTED)):
+            yield (
+                f"{counted(rejected, 'outage row was', 'outage rows were')} rejected, in all periods together. "
+                "Rejected rows count nowhere. See rejected_rows."
+            )
 
 
-_REJECTED = "select * exclude (raw) from rejected_rows where dataset = 'interruptions'"
-_PLACES = "from interruptions where row_id in (select unnest(?::bigint[]))"
-_SET_ASIDE = """from set_aside_rows
-    where dataset = 'interruptions' and record_id in (select unnest(?::varchar[])) order by row_id"""
-
-
-def _told(row: Record, firsts: dict[int, str]) -> str:
+def _treatment(row: Record, firsts: dict[int, str]) -> str:
     treatment: str = row["treatment"]
     if not row["merged_into"]:
         return treatment

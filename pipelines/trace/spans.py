@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from pipelines.report.console import Block, Grid
-from pipelines.trace.reader import Record, clock, place, records
-from schemas.errors import InputError
+from pipelines.trace.reader import Record, clock, places_of, records, refuse_unknown_customer
 from schemas.periods import Period
 from warehouse.engine.connection import Connection
 
@@ -23,12 +22,10 @@ _STATED = """
     where coalesce(customers, customer_minutes) is not null and local_day between $2 and $3 and (
         customer_id = $1 or load_point_id in (select load_point_id from customers where customer_id = $1)
     )"""
-_ROWS = "from interruptions where row_id in (select unnest(?::bigint[]))"
 
 
 def _grid(db: Connection, spans: list[Record], *weights: str) -> Grid:
-    wanted = [row_id for span in spans for row_id in span["row_ids"]]
-    places = {row["row_id"]: place(row) for row in records(db, _ROWS, wanted)}
+    places = places_of(db, [row_id for span in spans for row_id in span["row_ids"]])
     lines = [
         [
             clock(span["started_at"]),
@@ -51,8 +48,7 @@ def spans_under_pack(db: Connection, regulation: str, customer_id: str, period: 
 
 def explain_spans(db: Connection, customer_id: str, period: Period, basis: str) -> Iterator[Block]:
     """As IEEE 1366 merges them, with no pack."""
-    if not records(db, "from cohorts where customer_id = ?", customer_id):
-        raise InputError(f"No customer {customer_id} was connected in the observed window. Check the id.")
+    refuse_unknown_customer(db, customer_id)
     spans = records(db, _OF_IEEE, customer_id, period.start, period.end, basis)
     yield from (f"The spans of customer {customer_id} in {period}, basis {basis}, by IEEE 1366", "")
     yield _grid(db, spans) if spans else "No row that names the customer was merged into a span."
