@@ -4,13 +4,16 @@ from datetime import datetime, timedelta
 
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 from pipelines.predict import Model
+from pipelines.predict.publishing import predicted_tables
 from pipelines.predict.simulation.storms import Storms
 from schemas.frames import frame
 from schemas.prediction_tables import FORCED_YEARS
 from tests.pipelines.predict.networks import line, model_of, part, point
 from tests.support import Workspace
+from warehouse.release.releases import Release
 
 SOURCES = (("A", "bus"), ("B", "bus"))
 
@@ -136,6 +139,15 @@ def test_the_factors_are_published_and_both_models_are_scored(stormy):
     errors = dict(stormy.rows("select model, mean_error from prediction_scores where figure = 'saifi'"))
     # 21 faults in 2022, and 19 in 2023 besides the storm.
     assert errors == pytest.approx({"naive": 2, "uncalibrated": 2, "calibrated": 2})
+
+
+@pytest.mark.xdist_group("stormy")
+def test_a_program_can_work_out_the_predicted_tables_again(stormy):
+    release = Release.latest(stormy.site)
+    tables, findings = predicted_tables(release.table, release.settings, release.day)
+    for name in ("predicted_load_points", "calibration_factors"):
+        assert_frame_equal(tables[name], release.table(name))
+    assert [finding.message for finding in findings] == stormy.findings("dangling_node") != []
 
 
 @pytest.mark.xdist_group("stormy")
