@@ -25,6 +25,7 @@ from warehouse.release.releases import Release
 
 Names = str | Iterable[str]
 _RATES = ("failure_rate", "normal_failure_rate", "adverse_failure_rate", "active_failure_rate")
+_LARGEST = 1e15
 _DEFAULTS = {"role": "conductor", "normally_open": False, "fuse_saving": False}
 
 
@@ -35,10 +36,17 @@ def _check(name: str, value: object) -> None:
     if value is None and name not in _DEFAULTS:
         return
     if column.kind in ("number", "count"):
-        if not isinstance(value, int | float) or not 0 <= value <= (column.at_most or 1e15):
+        if not isinstance(value, int | float) or not 0 <= value <= (column.at_most or _LARGEST):
             raise InputError(f"{name} is {value!r}. It must be a number from 0{' to 1' if column.at_most else ' up'}.")
     elif (column.values and value not in column.values) or (column.kind == "flag" and not isinstance(value, bool)):
         raise InputError(f"{name} is {value!r}. It must be one of {', '.join(column.values or ('True', 'False'))}.")
+
+
+def _check_factor(name: str, factor: object) -> None:
+    if name not in (known := [column.name for column in COMPONENTS.columns if column.kind in ("number", "count")]):
+        raise InputError(f"{name} is not a number of components, so it cannot be scaled. {suggestion(name, known)}")
+    if not isinstance(factor, int | float) or not 0 <= factor <= _LARGEST:
+        raise InputError(f"The factor for {name} is {factor!r}. It must be a number from 0 up.")
 
 
 @dataclass(frozen=True)
@@ -160,8 +168,7 @@ class Model:
         """Multiplies numbers, also those that come from a class."""
         chosen, changed = self._chosen(component_ids), {}
         for name, factor in factors.items():
-            _check(name, 0)
-            _check("length_km", factor)
+            _check_factor(name, factor)
             for column in _RATES if name == "failure_rate" else (name,):
                 current = pl.col(f"{column}_used" if column in ("failure_rate", "repair_hours") else column)
                 scaled = (

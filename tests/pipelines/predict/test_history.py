@@ -9,6 +9,7 @@ from polars.testing import assert_frame_equal
 from pipelines.predict import Model
 from pipelines.predict.publishing import predicted_tables
 from pipelines.predict.simulation.storms import Storms
+from schemas.errors import InputError
 from schemas.frames import frame
 from schemas.prediction_tables import FORCED_YEARS
 from tests.pipelines.predict.networks import line, model_of, part, point
@@ -57,6 +58,14 @@ def test_a_changed_or_new_component_is_calibrated_once_like_its_neighbours():
     replaced = model.remove("LA").add("new", "bus", "a", failure_rate=2, repair_hours=4)
     assert of_feeder(replaced, "A")[0] == pytest.approx(5)
     assert of_feeder(model.change("spur", failure_rate=1), "A")[0] == pytest.approx(7.5)
+
+
+@pytest.mark.parametrize(
+    ("factors", "said"), [({"repair_hours": -1}, "factor for repair_hours is -1"), ({"phase": 2}, "cannot be scaled")]
+)
+def test_a_wrong_factor_is_refused_under_its_own_name(factors, said):
+    with pytest.raises(InputError, match=said):
+        two_feeders().scale("LA", **factors)
 
 
 def test_time_that_switching_takes_is_not_blamed_on_repairs():
