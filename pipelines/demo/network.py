@@ -38,6 +38,10 @@ class Network:
     cleared_by: dict[str, str] = field(default_factory=dict)
     zones: dict[str, int] = field(default_factory=dict)
 
+    def add_source(self, feeder: str, substation: str, area: str) -> None:
+        place = {"source_node": substation, "substation": substation, "area": area}
+        self.feeders.append({"feeder_id": feeder, **place, "voltage_kv": _VOLTAGE_KV})
+
     def add(self, name: str, feeder: str, start: str, end: str, role: str = "conductor", **more: Any) -> str:
         row: Row = {"component_id": name, "feeder_id": feeder, "role": role, "from_node": start, "to_node": end}
         if "length_km" in more:
@@ -78,15 +82,7 @@ def _add_lateral(network: Network, rng: np.random.Generator, feeder: str, area: 
 
 def _add_feeder(network: Network, rng: np.random.Generator, feeder: str, substation: str, area: str) -> str:
     code = feeder[:3].upper()
-    network.feeders.append(
-        {
-            "feeder_id": feeder,
-            "source_node": substation,
-            "substation": substation,
-            "area": area,
-            "voltage_kv": _VOLTAGE_KV,
-        }
-    )
+    network.add_source(feeder, substation, area)
     node = network.add(f"CB-{feeder}", feeder, substation, f"{code}0", "breaker")
     kind = "underground_trunk" if area == "urban" else "overhead_trunk"
     for section in range(_ZONES * _SECTIONS_PER_ZONE):
@@ -103,15 +99,7 @@ def _add_feeder(network: Network, rng: np.random.Generator, feeder: str, substat
 def _add_loop(network: Network) -> None:
     """Two cables run in parallel to a hospital. Both are never out at once in the demo's few years."""
     feeder, substation = "Hospital", FEEDERS[0][1]
-    network.feeders.append(
-        {
-            "feeder_id": feeder,
-            "source_node": substation,
-            "substation": substation,
-            "area": "urban",
-            "voltage_kv": _VOLTAGE_KV,
-        }
-    )
+    network.add_source(feeder, substation, "urban")
     for side in ("A", "B"):
         network.add(f"CB-HOS-{side}", feeder, substation, f"HOS.{side}1", "breaker")
         cable: Row = {"failure_rate": 0.15, "repair_hours": 12, "maintenance_rate": 0.5, "maintenance_hours": 8}
