@@ -84,7 +84,7 @@ def _check_change(change: Row, known: Iterable[str]) -> None:
         hint = suggestion(change["parameter"], _NUMBERS)
         objection = f"parameter {change['parameter']} is not a number of components. {hint}"
     elif change["parameter"] and all(change[name] is None for name in _SELECTORS):
-        objection = f"nothing says what to {action}. Give {', '.join(_SELECTORS)} or several."
+        objection = f"nothing says what to {action}. Give one or more of {', '.join(_SELECTORS)}."
     if objection:
         raise fault("work_changes", change, objection)
 
@@ -92,7 +92,11 @@ def _check_change(change: Row, known: Iterable[str]) -> None:
 def _named(row: Row, column: str, known: Iterable[str]) -> set[str]:
     names = {name.strip() for name in (row[column] or "").split("|")} - {""}
     if unknown := names - set(known):
-        raise fault("works", row, f"{column} names {min(unknown)}, which is not a work. Part several with |.")
+        raise fault(
+            "works",
+            row,
+            f"{column} names {min(unknown)}, which is not a work. Put | between the names of several works.",
+        )
     return names
 
 
