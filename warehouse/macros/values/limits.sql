@@ -23,8 +23,12 @@ create macro fits_customer(entry, class) as
     and fits(entry.municipality, class.municipality) and fits(entry.feeder_id, class.feeder_id)
     and fits(entry.district_id, class.district_id);
 
--- A number in a formula.
-create macro shown(figure) as coalesce(printf('%.12g', figure::double), '?');
+-- A number in a formula. Most are whole, and printf is slow.
+create macro shown(figure) as
+    case
+        when figure = trunc(figure) and abs(figure) < 1e12 then figure::bigint::varchar
+        else coalesce(printf('%.12g', figure::double), '?')
+    end;
 
 -- What a formula needs of the bills: their money, only their energy, or nothing.
 create macro goes_by_money(formula) as formula in ('bill_discount', 'wires_charge');
