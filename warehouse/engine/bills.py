@@ -11,6 +11,7 @@ import tempfile
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
@@ -56,11 +57,13 @@ class Partition:
     # The result is the one file in this folder, named by its own checksum.
     folder: Path
     room: Room
+    # Whether it reads only the bills that start on those days, and not all that reach them.
+    by_first_day: bool = False
 
     def _models(self, room: Room) -> Models:
         models, (first, last) = Models(connect(room)), self.days
         starts_then = f"period_start between {literal(str(first))} and {literal(str(last))}"
-        models.provide_files("valid_billing", self.parts, starts_then if self.model == "replaced_bills" else "true")
+        models.provide_files("valid_billing", self.parts, starts_then if self.by_first_day else "true")
         models.provide("billing_windows", pl.DataFrame({"billed_from": [first], "billed_to": [last]}))
         models.provide("billed_months", pl.DataFrame({"month": [first], "last_day": [last]}))
         for name, results in self.earlier.items():
@@ -88,7 +91,7 @@ class KeptBills:
     afresh: bool
 
     def _partition(self, model: str, parts: list[Part], days: tuple[date, date], kept: Kept) -> Partition:
-        months = _reaching(self._last_days(), *days)
+        months = _reaching(self._last_days, *days)
         earlier = {name: [results[one] for one in months if one in results] for name, results in kept.items()}
         inputs = [[part.sha256 for part in parts], [[path.parent.name for path in own] for own in earlier.values()]]
         folder = self.folder / model / digest([code_version(), days, inputs])
@@ -112,6 +115,7 @@ class KeptBills:
             raise OSError(f"a result in {self.folder} is missing or damaged")
         return results
 
+    @cached_property
     def _last_days(self) -> dict[str, str]:
         """Each month in which bills start, and the last day that they cover."""
         return dict(sorted(pair for part in self.parts for pair in part.months.items()))
@@ -123,13 +127,16 @@ class KeptBills:
             for month in part.months:
                 by_month[month].append(part)
         shared = {month: parts for month, parts in sorted(by_month.items()) if parts[0].batch != parts[-1].batch}
-        partitions = [self._partition("replaced_bills", parts, _days_of(month), {}) for month, parts in shared.items()]
+        partitions = [
+            replace(self._partition("replaced_bills", parts, _days_of(month), {}), by_first_day=True)
+            for month, parts in shared.items()
+        ]
         return dict(zip(shared, self._results("replaced_bills", "Find replaced bills", partitions), strict=True))
 
     def _negative(self, kept: Kept) -> dict[str, Path]:
         """Whether a bill is a credit note depends on all the bills that share a day with it."""
         months = sorted({month for part in self.parts if part.has_negative_bills for month in part.months})
-        spans = [(date.fromisoformat(month), date.fromisoformat(self._last_days()[month])) for month in months]
+        spans = [(date.fromisoformat(month), date.fromisoformat(self._last_days[month])) for month in months]
         partitions = [self._partition("negative_bills", self._parts_reaching(days), days, kept) for days in spans]
         return dict(zip(months, self._results("negative_bills", "Find credit notes", partitions), strict=True))
 
@@ -140,9 +147,7 @@ class KeptBills:
 
     def stand_in(self, models: Models) -> None:
         """Brings the kept results up to date, and gives them in place of their models."""
-        months = pl.DataFrame(
-            list(self._last_days().items()), {"month": pl.String, "last_day": pl.String}, orient="row"
-        )
+        months = pl.DataFrame(list(self._last_days.items()), {"month": pl.String, "last_day": pl.String}, orient="row")
         models.provide("billed_months", months.select(pl.all().str.to_date("%Y-%m-%d")))
         kept = {"replaced_bills": self._replaced()}
         kept["negative_bills"] = self._negative(kept)

@@ -97,6 +97,23 @@ def _fill(db: Connection, names: list[str], updated: list[str], parquets: dict[s
         own.execute("commit")
 
 
+def _make_room(
+    db: Connection, changed: list[str], before: Entries, now: Entries, parquets: dict[str, str]
+) -> list[str]:
+    """Drops the changed tables from a copy of the earlier file. Gives those that stay, since they can be updated."""
+    updated = [name for name in changed if _only_gained_rows(db, name, before[name], now[name], parquets[name])]
+    drops = [f"drop table {identifier(name)}" for name in changed if name not in updated]
+    # The checkpoint frees their blocks, which the new tables then take.
+    db.execute(";".join(["begin", *drops, "commit; checkpoint"]))
+    return updated
+
+
+def _check_counts(db: Connection, names: list[str], entries: Entries) -> None:
+    for name in names:
+        if db.execute(f"select count(*) from {identifier(name)}").fetchall()[0][0] != entries[name]["rows"]:
+            raise ReconciliationError(f"{name} has other rows in {WAREHOUSE} than in its parquet file.")
+
+
 def write(folder: Path, entries: Entries, earlier: Earlier | None, room: Room) -> None:
     """Loading the two large ledgers takes as long as the rest of a night. So it starts from the earlier file."""
     before = earlier.tables if earlier else {}
@@ -107,16 +124,10 @@ def write(folder: Path, entries: Entries, earlier: Earlier | None, room: Room) -
     with connect(room) as db:
         db.execute(f"attach {literal(folder / WAREHOUSE)} as release (storage_version {literal(_STORAGE_VERSION)})")
         db.execute(f"use release; {_QUICK_WRITES}")
-        updated = [n for n in changed if earlier and _only_gained_rows(db, n, before[n], entries[n], parquets[n])]
-        if earlier:
-            # The checkpoint frees their blocks, which the new tables then take.
-            drops = [f"drop table {identifier(name)}" for name in changed if name not in updated]
-            db.execute(";".join(["begin", *drops, "commit; checkpoint"]))
+        updated = _make_room(db, changed, before, entries, parquets) if earlier else []
         # Much of a load runs on one thread, so two run side by side.
         at_once, by_size = min(room.threads, 2), sorted(changed, key=lambda name: entries[name]["rows"])
         with ThreadPoolExecutor(at_once) as pool:
             list(pool.map(lambda turn: _fill(db, by_size[turn::at_once], updated, parquets), range(at_once)))
         db.execute(";".join(["begin", *([] if earlier else view_statements()), "commit; checkpoint"]))
-        for name in changed:
-            if db.execute(f"select count(*) from {identifier(name)}").fetchall()[0][0] != entries[name]["rows"]:
-                raise ReconciliationError(f"{name} has other rows in {WAREHOUSE} than in its parquet file.")
+        _check_counts(db, changed, entries)
