@@ -8,6 +8,26 @@ with doubted as (
             when caveat like '%billing is incomplete%' then '{rests|rest} on incomplete billing'
         end as trouble
     from penalties
+),
+
+unjudged as (
+    select
+        regulation, level, subject_id, indicator, value, denominator,
+        case level
+            when 'system' then 'no standard is set, and there are not three complete periods'
+            else 'the system has no figure'
+        end as why_no_limit
+    from area_standings
+    where exceeded is null
+    union all
+    select
+        regulation, level, subject_id, indicator, value, denominator,
+        case level
+            when 'district' then 'districts gives no ' || if(indicator = 'saifi', 'saifi_limit', 'saidi_limit_minutes')
+            else 'the settings give no ' || if(indicator = 'normalised_saifi', 'saifi_limit', 'saidi_limit')
+        end
+    from yearly_standings
+    where exceeded is null
 )
 
 select
@@ -33,30 +53,9 @@ select
             when indicator = 'p80' then 'no municipality has a TIEPI'
             when coalesce(denominator, 0) = 0 then 'what it serves is not given'
             when value is null then 'no row gives the figure that it sums'
-            when level = 'system' then 'no standard is set, and there are not three complete periods'
-            else 'the system has no figure'
+            else why_no_limit
         end
     ) as message,
     regulation as subject
-from area_standings
-where exceeded is null
-group by regulation, indicator, level, coalesce(denominator, 0) = 0, value is null
-union all by name
-select
-    'compliance_unknown' as code,
-    format(
-        '{} cannot judge {} for {:t,} {}, such as {}: {}.',
-        regulation, indicator, count(distinct subject_id), plural(count(distinct subject_id), level || '{|s}'),
-        min(subject_id),
-        case
-            when coalesce(denominator, 0) = 0 then 'what it serves is not given'
-            when value is null then 'no row gives the figure that it sums'
-            when level = 'district'
-                then 'districts gives no ' || if(indicator = 'saifi', 'saifi_limit', 'saidi_limit_minutes')
-            else 'the settings give no ' || if(indicator = 'normalised_saifi', 'saifi_limit', 'saidi_limit')
-        end
-    ) as message,
-    regulation as subject
-from yearly_standings
-where exceeded is null
-group by regulation, indicator, level, coalesce(denominator, 0) = 0, value is null
+from unjudged
+group by regulation, indicator, level, coalesce(denominator, 0) = 0, value is null, why_no_limit
