@@ -3,12 +3,13 @@
 from schemas.forecast_tables import FORECAST_TABLES
 from schemas.history_tables import HISTORY_TABLES, REGIONAL_VIEWS
 from schemas.prediction_tables import PREDICTION_SQL_TABLES, PREDICTION_TABLES
+from schemas.rate_tables import RATE_TABLES
 from schemas.record_tables import RECORD_TABLES
 from schemas.regulation_tables import REGULATION_TABLES
 from schemas.trail_views import TRAIL_VIEWS
 
 TABLES_BY_SUBJECT = {
-    "Indices and rates": HISTORY_TABLES,
+    "Indices and rates": (*HISTORY_TABLES, *RATE_TABLES),
     "Limits and penalties": REGULATION_TABLES,
     "Predictions from the network": (*PREDICTION_TABLES, *PREDICTION_SQL_TABLES),
     "Forecasts from the history": FORECAST_TABLES,
