@@ -212,7 +212,7 @@ def credits(
     anyway: Anyway = False,
 ) -> None:
     """Write what is due to customers, for a billing system. Provisional amounts are held back."""
-    from pipelines.commands.query import without_formulas
+    from pipelines.report.spreadsheet_text import without_formulas
     from pipelines.trace.credits import credit_rows
     from warehouse.release.releases import Release
 

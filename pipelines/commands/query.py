@@ -6,17 +6,11 @@ import duckdb
 import polars as pl
 
 from pipelines.report.console import Grid, show
+from pipelines.report.spreadsheet_text import without_formulas
 from schemas.errors import InputError
 from warehouse.release.releases import Release
 
 _ROWS_SHOWN = 1000
-
-
-def without_formulas(rows: pl.DataFrame) -> pl.DataFrame:
-    """An apostrophe before any text that a spreadsheet would run."""
-    text = pl.col(pl.String)
-    is_formula = text.str.contains(r"^\s*[=+\-@]|^[\t\r]") & ~text.str.contains(r"^[+-]?[0-9.]*$")
-    return rows.with_columns(pl.when(is_formula).then(text.str.replace("^", "'")).otherwise(text))
 
 
 def _print_csv(result: duckdb.DuckDBPyRelation) -> None:

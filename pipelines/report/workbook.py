@@ -9,9 +9,9 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
-from pipelines.commands.query import without_formulas
 from pipelines.report.filing import SHEETS
 from pipelines.report.formulas import formulas, sheet_name
+from pipelines.report.spreadsheet_text import without_formulas
 from schemas.errors import InputError
 
 SHEET_ROWS = 1_048_575
