@@ -35,6 +35,7 @@ def test_an_outage_takes_its_days_weather_and_the_exposure_is_that_of_those_days
     # Two spells of 3 days in all lie between three of 362 days.
     assert site.rows("select weather, mean_hours from weather_spells") == [("adverse", 36), ("normal", 362 * 8)]
     assert "1 of the 365 observed days" in site.findings("weather_missing")[0]
+    assert site.findings("no_weather") == []
 
 
 def test_weather_that_comes_late_reaches_the_rows_that_were_published_before(site):

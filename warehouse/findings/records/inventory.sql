@@ -29,4 +29,4 @@ group by component_class
 union all by name
 select 'no_weather' as code, 'There are no [weather] settings. They would give rates by weather.' as message
 from settings
-where normal_hours is null and exists (from exposures)
+where coalesce(normal_hours, adverse_gust_kmh, adverse_rain_mm) is null and exists (from exposures)
