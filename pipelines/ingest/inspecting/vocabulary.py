@@ -39,6 +39,7 @@ def ideas(text: str) -> frozenset[str]:
         r"(?:(?<=[a-z_])[KMG]|(?<![A-Za-z])[kKMG]|k)(?:Wh|W|VA)(?![a-z])", lambda unit: f" {unit[0].lower()} ", text
     )
     text = text.replace("mRID", "mrid")
+    text = re.sub(r"(?i)\bm/s\b", " mps ", re.sub(r"(?i)\bkm/h\b", " kmh ", text))
     text = re.sub(r"#|\b[Nn]\.?[º°]", " number ", text).replace("%", " percent ")
     words = [fold(word) for word in re.findall(r"(?i:bus[12])|[^\W\d_]+", _CAMEL.sub(" ", text))]
     return frozenset(_IDEAS.get(part, part) for word in words if word for part in _unglued(word))
@@ -84,6 +85,7 @@ def unit_in(header: str, column: Column) -> str | None:
     words |= {"hours"} if words & {"chi"} or ("time" in words and re.search(r"(?i)h(?:r|our|ora)", header)) else set()
     words |= {"minutes"} if words & {"cmi", "cml"} else set()
     words |= {"seconds"} if re.search(r"[(\[]s[)\]]", header) else set()
+    words |= {"inches"} if re.search(r"(?i)[(\[]in[)\]]", header) else set()
     return next((unit for unit in UNITS[column.measure] if unit in words), None) if column.measure else None
 
 

@@ -108,6 +108,20 @@ def test_a_bill_its_units_and_a_header_of_two_rows(site):
     assert block["columns"] == {"start": ["Off Date", "Off Time"], "end": ["On Date", "On Time"]}
 
 
+@pytest.mark.parametrize(
+    ("header", "units"),
+    [
+        ("time,wind_gusts_10m_max (m/s),precipitation_sum (inch)", {"gust_kmh": "m/s", "rain_mm": "inches"}),
+        ("Date,Peak gust (mph),Rainfall (in)", {"gust_kmh": "mph", "rain_mm": "inches"}),
+        ("Fecha,Racha máxima (km/h),Precipitación (mm)", {}),
+    ],
+)
+def test_a_weather_file_and_its_units(site, header, units):
+    block, _ = proposed(site, f"{header}\n2023-05-16,20.5,0.4\n2023-05-17,11,0\n", "weather_days/a.csv")
+    assert block["columns"] == dict(zip(("day", "gust_kmh", "rain_mm"), header.split(","), strict=True))
+    assert block.get("units", {}) == units
+
+
 def test_coded_values_and_the_totals_of_stages(site):
     rows = [["A", OFF, "2023-05-16 09:00", 100, "Planned work"], ["A", "2023-05-16 09:00", ON, 20, "Tree"]]
     block, told = proposed(site, lines(["event_id", "start", "end", "customers", "Reason"], *rows))
