@@ -8,7 +8,10 @@ from schemas.tables import TABLES, VIEWS
 from warehouse.engine.sql_files import definitions
 
 # Python makes these, and not SQL.
-_PREDICTED_FROM = ["class_defaults", "component_rates", "components", "damage_curves", "feeders", "supply_points"]
+_PREDICTED_FROM = [
+    *("class_defaults", "component_rates", "component_rates_by_year", "components", "damage_curves", "feeders"),
+    *("forced_years", "load_curves", "supply_points", "weather_spells"),
+]
 # The steps that stand for a published table under another name.
 _STANDS_FOR = {"current_outages": "interruptions", "packs": "regulations", "batches": "deliveries"}
 

@@ -8,8 +8,11 @@ import duckdb
 import frictionless
 import polars as pl
 
+from pipelines.predict.publishing import predicted
 from schemas.tables import MAIN_TABLES, TABLES, VIEWS
 from tests.support import ROOT
+from warehouse.engine.lineage import inputs_of
+from warehouse.release.releases import Release
 
 
 def test_it_carries_the_sql_that_made_it(demo):
@@ -24,6 +27,14 @@ def test_the_page_of_tables_starts_with_the_main_ones(demo):
     assert list(dict.fromkeys(re.findall(r'href="#(\w+)"', page)))[: len(MAIN_TABLES)] == list(MAIN_TABLES)
     assert set(re.findall(r'id="(\w+)"', page)) >= set(TABLES | VIEWS)
     assert all((demo.site.latest / link).exists() for link in re.findall(r'<a href="([^#"]+)"', page))
+
+
+def test_the_inputs_of_a_prediction_are_the_tables_that_it_reads(demo):
+    release, read = Release.latest(demo.site), set()
+    calibrating = release.settings.prediction.model_copy(update={"calibrate": True})
+    settings = release.settings.model_copy(update={"prediction": calibrating})
+    predicted(lambda name: read.add(name) or release.table(name), settings, release.day)
+    assert inputs_of("predicted_indices") == sorted(read)
 
 
 def test_frictionless_accepts_the_data_package_and_reads_its_cells(demo):
