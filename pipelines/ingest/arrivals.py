@@ -93,12 +93,14 @@ def _retire(ledger: Ledger, settings: Settings, file: Delivery) -> None:
 def _renew_references(ledger: Ledger, settings: Settings, files: list[Seen], received_at: str) -> None:
     before = {(one.dataset, one.name): one for one in ledger.references}
     sound = [one for one in ledger.references if not one.set_aside] + ledger.stand_ins
+    no_longer_dated = [one for one in reversed(ledger.former) if one.retired_in == ledger.run]
     numbers, held = Counter({one.dataset: one.number for one in ledger.deliveries}), set()
     ledger.references, ledger.stand_ins = [], []
     for file in files:
         known = before.get((file.dataset, file.name))
         # A file that is only renamed, or put back, is as old as its content.
-        since = next((one for one in sound if (one.dataset, one.sha256) == (file.dataset, file.sha256)), None)
+        same = (one for one in sound + no_longer_dated if (one.dataset, one.sha256) == (file.dataset, file.sha256))
+        since = next(same, None)
         new = file.entry(since.run, since.received_at) if since else file.entry(ledger.run, received_at)
         entry = known if known and file.sha256 in (None, known.sha256) else new
         if entry.sha256 and (entry.dataset, entry.sha256) not in held:

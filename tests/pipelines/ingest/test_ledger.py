@@ -2,7 +2,8 @@
 
 import random
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
+from itertools import count
 
 import pyarrow as pa
 import pytest
@@ -13,6 +14,12 @@ from pipelines.ingest.ledger import Ledger
 from warehouse.files import Checksums, sha256
 
 DATED = '[sources.list]\ndataset = "load_points"\nas_of = "{}"'
+
+
+@pytest.fixture(autouse=True)
+def _runs_are_a_second_apart(monkeypatch):
+    moments = (datetime.now(UTC) + timedelta(seconds=seconds) for seconds in count())
+    monkeypatch.setattr(arrivals, "now", lambda: next(moments).isoformat(timespec="seconds"))
 
 
 def night(ledger, dataset="interruptions", written_at=0, **contents):
