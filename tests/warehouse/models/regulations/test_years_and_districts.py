@@ -174,7 +174,7 @@ def test_with_nobody_served_the_normalised_figures_are_unknown_and_not_zero(site
 @pytest.mark.parametrize(
     ("pack", "settings", "said"),
     [
-        ("new-zealand-dpp", "saidi_boundary = 5", "saifi_boundary: .* cannot normalise"),
+        ("new-zealand-dpp", "saidi_boundary = 5", "saifi_boundary: .* needs this to normalise"),
         (
             "new-zealand-dpp",
             NZ + "incentive_rate = 1\nrevenue = 1",
