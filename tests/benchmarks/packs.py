@@ -1,6 +1,5 @@
-"""What each pack of today adds to a night, in floors: python -m tests.benchmarks.packs [CUSTOMERS]"""
+"""What the forecasts and each pack add to a night, in floors: python -m tests.benchmarks.packs [CUSTOMERS]"""
 
-import shutil
 import sys
 import tempfile
 from datetime import timedelta
@@ -8,20 +7,30 @@ from pathlib import Path
 
 import polars as pl
 
+from pipelines.nightly import steps
+from pipelines.nightly.night import Night
 from pipelines.report.console import Grid, show
+from schemas.forecast_tables import FORECAST_TABLES
 from tests.benchmarks.nightly import measured, module
+from tests.benchmarks.timing import timed
 from tests.benchmarks.utility import FIRST_DAY, SETTINGS, write
 from tests.support import COMMAND
+from warehouse.engine.compute import compute
+from warehouse.engine.models import Task
+from warehouse.engine.sql_files import files_in
+from warehouse.engine.workers import on_threads
+from warehouse.site import Site
 
 DISTRICTS = [f"D{number}" for number in range(20)]
 TARGETS = ", ".join(
     f'{{ district_id = "{name}", saidi = 600, saifi = 6, saidi_rate = 0.001, saifi_rate = 0.1 }}' for name in DISTRICTS
 )
 PACKS = {
-    "brazil-prodist-8": "emergency_from = 2023-01-01",
     "new-zealand-dpp": "saidi_boundary = 1.9\nsaifi_boundary = 0.02\nsaidi_limit = 600\nsaifi_limit = 7",
     "gb-guaranteed-standards": "",
     "australia-stpis": f"revenue = 1e9\ntargets = [{TARGETS}]",
+    # Last, so that no other night has to drop its large tables.
+    "brazil-prodist-8": "emergency_from = 2023-01-01",
 }
 
 
@@ -37,6 +46,19 @@ def add_what_packs_read(inbox):
         pl.read_csv(path).with_columns(wires_charge=pl.col("kwh") // 4).write_csv(path)
 
 
+def forecasts_alone(site):
+    """The seconds that their tables take, once the models of the earlier layers are made."""
+    own = files_in("models/6_forecasts")
+    earlier = frozenset(name for file in own.values() for name in file.reads) - own.keys()
+    with site.locked():
+        night, workers = Night.begin(site, rebuild=False), on_threads(1)
+        read, models = steps.correct(night, steps.read(night, steps.collect(night).ledger, workers))
+        with models.db:
+            steps.supply(night, read, models, workers)
+            models.run([Task("the earlier layers", earlier, lambda db: None)])
+            return timed(lambda: compute(models, list(FORECAST_TABLES), [], site.scratch))
+
+
 def measure(root, customers):
     """Each night follows a change of the settings, so it computes every table and reads no file again."""
     module("utility", root, customers, "monthly")
@@ -48,13 +70,18 @@ def measure(root, customers):
         (site / "gridledger.toml").write_text(settings)
         return measured(COMMAND, "run", site)[0]
 
-    floor = module("peers", "floor", site / "inbox", root / "peers")[0]
-    shutil.rmtree(root / "peers")
+    before = module("peers", "floor", site / "inbox", root / "peers")[0]
     night(plain.replace("Benchmark", "First load"))
-    without = night(plain)
+    without, forecasts = night(plain), forecasts_alone(Site(site))
     nights = {name: night(f'{plain}[[regulation]]\npack = "{name}"\n{more}') for name, more in PACKS.items()}
+    floor = (before + module("peers", "floor", site / "inbox", root / "peers")[0]) / 2
     rows = [[name, seconds, (seconds - without) / floor] for name, seconds in nights.items()]
-    return [["the floor", floor, None], ["no pack", without, None], *rows]
+    return [
+        ["the floor", floor, None],
+        ["no pack", without, None],
+        ["its forecasts", forecasts, forecasts / floor],
+        *rows,
+    ]
 
 
 if __name__ == "__main__":
