@@ -5,6 +5,7 @@ Nothing is left out for the demo, for the scheduled runs of `serve`, or for test
 
 import os
 from contextlib import contextmanager
+from functools import cache
 from itertools import islice
 
 import pytest
@@ -13,6 +14,7 @@ from pipelines.report import documents, morning
 from pipelines.report.engine import ENGINE
 from schemas.settings import Resources
 from warehouse.engine import connection, models
+from warehouse.engine.sql_files import _PARSING, _parser
 from warehouse.release import warehouse_file
 
 # These tests are about getting files in and releases out, and not about what is worked out between.
@@ -21,8 +23,34 @@ _MACHINERY = (
     *("test_corrections", "test_ticket_styles", "test_each_kind_of_export", "test_adjust_and_verify"),
 )
 _LOOKING_AHEAD = {"history_years", "area_years", "year_spreads", "recorded_days", "experience_reached"}
-_comments, _create, _tasks_at_once = warehouse_file.comments, models._create, Resources.tasks_at_once.fget
+_SUMMARIES = {"breakdowns", "eia_861", "worst_customers", "backtest", "component_trends", "component_rates_by_feeder"}
+_comments, _tasks_at_once = warehouse_file.comments, Resources.tasks_at_once.fget
+_perform, _create, _create_macros = models._perform, models._create, models.create_macros
 _columns, _patch = {}, pytest.MonkeyPatch()
+
+
+@cache
+def _parsed(sql):
+    with _PARSING:
+        return _parser().extract_statements(sql)
+
+
+class _ParsingOnce:
+    """A connection. Every night runs the same statements, and parsing them is a tenth of a small one."""
+
+    def __init__(self, db):
+        self.db = db
+
+    def __getattr__(self, name):
+        return getattr(self.db, name)
+
+    def execute(self, sql):
+        for statement in _parsed(sql):
+            self.db.execute(statement)
+        return self.db
+
+    def sql(self, sql, **options):
+        return self.db.sql(*_parsed(sql), **options)
 
 
 def _creator(left_empty):
@@ -50,14 +78,16 @@ def _undecorate(patch):
     patch.setattr(documents, "_same_in_every_release", lambda: {"sql/indices.sql": "select 1"})
     patch.setattr(os, "fsync", lambda descriptor: None)
     patch.setattr(models, "_create", _creator(()))
+    patch.setattr(models, "_perform", lambda task, db: _perform(task, _ParsingOnce(db)))
+    patch.setattr(models, "create_macros", lambda db: _create_macros(_ParsingOnce(db)))
     patch.setattr(Resources, "tasks_at_once", property(lambda self: _tasks_at_once(self) if self.threads else 1))
     patch.setattr(connection, "_OFFLINE", connection._OFFLINE | {"threads": "1"})
 
 
-def without_outlook(patch):
+def without_outlook(patch, *other_models):
     """No report, no forecasts and no CEMI."""
     patch.setattr(morning, "morning_report", lambda release, previous: "<p>A report.</p>")
-    patch.setattr(models, "_create", _creator(_LOOKING_AHEAD))
+    patch.setattr(models, "_create", _creator(_LOOKING_AHEAD.union(other_models)))
 
 
 def choose(test_id):
@@ -66,7 +96,7 @@ def choose(test_id):
     if test_id:
         _undecorate(_patch)
         if any(folder in test_id for folder in _MACHINERY):
-            without_outlook(_patch)
+            without_outlook(_patch, *_SUMMARIES)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import shutil
 import time
 import tomllib
+from contextlib import contextmanager
 from decimal import Decimal
 from types import SimpleNamespace
 
@@ -21,12 +22,16 @@ OUTSIDE = [
 ]
 
 
-def check(site, expectation):
+@contextmanager
+def querying(site):
     if isinstance(site, Unpublished):
-        rows = site.rows(expectation["sql"])
+        yield site.rows
     else:
         with duckdb.connect(str((site.site.latest / "warehouse.duckdb").resolve()), read_only=True) as db:
-            rows = db.execute(expectation["sql"]).fetchall()
+            yield lambda sql: db.execute(sql).fetchall()
+
+
+def check(rows, expectation):
     found = [float(row[0]) if isinstance(row[0], Decimal) else row[0] for row in rows]
     wanted = expectation["is"] if isinstance(expectation["is"], list) else [expectation["is"]]
     within = expectation.get("within", 1e-9)
@@ -40,7 +45,7 @@ def test_known_answers(case, tmp_path, monkeypatch):
     # A small site needs a release only for a command. Those with penalties also go through the checks before one.
     is_quick = case in OWN and case.parent.parent.name not in ("penalties", "rules", "planning")
     is_quick &= not any(step.keys() & {"command", "exit", "says"} for step in steps)
-    if case.parent.parent.name in ("records", "files", "exports", "prediction", "planning"):
+    if case.parent.parent.name not in ("history", "forecasts"):
         quick.without_outlook(monkeypatch)
     site = (Unpublished if is_quick else Workspace)(shutil.copytree(case.parent, tmp_path / "site"))
     monkeypatch.chdir(site.root)
@@ -61,5 +66,7 @@ def test_known_answers(case, tmp_path, monkeypatch):
             ended = site.command(step.get("command", "run"), *step.get("arguments", []))
             assert ended.status == step.get("exit", 0), ended.text
             assert [text for text in step.get("says", []) if text not in ended.text] == []
-        for expectation in step.get("expect", []):
-            check(site, expectation)
+        if "expect" in step:
+            with querying(site) as rows_of:
+                for expectation in step["expect"]:
+                    check(rows_of(expectation["sql"]), expectation)
