@@ -48,7 +48,8 @@ def add_what_packs_read(inbox):
 
 def forecasts_alone(site):
     """The seconds that their tables take, once the models of the earlier layers are made."""
-    own = files_in("models/6_forecasts")
+    # The chances of exceeding a limit are part of what a pack adds.
+    own = {name: file for name, file in files_in("models/6_forecasts").items() if file.path.parent.name != "limits"}
     earlier = frozenset(name for file in own.values() for name in file.reads) - own.keys()
     with site.locked():
         night, workers = Night.begin(site, rebuild=False), on_threads(1)
