@@ -46,7 +46,14 @@ def _writer(book: Any, sheet: Any, column: pl.Series, wraps: bool) -> Callable[[
     return lambda row, place, value: sheet.write_number(row, place, float(value), style)
 
 
-def _add_sheet(book: Any, name: str, rows: pl.DataFrame, first: int, live: dict[tuple[int, str], str]) -> None:
+def _meanings(columns: pl.DataFrame, table: str) -> dict[str, str]:
+    """In the site's language: the last column of that sheet is the translation, if it has one."""
+    return dict(columns.filter(sheet=table).select("column", columns.columns[-1]).rows())
+
+
+def _add_sheet(
+    book: Any, name: str, rows: pl.DataFrame, first: int, live: dict[tuple[int, str], str], meanings: dict[str, str]
+) -> None:
     """`first` is the place of these rows in their table, and `live` has the table's formulas."""
     sheet, heading = (
         book.add_worksheet(name),
@@ -57,6 +64,8 @@ def _add_sheet(book: Any, name: str, rows: pl.DataFrame, first: int, live: dict[
         width = max(len(column.name) + 4, min(_WIDEST, widest + 2) if isinstance(widest, int) else 0)
         sheet.set_column(place, place, 120 if name == "method" and place else width)
         sheet.write_string(0, place, column.name, heading)
+        if column.name in meanings:
+            sheet.write_comment(0, place, meanings[column.name], {"x_scale": 2.5})
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, rows.height, rows.width - 1)
     sheet.set_landscape()
@@ -88,8 +97,10 @@ def write_filing(tables: dict[str, pl.DataFrame], folder: Path, name: str) -> Pa
         live = formulas(tables, SHEET_ROWS)
         for table, rows in tables.items():
             (Path(scratch) / f"{table}.csv").write_bytes(without_formulas(rows).write_csv().encode())
+            meanings = _meanings(tables["columns"], table)
             for part, first in enumerate(range(0, max(1, rows.height), SHEET_ROWS)):
-                _add_sheet(book, sheet_name(table, part), rows.slice(first, SHEET_ROWS), first, live.get(table, {}))
+                own_rows = rows.slice(first, SHEET_ROWS)
+                _add_sheet(book, sheet_name(table, part), own_rows, first, live.get(table, {}), meanings)
         book.close()
         for path in earlier:
             path.unlink()

@@ -1,14 +1,16 @@
 import html
 import json
 import re
-import time
+import zipfile
 from string import Formatter
+from unittest.mock import patch
 
 import pytest
 
 from pipelines.report.filing import filing
 from pipelines.report.morning import morning_report
-from pipelines.report.translation import catalogue, forms_of, kinds_in, translated, translations
+from pipelines.report.translation import _Reader, catalogue, forms_of, kinds_in, translated, translations
+from pipelines.report.workbook import write_filing
 from schemas import findings
 from schemas.errors import suggestion
 from tests.pipelines.plan.test_studies import NETWORK
@@ -140,10 +142,10 @@ def test_numbers_are_local_and_a_users_values_are_copied(text, said):
     ],
     ids=["unknown", "ambiguous", "long list", "repeated words", "long cell"],
 )
-def test_an_unclear_text_stays_in_english_and_takes_no_time(text):
-    started = time.process_time()
-    assert translated(text, "es") == text
-    assert time.process_time() - started < 1
+def test_an_unclear_text_stays_in_english_and_takes_few_tries(text):
+    with patch.object(_Reader, "_value", autospec=True, side_effect=_Reader._value) as tried:
+        assert translated(text, "es") == text
+    assert tried.call_count < 20_000
 
 
 OUTAGES = """event_id,start,end,customers,feeder_id,load_point_id,kind,exclusion
@@ -194,7 +196,8 @@ def messy(request, in_spanish, tmp_path_factory):
     site = in_spanish.copy(tmp_path_factory.mktemp("languages") / "site")
     manifest = Release.latest(site.site).manifest
     manifest["settings"]["utility"]["language"] = "pt"
-    (site.site.latest / "manifest.json").write_text(json.dumps(manifest), "utf-8")
+    (path := site.site.latest / "manifest.json").unlink()
+    path.write_text(json.dumps(manifest), "utf-8")
     return site, "pt"
 
 
@@ -224,6 +227,9 @@ def test_the_report_and_the_filing_show_no_english(messy):
     codes = re.compile(r" (Uno|Um) de: .*")
     assert [pair for pair in pairs if pair[1] == pair[2] or ENGLISH.search(codes.sub("", pair[2]))] == []
     assert [row for row in sheets["method"].rows() if ENGLISH.search(" ".join(row)) and row[1][0] != "{"] == []
+    with zipfile.ZipFile(write_filing(sheets, site.root / "filing", "filing-2023.xlsx")) as book:
+        notes = book.read("xl/comments1.xml").decode()
+    assert {"es": "El índice.", "pt": "O indicador."}[language] in notes
 
 
 @pytest.mark.xdist_group("languages")
