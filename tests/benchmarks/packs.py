@@ -88,4 +88,4 @@ def measure(root, customers):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         found = measure(Path(folder), int(sys.argv[1]) if sys.argv[1:] else 1_000_000)
-    show(Grid(["Night", "seconds", "floors added"], found, digits=3))
+    show(Grid.of(pl.DataFrame(found, ["Night", "seconds", "floors added"], orient="row"), digits=3))
