@@ -45,7 +45,7 @@ def test_known_answers(case, tmp_path, monkeypatch):
     # A small site needs a release only for a command. Those with penalties also go through the checks before one.
     is_quick = case in OWN and case.parent.parent.name not in ("penalties", "rules", "planning")
     is_quick &= not any(step.keys() & {"command", "exit", "says"} for step in steps)
-    if case.parent.parent.name not in ("history", "forecasts"):
+    if case.parent.parent.name not in ("history", "forecasts") and "customers_affected" not in str(steps):
         quick.without_outlook(monkeypatch)
     site = (Unpublished if is_quick else Workspace)(shutil.copytree(case.parent, tmp_path / "site"))
     monkeypatch.chdir(site.root)
