@@ -11,7 +11,7 @@ from pipelines.predict.effects import Effects, Measure
 from pipelines.predict.loops import LoopedParts, looped_parts
 from pipelines.predict.measures import PER_CUSTOMER, Measures, Terms, by_component
 from pipelines.predict.network import Network, flags, numbers
-from pipelines.predict.scopes import Scopes
+from pipelines.predict.scopes import SCOPES, YEAR_HOURS, Scopes
 from schemas import limits
 from schemas import prediction_tables as declared
 from schemas.frames import conform, frame
@@ -26,6 +26,36 @@ def ratio(numerator: pl.Expr, denominator: pl.Expr) -> pl.Expr:
 def known_sum(value: pl.Expr) -> pl.Expr:
     """Empty if every part is."""
     return pl.when(value.count() > 0).then(value.sum())
+
+
+def indices_of(points: pl.DataFrame, *by: str) -> pl.DataFrame:
+    """The indices of each scope, from load points that have the columns of predicted_load_points."""
+
+    def mean(name: str, weight: str) -> pl.Expr:
+        return ratio((pl.col(name) * pl.col(weight)).sum(), pl.col(weight).sum())
+
+    scoped = pl.concat(points.lazy().with_columns(scope=pl.lit(scope), scope_id=name) for scope, name in SCOPES.items())
+    sums = (
+        scoped.drop_nulls("scope_id")
+        .group_by("scope", "scope_id", *by, maintain_order=True)
+        .agg(
+            customers_served=known_sum(pl.col("customers")),
+            saifi=mean("rate", "customers"),
+            saidi_minutes=mean("hours", "customers") * 60,
+            asifi=mean("rate", "kva"),
+            asidi_minutes=mean("hours", "kva") * 60,
+            maifi=mean("momentary_rate", "customers"),
+            ens_kwh=known_sum(pl.col("ens_kwh")),
+            interruption_cost=known_sum(pl.col("interruption_cost")),
+            planned_saifi=mean("planned_rate", "customers"),
+            planned_saidi_minutes=mean("planned_hours", "customers") * 60,
+        )
+    )
+    return sums.with_columns(
+        caidi_minutes=ratio(pl.col("saidi_minutes"), pl.col("saifi")),
+        asai=1 - pl.col("saidi_minutes") / 60 / YEAR_HOURS,
+        aens_kwh=ratio(pl.col("ens_kwh"), pl.col("customers_served")),
+    ).collect(engine="in-memory")
 
 
 @dataclass(frozen=True)

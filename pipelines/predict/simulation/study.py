@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import polars as pl
 
-from pipelines.predict.results import known_sum, ratio
-from pipelines.predict.scopes import SCOPES, YEAR_HOURS
+from pipelines.predict.results import indices_of, known_sum
 from pipelines.predict.simulation.draws import Draws
 from pipelines.predict.simulation.judging import Judge
 from schemas import study_tables as declared
@@ -36,36 +35,6 @@ def _batches(draws: Draws, judge: Judge, years: int) -> Iterator[range]:
     return (range(first, min(first + step, years + 1)) for first in range(1, years + 1, step))
 
 
-def _indices_by_year(points: pl.DataFrame) -> pl.DataFrame:
-    """As `Scopes.indices`, but for many years at once. `points` has a row for each year and load point."""
-
-    def mean(name: str, weight: str) -> pl.Expr:
-        return ratio((pl.col(name) * pl.col(weight)).sum(), pl.col(weight).sum())
-
-    scoped = pl.concat(points.lazy().with_columns(scope=pl.lit(scope), scope_id=name) for scope, name in SCOPES.items())
-    sums = (
-        scoped.drop_nulls("scope_id")
-        .group_by("scope", "scope_id", "year", maintain_order=True)
-        .agg(
-            customers_served=known_sum(pl.col("customers")),
-            saifi=mean("rate", "customers"),
-            saidi_minutes=mean("hours", "customers") * 60,
-            asifi=mean("rate", "kva"),
-            asidi_minutes=mean("hours", "kva") * 60,
-            maifi=mean("momentary_rate", "customers"),
-            ens_kwh=known_sum(pl.col("ens_kwh")),
-            interruption_cost=known_sum(pl.col("interruption_cost")),
-            planned_saifi=mean("planned_rate", "customers"),
-            planned_saidi_minutes=mean("planned_hours", "customers") * 60,
-        )
-    )
-    return sums.with_columns(
-        caidi_minutes=ratio(pl.col("saidi_minutes"), pl.col("saifi")),
-        asai=1 - pl.col("saidi_minutes") / 60 / YEAR_HOURS,
-        aens_kwh=ratio(pl.col("ens_kwh"), pl.col("customers_served")),
-    ).collect(engine="in-memory")
-
-
 def _yearly_indices(draws: Draws, rows: pl.DataFrame, years: range) -> pl.DataFrame:
     measures, points = draws.prediction.measures, draws.prediction.network.points
     point, hours, planned = (rows[name].to_numpy() for name in ("point", "hours", "planned"))
@@ -86,7 +55,7 @@ def _yearly_indices(draws: Draws, rows: pl.DataFrame, years: range) -> pl.DataFr
         ens_kwh=pl.col("hours") * pl.col("average_kw"),
         interruption_cost=pl.when("has_curve").then(pl.col("cost_per_kw") * pl.col("average_kw")),
     )
-    return _indices_by_year(every)
+    return indices_of(every, "year")
 
 
 def _spread(years: pl.DataFrame, predicted: pl.DataFrame) -> pl.DataFrame:
