@@ -17,7 +17,7 @@ from pipelines.predict.results import Prediction
 from pipelines.predict.snapping import snap
 from schemas.errors import InputError, suggestion
 from schemas.findings import Finding
-from schemas.frames import conform
+from schemas.frames import schema
 from schemas.network_datasets import COMPONENTS
 from schemas.settings import Settings
 from schemas.tables import TABLES
@@ -67,18 +67,27 @@ class Model:
     has_class_weather: bool = False
     calibration: Calibration | None = None
 
+    def __post_init__(self) -> None:
+        """The tables of an older release, or of a program that was written for one, lack the newer columns."""
+        for name in ("components", "supply_points", "feeders"):
+            rows: pl.DataFrame = getattr(self, name)
+            if absent := [column for column in TABLES[name].columns if column.name not in rows.columns]:
+                blanks = (pl.lit(None, dtype).alias(column) for column, dtype in schema(absent).items())
+                object.__setattr__(self, name, rows.with_columns(blanks))
+
     @classmethod
     def from_tables(cls, table: Callable[[str], pl.DataFrame], settings: Settings, day: date) -> "Model":
         """The network that is in service on a day."""
         on = pl.lit(day).is_between(pl.col("in_service_from").fill_null(day), pl.col("in_service_to").fill_null(day))
         tables: dict[str, Any] = {field.name: table(field.name) for field in fields(cls) if field.name in TABLES}
-        # The tables of an older release lack the newer columns.
-        components, points, feeders = (
-            conform(tables.pop(name), TABLES[name].columns) for name in ("components", "supply_points", "feeders")
-        )
-        joined = snap(components.filter(on), points, feeders)
-        return cls(
-            joined.components, joined.points, joined.feeders, **tables, settings=settings, snapping_doubts=joined.doubts
+        model = cls(**tables | {"components": tables["components"].filter(on)}, settings=settings)
+        joined = snap(model.components, model.supply_points, model.feeders)
+        return replace(
+            model,
+            components=joined.components,
+            supply_points=joined.points,
+            feeders=joined.feeders,
+            snapping_doubts=joined.doubts,
         )
 
     def with_history(self, table: Callable[[str], pl.DataFrame]) -> "Model":
