@@ -31,9 +31,10 @@ class Part:
     candidates: Integers
     components: Integers
     _values: dict[bytes, float] = field(default_factory=dict)
+    _figures: dict[tuple[bytes, tuple[str, ...]], list[float]] = field(default_factory=dict)
 
     def aiming_at(self, terms: Terms) -> "Part":
-        return replace(self, terms=terms, _values={})
+        return replace(self, terms=terms, _values={}, _figures={})
 
     def with_plan(self, chosen: Flags) -> Network:
         present = np.ones(self.network.components.height, bool)
@@ -56,8 +57,10 @@ class Part:
         return by_component(self._effects(chosen), self.terms, self.network.components.height)
 
     def figures(self, chosen: Flags, *names: str) -> list[float]:
-        effects = self._effects(chosen)
-        return [total(effects, self.measures.figures[name]) for name in names]
+        if (key := (np.packbits(chosen).tobytes(), names)) not in self._figures:
+            effects = self._effects(chosen)
+            self._figures[key] = [total(effects, self.measures.figures[name]) for name in names]
+        return self._figures[key]
 
     def value(self, chosen: Flags) -> float:
         if (key := np.packbits(chosen).tobytes()) not in self._values:

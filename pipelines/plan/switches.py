@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cache
 from importlib.util import find_spec
 
 import numpy as np
@@ -161,12 +160,8 @@ class Study:
         prediction = self.model.predict()
         system, measures = prediction.system, prediction.measures
 
-        @cache
-        def of_part(number: int, chosen: bytes) -> Floats:
-            return np.array(problem.parts[number].figures(np.frombuffer(chosen, bool), *_FIGURES))
-
         def of_parts(plan: Flags) -> Floats:
-            each = (of_part(number, plan[part.candidates].tobytes()) for number, part in enumerate(problem.parts))
+            each = (np.array(part.figures(plan[part.candidates], *_FIGURES)) for part in problem.parts)
             return sum(each, np.zeros(len(_FIGURES)))
 
         fixed = [total(prediction.forced, prediction.known_terms(name)) for name in _FIGURES] - of_parts(
