@@ -9,6 +9,7 @@ WARNINGS = {
     "mesh_too_dense": "Mark the ties that are open as normally_open, or join components in series into one.",
     "prediction_implausible": "Check the rates of those components, and the units of their rates and lengths.",
     "closed_loop": "If the loop is run open, mark its open switch as normally_open.",
+    "overlaps_overstated": "Take the rates as upper bounds, or set repair_in_storms = false if crews wait out storms.",
     "zero_length": "Give its length_km, or its role if it is a device. A rate per km gives it no faults.",
     "phase_not_understood": "Map it to letters such as A or BC under [sources.NAME.values.phase].",
     "geometry_not_understood": "Give WKT in longitude and latitude, or deliver the GIS layer itself.",

@@ -147,6 +147,20 @@ def _parameters(prediction: Prediction) -> Iterator[Doubt]:
     yield Doubt("reclosing_time_assumed", "components", what, stuck)
 
 
+def _long_spells(prediction: Prediction) -> Iterator[Doubt]:
+    """The two-weather formula takes any two faults of one adverse spell to overlap."""
+    network, weather = prediction.network, prediction.settings.weather
+    if weather and weather.repair_in_storms and weather.adverse_hours:
+        mended_sooner = network.components.filter(
+            network.in_loop,
+            pl.col("in_two_weathers"),
+            pl.col("adverse_rate") > 0,
+            pl.col("repair_hours") < weather.adverse_hours,
+        )
+        what = "lies in a loop and is repaired before an adverse spell ends, so too many overlaps are predicted"
+        yield Doubt("overlaps_overstated", "components", what, mended_sooner)
+
+
 def _phases_and_shapes(prediction: Prediction) -> Iterator[Doubt]:
     network = prediction.network
     points_matter = len(network.banks.members) or (network.phases[network.is_tie] != ALL_PHASES).any()
@@ -198,5 +212,5 @@ def _loads(prediction: Prediction) -> Iterator[Finding]:
 
 
 def doubts(prediction: Prediction, in_service: pl.DataFrame, feeders: pl.DataFrame) -> Doubts:
-    checks = (_parameters, _loads, _phases_and_shapes, _beyond_experience)
+    checks = (_parameters, _long_spells, _loads, _phases_and_shapes, _beyond_experience)
     return [*_shape(prediction, in_service, feeders), *(doubt for check in checks for doubt in check(prediction))]

@@ -71,6 +71,21 @@ def test_two_weathers_agree_with_markov():
     assert figures(model_of(lines, [point("p")], weather=weather), "rate")["p"] == pytest.approx(exact.rate, rel=0.03)
 
 
+@pytest.mark.parametrize(
+    ("adverse_hours", "repair_in_storms", "is_overstated"), [(24, True, True), (24, False, False), (1.5, True, False)]
+)
+def test_a_warning_says_when_two_weathers_overstate_overlaps(adverse_hours, repair_in_storms, is_overstated):
+    spells = {"normal_hours": 2000, "adverse_hours": adverse_hours}
+    rates = {"normal_failure_rate": 0.2, "adverse_failure_rate": 10, "repair_hours": 6}
+    lines = [part("a", "src", "p", **rates), part("b", "src", "p", **rates), part("spur", "p", "q", **rates)]
+    model = model_of(lines, [point("p"), point("q")], weather=spells | {"repair_in_storms": repair_in_storms})
+    exact = markov.group([Unit(0.2, 6, 10)] * 2, any, Weather(**spells), repairs_in_adverse=repair_in_storms)
+    overlaps = model.predict().cut_sets.filter(load_point_id="p")["rate"].item()
+    assert (overlaps > 2 * exact.rate) == is_overstated
+    named = [finding.subject for finding in model.findings() if finding.code == "overlaps_overstated"]
+    assert named == ["a", "b"] * is_overstated
+
+
 def test_markov_gives_the_closed_forms():
     unit = Unit(876, 1)  # down for one part in eleven
     assert markov.series([unit]).states["probability"].to_list() == pytest.approx([10 / 11, 1 / 11])
