@@ -12,6 +12,7 @@ import polars as pl
 from polars.testing import assert_frame_equal
 
 from pipelines.report.console import Grid, show
+from tests.benchmarks.publishing import changed_tables, writing_and_loading
 from tests.benchmarks.timing import best_of
 from tests.benchmarks.utility import LAST_DAY, POINTS_A_TICKET, SETTINGS
 from tests.support import COMMAND, with_peak_memory
@@ -84,10 +85,12 @@ class Benchmark:
         same_answers(self.site / "published/latest", self.root / "peers")
         self.night("nothing new")
         self.night("ordinary night", "night")
+        self.found["its files alone, s"] = writing_and_loading(self.site, changed_tables(self.site))
         self.peer("floor")
         self.found["floor, s"] = (before + self.found["floor, s"]) / 2
-        for pair in (("first load", "floor"), ("first load", "pandas"), ("ordinary night", "floor")):
-            self.ratio(*pair)
+        self.ratio("first load", "pandas")
+        for name in ("first load", "ordinary night", "its files alone"):
+            self.ratio(name, "floor")
 
     def readers(self):
         latest = (self.site / "published/latest").resolve()

@@ -11,7 +11,9 @@ from pipelines.nightly import steps
 from pipelines.nightly.night import Night
 from pipelines.report.console import Grid, show
 from schemas.forecast_tables import FORECAST_TABLES
+from schemas.regulation_tables import REGULATION_TABLES
 from tests.benchmarks.nightly import measured, module
+from tests.benchmarks.publishing import writing_and_loading
 from tests.benchmarks.timing import timed
 from tests.benchmarks.utility import FIRST_DAY, SETTINGS, write
 from tests.support import COMMAND
@@ -75,6 +77,7 @@ def measure(root, customers):
     night(plain.replace("Benchmark", "First load"))
     without, forecasts = night(plain), forecasts_alone(Site(site))
     nights = {name: night(f'{plain}[[regulation]]\npack = "{name}"\n{more}') for name, more in PACKS.items()}
+    files = writing_and_loading(site, [table.name for table in REGULATION_TABLES]) - writing_and_loading(site, [])
     floor = (before + module("peers", "floor", site / "inbox", root / "peers")[0]) / 2
     rows = [[name, seconds, (seconds - without) / floor] for name, seconds in nights.items()]
     return [
@@ -82,6 +85,7 @@ def measure(root, customers):
         ["no pack", without, None],
         ["its forecasts", forecasts, forecasts / floor],
         *rows,
+        ["the last pack's files alone", files, files / floor],
     ]
 
 
