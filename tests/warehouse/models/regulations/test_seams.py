@@ -9,6 +9,7 @@ from tests.warehouse.models.regulations.helpers import bill, outages, owed, unde
 YEAR_2025 = "observed_from = 2025-01-01\nobserved_to = 2025-12-31"
 BRITISH_YEAR = "observed_from = 2023-04-01\nobserved_to = 2024-03-31"
 LIMITS = "district_id,saidi_limit_minutes,saifi_limit\nNorte,600,10\nSul,600,10"
+LOST_DAY = "a special day was rejected, or its district is unknown"
 
 
 def whole_and_split(pack, settings=""):
@@ -138,3 +139,53 @@ def test_the_size_of_an_event_that_is_paid_apart_is_that_of_its_own_rows(site):
     settings = f"payments = [{payment}]"
     under(site, "gb-guaranteed-standards", settings, BRITISH_YEAR, interruptions=rows, customers=customers)
     assert site.rows("select subject_id, amount from penalties") == [("A", 50), ("B", 50)]
+
+
+@pytest.mark.parametrize(
+    ("special_day", "doubted_years"),
+    [
+        ("2023-07-03,,hurricane", [2023]),
+        ("2024-07-03,Nrte,storm_1", [2024]),
+        ("someday,,storm_1", [2023, 2024]),
+        ("2023-07-03,Nrte,critical", []),
+        ("2023-07-03,Sul,storm_1", []),
+    ],
+)
+def test_a_lost_special_day_makes_its_period_provisional_for_the_packs_that_read_it(site, special_day, doubted_years):
+    under(
+        site,
+        "gb-guaranteed-standards",
+        "",
+        "observed_from = 2023-04-01\nobserved_to = 2025-03-31",
+        interruptions=outages("A", 15, first="2023-07-03 10:00") + outages("A", 15, first="2024-07-03 10:00"),
+        customers="customer_id,district_id\nA,Norte\nB,Sul",
+        special_days=f"day,district_id,class\n2023-12-01,,storm_2\n{special_day}",
+    )
+    found = site.rows("select year(period_start), amount, caveat from penalties order by 1")
+    assert found == [(year, 90, LOST_DAY if year in doubted_years else None) for year in (2023, 2024)]
+
+
+@pytest.mark.parametrize(
+    ("special_day", "doubted_months"),
+    [("2025-11-12,Nrte,emergency", [11]), ("2025-11-12,Nrte,critical", [10, 11]), ("2025-11-12,,critcal", [10, 11])],
+)
+def test_a_lost_critical_day_puts_its_year_in_doubt_until_the_file_is_corrected(site, special_day, doubted_months):
+    listed = "day,district_id,class\n2025-12-24,,emergency\n"
+    months = (("2025-10-01", "2025-10-31"), ("2025-11-01", "2025-11-30"))
+    under(
+        site,
+        "brazil-prodist-8",
+        "",
+        YEAR_2025,
+        interruptions=outages("A", 18, first="2025-10-12 01:00") + outages("A", 18, first="2025-11-12 01:00"),
+        customers="customer_id,district_id\nA,Norte",
+        districts=LIMITS,
+        special_days=listed + special_day,
+        billing=[bill("A", 1, *month, wires_charge=73) for month in months],
+    )
+    doubted = site.column(f"select month(period_start) from penalties where caveat = '{LOST_DAY}' order by 1")
+    assert doubted == doubted_months
+    site.datasets(special_days=listed + "2025-11-12,Norte,critical").run()
+    # 18 h x 0.1 x 34 as DIC, and 18 h x 0.1 x 14 as DICRI.
+    found = site.rows("select amount::varchar, provisional from penalties order by period_start")
+    assert found == [("61.20", False), ("25.20", False)]

@@ -2,8 +2,8 @@
 -- Grain: one row per rule, level, subject_id, period_start.
 -- Rule: Only the formula excess_energy values areas. The energy is what the customers of the area were billed.
 -- Inputs: area_lines, area_standings, area_subjects, area_values, billed_accounts, billed_sums, billing,
--- customer_classes, customer_terms, doubted_rows, irregular_bills, negative_bills, pack_periods, pack_prices, packs,
--- unbilled_stretches.
+-- customer_classes, customer_terms, doubted_periods, doubted_rows, irregular_bills, negative_bills, pack_periods,
+-- pack_prices, packs, unbilled_stretches.
 -- Empty without: area_standings join packs using (rule) where exceeded and formula = 'excess_energy'.
 with paired as (
     select
@@ -142,11 +142,13 @@ select
         when lacks_feeder then 'some rows name no feeder'
         when area_assumed then 'the feeder is not in feeders, so it is taken as urban'
         when has_claim then 'a claim waits for its ruling'
+        else period_doubt
     end as doubt
 from over_limit
 join pack_periods using (rule, period_start)
 left join of_subjects using (rule, billed_from, level, subject_id)
 left join prices using (rule)
+left join doubted_periods using (rule, period_start)
 left join unplaced using (rule, period_start, level)
 left join claimed using (rule, period_start, level, subject_id)
 left join area_subjects using (rule, period_start, level, subject_id)

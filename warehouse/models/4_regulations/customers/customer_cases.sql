@@ -2,8 +2,8 @@
 -- Grain: one row per rule, period_start, subject_id.
 -- Rule: The energy is that of the days which value the penalty. Without bills, the customer has an equal share of the
 -- load point's kVA.
--- Inputs: billed_sums, customer_charges, customer_terms, customers_over, doubted_rows, hits, pack_periods, packs,
--- penalised_spans, point_terms, rejected_bills, unbilled_stretches, unnamed_rows.
+-- Inputs: billed_sums, customer_charges, customer_terms, customers_over, doubted_periods, doubted_rows, hits,
+-- pack_periods, packs, penalised_spans, point_terms, rejected_bills, unbilled_stretches, unnamed_rows.
 -- Not stored: it is large, and only one reader needs it.
 with point_sizes as (
     select
@@ -82,6 +82,7 @@ select
         when has_rejected_bill then 'a bill was rejected'
         when has_claim then 'a claim waits for its ruling'
         when not has_claim then 'some rows do not say which customers of a load point were off'
+        else period_doubt
     end as doubt
 from customers_over as over_limit
 left join energy using (customer_id, billed_from, billed_to)
@@ -91,6 +92,7 @@ left join gaps using (customer_id, billed_from, billed_to, needs_bills)
 left join spoilt using (customer_id, billed_from, billed_to, needs_bills)
 left join sharers using (rule, period_start, load_point_id)
 left join doubted using (rule, period_start)
+left join doubted_periods using (rule, period_start)
 left join doubted_cohorts using (rule, period_start, cohort)
 left join minutes
     on minutes.rule = over_limit.rule and minutes.period_start = over_limit.period_start

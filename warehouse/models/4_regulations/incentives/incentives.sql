@@ -2,7 +2,7 @@
 -- Grain: one row per rule, period_start, part.
 -- Rule: Each part is rounded once. The total is their sum, held within a share of the revenue. It has no amount if a
 -- part has none.
--- Inputs: district_targets, doubted_rows, major_days, minutes_saved, pack_periods, pack_sums, packs.
+-- Inputs: district_targets, doubted_periods, doubted_rows, major_days, minutes_saved, pack_periods, pack_sums, packs.
 -- Empty without: packs where revenue is not null.
 with parts as (
     select
@@ -39,6 +39,8 @@ totals as (
 
 doubts as (
     select rule, period_start, 'a claim waits for its ruling' as doubt from doubted_rows where is_claimed
+    union
+    select rule, period_start, period_doubt from doubted_periods
     union
     select rule, period_start, 'the threshold of major event days is provisional'
     from pack_periods
