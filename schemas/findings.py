@@ -98,6 +98,7 @@ WARNINGS = {
     "no_notices": "Map notice_at in the [sources] block.",
     "count_on_special_day": "Deliver a row for each district, or leave out the count so that each customer is judged.",
     "emergency_start_doubted": "Ask the regulator. Set emergency_from and emergency_surely_from to its answer.",
+    "payment_limit_assumed": "Give each customer a district, and each district its saidi_limit_minutes.",
     "sums_not_indexed": "Set indexation in its [[regulation]] block, such as { 2024 = 1.0417 }.",
     "incentive_without_amount": "Give each district one entry in targets, and a count of customers.",
     "weather_missing": "Deliver weather_days for every observed day.",

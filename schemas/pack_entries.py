@@ -136,6 +136,8 @@ class Payment(Match):
     """A class of day, or no_notice for planned work without notice. Default: any interruption that the pack counts."""
     event_customers: Positive | None = None
     """It is only for events that put at least this many customers off."""
+    district_hours_above: Positive | None = None
+    """It is only for a district whose SAIDI limit, in hours, is above this."""
     after_hours: Number = 0
     """It is paid for an interruption that is longer than this."""
     multiplier: Positive | None = None

@@ -115,7 +115,7 @@ def _columns_needed(pack: Pack) -> Iterator[tuple[str, str]]:
     entries: list[Match] = [*pack.bands, *pack.payments, *(pack.price or []), *(pack.multiplier or [])]
     entries += [limit for limit in pack.limits if limit.level == "customer"]
     limited = {key for limit in pack.limits for key in limit.model_fields_set}
-    by_district = pack.district_limits or pack.incentive == "district_targets"
+    has_limits = pack.district_limits or bool(pack.bands) or any(one.district_hours_above for one in pack.payments)
     outages = {
         "kind": True,
         "origin": len(pack.origins) < 2,
@@ -135,9 +135,9 @@ def _columns_needed(pack: Pack) -> Iterator[tuple[str, str]]:
         yield "load_points", "kva" + ", province, municipality, area" * ("tiepi" in limited)
     if pack.feeder_percent_above is not None or any(limit.level == "feeder" for limit in pack.limits):
         yield "feeders", "feeder_id, customers, area"
-    if by_district:
+    if has_limits or pack.incentive == "district_targets":
         yield "customers, load_points, feeders or interruptions", "district_id"
-        yield "districts", "customers" + ", saidi_limit_minutes, saifi_limit" * pack.district_limits
+        yield "districts", "customers" + ", saidi_limit_minutes, saifi_limit" * has_limits
     if pack.formula not in ("none", "fixed_sums"):
         yield "billing", {"bill_discount": "kwh, amount", "wires_charge": "kwh, wires_charge"}.get(pack.formula, "kwh")
     if classes := sorted({one.occasion for one in pack.payments if one.occasion and one.occasion != "no_notice"}):

@@ -40,7 +40,8 @@ def _rule(pack: Pack, name: str) -> str:
     what = ", or ".join(dict.fromkeys(_condition(pack, payment) for payment in entries))
     least, most = (pick(payment.after_hours for payment in entries) for pick in (min, max))
     if least < most:
-        return f"{what}, if it lasts over {number(least)} to {_hours(most)}, by the customer's class"
+        district = " and their district's limit" * any(payment.district_hours_above for payment in entries)
+        return f"{what}, if it lasts over {number(least)} to {_hours(most)}, by the customer's class{district}"
     return f"{what}, if it lasts over {_hours(most)}" if most else what
 
 

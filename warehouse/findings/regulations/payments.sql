@@ -62,3 +62,21 @@ from paid_spans
 join packs using (rule)
 where payment.occasion = 'emergency' and local_day < emergency_surely_from
 group by regulation, emergency_from, emergency_surely_from
+union all by name
+select
+    'payment_limit_assumed' as code,
+    format(
+        '{} pays {} where the SAIDI limit of the district is unknown, such as for {} hours on {}. If that limit is '
+        || 'above {} hours, only an interruption of over {} hours is paid for.',
+        regulation, payment.name, shown(arg_min(minutes, (local_day, minutes)) / 60), min(local_day),
+        shown(stricter.district_hours_above), shown(stricter.after_hours)
+    ) as message,
+    'districts' as dataset, regulation as subject
+from paid_spans
+join placed_classes using (class_id)
+join (select rule, regulation from packs) using (rule)
+join (from pack_payments where district_hours_above is not null) as stricter using (rule)
+where district_hours is null and local_day between class_from and class_to
+    and stricter.position < payment.position and stricter.occasion is not distinct from payment.occasion
+    and fits_customer(stricter, class) and not above(minutes, stricter.after_hours * 60)
+group by regulation, payment.name, stricter.district_hours_above, stricter.after_hours

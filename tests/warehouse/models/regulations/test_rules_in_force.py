@@ -86,7 +86,11 @@ def brazil_payments(history, customer, ground):
         exceeded = [hours] * (hours > dic) + [Fraction(len(spans), fic) * dic] * (len(spans) > fic)
         if exceeded := exceeded + [longest] * (longest > dmic):
             yield month, "wires_charge", None, max(exceeded), 34 if voltage == "LV" else 40
-    thresholds = {"dicri": (13 if voltage == "LV" else 8) if is_urban else 21, "dise": 24 if is_urban else 48}
+    outside_towns = 24 if (voltage, history.district(customer)) == ("MV", "South") else 21
+    thresholds = {
+        "dicri": (13 if voltage == "LV" else 8) if is_urban else outside_towns,
+        "dise": 24 if is_urban else 48,
+    }
     for rule, threshold in thresholds.items():
         for span in history.spans(customer, lambda row, _, rule=rule: ground(row, customer) == rule):
             if span.minutes > threshold * 60 and (rule == "dicri" or span.day >= date(2018, 11, 4)):

@@ -90,6 +90,34 @@ def test_an_interruption_of_several_rows_takes_the_class_of_the_day_on_which_it_
     assert "such as that of 2025-11-20" in site.findings("emergency_start_doubted")[0]
 
 
+def test_dicri_of_medium_voltage_outside_towns_goes_by_the_limit_of_the_district(site):
+    """Table 3 of REN 1.137/2025 gives 21 hours up to a DEC limit of 25 hours, and 24 hours above it."""
+    cases = {
+        "AtEdge": ("MV,rural,D25", 22),
+        "Above": ("MV,rural,D26", 24),
+        "Longer": ("MV,rural,D26", 24.5),
+        "Urban": ("MV,urban,D26", 9),
+        "Unknown": ("MV,rural,None", 23),
+        "UnknownUrban": ("MV,urban,None", 10),
+    }
+    under(
+        site,
+        "brazil-prodist-8",
+        "",
+        YEAR_2025,
+        interruptions=[row for who, case in cases.items() for row in outages(who, case[1], first="2025-11-12 01:00")],
+        customers="customer_id,voltage,area,district_id\n" + "\n".join(f"{who},{cases[who][0]}" for who in cases),
+        districts="district_id,saidi_limit_minutes,saifi_limit\nD25,1500,30\nD26,1501,10\nNone,,",
+        special_days="day,class\n2025-11-12,critical",
+        billing=[bill(who, 1, "2025-11-01", "2025-11-30", wires_charge=73) for who in cases],
+    )
+    # Each hour pays 73 / 730 x 20.
+    paid = {"AtEdge": "44.00", "Longer": "49.00", "Urban": "18.00", "Unknown": "46.00", "UnknownUrban": "20.00"}
+    assert owed(site) == paid
+    (warning,) = site.findings("payment_limit_assumed")
+    assert "such as for 23 hours on 2025-11-12. If that limit is above 25 hours, only" in warning
+
+
 def test_an_account_that_no_list_has_is_in_the_district_of_the_load_point_that_its_row_names(site):
     rows = outages("C", 10, first="2025-03-01 08:00", load_point_id="A")
     points = "load_point_id,feeder_id,district_id,customers\nA,F,Norte,10\nB,F,,10"

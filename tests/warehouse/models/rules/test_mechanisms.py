@@ -71,6 +71,27 @@ def test_the_first_payment_that_fits_decides_even_if_it_pays_nothing(model):
     assert found == [(2, "normal")]
 
 
+def test_a_payment_for_districts_above_a_limit_fits_no_other_district(model):
+    span = {"rule": 0, "cohort": 1, "row_id": 1, "minutes": 600, "is_counted": True, "local_day": day(1)}
+    places = {1: "at it", 2: "above it", 3: "with no limit", 4: None}
+    found = model(
+        "paid_spans",
+        "class_id, payment.name",
+        packs=[{"rule": 0}],
+        payable_spans=[span],
+        customer_terms=[{"cohort": 1, "class_id": number} for number in places],
+        placed_classes=[
+            {"class_id": number, "class": {"district_id": place}, "class_from": day(1), "class_to": day(1)}
+            for number, place in places.items()
+        ],
+        districts=table("district_id, saidi_limit_minutes", ("at it", 120), ("above it", 121), ("with no limit", None)),
+        pack_payments=table(
+            "position, name, district_hours_above", (0, "far", 2), (1, "near", None), rule=0, after_hours=1
+        ),
+    )
+    assert found == [(1, "near"), (2, "far"), (3, "near"), (4, "near")]
+
+
 def test_fixed_sums_are_indexed_one_by_one_and_capped_by_the_domestic_sum(model):
     payment = {
         "after_hours": 24,
