@@ -194,6 +194,7 @@ DISTRICTS = Dataset(
     "One row per district: any group of customers that the site names, such as a town or a category of feeder.",
     unlocks="the limits of each district, and its customers where no other dataset gives them",
     key=("district_id",),
+    listed_by="district_id",
     columns=(
         Column("district_id", "id", "The district.", required=True),
         Column("customers", "count", "Customers served."),

@@ -221,7 +221,7 @@ class Source(Section):
     as_of: Annotated[Literal["file_name", "received", "always"] | None, Lower] = Field(
         default=None, examples=['"file_name"']
     )
-    """For customers, load_points, feeders and components: the day of each list. file_name, received or always."""
+    """For a list of customers, the network or districts: the day of each list. file_name, received or always."""
     fill_down: Texts = Field(default=[], examples=['["Feeder"]'])
     """Their headers under which a blank cell repeats the one above."""
     skip: dict[str, Pattern] = Field(default={}, examples=['{ "Incident" = "^Total" }'])

@@ -104,7 +104,9 @@ def test_the_example_packs_give_the_penalty_that_is_promised(site):
 
 def test_the_examples_of_the_rules_in_force_are_accepted(unpublished):
     page = ROOT / "docs/rules-in-force.md"
+    unpublished.deliver("districts/2026-01.csv", "district_id\nNorte")
     unpublished.configure("".join(blocks(page, "toml"))).datasets(special_days=blocks(page, "csv")[0]).run()
+    assert unpublished.column("select snapshot_day::varchar from deliveries") == ["2026-01-01"]
     assert unpublished.column("select regulation from regulations order by 1") == ["australia-stpis", "new-zealand-dpp"]
     assert unpublished.column("select class from special_days order by day") == ["critical", "emergency", "storm_1"]
 

@@ -123,7 +123,7 @@ def _batches(deliveries: list[ReadDelivery]) -> pl.DataFrame:
 
 
 def load_rows(db: Connection, deliveries: list[ReadDelivery], former: list[ReadDelivery]) -> None:
-    """Every version of a row is in `valid_<dataset>` for a ledger, and in `listed_<dataset>` for a list of the network.
+    """Every version of a row is in `valid_<dataset>` for a ledger, and in `listed_<dataset>` for a list.
 
     Any other dataset has its own name. `former_<dataset>` has the undated lists that were replaced.
     """
@@ -184,5 +184,5 @@ def load_settings(db: Connection, settings: Settings, today: date) -> None:
     pairs = [(name, float(level)) for name, listed in levels.items() for level in set(listed)]
     put(db, "experience_levels", pl.DataFrame(pairs, {"indicator": pl.String, "threshold": pl.Float64}, orient="row"))
     put(db, "prediction_columns", pl.DataFrame({"name": [column.name for column in PARAMETERS]}))
-    declared = [{"dataset": d.name, "unlocks": d.unlocks} for d in DATASETS.values()]
+    declared = [{"dataset": d.name, "unlocks": d.unlocks, "is_list": bool(d.listed_by)} for d in DATASETS.values()]
     put(db, "datasets", pl.DataFrame(declared))

@@ -67,8 +67,11 @@ class Judge:
     @classmethod
     def of(cls, release: Release) -> "Judge":
         packs, day, settings = list(_packs_in_force(release)), release.day, release.settings
-        names = ("customers", "load_points", "feeders", "load_shapes", "districts")
+        names = ("customers", "load_points", "feeders", "load_shapes")
         tables = {name: release.as_declared(name) for name in names}
+        # The newest list of districts may have the limits of a year that is still far off.
+        holds = pl.lit(day).is_between(pl.col("valid_from").fill_null(day), pl.col("valid_to").fill_null(day))
+        tables["districts"] = release.as_declared("districts_history").filter(holds).drop("valid_from", "valid_to")
         connected = pl.lit(day).is_between(
             pl.max_horizontal("connected_from", "^valid_from$").fill_null(day), pl.col("valid_to").fill_null(day)
         )
@@ -132,11 +135,19 @@ class Judge:
         if self.tables["customers"].height:
             bills = bills.join(customers, on="customer_id", how="semi")
         feeders = self.tables["feeders"].join(placed, on="feeder_id", how="semi")
-        given = {"interruptions": outages, "billing": bills, "customers": customers}
-        given |= {name: self.tables[name] for name in ("load_shapes", "districts")}
+        given = {
+            "interruptions": outages,
+            "billing": bills,
+            "customers": customers,
+            "load_shapes": self.tables["load_shapes"],
+        }
         lists = {
             f"{name}_history": conform(rows, HISTORIES[name].columns).with_columns(listed_id=DATASETS[name].listed_by)
-            for name, rows in (("load_points", load_points), ("feeders", feeders))
+            for name, rows in (
+                ("load_points", load_points),
+                ("feeders", feeders),
+                ("districts", self.tables["districts"]),
+            )
         }
         return lists | {name: conform(rows, CLEANED[name].columns) for name, rows in given.items()}
 

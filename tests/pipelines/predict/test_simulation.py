@@ -85,9 +85,12 @@ def test_a_pack_whose_year_starts_in_july_judges_districts_in_whole_simulated_ye
     target = '{ district_id = "D", saidi = 1, saifi = 1, saidi_rate = 0.1, saifi_rate = 0.1 }'
     packs = f'[[regulation]]\npack = "australia-stpis"\nrevenue = 1\ntargets = [{target}]\n'
     packs += '[[regulation]]\npack = "colombia-des-fes"\nyear_starts = 7\nperiod = "month"\ndistrict_limits = true\n'
+    packs += '[sources.limits]\ndataset = "districts"\nas_of = "file_name"\n'
+    # Only the second list holds today.
+    for year, limit in ((2000, 1.5), (2020, 0.5), (2095, 2.5)):
+        site.deliver(f"districts/{year}-01.csv", f"district_id,saifi_limit\nD,{limit}")
     site.configure(packs, utility=f"{YEAR_2023}\nyear_starts = 4").datasets(
         feeders="feeder_id,source_node,district_id\nF,src,D",
-        districts="district_id,saifi_limit\nD,0.5",
         load_points="load_point_id,feeder_id,node,customers\nP,F,a,10",
         components="component_id,from_node,to_node,failure_rate,repair_hours\nL,src,a,1,2",
     ).run()

@@ -6,7 +6,7 @@ with published as (
     union all select 'feeders', delivery, count(*) from feeders_history group by all
     union all select 'load_points', delivery, count(*) from load_points_history group by all
     union all select 'components', delivery, count(*) from components_history group by all
-    union all select 'districts', delivery, count(*) from districts group by all
+    union all select 'districts', delivery, count(*) from districts_history group by all
     union all select 'special_days', delivery, count(*) from special_days group by all
     union all select 'weather_days', delivery, count(*) from weather_days group by all
     union all select 'energy_received', delivery, count(*) from energy_received group by all

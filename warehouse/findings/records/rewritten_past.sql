@@ -1,5 +1,5 @@
 -- A later list with no as_of is taken to have always been true. This finds where that changes the past.
--- Empty without: batches where dataset in ('customers', 'feeders', 'load_points', 'components') and as_of is null.
+-- Empty without: batches where dataset in (select dataset from datasets where is_list) and as_of is null.
 with files as materialized (
     select dataset, batch, source_file, run, received_on, min(run) over (partition by dataset) as first_run, as_of
     from batches
@@ -22,6 +22,11 @@ facts as materialized (
         hash(feeder_id, from_node, to_node, normally_open, length_km, quantity),
         component_class is not null and (run is not null or in_service_from is null)
     from (select * from components union all by name select * from former_components)
+    union all
+    select
+        'districts', district_id, batch, source_row, run, hash(customers, saidi_limit_minutes, saifi_limit),
+        customers > 0
+    from (select * from districts union all by name select * from former_districts)
 ),
 
 former as (

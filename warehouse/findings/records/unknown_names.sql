@@ -25,7 +25,7 @@ uses as (
 known_districts as (
     select name
     from (
-        select district_id as name, 1 as precedence from districts
+        select district_id as name, 1 as precedence from districts_history
         union all
         select name, if(dataset = 'interruptions', 3, 2)
         from uses

@@ -1,4 +1,4 @@
--- Each version in a list of the network, with its days. It ends when a snapshot says so, or when the next one begins.
+-- Each version in a list, with its days. It ends when a snapshot says so, or when the next one begins.
 create macro history_of(listed, dataset_name) as table
     select
         versions.* replace (

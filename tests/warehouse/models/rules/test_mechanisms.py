@@ -48,11 +48,30 @@ def test_bands_give_the_hours_by_the_saidi_limit_and_the_count_by_the_saifi_limi
         "class_limits",
         "hours_limit, interruptions_limit",
         packs=[{"rule": 0, "judges_customers": True}],
-        placed_classes=[{"class_id": 1, "class_from": day(1), "class": {"district_id": "D"}}],
-        districts=[{"district_id": "D", "saidi_limit_minutes": 300, "saifi_limit": 5.1}],
+        placed_classes=[{"class_id": 1, "class_from": day(1), "saidi_limit_minutes": 300, "saifi_limit": 5.1}],
         pack_bands=table("position, up_to, hours, interruptions", (0, 5, 4, 3), (1, None, 7, 6), rule=0),
     )
     assert found == [(4, 6)]
+
+
+def test_a_class_is_cut_where_its_feeder_changes_district_and_where_that_district_changes_its_limits(model):
+    found = model(
+        "placed_classes",
+        "class_from, class_to, saidi_limit_minutes",
+        customer_classes=[{"class_id": 1, "class": {"feeder_id": "F"}}],
+        feeder_districts=[{"feeder": "F"}],
+        feeder_terms=table(
+            "district_id, term_from, term_to", ("A", day(1), day(5)), ("B", day(6), day(9)), feeder_id="F"
+        ),
+        district_terms=table(
+            "term_from, term_to, saidi_limit_minutes",
+            (day(1), day(2), 60),
+            (day(3), day(7), 50),
+            (day(8), day(9), 40),
+            district_id="A",
+        ),
+    )
+    assert found == [(day(1), day(2), 60), (day(3), day(5), 50), (day(6), day(9), None)]
 
 
 def test_the_first_payment_that_fits_decides_even_if_it_pays_nothing(model):
@@ -73,23 +92,19 @@ def test_the_first_payment_that_fits_decides_even_if_it_pays_nothing(model):
 
 def test_a_payment_for_districts_above_a_limit_fits_no_other_district(model):
     span = {"rule": 0, "cohort": 1, "row_id": 1, "minutes": 600, "is_counted": True, "local_day": day(1)}
-    places = {1: "at it", 2: "above it", 3: "with no limit", 4: None}
+    limits = table("class_id, saidi_limit_minutes", (1, 120), (2, 121), (3, None), class_from=day(1), class_to=day(1))
     found = model(
         "paid_spans",
         "class_id, payment.name",
         packs=[{"rule": 0}],
         payable_spans=[span],
-        customer_terms=[{"cohort": 1, "class_id": number} for number in places],
-        placed_classes=[
-            {"class_id": number, "class": {"district_id": place}, "class_from": day(1), "class_to": day(1)}
-            for number, place in places.items()
-        ],
-        districts=table("district_id, saidi_limit_minutes", ("at it", 120), ("above it", 121), ("with no limit", None)),
+        customer_terms=table("class_id", (1,), (2,), (3,), cohort=1),
+        placed_classes=limits,
         pack_payments=table(
             "position, name, district_hours_above", (0, "far", 2), (1, "near", None), rule=0, after_hours=1
         ),
     )
-    assert found == [(1, "near"), (2, "far"), (3, "near"), (4, "near")]
+    assert found == [(1, "near"), (2, "far"), (3, "near")]
 
 
 def test_fixed_sums_are_indexed_one_by_one_and_capped_by_the_domestic_sum(model):

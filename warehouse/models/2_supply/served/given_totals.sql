@@ -4,7 +4,7 @@
 -- Rule: A total is the mean over the observed days. The precedence is: a setting by year, customers, load_points,
 -- feeders, districts, a plain setting. A pack's year can lie across two of the utility's. If only one of those has a
 -- setting, that comes last.
--- Inputs: by_scope, calendar, customer_stays, districts, feeder_terms, known_scopes, observed_days, point_terms,
+-- Inputs: by_scope, calendar, customer_stays, district_terms, feeder_terms, known_scopes, observed_days, point_terms,
 -- set_totals, settings, with_feeder_places.
 with wanted as (
     select scope, scope_id, period_kind, period_start, first_day, last_day, days
@@ -54,6 +54,8 @@ term_totals as (
     from by_scope('listed')
     cross join (values ('customers'), ('kva')) as measures (measure)
     group by origin, precedence, scope, scope_id, measure, term_from, term_to
+    union all
+    select 'districts', 5, 'district', district_id, 'customers', term_from, term_to, customers from district_terms
 ),
 
 from_lists as (
@@ -92,10 +94,6 @@ union all
 select scope, scope_id, period_kind, period_start, measure, total, 'the settings', 6
 from wanted
 join set_totals on scope = 'system' and year is null
-union all
-select scope, scope_id, period_kind, period_start, 'customers', customers, 'districts', 5
-from wanted
-join districts on scope = 'district' and scope_id = district_id and customers is not null
 union all
 select scope, scope_id, period_kind, period_start, 'customers', total, 'customers', 2 from from_customers
 union all

@@ -2,7 +2,7 @@
 -- Grain: one row per rule, class_id, class_from.
 -- Rule: The first limit that fits applies, and so does the first price. Where no limit fits, the first band that holds
 -- the district's SAIDI limit gives the hours, and the first that holds its SAIFI limit gives the count.
--- Inputs: districts, pack_bands, pack_limits, pack_prices, packs, placed_classes.
+-- Inputs: pack_bands, pack_limits, pack_prices, packs, placed_classes.
 with classes as (
     select rule, placed_classes.*
     from placed_classes
@@ -23,7 +23,6 @@ banded as (
         arg_min(band, position) filter (up_to is null or not above(saidi_limit_minutes / 60, up_to)) as by_saidi,
         arg_min(band, position) filter (up_to is null or not above(saifi_limit, up_to)) as by_saifi
     from classes
-    join districts on districts.district_id = class.district_id
     join pack_bands as band on band.rule = classes.rule and fits_customer(band, class)
     where saidi_limit_minutes is not null and saifi_limit is not null
     group by all

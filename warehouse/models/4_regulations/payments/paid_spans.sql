@@ -2,14 +2,13 @@
 -- Grain: one row per rule, cohort, class_id, row_id.
 -- Rule: The first payment that fits the occasion, the event, the customer and the limit of their district decides, even
 -- if the interruption is too short to earn it.
--- Inputs: customer_terms, districts, pack_payments, packs, payable_spans, placed_classes.
+-- Inputs: customer_terms, pack_payments, packs, payable_spans, placed_classes.
 -- Empty without: pack_payments.
 with candidates as (
     select payable_spans.*, class_id, class, saidi_limit_minutes / 60 as district_hours
     from (select distinct cohort, class_id from customer_terms semi join payable_spans using (cohort))
     join payable_spans using (cohort)
     join placed_classes using (class_id)
-    left join districts on districts.district_id = class.district_id
     where local_day between class_from and class_to
 ),
 
