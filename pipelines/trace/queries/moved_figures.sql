@@ -4,6 +4,12 @@
 create table blamed_rows as
 with files as (
     select dataset, delivery, min(source_file) as file from new.deliveries group by all
+),
+
+ledgers as (
+    select 'old' as side, dataset, delivery, true as is_delivery from old.deliveries
+    union
+    select 'new', dataset, delivery, true from new.deliveries
 )
 
 select
@@ -11,14 +17,14 @@ select
     case
         when replacing.file is not null
             then format('{}/{} (delivery {})', changed_rows.dataset, replacing.file, replacing.delivery)
-        when changed_rows.dataset not in ('interruptions', 'customers', 'billing', 'adjustments')
-            then format('{}/{}', changed_rows.dataset, changed_rows.file)
+        when is_delivery is null then format('{}/{}', changed_rows.dataset, changed_rows.file)
         else format(
             '{}/{} (delivery {}{})', changed_rows.dataset, changed_rows.file, changed_rows.delivery,
             if(own.file is null, ', withdrawn', '')
         )
     end as cause
 from changed_rows
+left join ledgers using (side, dataset, delivery)
 left join files as own using (dataset, delivery)
 left join new.set_aside_rows as aside
     on side = 'old' and aside.dataset = changed_rows.dataset and aside.row_id = changed_rows.row_id

@@ -122,6 +122,20 @@ def test_diff_names_the_delivery_or_setting_behind_each_figure(two):
     assert moved(two, "1", "2")["A"][:2] == (4.2, 2.1)
 
 
+def test_diff_has_one_name_for_a_dated_list_and_says_when_it_was_withdrawn(two):
+    two.site.settings_file.write_text(
+        two.site.settings_file.read_text() + '\n[sources.lists]\ndataset = "districts"\nas_of = "file_name"'
+    )
+    for month in (1, 7):
+        two.deliver(f"districts/2023-0{month}.csv", f"district_id,customers\nD,{month}")
+        two.run()
+    rows = json.loads(two.command("diff", "--format", "json").out)
+    assert {row["moved_by"] for row in rows} == {"districts/2023-07.csv (delivery 2)"}
+    two.command("withdraw", "2023-07.csv")
+    two.run()
+    says(two.command("diff"), "districts/2023-07.csv (delivery 2, withdrawn)")
+
+
 def test_a_filed_release_is_kept_and_later_changes_to_it_are_found(two):
     settings = two.site.settings_file.read_text()
     two.site.settings_file.write_text(settings + "\n[publish]\nkeep_releases = 1")
