@@ -75,6 +75,8 @@ def _refuse_clashes(rows: pl.DataFrame, dataset: Dataset, runs: dict[int, int]) 
             f"{dataset.name}/{one['source_file']}: row {one['source_row']} gives {key}, and so does "
             f"{other['source_file']}, row {other['source_row']}, with other values. Keep one of them in the inbox."
         )
+        if dataset.listed_by:
+            message += " If they are lists of different days, keep both and set as_of."
         newer = max((other, one), key=lambda row: runs[row["batch"]])
         raise RefusedError([Refusal(message, dataset.name, newer["delivery"])])
 

@@ -156,7 +156,7 @@ def test_reference_files_may_repeat_but_not_contradict(site):
     site.run()
     assert site.column("select rows_duplicate from reference_files") == [0, 1]
     site.deliver("feeders/b.csv", "feeder_id,customers\nF,11\n")
-    with pytest.raises(InputError, match=r"a.csv: row 2 gives feeder_id F, and so does b.csv, row 2"):
+    with pytest.raises(InputError, match=r"a.csv: row 2 gives feeder_id F, and so does b.csv, row 2.* set as_of"):
         site.run()
     (site.site.inbox / "feeders/a.csv").unlink()
     site.run()
