@@ -52,6 +52,18 @@ from packs
 where incentive != 'none' and revenue is null
 union all by name
 select
+    'no_planned_work' as code,
+    format(
+        '{} counts no planned work in {}, so it gives the largest reward for planned SAIDI.', packs.regulation,
+        year_name(year, year_starts)
+    ) as message,
+    'interruptions' as dataset, packs.regulation as subject
+from incentives
+join (select rule, period_start, year from pack_periods where complete) using (rule, period_start)
+join packs using (rule)
+where indicator = 'planned_saidi_minutes' and result = 0 and amount > 0
+union all by name
+select
     'emergency_start_doubted' as code,
     format(
         '{} pays for emergencies from {}, such as that of {}. Some sources say that these payments start on {}.',

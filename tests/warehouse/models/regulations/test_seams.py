@@ -118,6 +118,22 @@ def test_dicri_of_medium_voltage_outside_towns_goes_by_the_limit_of_the_district
     assert "such as for 23 hours on 2025-11-12. If that limit is above 25 hours, only" in warning
 
 
+def test_a_reward_for_a_whole_year_without_planned_work_is_a_warning(site):
+    terms = "saidi_boundary = 99\nsaifi_boundary = 9\nsaidi_limit = 99\nincentive_rate = 2\n"
+    rows = outages(1, 1, first="2022-07-01 10:00", column="customers", kind="planned")
+    under(
+        site,
+        "new-zealand-dpp",
+        terms + "saidi_target = 10\nplanned_target = 40\nrevenue = 1e6",
+        "customers_served = 10\nobserved_from = 2022-04-01\nobserved_to = 2024-06-30",
+        interruptions=rows + outages(1, 1, column="customers", kind="forced"),
+    )
+    # Half the rate, times the target of 40 minutes less 6, and less none.
+    assert site.column("select amount from incentives where part = 'planned' order by period_start") == [34, 40, 40]
+    (warning,) = site.findings("no_planned_work")
+    assert "no planned work in 2023-24" in warning
+
+
 def test_an_account_that_no_list_has_is_in_the_district_of_the_load_point_that_its_row_names(site):
     rows = outages("C", 10, first="2025-03-01 08:00", load_point_id="A")
     points = "load_point_id,feeder_id,district_id,customers\nA,F,Norte,10\nB,F,,10"
