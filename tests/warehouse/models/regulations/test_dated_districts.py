@@ -60,6 +60,22 @@ def test_a_district_that_a_list_lacks_does_not_take_the_limits_of_another_year(s
     assert "such as A" in site.findings("no_limit")[0]
 
 
+def test_a_later_list_does_not_mend_the_rejected_limits_of_an_earlier_year(site):
+    six_hours_in_each_year(site, DATED)
+    for day, limit in (("2024-01", 300), ("2025-01", "#REF!"), ("2026-01", 600)):
+        site.deliver(f"districts/{day}.csv", LIMITS + f"Norte,{limit},10\nSul,600,10")
+    site.run()
+    assert site.column("select resolved from rejected_rows") == [False]
+    assert site.column("select caveat from penalties order by period_start") == [
+        None,
+        "a row of districts was rejected",
+    ]
+    site.deliver("districts/2025-01.csv", LIMITS + "Norte,240,10\nSul,600,10")
+    site.run()
+    assert site.column("select resolved from rejected_rows") == [True]
+    assert site.column("select provisional from penalties") == [False, False]
+
+
 def test_new_limits_with_no_day_are_a_warning_since_they_judge_the_past_too(site):
     six_hours_in_each_year(site, "").deliver("districts/limits.csv", LIMITS + "Norte,660,10")
     site.run()

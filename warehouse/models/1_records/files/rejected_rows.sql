@@ -1,11 +1,14 @@
 -- The rows that cannot be true.
 -- Grain: one row per dataset, row_id.
 -- Rule: Reading decides this, by the contract of each dataset. A row is resolved once a later delivery gives its
--- ticket, bill or customer right, or once the newest snapshot no longer has the fault.
+-- ticket, bill or customer right, or once the newest snapshot no longer has the fault. Each list of districts has the
+-- limits of its own years, so only a correction of that list resolves its row.
 -- Inputs: batches, rejected_bills, unused_rows, valid_adjustments, valid_customers, valid_interruptions.
 -- Empty without: unused_rows where status = 'rejected'.
 with rejected as materialized (
-    select unused_rows.*, family, source, not is_corrected and snapshot_day = newest_day as is_of_newest_snapshot
+    select
+        unused_rows.*, family, source, snapshot_day, is_corrected,
+        not is_corrected and snapshot_day = newest_day as is_of_newest_snapshot
     from unused_rows
     join (select *, max(snapshot_day) over (partition by source) as newest_day from batches) using (dataset, batch)
     where status = 'rejected'
@@ -31,7 +34,9 @@ put_right as (
     select dataset, row_id
     from rejected
     anti join (from rejected where is_of_newest_snapshot) using (source, record_id)
-    where not is_of_newest_snapshot
+    where not is_of_newest_snapshot and dataset != 'districts'
+    union
+    select dataset, row_id from rejected where dataset = 'districts' and is_corrected
 )
 
 select rejected.* rename (fault as reason), put_right.row_id is not null as resolved
