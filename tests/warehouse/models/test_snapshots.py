@@ -185,6 +185,17 @@ def test_a_list_that_is_cut_short_can_be_set_aside(site):
     ]
 
 
+def test_a_blank_in_an_earlier_list_leaves_its_feeder_unknown_and_is_a_warning(site):
+    site.configure(DATED, utility=YEAR_2023).datasets(interruptions=outages("F", 1, column="feeder_id", customers=5))
+    for month, customers in ((1, 100), (4, ""), (7, 100)):
+        site.deliver(f"feeders/2023-0{month}.csv", f"feeder_id,customers\nF,{customers}\nG,10")
+    site.run()
+    assert (site.index("saifi", "F"), site.index("saifi", "F", "2023-07-01", "semester")) == (None, 0.05)
+    assert site.findings("partial_denominator") == [
+        "1 of 2 feeders give no customers, so totals from them are too low."
+    ]
+
+
 def test_a_feeder_is_judged_by_the_area_that_it_had_then(site):
     site.configure(
         '[[regulation]]\npack = "ecuador-004-01-stage-1"\n' + DATED, utility=YEAR_2023.replace("2023-01", "2022-01")

@@ -30,12 +30,21 @@ lacking as (
     group by all
 ),
 
+-- A blank in an earlier snapshot lowers the totals of its days.
+stated as (
+    select 'load_points' as dataset, load_point_id as name, customers, kva from load_points_history
+    union all
+    select 'feeders', feeder_id, customers, kva from feeders_history
+),
+
 blanks as (
-    select 'load_points' as dataset, 'customers' as measure, count(*) as listed, count(customers) as given
-        from load_points
-    union all select 'load_points', 'kva', count(*), count(kva) from load_points
-    union all select 'feeders', 'customers', count(*), count(customers) from feeders
-    union all select 'feeders', 'kva', count(*), count(kva) from feeders
+    select dataset, measure, count(*) as listed, count(*) filter (is_blank) as blank, bool_or(is_given) as is_given
+    from (
+        select dataset, name, measure, bool_or(figure is null) as is_blank, bool_or(figure is not null) as is_given
+        from (select *, unnest(['customers', 'kva']) as measure, unnest([customers, kva]) as figure from stated)
+        group by all
+    )
+    group by all
 )
 
 select
@@ -63,8 +72,8 @@ group by scope, measure
 union all by name
 select
     'partial_denominator' as code,
-    format('{:t,} of {:t,} {} give no {}, so totals from them are too low.', listed - given, listed, dataset, measure)
+    format('{:t,} of {:t,} {} give no {}, so totals from them are too low.', blank, listed, dataset, measure)
         as message,
     dataset
 from blanks
-where given between 1 and listed - 1
+where blank > 0 and is_given

@@ -8,10 +8,14 @@ from tests.warehouse.models.regulations.helpers import bill, outages
 
 TWO_YEARS = "observed_from = 2024-01-01\nobserved_to = 2025-12-31"
 BRAZIL = '[[regulation]]\npack = "brazil-prodist-8"\n'
+AUSTRALIA = '[[regulation]]\npack = "australia-stpis"\n'
 DATED = '[sources.limits]\ndataset = "districts"\nas_of = "file_name"\n'
 LIMITS = "district_id,saidi_limit_minutes,saifi_limit\n"
 YEARLY = """select subject_id, year(period_start), limit_value, exceeded from compliance
     where level = 'district' and indicator = 'saidi' order by all"""
+
+URBAN_SAIDI = """select value from regulation_indices
+    where scope_id = 'urban' and period_kind = 'year' and indicator = 'saidi_minutes' order by period_start"""
 
 
 def six_hours_in_each_year(site, settings):
@@ -87,14 +91,23 @@ def test_new_limits_with_no_day_are_a_warning_since_they_judge_the_past_too(site
 
 
 def test_a_district_serves_the_mean_of_its_lists_in_each_year_of_the_pack(site):
-    pack = '[[regulation]]\npack = "australia-stpis"\n'
-    site.configure(pack + DATED, utility="observed_from = 2022-07-01\nobserved_to = 2024-06-30")
+    site.configure(AUSTRALIA + DATED, utility="observed_from = 2022-07-01\nobserved_to = 2024-06-30")
     rows = [row for year in (2022, 2023) for row in outages(10, 1, first=f"{year}-08-01 08:00", column="customers")]
     site.datasets(interruptions=[row | {"district_id": "urban"} for row in rows])
     for day, customers in (("2022-07", 100), ("2024-01", 466)):
         site.deliver(f"districts/{day}.csv", f"district_id,customers\nurban,{customers}")
     site.run()
-    saidi = """select value from regulation_indices
-        where scope = 'district' and period_kind = 'year' and indicator = 'saidi_minutes' order by period_start"""
     # The second year has 100 customers on 184 days, and 466 on 182. Their mean is 282.
-    assert site.column(saidi) == pytest.approx([600 / 100, 600 / 282])
+    assert site.column(URBAN_SAIDI) == pytest.approx([600 / 100, 600 / 282])
+
+
+def test_a_blank_count_in_one_list_is_unknown_and_not_zero(site):
+    site.configure(AUSTRALIA + DATED, utility="observed_from = 2022-07-01\nobserved_to = 2024-06-30")
+    rows = [row for day in ("2022-08-01", "2024-02-01") for row in outages(10, 1, first=day, column="customers")]
+    site.datasets(interruptions=[row | {"district_id": "urban"} for row in rows])
+    for day, customers in (("2022-07", 100), ("2024-01", "")):
+        site.deliver(f"districts/{day}.csv", f"district_id,customers\nurban,{customers}\nrural,50")
+    site.run()
+    assert site.column(URBAN_SAIDI) == [6, None]
+    assert any("1 district, such as urban" in message for message in site.findings("no_denominator"))
+    assert site.column("select saidi_minutes from regulation_days where saidi_minutes > 0") == [600 / 150] * 2

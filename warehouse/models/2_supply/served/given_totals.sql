@@ -3,7 +3,7 @@
 -- Grain: one row per scope, scope_id, period_kind, period_start, measure, precedence.
 -- Rule: A total is the mean over the observed days. The precedence is: a setting by year, customers, load_points,
 -- feeders, districts, a plain setting. A pack's year can lie across two of the utility's. If only one of those has a
--- setting, that comes last.
+-- setting, that comes last. A feeder or a district that is listed with a blank has no total in those periods.
 -- Inputs: by_scope, calendar, customer_stays, district_terms, feeder_terms, known_scopes, observed_days, point_terms,
 -- set_totals, settings, with_feeder_places.
 with wanted as (
@@ -58,6 +58,23 @@ term_totals as (
     select 'districts', 5, 'district', district_id, 'customers', term_from, term_to, customers from district_terms
 ),
 
+blank_terms as (
+    select 'feeders' as origin, 'feeder' as scope, feeder_id as scope_id, measure, term_from, term_to
+    from feeder_terms
+    cross join (values ('customers'), ('kva')) as measures (measure)
+    where is_listed and if(measure = 'kva', kva, customers) is null
+    union all
+    select 'districts', 'district', district_id, 'customers', term_from, term_to
+    from district_terms
+    where is_listed and customers is null
+),
+
+left_blank as (
+    select origin, scope, scope_id, measure, period_kind, period_start
+    from (from blank_terms semi join (from term_totals where total is not null) using (origin, scope, scope_id, measure))
+    join calendar on term_from <= last_day and term_to >= first_day
+),
+
 from_lists as (
     select
         scope, scope_id, period_kind, period_start, measure,
@@ -97,4 +114,4 @@ join set_totals on scope = 'system' and year is null
 union all
 select scope, scope_id, period_kind, period_start, 'customers', total, 'customers', 2 from from_customers
 union all
-select * from from_lists
+select * from from_lists anti join left_blank using (origin, scope, scope_id, measure, period_kind, period_start)

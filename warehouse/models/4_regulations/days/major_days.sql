@@ -2,8 +2,10 @@
 -- Grain: one row per rule, day.
 -- Rule: The day's SAIDI is of the rows that the pack counts, after its exclusions. The method is that of IEEE 1366, on
 -- the pack's years and with its beta. The days before the pack applied are history for it too. With no count for the
--- system, the districts' customers stand in, since the divisor hardly changes which days are major.
--- Inputs: denominators, lone_spans, merged_spans_of, observed_days, packs, sorted_rows, with_major_days.
+-- system, the districts' customers stand in, since the divisor hardly changes which days are major. A blank
+-- there takes the district's nearest count, since a sum that lacks a district would make its days look worse.
+-- Inputs: denominators, district_terms, lone_spans, merged_spans_of, observed_days, packs, sorted_rows,
+-- with_major_days.
 -- Empty without: packs where major_day_beta is not null.
 with finding as (
     select * from packs where major_day_beta is not null
@@ -28,10 +30,21 @@ day_sums as (
     group by all
 ),
 
+counted_terms as (
+    select
+        term_from, term_to,
+        coalesce(
+            arg_max(customers, term_from) over (partition by district_id order by term_from),
+            arg_min(customers, term_from) over (partition by district_id)
+        ) as customers
+    from district_terms
+    where is_listed
+),
+
 of_districts as (
-    select period_start as month, exact_sum(customers_served) as in_districts
-    from denominators
-    where scope = 'district' and period_kind = 'month'
+    select day, sum(customers) as in_districts
+    from observed_days
+    join counted_terms on day between term_from and term_to
     group by all
 ),
 
@@ -43,7 +56,7 @@ daily as (
     cross join observed_days
     left join day_sums using (rule, day)
     left join denominators on period_kind = 'day' and period_start = day
-    left join of_districts on month = date_trunc('month', day)
+    left join of_districts using (day)
 )
 
 select * rename (selection as rule) from with_major_days('daily')
