@@ -9,7 +9,7 @@ import polars as pl
 from schemas.datasets import DATASETS
 from schemas.frames import conform
 from schemas.packs import Pack
-from schemas.periods import MONTHS
+from schemas.periods import MONTHS, start_of_period
 from schemas.record_tables import CLEANED, HISTORIES
 from schemas.settings import Settings
 from warehouse.engine import inputs, topology
@@ -33,12 +33,22 @@ _PENALTIES = """
     from penalties where year(period_start) >= $1 group by all"""
 
 
+def _indexation(pack: Pack, day: date) -> float | None:
+    """The factor of the pack's year that holds the day, or else the last one before it."""
+    if not isinstance(pack.indexation, dict):
+        return pack.indexation
+    year = start_of_period("year", max(day, pack.applies_from or day), pack.year_starts).year
+    earlier = [given for given in pack.indexation if given <= year]
+    return pack.indexation[max(earlier)] if earlier else None
+
+
 def _packs_in_force(release: Release) -> Iterator[Pack]:
     """Each as it stands on the release's day, or else as it will next. A standard is the history's own."""
     current = [pack for pack in release.packs if not pack.applies_to or pack.applies_to >= release.day]
     limits = release.scan("compliance").filter(level="system").drop_nulls("limit_value").collect()
     for pack in {p.name: p for p in sorted(current, key=lambda p: p.applies_from or date.min, reverse=True)}.values():
         changes: dict[str, object] = {"applies_from": None, "applies_to": None, "year_starts": 1}
+        changes["indexation"] = _indexation(pack, release.day)
         if pack.system_percent_above is not None:
             known = dict(limits.filter(regulation=pack.name).select("indicator", "limit_value").rows())
             for indicator, key in (("saifi", "standard_saifi"), ("saidi", "standard_saidi_minutes")):

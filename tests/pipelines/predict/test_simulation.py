@@ -81,6 +81,21 @@ def test_a_site_with_no_network_cannot_be_simulated(site):
     assert (ended.status, "no predicted load point" in ended.err) == (2, True)
 
 
+def test_simulated_years_pay_the_sums_of_the_latest_year_that_has_begun(site):
+    factors = {"plain": 2, "by year": "{ 2023 = 1.5, 2024 = 2, 2095 = 9 }", "none": 1}
+    block = '[[regulation]]\npack = "gb-guaranteed-standards"\nname = "{}"\nindexation = {}\n'
+    site.configure("".join(block.format(*pair) for pair in factors.items())).datasets(
+        feeders="feeder_id,source_node\nF,src",
+        load_points="load_point_id,feeder_id,node\nP,F,a",
+        customers="customer_id,load_point_id\nA,P",
+        components="component_id,from_node,to_node,failure_rate,repair_hours\nL,src,a,2,30",
+    ).run()
+    assert site.command("simulate", "--years", 20).status == 0
+    owed = pl.read_parquet((site.root / "studies/simulation/penalties.parquet").read_bytes())
+    means = dict(owed.filter(level="customer").select("regulation", "expected").rows())
+    assert means["by year"] == means["plain"] == 2 * means["none"] > 0
+
+
 def test_a_pack_whose_year_starts_in_july_judges_districts_in_whole_simulated_years(site):
     target = '{ district_id = "D", saidi = 1, saifi = 1, saidi_rate = 0.1, saifi_rate = 0.1 }'
     packs = f'[[regulation]]\npack = "australia-stpis"\nrevenue = 1\ntargets = [{target}]\n'
