@@ -1,8 +1,9 @@
 """Releases that were filed with a regulator. They are never pruned, and later changes to their periods are found."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime
 
 import duckdb
 import polars as pl
@@ -19,12 +20,14 @@ from warehouse.site import Site
 
 FORMAT_VERSION = 1
 _FILINGS = {
+    "filing": pl.Int64(),
     "release": pl.String(),
     "first_day": pl.Date(),
     "last_day": pl.Date(),
     "regulations": pl.List(pl.String),
     "sources": pl.List(pl.String),
 }
+_REFILED = {name: _FILINGS[name] for name in ("filing", "first_day", "last_day")}
 _FILED = """select *, ? from figures
     where period_start >= ? and period_end <= ? and list_contains(?::varchar[], regulation)"""
 
@@ -82,7 +85,7 @@ def _days(release: Release, period: Period | None) -> dict[int | None, tuple[dat
 
 
 def file(site: Site, release: Release, period: Period | None) -> list[Filing]:
-    """With no period, every period that has ended. A later filing takes over the days that it covers."""
+    """With no period, every period that has ended. A later filing takes over the periods that it covers whole."""
     now = datetime.now(UTC).isoformat(timespec="seconds")
     filings = [Filing(release.id, *days, now, month) for month, days in _days(release, period).items()]
     _store(site, [*read(site), *filings])
@@ -96,34 +99,34 @@ def unfile(site: Site, release: str) -> None:
     _store(site, [filing for filing in filings if filing.release != release])
 
 
-def _standing(filings: list[Filing]) -> list[tuple[str, date, date]]:
-    """The stretches of each filing that no later one covers."""
-    standing: list[tuple[str, date, date]] = []
-    day = timedelta(days=1)
-    for new in filings:
-        before = [(name, first, min(last, new.first_day - day)) for name, first, last in standing]
-        after = [(name, max(first, new.last_day + day), last) for name, first, last in standing]
-        standing = [part for part in before + after if part[1] <= part[2]]
-        standing.append((new.release, new.first_day, new.last_day))
-    return standing
+def _standing(filings: list[Filing]) -> Iterator[tuple[Filing, list[Filing]]]:
+    """Each filing that no later one covers whole, with the later ones."""
+    for place, one in enumerate(filings):
+        later = filings[place + 1 :]
+        if not any(other.first_day <= one.first_day and other.last_day >= one.last_day for other in later):
+            yield one, later
 
 
 def load(db: Connection, site: Site, filings: list[Filing]) -> list[Finding]:
     """Gives the SQL models the filed figures. The findings are for releases that cannot be read."""
-    stretches, lost = [], {}
-    put(db, "filed_figures", frame(FIGURES.columns).with_columns(release=pl.lit(None, pl.String)))
+    standing: list[tuple[int, str, date, date, list[str], list[str]]] = []
+    refiled, lost = [], {}
+    put(db, "filed_figures", frame(FIGURES.columns).with_columns(filing=pl.lit(None, pl.Int64)))
     marked = {filing.year_starts for filing in filings} - {None}
     for month in (None, *marked):
-        for name, first_day, last_day in _standing([one for one in filings if one.year_starts in (None, month)]):
+        for filing, later in _standing([one for one in filings if one.year_starts in (None, month)]):
+            number, name, days = len(standing), filing.release, (filing.first_day, filing.last_day)
             try:
                 release = Release.at(site.releases / name)
                 starts = release.year_starts.items()
                 regulations = [one for one, own in starts if own == month or (month is None and own not in marked)]
                 with release.connect() as filed:
-                    figures = filed.sql(_FILED, params=[name, first_day, last_day, regulations])
+                    figures = filed.sql(_FILED, params=[number, *days, regulations])
                     db.from_arrow(figures.to_arrow_table()).insert_into("filed_figures")
-                stretches.append((name, first_day, last_day, regulations, list(release.manifest["tables"])))
+                standing.append((number, name, *days, regulations, list(release.manifest["tables"])))
+                refiled += [(number, other.first_day, other.last_day) for other in later]
             except (InputError, duckdb.IOException):
                 lost[name] = Finding("filed_release_lost", f"Filed release {name} is missing or damaged.", subject=name)
-    put(db, "filings", pl.DataFrame(stretches, _FILINGS, orient="row"))
+    put(db, "filings", pl.DataFrame(standing, _FILINGS, orient="row"))
+    put(db, "refiled_days", pl.DataFrame(refiled, _REFILED, orient="row"))
     return list(lost.values())

@@ -136,6 +136,18 @@ def test_diff_has_one_name_for_a_dated_list_and_says_when_it_was_withdrawn(two):
     says(two.command("diff"), "districts/2023-07.csv (delivery 2, withdrawn)")
 
 
+def test_filing_one_month_again_leaves_its_year_as_it_was_filed(two):
+    two.command("file", "--period", "2023")
+    two.deliver("late.csv", csv(outages("A", 1, event_id="E3", first="2023-09-01 00:00")))
+    two.run()
+    (before,) = two.findings("filed_period_changed")
+    two.command("file", "--period", "2023-09")
+    two.run()
+    (after,) = two.findings("filed_period_changed")
+    assert "amount of customer A in the year from 2023-01-01, which was 4.2 and is 4.62" in after
+    assert int(after.split()[0]) < int(before.split()[0])
+
+
 def test_a_filed_release_is_kept_and_later_changes_to_it_are_found(two):
     settings = two.site.settings_file.read_text()
     two.site.settings_file.write_text(settings + "\n[publish]\nkeep_releases = 1")

@@ -1,6 +1,7 @@
--- A figure that only one of the two releases has is compared with nothing owed, or nothing exceeded.
+-- A figure that only one of the two releases has is compared with nothing owed, or nothing exceeded. A filing
+-- stands for a period until a later one covers that whole period: filing a month again does not file its year.
 with now_filed as (
-    select release, figures.*
+    select filing, figures.*
     from filings
     join figures on period_start >= first_day and period_end <= last_day
     -- An older release lacks the newer tables.
@@ -8,19 +9,23 @@ with now_filed as (
 ),
 
 moved as (
-    select release, source, regulation, level, subject_id, period_kind, period_start, basis, figure, filed.value as was,
-        now.value as is_now
+    select
+        filing, source, regulation, level, subject_id, period_kind, period_start, basis, figure, filed.value as was,
+        now.value as is_now, coalesce(filed.period_end, now.period_end) as period_end
     from filed_figures as filed
     full join now_filed as now
-        using (release, source, regulation, level, subject_id, period_kind, period_start, basis, figure)
+        using (filing, source, regulation, level, subject_id, period_kind, period_start, basis, figure)
     where has_moved(filed.value, now.value)
 ),
 
 dated as (
     select
-        moved.*, coalesce(own.year_starts, settings.year_starts) as year_starts,
+        moved.*, release, coalesce(own.year_starts, settings.year_starts) as year_starts,
         year_of(period_start, coalesce(own.year_starts, settings.year_starts)) as year
     from moved
+    join (select filing, release from filings) using (filing)
+    anti join refiled_days
+        on refiled_days.filing = moved.filing and period_start >= first_day and period_end <= last_day
     left join (select distinct regulation::varchar as regulation, year_starts from packs) as own using (regulation)
     cross join settings
 )
