@@ -91,8 +91,8 @@ def _changed_records(db: Connection, old: Release, new: Release) -> None:
         rows = {side: db.sql(f"from {side}.{identifier(name)}") for side in sides}
         shared = [c for c in rows[sides[0]].columns if c in rows[sides[-1]].columns and c not in _NUMBERING]
         content = f"hash({', '.join(map(identifier, shared))}) as content"
-        ended_by = "ended_by" if "ended_by" in shared else "null::bigint"
-        columns = f"row_id, delivery, source_file, {ended_by} as ended_by, {content}"
+        end = "ended_by, valid_to" if "ended_by" in shared else "null::bigint as ended_by, null::date as valid_to"
+        columns = f"row_id, delivery, source_file, {end}, {content}"
         keyed = [rows[side].select(f"'{side}' as side, {columns}") for side in sides]
         (keyed[0].union(keyed[1]) if len(keyed) == 2 else keyed[0]).create_view("keyed_rows")
         db.execute(_QUERIES["changed_rows"].text, [dataset])

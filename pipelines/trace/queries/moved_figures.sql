@@ -2,29 +2,29 @@
 
 -- A row that went is put down to the delivery that replaced or ended it, or to the withdrawal of its own.
 create table blamed_rows as
-with files as (
-    select dataset, delivery, min(source_file) as file from new.deliveries group by all
+with held as (
+    select 'old' as side, dataset, delivery, source_file from old.deliveries
+    union all
+    select 'new', dataset, delivery, source_file from new.deliveries
 ),
 
-ledgers as (
-    select 'old' as side, dataset, delivery, true as is_delivery from old.deliveries
-    union
-    select 'new', dataset, delivery, true from new.deliveries
+files as (
+    select dataset, delivery, min(source_file) as file, if(bool_or(side = 'new'), '', ', withdrawn') as fate
+    from held
+    group by all
 )
 
 select
     changed_rows.*,
     case
-        when replacing.file is not null
-            then format('{}/{} (delivery {})', changed_rows.dataset, replacing.file, replacing.delivery)
-        when is_delivery is null then format('{}/{}', changed_rows.dataset, changed_rows.file)
-        else format(
-            '{}/{} (delivery {}{})', changed_rows.dataset, changed_rows.file, changed_rows.delivery,
-            if(own.file is null, ', withdrawn', '')
-        )
+        when replacing.file is not null then
+            format('{}/{} (delivery {}{})', changed_rows.dataset, replacing.file, replacing.delivery, replacing.fate)
+        when is_delivery then
+            format('{}/{} (delivery {}{})', changed_rows.dataset, changed_rows.file, changed_rows.delivery, own.fate)
+        else format('{}/{}', changed_rows.dataset, changed_rows.file)
     end as cause
 from changed_rows
-left join ledgers using (side, dataset, delivery)
+left join (select distinct side, dataset, delivery, true as is_delivery from held) using (side, dataset, delivery)
 left join files as own using (dataset, delivery)
 left join new.set_aside_rows as aside
     on side = 'old' and aside.dataset = changed_rows.dataset and aside.row_id = changed_rows.row_id

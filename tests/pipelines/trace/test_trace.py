@@ -122,18 +122,22 @@ def test_diff_names_the_delivery_or_setting_behind_each_figure(two):
     assert moved(two, "1", "2")["A"][:2] == (4.2, 2.1)
 
 
-def test_diff_has_one_name_for_a_dated_list_and_says_when_it_was_withdrawn(two):
-    two.site.settings_file.write_text(
-        two.site.settings_file.read_text() + '\n[sources.lists]\ndataset = "districts"\nas_of = "file_name"'
-    )
-    for month in (1, 7):
-        two.deliver(f"districts/2023-0{month}.csv", f"district_id,customers\nD,{month}")
+def test_diff_names_the_dated_list_that_came_changed_or_went_and_not_the_newest(two):
+    def causes():
         two.run()
-    rows = json.loads(two.command("diff", "--format", "json").out)
-    assert {row["moved_by"] for row in rows} == {"districts/2023-07.csv (delivery 2)"}
-    two.command("withdraw", "2023-07.csv")
+        return {row["moved_by"] for row in json.loads(two.command("diff", "--format", "json").out)}
+
+    dated = '\n[sources.lists]\ndataset = "districts"\nas_of = "file_name"'
+    two.site.settings_file.write_text(two.site.settings_file.read_text() + dated)
+    for month in (1, 9):
+        two.deliver(f"districts/2023-0{month}.csv", f"district_id,customers\nD,{month}")
     two.run()
-    says(two.command("diff"), "districts/2023-07.csv (delivery 2, withdrawn)")
+    two.deliver("districts/2023-05.csv", "district_id,customers\nD,5")
+    assert causes() == {"districts/2023-05.csv (delivery 3)"}
+    two.command("withdraw", "2023-05.csv")
+    assert causes() == {"districts/2023-05.csv (delivery 3, withdrawn)"}
+    two.deliver("districts/2023-01.csv", "district_id,customers\nD,2")
+    assert causes() == {"districts/2023-01.csv (delivery 1); districts/2023-01.csv (delivery 4)"}
 
 
 def test_filing_one_month_again_leaves_its_year_as_it_was_filed(two):
