@@ -214,7 +214,7 @@ def credits(
 ) -> None:
     """Write what is due to customers, for a billing system. Provisional amounts are held back."""
     from pipelines.report.spreadsheet_text import without_formulas
-    from pipelines.trace.credits import credit_rows, paid_before
+    from pipelines.trace.credits import credit_rows, paid_before, period_too_short
     from warehouse.release.releases import Release, folders
 
     site = Site.at(folder)
@@ -226,6 +226,8 @@ def credits(
     totals = rows.select("currency", "amount").group_by("currency").sum().sort("currency").rows()
     total = "".join(f", {amount:,} {currency}" for currency, amount in totals)
     show(f"Wrote {counted(rows.height, 'credit')}{total}, from release {chosen.id}, to {out}.")
+    for warning in period_too_short(chosen, regulation, _period(period)):
+        show(warning)
     if held:
         show(
             f"{counted(held, 'provisional penalty is', 'provisional penalties are')} held back. "

@@ -1,11 +1,11 @@
 """The credit file that a billing system loads."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 
 from schemas.errors import InputError, suggestion
-from schemas.periods import Period
+from schemas.periods import MONTHS, Period, start_of_period
 from schemas.regulation_tables import CREDITS
 from warehouse.release.releases import Release
 
@@ -45,6 +45,27 @@ def paid_before(rows: pl.DataFrame, since: Sequence[Release], earlier: Release) 
     return keys.collect().height
 
 
+def _paying(release: Release, regulation: str | None) -> str:
+    packs = release.scan("regulations").filter("judges_customers", pl.col("formula") != "none").collect()
+    names = packs["regulation"].unique().sort().to_list()
+    if not names:
+        raise InputError("No pack of the release pays customers. Add a [[regulation]] block, and run again.")
+    if regulation not in names and (regulation or len(names) > 1):
+        wrong = f"{regulation} pays no customer here." if regulation else "Different packs are never added together."
+        raise InputError(f"{wrong} Choose one with --regulation. {suggestion(regulation or '', names)}")
+    return regulation or str(names[0])
+
+
+def period_too_short(release: Release, regulation: str | None, period: Period | None) -> Iterator[str]:
+    """No credit lies within a part of the pack's period, which does not mean that nothing is due."""
+    name = _paying(release, regulation)
+    kind = min((pack.period for pack in release.packs if pack.name == name), key=MONTHS.__getitem__)
+    if period and MONTHS[period.kind] < MONTHS[kind]:
+        month = release.year_starts[name]
+        whole = Period(kind, start_of_period(kind, period.with_years_from(month).start, month), month)
+        yield f"Warning: {name} pays by the {kind}, so no credit is for a {period.kind}. Use --period {whole}."
+
+
 def credit_rows(
     release: Release, regulation: str | None, period: Period | None, since: Sequence[Release], *, items: bool = False
 ) -> tuple[pl.DataFrame, int]:
@@ -53,16 +74,9 @@ def credit_rows(
     `since` has the releases that were credited, oldest first. Each amount is then the difference from what they paid,
     negative where that was too much. With `items`, each payment within a credit has a row.
     """
-    packs = release.scan("regulations").filter("judges_customers", pl.col("formula") != "none").collect()
-    names = packs["regulation"].unique().sort().to_list()
-    if not names:
-        raise InputError("No pack of the release pays customers. Add a [[regulation]] block, and run again.")
-    if regulation not in names and (regulation or len(names) > 1):
-        wrong = f"{regulation} pays no customer here." if regulation else "Different packs are never added together."
-        raise InputError(f"{wrong} Choose one with --regulation. {suggestion(regulation or '', names)}")
-    chosen = pl.col("regulation") == (regulation or names[0])
+    chosen = pl.col("regulation") == (name := _paying(release, regulation))
     if period:
-        period = period.with_years_from(release.year_starts[regulation or names[0]])
+        period = period.with_years_from(release.year_starts[name])
         chosen &= (pl.col("period_start") >= period.start) & (pl.col("period_end") <= period.end)
     credits = _due(release, items).filter(chosen)
     held = _held(release).filter(chosen)
@@ -70,7 +84,7 @@ def credit_rows(
     if since:
         paid = _credited(since, items).filter(chosen).join(held, on=_KEY, how="anti")
         both = pl.concat([credits, paid.with_columns(-pl.col("amount"))])
-        others = [name for name in columns if name != "amount"]
+        others = [column for column in columns if column != "amount"]
         credits = both.group_by(others).agg(pl.col("amount").sum()).filter(pl.col("amount") != 0)
     rows = credits.select(columns).sort("period_start", "customer_id", "currency", *_OF_A_PAYMENT * items).collect()
     return rows, held.select(pl.len()).collect().item()
