@@ -176,7 +176,8 @@ class Judge:
                 "device_nodes": topology.NOTHING_FED,
                 "billed_loads": no_loads,
             }
-            for name, table in (given | {"current_outages": given["interruptions"]}).items():
+            outages = given["interruptions"].with_columns(stated_weather="weather")
+            for name, table in (given | {"interruptions": outages, "current_outages": outages}).items():
                 models.provide(name, table)
             exceeded, owed = (models.frame(query, [_FIRST_YEAR]) for query in (_COMPLIANCE, _PENALTIES))
         return exceeded, owed.with_columns(pl.col("year") + years.start)

@@ -38,6 +38,21 @@ def test_an_outage_takes_its_days_weather_and_the_exposure_is_that_of_those_days
     assert site.findings("no_weather") == []
 
 
+def test_an_event_has_the_weather_that_a_row_states_or_else_that_of_its_first_day(site):
+    rows = """event_id,start,duration_minutes,customers,component_class,weather
+Stated,2023-02-01 10:00,60,1,line,normal
+Stated,2023-02-01 10:30,60,1,line,
+Before,2023-01-31 22:00,200,1,line,
+Before,2023-02-01 01:00,60,1,line,
+During,2023-02-02 22:00,200,1,line,
+During,2023-02-03 01:00,60,1,line,
+Later,2023-08-31 22:00,200,1,line,
+Later,2023-09-01 01:00,60,1,line,adverse"""
+    site.configure("[weather]\nadverse_gust_kmh = 70")
+    site.datasets(interruptions=rows, components=LINE, weather_days=weather()).run()
+    assert site.column("select weather from failures order by event_key") == ["normal", "normal", "adverse", "adverse"]
+
+
 def test_weather_that_comes_late_reaches_the_rows_that_were_published_before(site):
     site = Workspace(site.root).configure("[weather]\nadverse_gust_kmh = 70")
     site.datasets(interruptions=faults(*WINDY), weather_days=weather(date(2023, 6, 1))).run()

@@ -50,11 +50,12 @@ def test_a_restating_file_deletes_only_the_events_that_it_should_hold(model):
 
 def test_an_event_takes_its_kind_from_its_first_step_and_has_no_length_while_open(model):
     steps = table(
-        "row_id, event_key, started_at, ended_at, kind, weather",
+        "row_id, event_key, started_at, ended_at, kind, stated_weather",
         (1, 1, hour(1), hour(4), "planned", "adverse"),
         (2, 1, hour(0), hour(2), "forced", None),
         (3, 3, hour(0), hour(1), "forced", None),
         (4, 3, hour(0), None, "forced", None),
+        weather="normal",
         component_class="line",
     )
     found = model("events", "event_key, kind, weather, minutes, first_step_minutes", interruptions=steps)

@@ -12,6 +12,7 @@ with every_row as not materialized (
 
 select
     * replace (coalesce(weather, if(local_day in (from adverse_days), 'adverse', 'normal')) as weather),
+    every_row.weather as stated_weather,
     "start" as started_at, "end" as ended_at
 from every_row
 anti join dropped_outages using (row_id)

@@ -2,11 +2,12 @@
 -- Grain: one row per event_key.
 -- Rule: An event runs from its first start to its last end, and has no length while a step is open. Its earliest row
 -- that gives a kind or a class decides it. Steps often leave origin and weather blank, so one row that gives them
--- speaks for all.
+-- speaks for all. If none gives the weather, it is that of the day on which the event began.
 -- Inputs: assets, interruptions, packs, repeated_versions.
 with noted as (
     select
-        event_key, event_id, local_day, started_at, ended_at, kind, origin, weather, interruptions.component_id,
+        event_key, event_id, local_day, started_at, ended_at, kind, origin, weather, stated_weather,
+        interruptions.component_id,
         (started_at, interruptions.row_id) as position,
         coalesce(interruptions.component_class, assets.component_class) as class
     from interruptions
@@ -27,7 +28,11 @@ select
         as first_step_minutes,
     arg_min(kind, position) as kind,
     bool_and(origin = 'internal') as is_internal,
-    if(bool_or(weather = 'adverse'), 'adverse', 'normal') as weather,
+    case
+        when bool_or(stated_weather = 'adverse') then 'adverse'
+        when bool_or(stated_weather = 'normal') then 'normal'
+        else arg_min(weather, position)
+    end as weather,
     arg_min(class, position) as component_class,
     arg_min(component_id, position) as component_id,
     min(class) != max(class) as has_several_classes
