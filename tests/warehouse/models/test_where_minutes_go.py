@@ -83,6 +83,18 @@ C,2023-05-08 10:00,2023-05-08 10:01,,2023-05-08 11:00,1,F,planned"""
     assert site.index("customer_minutes") == 60 + 60 + 115 + 60
 
 
+def test_a_time_far_outside_its_event_enters_no_stage(site):
+    rows = """event_id,start,dispatched_at,arrived_at,located_at,end,customers
+Year,2023-05-06 10:00,2022-05-06 10:30,2023-05-06 10:40,,2023-05-06 11:00,1
+Month,2023-05-07 10:00,2023-05-07 10:10,2023-06-07 10:50,,2023-05-07 11:00,1
+Found,2023-05-08 10:00,,2023-05-08 10:20,2023-06-08 10:30,2023-05-08 11:00,1
+Switched,2023-05-09 10:00,2023-05-09 10:20,2023-05-09 11:20,,2023-05-09 11:00,1"""
+    site.datasets(interruptions=rows).run()
+    stages = "select stage, events, mean_minutes from restoration_stages where period_kind = 'year' and basis = 'all'"
+    assert site.rows(stages) == [("preparation", 2, 15), ("repair", 2, 30), ("travel", 1, 60)]
+    assert "4 events" in site.findings("stages_out_of_order")[0]
+
+
 def test_a_major_event_its_restoration_and_the_last_365_days(site):
     quiet = [date(2022, 1, 1) + timedelta(7 * week) for week in range(104)]
     rows = [row | {"duration_minutes": 50 + number % 3 * 10} for number, row in enumerate(faults(*quiet))]
