@@ -31,6 +31,7 @@ WARNINGS = {
     "tickets_renumbered": "If event_id only numbers the rows of each file, map the real ticket, or none.",
     "watermark_in_future": "Correct that value in the database. Later changes are fetched all the same.",
     "failed_formula": "Mend the formula in the export, if that figure is needed.",
+    "crew_time_unusable": "Give the time with its date. If the value means never, map it to a blank under values.",
     "rows_may_be_versions": (
         'If the file holds each version of a ticket, set rows = "versions". If not, rows = "groups".'
     ),

@@ -10,7 +10,15 @@ from schemas.datasets import ADJUSTMENTS, BILLING, INTERRUPTIONS, WHO
 from schemas.settings import Source
 
 _LONGEST_DAYS = (limits.LAST_YEAR - limits.FIRST_YEAR + 1) * 366
+_CREW_TIMES = {"dispatched_at", "arrived_at", "located_at"}
 FAILED_FORMULA = r"(?i)^(?:[+-]?nan|#[^\s\d#][^\s]*[!?]|#n/[ad]|#error|err:\d+)$"
+
+
+def _without(values: Values, blanked: dict[str, pl.Series]) -> Values:
+    """The values as if those cells of each column were blank."""
+    typed = values.typed.with_columns(pl.when(~cells).then(pl.col(name)).alias(name) for name, cells in blanked.items())
+    text = {name: values.text[name].set(cells, None) for name, cells in blanked.items()}
+    return replace(values, typed=typed, text=values.text | text)
 
 
 def without_failed_formulas(values: Values, source: Source) -> tuple[Values, dict[str, pl.Series]]:
@@ -20,9 +28,16 @@ def without_failed_formulas(values: Values, source: Source) -> tuple[Values, dic
         if name in values.text and (failed := values.text[name].str.contains(FAILED_FORMULA).fill_null(False)).any():
             others = values.typed.select(pl.any_horizontal(pl.col(set(WHO) - {name}).is_not_null())).to_series()
             blanked[name] = failed & others
-    typed = values.typed.with_columns(values.typed[name].set(cells, None) for name, cells in blanked.items())
-    text = {name: values.text[name].set(cells, None) for name, cells in blanked.items()}
-    return replace(values, typed=typed, text=values.text | text), blanked
+    return _without(values, blanked), blanked
+
+
+def without_unusable_crew_times(values: Values) -> tuple[Values, dict[str, pl.Series]]:
+    """Databases write 0000-00-00 or 1900-01-01 for never, and no index needs these times. Gives those cells."""
+    blanked = {}
+    for name in sorted(_CREW_TIMES & values.text.keys()):
+        is_usable = values.typed[name].dt.year().is_between(limits.FIRST_YEAR, limits.LAST_YEAR).fill_null(False)
+        blanked[name] = values.text[name].is_not_null() & ~is_usable
+    return _without(values, blanked), blanked
 
 
 def without_idle_days(values: Values) -> Values:
@@ -32,8 +47,7 @@ def without_idle_days(values: Values) -> Values:
     is_sound = pl.col("days").is_between(1, limits.LARGEST_NUMBER) & (pl.col("days") % 1 == 0)
     has_dates = pl.col("period_start").is_not_null() & pl.col("period_end").is_not_null()
     is_idle = values.typed.select(has_dates & ~is_sound.fill_null(False)).to_series()
-    typed = values.typed.with_columns(values.typed["days"].set(is_idle, None))
-    return replace(values, typed=typed, text=values.text | {"days": values.text["days"].set(is_idle, None)})
+    return _without(values, {"days": is_idle})
 
 
 def _bills(values: Values) -> pl.DataFrame:

@@ -16,6 +16,7 @@ from pipelines.ingest.meanings import (
     with_cancellations,
     without_failed_formulas,
     without_idle_days,
+    without_unusable_crew_times,
 )
 from pipelines.ingest.skipping import mark_skipped
 from schemas.columns import Dataset
@@ -174,7 +175,7 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
     aside = pl.col("skipped") | pl.col("repeat")
     table = replace(table, rows=marked.filter(~aside))
     values, blanked = without_failed_formulas(read_values(table, source, zone, evidence), source)
-    values = without_idle_days(values)
+    values, untimed = without_unusable_crew_times(without_idle_days(values))
     typed = as_meant(values, source)
     typed, faults = with_cancellations(typed, _faults(table, values, typed, dataset), source)
     where = table.rows.select("place", ROW, SHEET, short="short" if "short" in marked.columns else False)
@@ -182,6 +183,10 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
     counts = row_doubts(marked, rows.filter(pl.col("fault").is_null()), dataset, plain_names(table, source, places))
     for name, cells in blanked.items():
         counts |= count_rows("failed_formula", rows, pl.lit(cells), f"whose {name} is an error value, read as blank")
+    for name, cells in untimed.items():
+        counts |= count_rows(
+            "crew_time_unusable", rows, pl.lit(cells), f"whose {name} is no usable time, read as blank"
+        )
     counts |= unit_doubts(rows, table, source, places)
     if dataset is INTERRUPTIONS:
         counts |= clock_doubts(rows, values.signs)

@@ -52,6 +52,19 @@ def test_a_source_that_has_never_delivered_has_no_quiet_days(site, content, said
         site.run()
 
 
+def test_an_outage_is_not_lost_over_a_crews_time():
+    times = ("2023-05-06 10:30", "1900-01-01 00:00", "0000-00-00 00:00:00", "soon", "")
+    rows = [f"2023-05-06 10:00,{number},1,{time}" for number, time in enumerate(times, 10)]
+    text = "\n".join(["start,duration_minutes,customers,dispatched_at", *rows])
+    judged = read(text)
+    assert judged.rows["status"].to_list() == ["valid"] * 5
+    assert judged.rows["dispatched_at"].is_null().to_list() == [False, True, True, True, True]
+    assert [one.message for one in judged.findings] == [
+        "has 3 rows whose dispatched_at is no usable time, read as blank; the first is row 3."
+    ]
+    assert read(text, values={"dispatched_at": dict.fromkeys(times[1:4], "")}).findings == []
+
+
 def test_a_failed_formula_is_blank_only_where_the_row_can_do_without_it():
     rows = ["5,#DIV/0!,NaN", "5,#¡REF!,1", ",#DIV/0!,1", "5,many,1", "#N/A,1,1"]
     judged = read("start,duration_minutes,customers,kva,kw\n" + "".join(f"2023-04-03,60,{row}\n" for row in rows))
