@@ -280,8 +280,8 @@ FORCED_YEARS = Table(
         Column("internal_events", "count", "Sustained, forced events of internal origin."),
         *numbers(
             customers_served="As in indices.",
-            observed_years="The observed days that are counted, in years of 365 days.",
-            recorded_years="The same, without long gaps in the records and the time before a new feeder began.",
+            observed_years="The observed days that are counted, since a new feeder began, in years of 365 days.",
+            recorded_years="The same, without long gaps in the records.",
             saifi="The forced SAIFI of those days.",
             saidi_minutes="Their forced SAIDI.",
             internal_saifi="The part of saifi that is of internal origin.",

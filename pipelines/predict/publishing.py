@@ -56,7 +56,7 @@ def _backtest(model: Model, table: Tables, years: pl.DataFrame) -> list[pl.DataF
 def _against_history(model: Model, prediction: Prediction, table: Tables) -> pl.DataFrame:
     years = table("forced_years").filter(basis=model.settings.prediction.basis).sort("year")
     means = years.group_by(_KEY[:2]).agg(
-        ratio(known_sum(pl.col(name)), pl.col("observed_years").sum()).alias(name)
+        ratio(known_sum(pl.col(name)), pl.col("observed_years").filter(pl.col(name).is_not_null()).sum()).alias(name)
         for name in ("saifi", "saidi_minutes")
     )
     rows = _long(prediction.indices, "predicted")
@@ -68,8 +68,11 @@ def _against_history(model: Model, prediction: Prediction, table: Tables) -> pl.
 def _scores(against_history: pl.DataFrame) -> pl.DataFrame:
     models = {"backtest_predicted": "uncalibrated", "backtest_calibrated": "calibrated", "backtest_naive": "naive"}
     tested = against_history.filter(scope="feeder").sort("scope_id").rename(models)
+    # The errors can be compared only on the feeders that every model has a figure for.
+    is_scored = (pl.col(name).is_not_null() | (pl.col(name).count().over("figure") == 0) for name in models.values())
     scores = (
-        tested.unpivot(list(models.values()), index=["figure", "backtest_observed"], variable_name="model")
+        tested.filter(*is_scored)
+        .unpivot(list(models.values()), index=["figure", "backtest_observed"], variable_name="model")
         .drop_nulls()
         .group_by("figure", "model")
         .agg(feeders=pl.len(), mean_error=(pl.col("value") - pl.col("backtest_observed")).abs().mean())

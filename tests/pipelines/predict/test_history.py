@@ -185,6 +185,25 @@ def test_the_factors_are_published_and_both_models_are_scored(stormy):
     assert errors == pytest.approx({"naive": 2, "uncalibrated": 2, "calibrated": 2})
 
 
+def test_a_new_feeder_is_observed_and_scored_only_since_it_began(site):
+    rows = [
+        {"load_point_id": name, "start": datetime(year, month, 9), "duration_minutes": 60, "component_class": "line"}
+        for name, years in (("P", (2021, 2022, 2023)), ("Q", (2023,)))
+        for year in years
+        for month in range(1, 13)
+    ]
+    site.configure(utility="observed_from = 2021-01-01\nobserved_to = 2023-12-31").datasets(
+        interruptions=rows,
+        feeders="feeder_id,source_node\nOld,s\nNew,t",
+        load_points="load_point_id,feeder_id,node,customers\nP,Old,a,10\nQ,New,b,10",
+        components="component_id,component_class,feeder_id,from_node,to_node,in_service_from\n"
+        "A,line,Old,s,a,\nB,line,New,t,b,2023-01-01",
+    ).run()
+    found = "select observed, backtest_naive from predicted_vs_observed where scope_id = 'New' and figure = 'saifi'"
+    assert site.rows(found) == [(pytest.approx(12), None)]
+    assert set(site.column("select feeders from prediction_scores")) == {1}
+
+
 @pytest.mark.xdist_group("stormy")
 def test_a_program_can_work_out_the_predicted_tables_again(stormy):
     release = Release.latest(stormy.site)

@@ -1,7 +1,8 @@
 -- The forced interruptions of the system and of each feeder in each year, to set beside a prediction.
 -- Grain: one row per scope, scope_id, year, basis.
 -- Rule: A span is internal if the row that began it is. Without major event days, the observed time lacks those days.
--- A feeder has no recorded time before it began. One that a dated list brings in has few customers that year instead.
+-- A feeder has no time before it began, and that year is not complete for it. One that a dated list brings in has few
+-- customers that year instead.
 -- Inputs: area_lives, components, daily_indices, indices, interruptions, periods, recorded_days, spans, stray_years.
 -- Empty without: components where coalesce(from_node, to_node) is not null or geometry is not null.
 with days as (
@@ -20,7 +21,7 @@ starts as (
 
 shares as (
     select
-        period_start, basis, starts_on, count(*) filter (counts) / count(*) as counted_share,
+        period_start, basis, starts_on, count(*) filter (counts and day >= starts_on) / count(*) as counted_share,
         count(*) filter (counts and is_recorded and day >= starts_on) / count(*) as recorded_share
     from days
     cross join (select starts_on from starts union select date '0001-01-01')
@@ -61,7 +62,8 @@ years as (
 )
 
 select
-    scope, scope_id, year(period_start) as year, basis, complete, customers_served,
+    scope, scope_id, year(period_start) as year, basis, complete and starts_on <= period_start as complete,
+    customers_served,
     years * counted_share as observed_years, years * recorded_share as recorded_years,
     coalesce(customers, 0) / for_saifi as saifi, coalesce(minutes, 0) / for_saidi as saidi_minutes,
     coalesce(events_inside, 0) as internal_events, coalesce(customers_inside, 0) / for_saifi as internal_saifi,
