@@ -85,6 +85,25 @@ def test_a_year_without_counts_is_left_out_and_days_without_customers_served_are
     assert site.findings("no_major_days")[0].startswith(f"{days} days with outages have no count")
 
 
+def test_a_first_ticket_with_no_count_and_no_place_takes_no_forecast_away(site):
+    first = outages(None, [datetime(2023, 1, 2)], customers=None).with_columns(kva=50)
+    run(site, together(history(13, 2021, 2, [500]), first), "2021-01-01", "2023-06-30")
+    # 500 events of 20 customers. Nothing is known of the half year that has passed, so the whole year is forecast.
+    for area in ("all", "F0"):
+        assert forecast(site, "customer_interruptions", area)[0] == pytest.approx(10000, rel=0.1)
+    assert any("use only the earlier years" in said for said in site.findings("forecast_on_short_history"))
+
+
+def test_a_count_that_starts_within_the_year_divides_no_forecast(site):
+    for day, names in (("2021-01", ["F0"]), ("2023-04", ["F0", "F1"])):
+        site.deliver(f"districts/{day}.csv", pl.DataFrame({"district_id": names, "customers": 1000}).write_csv())
+    rows = history(14, 2021, 3, [200, 200]).rename({"feeder_id": "district_id"})
+    run(site, rows, "2021-01-01", "2023-06-30", '[sources.lists]\ndataset = "districts"\nas_of = "file_name"')
+    assert forecast(site, "saifi", "F0")[0] == pytest.approx(4, rel=0.15)
+    assert forecast(site, "customer_interruptions", "F1")[0] == pytest.approx(4000, rel=0.15)
+    assert forecast(site, "saifi", "F1") is None
+
+
 def test_a_storm_is_not_over_while_a_row_is_open_and_half_the_weather_is_pointed_out(site):
     storm = together(*(outages("F0", [datetime(2022, 3, 1, 1)], *row) for row in ((600, 3000), (None, 5000))))
     rows = together(history(9, 2022, 1, [500]).filter(START.dt.date() != date(2022, 3, 1)), storm)

@@ -86,6 +86,17 @@ where is_far_smaller(size, served_last)
 group by year
 union all by name
 select
+    'forecast_on_short_history' as code,
+    format(
+        'The outages of {} so far give no customers or no place for some areas. Their forecasts use only the earlier '
+        || 'years.',
+        year_name(target, (select year_starts from settings))
+    ) as message,
+    min(scope_id) as subject
+from unknown_so_far
+group by target
+union all by name
+select
     'no_major_days' as code,
     format(
         plural(

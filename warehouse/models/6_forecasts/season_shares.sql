@@ -70,14 +70,16 @@ of_events as (
 shares as (
     select
         basis, figure, until,
-        if(figure = 'events', event_share, own_weight * own + (1 - own_weight) * event_share) * days_to_come / days
-            as share
+        if(figure = 'events', event_share, own_weight * own + (1 - own_weight) * event_share) as of_month,
+        of_month * days_to_come / days as share
     from own_shares
     join of_events using (basis, until)
 )
 
 select
     basis, figure, until,
-    (sum(share::decimal(38, 18)) over (partition by basis, figure order by until))::double as share,
+    (sum(share::decimal(38, 18)) over up_to_then)::double as share,
+    (sum(of_month::decimal(38, 18)) over up_to_then)::double as share_of_all_days,
     until = max(until) over () as is_year_end
 from shares
+window up_to_then as (partition by basis, figure order by until)
