@@ -83,6 +83,10 @@ def test_a_year_without_counts_is_left_out_and_days_without_customers_served_are
     assert "In 2021, the outages of some areas give no customers" in site.findings("forecast_on_short_history")[0]
     days = rows.filter(START.dt.year() > 2021).select(START.dt.date().n_unique()).item()
     assert site.findings("no_major_days")[0].startswith(f"{days} days with outages have no count")
+    every, calm = site.rows(
+        "select low, median, high from forecasts where scope = 'system' and figure = 'customer_minutes'"
+    )
+    assert calm == pytest.approx(every)
 
 
 def test_a_first_ticket_with_no_count_and_no_place_takes_no_forecast_away(site):
