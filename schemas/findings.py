@@ -105,6 +105,7 @@ WARNINGS = {
     "incentive_without_amount": "Give each district one entry in targets, and a count of customers.",
     "weather_missing": "Deliver weather_days for every observed day.",
     "stages_out_of_order": "Correct the times. The event still counts in the indices, and in its other stages.",
+    "restoration_overstated": "Deliver a row for each step of a restoration. The indices are right as they are.",
     "short_critical_history": "Deliver the outages of the two years before.",
     "filed_period_changed": "`gridledger diff SITE RELEASE` says why. File the period again, or withdraw the delivery.",
     "filed_release_lost": "Restore the release from a backup, or remove its mark with `gridledger file --undo`.",

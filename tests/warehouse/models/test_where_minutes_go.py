@@ -109,9 +109,18 @@ def test_a_major_event_its_restoration_and_the_last_365_days(site):
         "select first_day, last_day, peak_customers, hours_to_half, hours_to_90_percent, hours_to_all from major_events"
     )
     assert found == [(date(2023, 3, 7), date(2023, 3, 8), 100, 3, 10, 30)]
+    assert site.findings("restoration_overstated") == []
     last_year = "select saifi_365_days, saifi_365_days_excluding_major_events from daily_indices where day = '{}'"
     assert site.rows(last_year.format("2022-12-30")) == [(None, None)]
     assert site.rows(last_year.format("2023-12-31")) == [pytest.approx((0.51 + 1, 0.51))]
+
+
+def test_a_storm_that_is_folded_into_one_row_is_pointed_out(site):
+    quiet = faults(*(date(2023, 1, 1) + timedelta(7 * week) for week in range(52)))
+    rows = [row | {"duration_minutes": 50 + number % 3 * 10} for number, row in enumerate(quiet)]
+    storm = faults(date(2023, 3, 7), duration_minutes=600, customers=100, customer_minutes=12000)
+    site.datasets(interruptions=rows + storm).run()
+    assert site.findings("restoration_overstated")[0].startswith("In 1 major event, such as that of 2023-03-07")
 
 
 def test_lost_sales_are_at_the_mean_price_of_their_year(site):
