@@ -31,7 +31,8 @@ FILED_ROWS = Table(
         *_of_the_row("row_id event_id started_at ended_at duration_minutes"),
         Column("major_event_day", "flag", "Whether it starts on a major event day of IEEE 1366."),
         *_of_the_row("feeder_id device_id load_point_id customer_id customers customer_minutes kva kind origin"),
-        *_of_the_row("exclusion cause source_file source_sheet source_row district_id"),
+        *_of_the_row("exclusion cause source_file source_sheet source_row"),
+        Column("district_id", "id", "The row's district, or else that of its customers. Empty if they are in several."),
         *COUNTED,
     ),
 )

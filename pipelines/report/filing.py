@@ -121,7 +121,10 @@ def _outage_rows(release: Release, year: int) -> pl.DataFrame:
     with connect_with_years(release) as db:
         if "regulation_merges" not in release.manifest["tables"]:
             db.execute(f"create temp view {REGULATION_TRAIL.name} as {as_declared_today(db, REGULATION_TRAIL, None)}")
-        rows = conform(db.sql(_INTERRUPTIONS.text, params={"year": year}).pl(), FILED_ROWS.columns)
+        db.execute(f"create temp view declared_spans as {as_declared_today(db, TABLES['spans'], 'spans')}")
+        rows = db.sql(_INTERRUPTIONS.text, params={"year": year}).pl()
+    rows = rows.with_columns(district_id=pl.coalesce("^district_id$", "district_of_customers"))
+    rows = conform(rows, FILED_ROWS.columns)
     # A row that began no span of its own adds nothing. Any other blank is a figure that the row does not give.
     adds_nothing = pl.col("counted_minutes").is_null()
     return rows.with_columns(

@@ -23,6 +23,18 @@ in_spans as (
     group by row_id
 ),
 
+-- A pack's year can end after the utility's.
+in_districts as (
+    select row_id, min(district_id) as district_of_customers
+    from (
+        select unnest(row_ids) as row_id, district_id
+        from declared_spans
+        where in_all and year_under('', local_day) between $year - 1 and $year + 1
+    )
+    group by row_id
+    having count(district_id) = count(*) and min(district_id) = max(district_id)
+),
+
 of_packs as (
     select
         regulation, row_id,
@@ -81,8 +93,9 @@ treated as (
     where year_under(regulation, period_start) = $year
 )
 
-select treated.*, filed.* exclude (row_id), major_event as major_event_day
+select treated.*, filed.* exclude (row_id), major_event as major_event_day, district_of_customers
 from treated
+left join in_districts using (row_id)
 join interruptions as filed using (row_id)
 left join (select day, major_event from daily_indices) on day = local_day
 order by rule, started_at, row_id

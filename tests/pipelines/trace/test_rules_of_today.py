@@ -98,6 +98,7 @@ def test_credits_and_the_filing_go_by_each_packs_own_year(site, tmp_path):
     ]
     assert site.command("export", "--year", 2023, "--out", tmp_path).status == 0
     assert pl.read_csv(tmp_path / "penalty_items.csv").select("rule", "amount").rows() == [("normal", 130)]
+    assert set(pl.read_csv(tmp_path / "counted_interruptions.csv")["district_id"]) == {"Sul"}
     indices = pl.read_csv(tmp_path / "regulation_indices.csv").filter(scope="system", period_kind="year")
     assert indices.filter(name="DEC, h")["value_as_named"].to_list() == [0.5]
     limits = pl.read_csv(tmp_path / "compliance.csv").filter(name="DEC, h")
