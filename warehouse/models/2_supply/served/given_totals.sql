@@ -71,7 +71,8 @@ blank_terms as (
 
 left_blank as (
     select origin, scope, scope_id, measure, period_kind, period_start
-    from (from blank_terms semi join (from term_totals where total is not null) using (origin, scope, scope_id, measure))
+    from blank_terms
+    semi join (from term_totals where total is not null) using (origin, scope, scope_id, measure)
     join calendar on term_from <= last_day and term_to >= first_day
 ),
 
