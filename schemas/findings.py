@@ -98,6 +98,7 @@ WARNINGS = {
     "short_major_day_history": "Deliver the outages of the years before.",
     "no_notices": "Map notice_at in the [sources] block.",
     "no_planned_work": "If there was planned work, deliver its rows, and map kind in the [sources] block.",
+    "special_days_dropped": "If those days still hold, put them back in inbox/special_days, beside the newer ones.",
     "count_on_special_day": "Deliver a row for each district, or leave out the count so that each customer is judged.",
     "emergency_start_doubted": "Ask the regulator. Set emergency_from and emergency_surely_from to its answer.",
     "payment_limit_assumed": "Give each customer a district, and each district its saidi_limit_minutes.",

@@ -9,6 +9,7 @@ from pipelines.ingest import file_dates
 from pipelines.ingest.ledger import Delivery, Ledger, now
 from pipelines.ingest.sources import source_of
 from schemas.datasets import DATASETS
+from schemas.record_tables import COMPARED_WITH_FORMER
 from schemas.settings import Settings, Source
 
 
@@ -86,7 +87,7 @@ def _new_deliveries(ledger: Ledger, settings: Settings, files: list[Seen]) -> It
 
 
 def _retire(ledger: Ledger, settings: Settings, file: Delivery) -> None:
-    if DATASETS[file.dataset].listed_by and _block(settings, file)[1].as_of is None:
+    if file.dataset in COMPARED_WITH_FORMER and _block(settings, file)[1].as_of is None:
         ledger.former.append(replace(file, retired_in=ledger.run))
 
 

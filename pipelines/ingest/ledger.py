@@ -58,7 +58,7 @@ class Ledger:
     references: list[Delivery] = field(default_factory=list)
     # The last sound version of each reference that has been overwritten. It counts if the new one is set aside.
     stand_ins: list[Delivery] = field(default_factory=list)
-    # Earlier lists of the network. They show that a new list changed the past, and count again once `as_of` dates them.
+    # Earlier lists and special days. They show that a new file changed the past. A list counts again once it is dated.
     former: list[Delivery] = field(default_factory=list)
 
     def __post_init__(self) -> None:

@@ -11,7 +11,7 @@ from pipelines.ingest.ledger import Delivery, Ledger
 from pipelines.ingest.list_changes import Comparison
 from pipelines.ingest.parsing import Parsing
 from pipelines.ingest.snapshots import Rows, Snapshot
-from schemas.record_tables import HISTORIES
+from schemas.record_tables import COMPARED_WITH_FORMER
 from schemas.settings import Settings
 from warehouse.engine.read_rows import ReadDelivery, Refusal, RefusedError
 from warehouse.engine.version import code_version
@@ -126,11 +126,11 @@ class Reader:
                 self.set_aside(error)
 
     def read_former(self) -> list[ReadDelivery]:
-        """Of the undated lists that were replaced: the first and the last, as far as they can still be read."""
+        """Of the undated files that were replaced: the first and the last, as far as they can still be read."""
         ledger, counting, chosen = self.ledger, self._counting(), []
         # What was overwritten tonight is retired only once the new file is known to be sound.
         tonight = [replace(one, retired_in=ledger.run) for one in ledger.stand_ins if one not in counting]
-        for dataset in HISTORIES:
+        for dataset in COMPARED_WITH_FORMER:
             first_run = min((one.run for one in ledger.entries if one.dataset == dataset), default=0)
             own = [one for one in ledger.former + tonight if one.dataset == dataset]
             last_change = max((one.retired_in or 0 for one in own), default=0)

@@ -29,7 +29,7 @@ _FIGURES_SHOWN = 40
 # They tell of the site on that night, and not of the inputs.
 _OF_THE_SITE = (
     "file_waiting", "file_not_understood", "file_set_aside", "file_order_unknown", "delivery_withdrawn", "feed_silent",
-    "past_rewritten", "filed_period_changed", "filed_release_lost",
+    "past_rewritten", "special_days_dropped", "filed_period_changed", "filed_release_lost",
 )  # fmt: skip
 # Another version of gridledger may number and word these differently.
 _FREE = {

@@ -12,7 +12,7 @@ from schemas.columns import Column, Dataset
 from schemas.datasets import BILLING, DATASETS
 from schemas.frames import frame
 from schemas.network_datasets import COMPONENTS, PARAMETERS
-from schemas.record_tables import HISTORIES
+from schemas.record_tables import COMPARED_WITH_FORMER
 from schemas.settings import Settings
 from warehouse.engine.connection import Connection, identifier, literal, parquet_files, put
 from warehouse.engine.read_rows import (
@@ -127,11 +127,11 @@ def _batches(deliveries: list[ReadDelivery]) -> pl.DataFrame:
 def load_rows(db: Connection, deliveries: list[ReadDelivery], former: list[ReadDelivery]) -> None:
     """Every version of a row is in `valid_<dataset>` for a ledger, and in `listed_<dataset>` for a list.
 
-    Any other dataset has its own name. `former_<dataset>` has the undated lists that were replaced.
+    Any other dataset has its own name. `former_<dataset>` has the undated files that were replaced.
     """
     put(db, "batches", _batches(deliveries))
     _put_parts(db, "snapshot_ends", [part for delivery in deliveries for part in delivery.ends], ENDS)
-    for name in HISTORIES:
+    for name in COMPARED_WITH_FORMER:
         _load_former(db, DATASETS[name], former)
     repeats = []
     for name, dataset in DATASETS.items():

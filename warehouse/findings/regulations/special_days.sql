@@ -1,4 +1,4 @@
--- Critical days and major event days that rest on little history, or on an assumption.
+-- Special days and major event days that rest on little history or on an assumption, or that have gone missing.
 with judged as (
     select *, year_name(year, year_starts) as year_named
     from critical_thresholds
@@ -73,3 +73,17 @@ from current_outages
 join (select rule, row_id from parts_left_out semi join stated_spans using (row_id) where in_force) using (row_id)
 join (select rule, regulation from packs) using (rule)
 group by regulation
+union all by name
+-- A file for the new year was probably saved over the old one. To drop only some days of a year is a correction.
+select
+    'special_days_dropped' as code,
+    format(
+        'An earlier file gave special days for {}, such as {}. No file does now, so {} applies none of them.',
+        year_name(year, year_starts), min(day), packs.regulation
+    ) as message,
+    packs.regulation as subject, 'special_days' as dataset
+from former_special_days
+join pack_periods on in_force and day between first_day and last_day
+join packs using (rule)
+where not exists (from special_days as present where year_of(present.day, year_starts) = year)
+group by packs.regulation, year, year_starts

@@ -175,3 +175,30 @@ def test_a_row_that_states_no_customers_puts_no_area_in_doubt(site):
     under(site, "ecuador-004-01-stage-1", **places, **datasets)
     assert site.rows("select hours, provisional from penalties") == [(30, False)] * 2
     assert site.column("select left_out from regulation_rows") == [None, "affects nobody"]
+
+
+def test_a_year_that_loses_all_its_special_days_is_a_warning(site):
+    def amount_with(*days):
+        site.deliver("special_days/storms.csv", "day,class\n" + "".join(f"{day},storm_2\n" for day in days))
+        site.run()
+        return site.value("select coalesce(sum(amount), 0) from penalties")
+
+    under(
+        site,
+        "gb-guaranteed-standards",
+        "",
+        "observed_from = 2023-04-01\nobserved_to = 2025-03-31",
+        interruptions=outages("A", 13, first="2024-01-10 08:00"),
+        customers="customer_id\nA",
+    )
+    # Thirteen hours earn a payment in normal weather only. No day of 2022 is observed, so that one is never missed.
+    assert amount_with("2022-06-01") > 0
+    assert amount_with("2024-01-10", "2024-02-01") == 0
+    assert amount_with("2024-01-10", "2024-10-01") == 0
+    assert not site.findings("special_days_dropped")
+    # The calendar year 2024 still has a day, but the regulator's year has none.
+    assert amount_with("2024-10-01") > 0
+    (warning,) = site.findings("special_days_dropped")
+    assert "special days for 2023-24, such as 2024-01-10. No file does now" in warning
+    assert amount_with("2024-01-10", "2024-10-01") == 0
+    assert not site.findings("special_days_dropped")
