@@ -83,7 +83,13 @@ class Served:
         )
 
     def post(self, path, **content):
-        return self.client.post(f"{self.url}/{path}", json=content).raise_for_status().json()
+        """The server answers 503 while a run writes to its database. Prefect's own client asks again too."""
+
+        def unless_busy():
+            answer = self.client.post(f"{self.url}/{path}", json=content)
+            return None if answer.status_code == httpx.codes.SERVICE_UNAVAILABLE else answer
+
+        return eventually(unless_busy).raise_for_status().json()
 
     def listed(self, what):
         return self.post(f"{what}/filter")
