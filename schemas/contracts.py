@@ -111,7 +111,7 @@ def contract(dataset: Dataset, empty: frozenset[str] = frozenset()) -> pa.DataFr
 
 
 def breaches(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
-    """The first breach of the contract in each row that has one: `position`, `column_name` and `reason`."""
+    """Each breach of the contract: `position`, `column_name` and `reason`."""
     empty = frozenset(name for name in dataset.column_names if rows[name].null_count() == rows.height)
     try:
         # The program that calls us may have imported pandera first, with the checks switched off.
@@ -121,7 +121,5 @@ def breaches(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
         cases: pl.DataFrame = errors.failure_cases
         if cases["index"].has_nulls():
             raise
-        return cases.select(position=pl.col("index").cast(pl.Int64), column_name="column", reason="check").unique(
-            "position", keep="first", maintain_order=True
-        )
+        return cases.select(position=pl.col("index").cast(pl.Int64), column_name="column", reason="check")
     return pl.DataFrame(schema={"position": pl.Int64, "column_name": pl.String, "reason": pl.String})

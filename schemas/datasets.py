@@ -75,7 +75,7 @@ ADJUSTMENTS = Dataset(
     unlocks="corrections and rulings that outlive the next export",
     ledger=True,
     columns=(
-        Column("event_id", "id", "The ticket.", required=True),
+        Column("event_id", "id", "The ticket. It can be empty if outage_row is given."),
         Column("field", "code", "The column to change.", required=True, values=tuple(INTERRUPTIONS.column_names[1:])),
         Column("value", "text", "Its new value, in our spelling. Empty clears it."),
         Column("who", "id", "A customer, load point or device: only the rows that name it change. Empty means all."),
@@ -84,6 +84,28 @@ ADJUSTMENTS = Dataset(
         coded("ruling", "Only an accepted one applies.", "accepted", "claimed", "refused"),
         Column("event_day", "date", "The local day of the event, where its ticket number was used more than once."),
         Column("made_at", "instant", "When it was decided."),
+        Column("outage_file", "text", "With outage_row: the file of the one row that changes."),
+        Column("outage_row", "count", "That row, as source_row numbers it. Its copies in other files change too."),
+        Column("outage_sha256", "text", "That file's checksum. Empty means its newest version when this row came."),
+    ),
+    needs_one_of=(("event_id", "outage_row"),),
+)
+
+ACCEPTANCES = Dataset(
+    "acceptances",
+    "One row per decision that the figures stand in spite of a doubt. `gridledger accept` writes it.",
+    unlocks="final figures where a doubt cannot be removed",
+    ledger=True,
+    ordered=(("first_day", "last_day"),),
+    columns=(
+        Column("doubt_id", "id", "The doubt.", required=True),
+        Column("code", "text", "Its kind.", required=True),
+        Column("first_day", "date", "The first day that is accepted. Empty means no bound."),
+        Column("last_day", "date", "The last day that is accepted. Empty means no bound."),
+        Column("reason", "text", "Why.", required=True),
+        Column("author", "text", "Who decided.", required=True),
+        Column("made_at", "instant", "When it was decided."),
+        Column("undone", "flag", "Whether this row takes back the earlier ones of its doubt.", default="false"),
     ),
 )
 
@@ -270,5 +292,6 @@ DATASETS = {
         ENERGY_RECEIVED,
         LOAD_SHAPES,
         ADJUSTMENTS,
+        ACCEPTANCES,
     )
 }

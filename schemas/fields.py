@@ -90,6 +90,7 @@ def _lower(value: object) -> object:
 Number = Annotated[float, BeforeValidator(_no_boolean), Field(allow_inf_nan=False, ge=0, le=limits.LARGEST_NUMBER)]
 Positive = Annotated[Number, Field(gt=0)]
 Whole = Annotated[int, BeforeValidator(_no_boolean), Field(ge=1, le=1_000_000)]
+Count = Annotated[int, BeforeValidator(_no_boolean), Field(ge=0, le=1_000_000)]
 Month = Annotated[int, BeforeValidator(_no_boolean), Field(ge=1, le=12)]
 Year = Annotated[int, Field(ge=limits.FIRST_YEAR, le=limits.LAST_YEAR)]
 Day = Annotated[

@@ -1,6 +1,8 @@
 """Declared tables as polars sees them."""
 
 from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import Any, get_args, get_origin
 
 import polars as pl
 
@@ -19,6 +21,7 @@ DTYPES: dict[Kind, pl.DataType] = {
     "integers": pl.List(pl.Int64),
     "texts": pl.List(pl.String),
 }
+_PLAIN_TYPES = {bool: pl.Boolean(), int: pl.Int64(), float: pl.Float64(), date: pl.Date()}
 
 
 def schema(columns: Iterable[Column]) -> pl.Schema:
@@ -34,3 +37,13 @@ def conform(rows: pl.DataFrame, columns: Iterable[Column]) -> pl.DataFrame:
     wanted = schema(columns)
     absent = [pl.lit(None, dtype).alias(name) for name, dtype in wanted.items() if name not in rows.columns]
     return rows.with_columns(absent).select(pl.col(name).cast(dtype) for name, dtype in wanted.items())
+
+
+def dtype_of(annotation: Any) -> pl.DataType:
+    """Of a field of a dataclass or of a model."""
+    if get_origin(annotation) is list:
+        return pl.List(pl.String)
+    if isinstance(annotation, type):
+        return _PLAIN_TYPES.get(annotation, pl.String())
+    inner = [argument for argument in get_args(annotation) if argument is not type(None)]
+    return dtype_of(inner[0]) if inner else pl.String()

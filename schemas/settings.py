@@ -12,6 +12,7 @@ from schemas.columns import UNITS, Column, Dataset
 from schemas.datasets import DATASETS, INTERRUPTIONS
 from schemas.errors import suggestion
 from schemas.fields import (
+    Count,
     Cron,
     Day,
     Encoding,
@@ -246,10 +247,10 @@ class Source(Section):
     """The name of the environment variable that holds the database URL."""
     watermark: str | None = Field(default=None, examples=['"updated_at"'])
     """The query's column that grows when a row changes, so that a night fetches only what changed."""
-    watermark_overlap: Number = 0
-    """How far behind the watermark to fetch again, for late commits: minutes, or steps of a whole number."""
-    full_fetch_days: Whole | None = Field(default=None, examples=["7"])
-    """With a watermark: fetch all rows again after this many days, and remove what the database no longer holds."""
+    watermark_overlap: Number | None = Field(default=None, examples=["60"])
+    """How far behind the watermark to fetch again: minutes, or steps of a number. Default: enough for late commits."""
+    full_fetch_days: Count | None = Field(default=None, examples=["7"])
+    """With a watermark: the days between fetches of all rows, which find deleted outages. 0 is never. Default: 7."""
     timeout_seconds: Annotated[Positive, Field(le=86400)] = 3600
     """How long a query, or the collection of remote files, may take."""
     collect_from: Place | None = Field(default=None, examples=['"sftp://oms.example.org/exports"'])

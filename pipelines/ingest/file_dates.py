@@ -57,6 +57,19 @@ def day_of(name: str, order: str) -> date | None:
     return dates.resolve(readings(name), order)
 
 
+def series_of(name: str) -> str:
+    """What a name has in common with those of the same export on other days: all but its date and time."""
+    if not readings(name):
+        return name
+    is_day = any(_is_plausible(day) for pattern in _DAYS for text in _found(pattern, name) for day in _days_in(text))
+    dated = "|".join(_DAYS if is_day else _MONTHS)
+    return re.sub(rf"(?<!\d)(?:{dated})(?:[-_ T]?\d\d(?:[-_.:h]?\d\d){{1,2}})?", "", name)
+
+
+def _days_in(text: str) -> Iterable[date]:
+    return dates.readings(text).values()
+
+
 def by_numbers(name: str) -> tuple[list[str | int], str]:
     """For sorting names with their numbers as numbers: export-9 comes before export-10."""
     return [int(part) if place % 2 else part for place, part in enumerate(re.split(r"([0-9]+)", name))], name

@@ -60,7 +60,7 @@ def _bills(values: Values) -> pl.DataFrame:
     )
 
 
-def _outages(values: Values, source: Source) -> pl.DataFrame:
+def _outages(values: Values) -> pl.DataFrame:
     minutes, customer_minutes = pl.col("duration_minutes"), pl.col("customer_minutes")
     if not values.text.keys() & {"end", "duration_minutes"}:
         mean = pl.when(pl.col("customers") > 0).then(customer_minutes / pl.col("customers"))
@@ -68,19 +68,13 @@ def _outages(values: Values, source: Source) -> pl.DataFrame:
     elapsed = pl.duration(
         microseconds=(minutes.fill_nan(None).clip(0, _LONGEST_DAYS * 1440) * 60e6).round().cast(pl.Int64)
     )
-    # An export that zeroes the count on closing may blank it instead. An earlier version then gives it.
-    is_blanked = pl.all_horizontal(pl.col(WHO).is_null()) & pl.col("event_id").is_not_null() & (source.count == "peak")
-    if "customers" in values.text:
-        is_blanked &= pl.lit(values.text["customers"].is_null())
-    return values.typed.with_columns(
-        end=pl.coalesce("end", pl.col("start") + elapsed), customers=pl.when(is_blanked).then(0).otherwise("customers")
-    )
+    return values.typed.with_columns(end=pl.coalesce("end", pl.col("start") + elapsed))
 
 
 def as_meant(values: Values, source: Source) -> pl.DataFrame:
     """The values that the dataset's contract judges."""
     if source.target is INTERRUPTIONS:
-        return _outages(values, source)
+        return _outages(values)
     if source.target is BILLING:
         return _bills(values)
     if source.target is ADJUSTMENTS:

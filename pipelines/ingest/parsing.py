@@ -18,7 +18,6 @@ from pipelines.ingest.formats.members import Member, Request
 from pipelines.ingest.formats.pieces import NeedsWholeFileError
 from pipelines.ingest.formats.raw import NoRecordsError
 from pipelines.ingest.ledger import Delivery
-from pipelines.ingest.signs import ticket_signs
 from pipelines.ingest.sources import NAMES_NO_COLUMNS, is_companion, sources_for
 from pipelines.ingest.stored_rows import BatchRows
 from pipelines.ingest.turns import several_turns
@@ -42,15 +41,12 @@ def naming(label: str) -> Iterator[None]:
         raise type(error)(f"{label}: {error}") from None
 
 
-def _signs(parts: list[Part], source: Source) -> list[Finding]:
-    return [sign.finding for sign in ticket_signs(scan(parts), source)] if parts else []
-
-
 def batch_of(delivery: Delivery, number: int, member: Member, name: str | None, settings: Settings) -> Batch:
     """`name` is that of the source."""
     batch = Batch(
         delivery.dataset, number, delivery.number, member.name, name, delivery.sha256, settings.family_of(name)
     )
+    batch = replace(batch, is_fetch=bool(delivery.query))
     if name is None:
         return batch
     source = settings.sources[name]
@@ -61,6 +57,8 @@ def batch_of(delivery: Delivery, number: int, member: Member, name: str | None, 
         count=source.count,
         end_day=source.end_day,
         as_of=source.as_of,
+        stated_units=sorted(source.units),
+        has_watermark=bool(source.watermark),
     )
 
 
@@ -143,7 +141,7 @@ class Parsing:
                     replace(
                         one, message=f"{member.name} {one.message}", dataset=delivery.dataset, source_file=member.name
                     )
-                    for one in judged.findings + _signs(list(stored.valid.values()), source)
+                    for one in judged.findings
                 ]
         if not batches:
             raise InputError(f"{delivery.label}: holds no file in a known format. Take it out of the inbox.")

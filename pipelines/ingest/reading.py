@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from pipelines.ingest import snapshots, stored_rows
+from pipelines.ingest import file_dates, snapshots, stored_rows
 from pipelines.ingest.database.fetches import without_old_warnings
 from pipelines.ingest.ledger import Delivery, Ledger
 from pipelines.ingest.list_changes import Comparison
@@ -13,7 +13,7 @@ from pipelines.ingest.parsing import Parsing
 from pipelines.ingest.snapshots import Rows, Snapshot
 from schemas.record_tables import COMPARED_WITH_FORMER
 from schemas.settings import Settings
-from warehouse.engine.read_rows import ReadDelivery, Refusal, RefusedError
+from warehouse.engine.read_rows import Batch, ReadDelivery, Refusal, RefusedError
 from warehouse.engine.version import code_version
 from warehouse.engine.workers import Workers
 from warehouse.files import Checksums, digest
@@ -42,12 +42,19 @@ class Reader:
         identity = [delivery.dataset, delivery.number, delivery.name, delivery.sha256, delivery.source]
         return self._cache / digest([identity, sources, self.settings.utility.timezone, code_version()])
 
+    def _with_name(self, batch: Batch) -> Batch:
+        if batch.is_fetch:
+            return replace(batch, series=batch.source)
+        name, order = batch.source_file, self.settings.sources[batch.source].date_order if batch.source else None
+        day = file_dates.day_of(name, file_dates.possible_orders([name], order)[0])
+        return replace(batch, named_day=day and str(day), series=file_dates.series_of(name))
+
     def _load(self, delivery: Delivery) -> bool:
         if found := stored_rows.load(self._folder(delivery), self.checksums):
             is_ledger = delivery not in self.ledger.references + self.ledger.stand_ins
             day = str(delivery.received_on(self.settings.utility.timezone))
             batches = [replace(batch, ledger=is_ledger, run=delivery.run, received_on=day) for batch in found.batches]
-            self._loaded[delivery] = replace(found, batches=batches)
+            self._loaded[delivery] = replace(found, batches=[self._with_name(batch) for batch in batches])
         return found is not None
 
     def _parse(self, deliveries: list[Delivery]) -> list[Refusal]:

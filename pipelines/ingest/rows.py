@@ -72,14 +72,6 @@ def _may_repeat(rows: pl.DataFrame) -> bool:
     return bool((hashes[1:] == hashes[:-1]).any())
 
 
-def _content(table: RawTable) -> pl.Expr:
-    """The raw cells under their headers, whatever the order of the columns, and without the blank ones."""
-    labelled = [
-        pl.lit(f"{name}=") + pl.col(at) for name, at in sorted(zip(table.identities(), table.cells, strict=True))
-    ]
-    return pl.concat_str(labelled, separator="\x1f", ignore_nulls=True)
-
-
 def _faults(table: RawTable, values: Values, typed: pl.DataFrame, dataset: Dataset) -> pl.DataFrame:
     """The first fault of each row that has one, in order of how well each explains the row."""
 
@@ -99,14 +91,17 @@ def _faults(table: RawTable, values: Values, typed: pl.DataFrame, dataset: Datas
     if "start_in_skipped_hour" in values.signs:
         reason = "lies in the hour that a clock change skipped, and so falls after its end; correct it"
         found.append(at(values.signs["start_in_skipped_hour"] & (typed["end"] < typed["start"]), "start", reason))
-    faults = pl.concat([*found, breaches(dataset, typed)]).unique("position", keep="first", maintain_order=True)
+    every_column = pl.col("column_name").fill_null("*").unique().sort().str.join(" ").over("position")
+    faults = pl.concat([*found, breaches(dataset, typed)]).with_columns(faulty_columns=every_column)
+    faults = faults.unique("position", keep="first", maintain_order=True)
     if dataset.key and _may_repeat(typed.select(dataset.key)):
         sound = typed.select(dataset.key).with_row_index("position").cast({"position": pl.Int64})
         sound = sound.join(faults, on="position", how="anti")
         twins = sound.filter(pl.struct(dataset.key).is_duplicated()).select("position")
         remedy = "if they are lines of one bill, map bill_line" if dataset is BILLING else "keep one of them"
         reason = f"has the same {' and '.join(dataset.key)} as a different row of the file; {remedy}"
-        faults = pl.concat([faults, twins.with_columns(column_name=pl.lit(dataset.key[0]), reason=pl.lit(reason))])
+        twins = twins.with_columns(column_name=pl.lit(dataset.key[0]), reason=pl.lit(reason))
+        faults = pl.concat([faults, twins], how="diagonal")
     shown = pl.lit(None, pl.String)
     for name, text in values.text.items():
         cells = text.gather(faults["position"]).str.head(_SHOWN_CHARACTERS)
@@ -139,15 +134,14 @@ def _with_fates(rows: pl.DataFrame, faults: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _event_columns(table: RawTable, rows: pl.DataFrame, zone: str) -> pl.DataFrame:
-    unkeyed = rows["event_id"].has_nulls()
+def _event_columns(rows: pl.DataFrame, values: Values, zone: str) -> pl.DataFrame:
     compared = [name for name in INTERRUPTIONS.column_names if name not in ("updated_at", "duration_minutes")]
-    content = table.rows.select(_content(table).hash().reinterpret(signed=True)).to_series() if unkeyed else None
     return rows.with_columns(
         duration_minutes=(pl.col("end") - pl.col("start")).dt.total_microseconds() / 60e6,
         local_day=pl.col("start").dt.convert_time_zone(zone).dt.date(),
         values_hash=pl.struct(compared).hash().reinterpret(signed=True),
-        content=pl.when(pl.col("event_id").is_null()).then(content),
+        stated_minutes=pl.col("duration_minutes"),
+        states_end=values.typed["end"].is_not_null(),
     )
 
 
@@ -161,6 +155,7 @@ def _unread_rows(rows: pl.DataFrame, dataset: Dataset, places: dict[str, list[st
         SHEET,
         *([pl.concat_str(places[first.name], separator=" ").alias(first.name)] if has_id else []),
         status=pl.when("skipped").then(pl.lit("skipped")).otherwise(pl.lit("duplicate")),
+        fault="skipped_by",
     )
 
 
@@ -190,7 +185,7 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
     counts |= unit_doubts(rows, table, source, places)
     if dataset is INTERRUPTIONS:
         counts |= clock_doubts(rows, values.signs)
-        rows = _event_columns(table, rows, zone)
+        rows = _event_columns(rows, values, zone)
     if dataset is ADJUSTMENTS:
         rows = with_new_values(rows, source, zone)
     if (unread := marked.filter(aside)).height:

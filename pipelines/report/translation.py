@@ -37,7 +37,9 @@ _MOST_STEPS, _DEEPEST = 5000, 40
 
 @cache
 def catalogue(name: str) -> dict[str, Any]:
-    return tomllib.loads((_FOLDER / f"{name}.toml").read_text("utf-8"))
+    """One file, or all the files of a folder."""
+    paths = sorted((_FOLDER / name).glob("*.toml")) or [_FOLDER / f"{name}.toml"]
+    return {key: value for path in paths for key, value in tomllib.loads(path.read_text("utf-8")).items()}
 
 
 @cache

@@ -1,7 +1,7 @@
 """From rows as read to a parquet file for each published table, in a database that is thrown away afterwards."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
@@ -101,7 +101,14 @@ def write_frames(frames: dict[str, pl.DataFrame], folder: Path, room: Room) -> d
 def all_findings(of_models: pl.DataFrame, others: Iterable[Finding]) -> pl.DataFrame:
     """With the severity and remedy of each. A code that is not declared is an error."""
     kinds, code = pl.DataFrame(catalogue()), pl.col("code")
-    rows = pl.concat([of_models, frame(FINDINGS.columns, map(asdict, others))])
+    rows = pl.concat(
+        [
+            of_models,
+            frame(
+                FINDINGS.columns, ({name: getattr(one, name, None) for name in FINDINGS.column_names} for one in others)
+            ),
+        ]
+    )
     # SQL gives a null message if one of its values is null. That must not hold back a release.
     return rows.with_columns(pl.col("message").fill_null(code)).with_columns(
         code.replace_strict(kinds["code"], kinds[name], return_dtype=pl.String).alias(name)

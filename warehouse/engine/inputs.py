@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from datetime import date
 
 import polars as pl
 
 from schemas import limits
 from schemas.columns import Column, Dataset
-from schemas.datasets import BILLING, DATASETS
-from schemas.frames import frame
-from schemas.network_datasets import COMPONENTS, PARAMETERS
+from schemas.datasets import BILLING, DATASETS, INTERRUPTIONS
+from schemas.frames import dtype_of, frame
+from schemas.network_datasets import PARAMETERS
 from schemas.record_tables import COMPARED_WITH_FORMER
 from schemas.settings import Settings
 from warehouse.engine.connection import Connection, identifier, literal, parquet_files, put
@@ -19,6 +19,7 @@ from warehouse.engine.read_rows import (
     ENDS,
     FATE,
     ORIGIN,
+    Batch,
     Part,
     ReadDelivery,
     Refusal,
@@ -30,31 +31,7 @@ from warehouse.engine.read_rows import (
 )
 
 _RECORD = (Column("dataset", "text", "The row's dataset."), Column("record_id", "text", "What the row names."))
-_BATCH: dict[str, pl.DataType | type[pl.DataType]] = {
-    "dataset": pl.String,
-    "batch": pl.Int64,
-    "delivery": pl.Int64,
-    "source_file": pl.String,
-    "source": pl.String,
-    "sha256": pl.String,
-    "conventions": pl.String,
-    "family": pl.String,
-    "styles": pl.List(pl.String),
-    "restates": pl.String,
-    "is_full_fetch": pl.Boolean,
-    "count": pl.String,
-    "end_day": pl.String,
-    "rows_read": pl.Int64,
-    "emptiness": pl.String,
-    "ledger": pl.Boolean,
-    "run": pl.Int64,
-    "as_of": pl.String,
-    "received_on": pl.String,
-    "snapshot_day": pl.String,
-    "rows_unchanged": pl.Int64,
-    "rows_corrected": pl.Int64,
-    "is_corrected": pl.Boolean,
-}
+_DAYS_OF_A_BATCH = ("received_on", "snapshot_day", "named_day")
 
 
 def _put_parts(db: Connection, name: str, parts: list[Part], columns: Sequence[Column]) -> None:
@@ -107,7 +84,7 @@ def _load_unused(db: Connection, deliveries: list[ReadDelivery]) -> None:
         if parts:
             record, rows = identifier(dataset.columns[0].name), parquet_files(part.path for part in parts)
             db.execute(f"insert into unused_rows select {literal(name)}, {record}, {common} from {rows}")
-        if dataset in (COMPONENTS, BILLING):
+        if dataset.listed_by or dataset in (BILLING, INTERRUPTIONS):
             _put_parts(db, f"unused_{name}", parts, read_columns(dataset))
 
 
@@ -120,13 +97,15 @@ def _load_former(db: Connection, dataset: Dataset, former: list[ReadDelivery]) -
 
 
 def _batches(deliveries: list[ReadDelivery]) -> pl.DataFrame:
-    batches = pl.DataFrame([asdict(batch) for delivery in deliveries for batch in delivery.batches], schema=_BATCH)
-    return batches.with_columns(pl.col("received_on", "snapshot_day").str.to_date("%Y-%m-%d"))
+    schema = {field.name: dtype_of(field.type) for field in fields(Batch)}
+    batches = pl.DataFrame([asdict(batch) for delivery in deliveries for batch in delivery.batches], schema=schema)
+    return batches.with_columns(pl.col(_DAYS_OF_A_BATCH).str.to_date("%Y-%m-%d"))
 
 
 def load_rows(db: Connection, deliveries: list[ReadDelivery], former: list[ReadDelivery]) -> None:
     """Every version of a row is in `valid_<dataset>` for a ledger, and in `listed_<dataset>` for a list.
 
+    Outage rows are in `read_interruptions`, since the models add those that were mended.
     Any other dataset has its own name. `former_<dataset>` has the undated files that were replaced.
     """
     put(db, "batches", _batches(deliveries))
@@ -136,7 +115,8 @@ def load_rows(db: Connection, deliveries: list[ReadDelivery], former: list[ReadD
     repeats = []
     for name, dataset in DATASETS.items():
         if dataset.ledger:
-            _put_parts(db, f"valid_{name}", valid_parts(deliveries, dataset), valid_columns(dataset))
+            table = f"read_{name}" if dataset is INTERRUPTIONS else f"valid_{name}"
+            _put_parts(db, table, valid_parts(deliveries, dataset), valid_columns(dataset))
         else:
             repeats.append(_load_reference(db, dataset, deliveries))
     put(db, "repeated_references", pl.concat(repeats))

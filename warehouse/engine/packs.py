@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from datetime import date
 from itertools import combinations
 from pathlib import Path
-from typing import Any, get_args, get_origin
+from typing import Any
 
 import polars as pl
 from pydantic import BaseModel
 
 from schemas.errors import InputError, suggestion
+from schemas.frames import dtype_of
 from schemas.pack_checks import check_given, check_set_by_site
 from schemas.pack_entries import INDICATORS, Band, Limit, Payment, Price, Target, Weight
 from schemas.packs import Pack
@@ -21,7 +22,6 @@ from warehouse.site import Site
 
 BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parents[1] / "packs").glob("*.toml"))}
 _TABLES_OF_A_PACK = {"weights", "limits", "price", "multiplier", "names", "bands", "payments", "targets", "indexation"}
-_PLAIN_TYPES = {bool: pl.Boolean(), int: pl.Int64(), float: pl.Float64(), date: pl.Date()}
 
 
 def _checked(values: dict[str, Any], given: Iterable[str], where: str, *, is_the_sites: bool = False) -> Pack:
@@ -76,15 +76,6 @@ def packs_of(site: Site, settings: Settings) -> list[Pack]:
     return packs
 
 
-def _dtype(annotation: Any) -> pl.DataType:
-    if get_origin(annotation) is list:
-        return pl.List(pl.String)
-    if isinstance(annotation, type):
-        return _PLAIN_TYPES.get(annotation, pl.String())
-    inner = [argument for argument in get_args(annotation) if argument is not type(None)]
-    return _dtype(inner[0]) if inner else pl.String()
-
-
 def _frame(model: type[BaseModel], lists: Iterable[Iterable[BaseModel]]) -> pl.DataFrame:
     """`rule` numbers the packs, and `position` the entries of each."""
     fields = {n: field for n, field in model.model_fields.items() if model is not Pack or n not in _TABLES_OF_A_PACK}
@@ -93,7 +84,7 @@ def _frame(model: type[BaseModel], lists: Iterable[Iterable[BaseModel]]) -> pl.D
         for rule, entries in enumerate(lists)
         for position, entry in enumerate(entries)
     ]
-    schema = {"rule": pl.Int32(), "position": pl.Int32()} | {name: _dtype(f.annotation) for name, f in fields.items()}
+    schema = {"rule": pl.Int32(), "position": pl.Int32()} | {name: dtype_of(f.annotation) for name, f in fields.items()}
     return pl.DataFrame(rows, schema)
 
 

@@ -17,7 +17,8 @@ _REFUSALS_SHOWN = 10
 _BATCH = Column("batch", "count", "The file, or the member of an archive, in the order of delivery.")
 _EVENT = (
     Column("local_day", "date", "The local day of the start."),
-    Column("content", "count", "A hash of the raw cells, which identifies a row that has no event_id."),
+    Column("stated_minutes", "number", "The duration as the file gives it."),
+    Column("states_end", "flag", "Whether the file gives the end itself."),
     Column("values_hash", "count", "A hash of all its values but updated_at."),
     SOURCE,
     Column("family", "text", "One name for the sources that share their tickets."),
@@ -40,7 +41,8 @@ ENDS = (
 FATE = (
     Column("status", "code", "What reading made of the row.", values=("valid", "skipped", "duplicate", "rejected")),
     *(column for column in REJECTED_ROWS.columns if column.name in ("column_name", "raw")),
-    Column("fault", "text", "Why it is rejected."),
+    Column("fault", "text", "Why it is rejected. For a row that is skipped on purpose: the setting, skip or only."),
+    Column("faulty_columns", "text", "Every column that is at fault, with spaces between. * is the row's shape."),
 )
 
 
@@ -85,6 +87,10 @@ class Batch:
     count: str | None = None
     end_day: str | None = None
     as_of: str | None = None
+    # Our names of the columns whose unit is written out.
+    stated_units: list[str] | None = None
+    is_fetch: bool = False
+    has_watermark: bool = False
     # A fetch of all that its database holds.
     is_full_fetch: bool = False
     conventions: str = ""
@@ -95,6 +101,9 @@ class Batch:
     ledger: bool = False
     run: int = 0
     received_on: str | None = None
+    # The date in its name, and what its name has in common with those of other days.
+    named_day: str | None = None
+    series: str | None = None
     # For a file of a snapshot: its day, and its valid rows that are not stored since they add nothing.
     snapshot_day: str | None = None
     rows_unchanged: int = 0

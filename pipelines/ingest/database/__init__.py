@@ -40,7 +40,7 @@ def _changes(source: Source, request: Request, fetches: list[Fetch]) -> Changes 
     column = watermarks.column(source.watermark, fetches[-1].schema.names())
     if watermarks.may_have_hidden_rows(fetches, column, request.scheme):
         return None
-    if (bound := watermarks.bound(fetches, column, source.watermark_overlap)) is None:
+    if (bound := watermarks.bound(fetches, column, source.watermark_overlap or 0)) is None:
         return None
     # A delivery restates whole events, so one changed step brings the event's other steps with it.
     header = source.columns.get("event_id", ["event_id"])[0]

@@ -12,11 +12,10 @@ from pipelines.ingest.formats.raw import ROW
 from pipelines.ingest.ledger import Delivery, now
 from pipelines.ingest.parsing import batch_of
 from pipelines.ingest.rows import Judged
-from pipelines.ingest.signs import ticket_signs
 from pipelines.ingest.stored_rows import BatchRows
 from pipelines.report.console import Block, Grid
 from schemas.datasets import BILLING, INTERRUPTIONS
-from schemas.findings import WARNINGS
+from schemas.findings import KINDS
 from schemas.record_tables import ROWS_PER_DELIVERY
 from schemas.settings import Settings
 from warehouse.engine import compute
@@ -66,6 +65,6 @@ def preview(judged: Judged, member: Member, name: str, settings: Settings, scrat
         yield Grid(["row", *given], valid.head(_ROWS_SHOWN).select(ROW, *given).with_columns(local).rows())
     for row, reason in rows.filter(status="rejected").head(_REASONS_SHOWN).select(ROW, "fault").iter_rows():
         yield f"Row {row} would be rejected: {reason}."
-    for finding in judged.findings + [sign.finding for sign in ticket_signs(valid.lazy(), source)]:
-        yield f"The file {finding.message} {WARNINGS.get(finding.code, '')}".strip()
+    for finding in judged.findings:
+        yield f"The file {finding.message} {KINDS[finding.code].remedy}"
     yield _totals(judged, member, name, settings, scratch)

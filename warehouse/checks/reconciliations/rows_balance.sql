@@ -18,6 +18,7 @@ with published as (
     union all select 'works', delivery, count(*) from works group by all
     union all select 'work_changes', delivery, count(*) from work_changes group by all
     union all select 'adjustments', delivery, count(*) from adjustments group by all
+    union all select 'acceptances', delivery, count(*) from acceptances group by all
 ),
 
 accounts as (

@@ -1,0 +1,71 @@
+"""Every kind of finding. A doubt is a finding that reaches figures, and a reading is one that the records settle."""
+
+from dataclasses import dataclass, fields
+
+from schemas.columns import Column
+from schemas.columns import Kind as ColumnKind
+from schemas.findings import bills, databases, deliveries, files, networks, outages, regulations, supply
+from schemas.findings.kinds import Figures, Kind
+
+READING = "reading"
+KINDS: dict[str, Kind] = {
+    READING: Kind("settled", "To read the source another way, write the setting out.", "info", why="It is applied."),
+    **{
+        code: kind
+        for area in (deliveries, databases, files, outages, bills, supply, regulations, networks)
+        for code, kind in area.KINDS.items()
+    },
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One row of what was found. A query in warehouse/findings gives any of the same columns."""
+
+    code: str
+    message: str
+    dataset: str | None = None
+    source_file: str | None = None
+    source_row: int | None = None
+    subject: str | None = None
+    # Rows with one code, dataset, regulation and key are one finding. A doubt's id is made from these, so the key must
+    # stay the same for as long as the facts do. Empty means the message.
+    key: str | None = None
+
+    # What a doubt reaches. An outage row gives its ticket, file, day, names and minutes for any that are empty here.
+    outage_row_id: int | None = None
+    # As 2025-01-31, both included. Empty means no bound.
+    first_day: str | None = None
+    last_day: str | None = None
+    # The narrowest of these counts. If all are empty, the doubt reaches everybody.
+    customer_id: str | None = None
+    load_point_id: str | None = None
+    device_id: str | None = None
+    feeder_id: str | None = None
+    district_id: str | None = None
+    # Only the figures of this regulation, or only those of this level or scope, such as customer or feeder.
+    regulation: str | None = None
+    level: str | None = None
+    customer_minutes: float | None = None
+    # In place of those of its kind.
+    touches: Figures | None = None
+    caveat: str | None = None
+
+    # For a reading, whose message is its evidence.
+    source: str | None = None
+    setting: str | None = None
+    value: str | None = None
+
+
+_NOT_TEXT: dict[str, ColumnKind] = {
+    "source_row": "count",
+    "outage_row_id": "count",
+    "first_day": "date",
+    "last_day": "date",
+    "customer_minutes": "number",
+}
+FOUND = tuple(Column(field.name, _NOT_TEXT.get(field.name, "text"), "") for field in fields(Finding))
+
+
+def catalogue() -> list[dict[str, str]]:
+    return [{"code": code, "severity": kind.severity, "remedy": kind.remedy} for code, kind in KINDS.items()]

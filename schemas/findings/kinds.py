@@ -1,0 +1,48 @@
+"""What a kind of finding declares: how it ends, and which figures it can touch."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Outcome = Literal["settled", "rejected", "provisional", "unknown", "harmless"]
+Figures = Literal["outages", "regulated", "judged", "amounts", "energy", "predictions"]
+
+_JUDGED = ("compliance", "penalties", "incentives")
+# The tables that each kind of figure is in. "predictions" stands for all the predicted tables.
+TABLES_OF: dict[Figures, tuple[str, ...]] = {
+    "outages": ("indices", "eia_861", "regulation_indices", *_JUDGED),
+    "regulated": ("regulation_indices", *_JUDGED),
+    "judged": _JUDGED,
+    "amounts": ("penalties", "incentives"),
+    # The penalties that are valued by bills, and the energy not supplied of the years in which the customer was off.
+    "energy": ("billed_penalties", "billed_indices"),
+    "predictions": ("predictions",),
+}
+
+
+@dataclass(frozen=True)
+class Kind:
+    outcome: Outcome
+    remedy: str
+    severity: Literal["warning", "info"] = "warning"
+    # A kind with these two is a doubt: the figures that it reaches are provisional, with this caveat.
+    touches: Figures | None = None
+    caveat: str | None = None
+    # Whether a person can vouch for the figure. If not, only more records or settings close the doubt.
+    can_be_accepted: bool = True
+    # For a kind that is no doubt: why no final figure is left wrong.
+    why: str | None = None
+
+
+def provisional(caveat: str, remedy: str, touches: Figures = "outages") -> Kind:
+    """The figures are computed from what is known."""
+    return Kind("provisional", remedy, touches=touches, caveat=caveat)
+
+
+def unknown(why: str, remedy: str, severity: Literal["warning", "info"] = "warning") -> Kind:
+    """`why` says which figure is empty."""
+    return Kind("unknown", remedy, severity, why=why)
+
+
+def harmless(why: str, remedy: str, severity: Literal["warning", "info"] = "info") -> Kind:
+    """`why` shows that it touches no figure."""
+    return Kind("harmless", remedy, severity, why=why)
