@@ -1,6 +1,6 @@
 """The kinds of finding about what was observed and served, and the rates and forecasts made of it."""
 
-from schemas.findings.kinds import Kind
+from schemas.findings.kinds import Kind, provisional
 
 KINDS = {
     "no_denominator": Kind(
@@ -10,7 +10,10 @@ KINDS = {
     "partial_denominator": Kind("provisional", "Fill in the blank values in that dataset."),
     "outside_window": Kind("provisional", "Correct the dates, or set observed_from and observed_to."),
     "window_in_future": Kind("provisional", "Remove observed_to, or set it to a day that has passed."),
-    "gap_in_records": Kind("provisional", "Deliver the missing exports, or narrow observed_from and observed_to."),
+    "gap_in_records": provisional(
+        "the records have a gap",
+        "Deliver the missing exports. If nothing happened on those days, accept the gap.",
+    ),
     "records_stop": Kind("provisional", "Check the export. If the history is closed, set observed_to."),
     "class_conflict": Kind("provisional", "Give all the event's rows one class."),
     "missing_length": Kind("provisional", "Fill in length_km."),

@@ -1,6 +1,6 @@
 """Forecasts and chances where the past is not like today: new areas, growth, gaps and seasons."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import polars as pl
 import pytest
@@ -45,9 +45,12 @@ def test_a_utility_that_doubles_keeps_its_saifi(site):
     assert chances(site)["all"][0] == pytest.approx(1, rel=0.1)
 
 
-@pytest.mark.parametrize(("lost", "said"), [(2020, "far fewer days"), (2022, "364 days in long gaps")])
-def test_one_stray_record_does_not_make_a_lost_year_a_good_one(site, lost, said):
-    rows = together(history(5, 2020, 4, [500]).filter(START.dt.year() != lost), outages("F0", [datetime(lost, 7, 2)]))
+@pytest.mark.parametrize(
+    ("lost", "days", "said"), [(2020, range(7, 366, 15), "far fewer days"), (2022, [182], "364 days in long gaps")]
+)
+def test_stray_records_do_not_make_a_lost_year_a_good_one(site, lost, days, said):
+    strays = outages("F0", [datetime(lost, 1, 1) + timedelta(day) for day in days])
+    rows = together(history(5, 2020, 4, [500]).filter(START.dt.year() != lost), strays)
     run(site, rows, "2020-01-01", "2023-01-31", limit("system", saifi=0.8))
     assert forecast(site, "saifi")[0] == pytest.approx(1, rel=0.1)
     assert chances(site)["all"][0] == pytest.approx(1, rel=0.1)

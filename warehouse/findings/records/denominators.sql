@@ -21,6 +21,7 @@ lacking as (
     from (
         select *, unnest(['customers', 'kVA']) as measure
         from indices
+        semi join periods using (period_kind, period_start)
         where period_kind = 'year' and basis = 'all' and scope in ('system', 'feeder', 'district')
     )
     where case measure

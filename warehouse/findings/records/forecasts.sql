@@ -45,7 +45,7 @@ union all by name
 select
     'forecast_on_short_history' as code,
     format(
-        '{} has {} days in long gaps of the records. {}', year_name(year, month(period_start)), days - days_recorded,
+        '{} has {} days in long gaps of the records. {}', year_name(year, month(period_start)), days - days_observed,
         if(is_usable, 'Forecasts learn only from its other days.', 'Forecasts do not learn from it.')
     ) as message
 from history_years

@@ -1,7 +1,7 @@
 -- The system's indices on each observed day, and major event days.
 -- Grain: one row per day.
 -- Rule: Major event days are found by the 2.5 beta method of IEEE 1366, on the utility's years. The sums over 365 days
--- are empty until that many days have a figure.
+-- are empty unless all those days have a figure.
 -- Inputs: denominators, lone_spans, merged_spans_of, observed_days, overlapping_hits, settings, with_major_days.
 with every_row as (
     select distinct 'all' as selection, row_id from overlapping_hits
@@ -43,4 +43,4 @@ select
         then sum(if(major_event, 0, saidi_minutes)::decimal(38, 20)) over last_year
     end::double as saidi_minutes_365_days_excluding_major_events
 from with_major_days('daily')
-window last_year as (order by day rows between 364 preceding and current row)
+window last_year as (order by day range between interval 364 days preceding and current row)

@@ -1,7 +1,14 @@
--- The km-years or unit-years in service within the observed window.
+-- The km-years or unit-years in service on the observed days.
 -- Grain: one row per component_class, feeder_id, year.
 -- Rule: A day is 1/365 or 1/366 of its own year.
--- Inputs: assets, class_units, periods.
+-- Inputs: assets, class_units, observed_days, periods.
+with stretches as (
+    select period_start, period_end, min(day) as first_day, max(day) as last_day
+    from (select day, day - row_number() over (order by day)::integer as run from observed_days)
+    join periods on period_kind = 'year' and day between period_start and period_end
+    group by period_start, period_end, run
+)
+
 select
     component_class,
     feeder_id,
@@ -12,6 +19,6 @@ select
     ) / (period_end - period_start + 1) as exposure_years
 from assets
 join class_units using (component_class)
-join periods on period_kind = 'year'
+cross join stretches
 where is_listed
 group by component_class, feeder_id, period_start, period_end

@@ -3,7 +3,8 @@
 -- Rule: A spell is a run of observed days with the same weather. Without weather_days, the settings give the lengths.
 -- Inputs: day_weather, settings.
 with marked as (
-    select weather, weather is distinct from lag(weather) over (order by day) as begins_spell from day_weather
+    select weather, day - 1 is distinct from lag(day) over (partition by weather order by day) as begins_spell
+    from day_weather
 )
 
 select

@@ -1,6 +1,6 @@
 -- The forecast of each past year as it would have been made when that year began, beside what happened.
 -- Grain: one row per scope, scope_id, year, basis, figure.
--- Rule: A year is tested if it has no long gap. The naive forecast is the figure of the year before. If that year has
+-- Rule: A year is tested if it has no gap. The naive forecast is the figure of the year before. If that year has
 -- gaps, its figure is stretched to a whole year.
 -- Inputs: area_moments, area_years, forecast_years, history_years, settings, with_intervals.
 -- Empty without: forecast_years where not is_newest.
@@ -26,6 +26,6 @@ select
 from (select * rename (target as year) from with_intervals('from_the_start'))
 join outcomes as outcome using (scope, scope_id, basis, figure, year)
 join (select * replace (year + 1 as year) from outcomes) as before using (scope, scope_id, basis, figure, year)
-join (select year + 1 as year, days / days_recorded as stretch from history_years where is_usable) using (year)
+join (select year + 1 as year, days / days_observed as stretch from history_years where is_usable) using (year)
 cross join settings
 where observed is not null and naive is not null

@@ -2,8 +2,8 @@
 -- Grain: one row per basis, figure, until.
 -- Rule: It is the share that the same months had in the system's earlier years. The share of events is drawn toward
 -- that of the days, and each other share toward that of events: the more so, the fewer days make the figure and the
--- fewer years there are. The days of a long gap in the records are still to come.
--- Inputs: area_histories, forecast_years, indices, recorded_days, settings.
+-- fewer years there are. The days of a gap in the records are still to come.
+-- Inputs: area_histories, forecast_years, indices, observed_days, periods, settings.
 -- Empty without: forecast_years where is_newest.
 with coming_year as (
     select distinct make_date(target, year_starts, 1) as first_day, end_of_period('year', first_day) as last_day
@@ -15,28 +15,27 @@ with coming_year as (
 coming_months as (
     select
         month(day) as month_number, last_day(day) as until, count(*) as days,
-        count(*) filter (day not in (select day from recorded_days)) as days_to_come
+        count(*) filter (day not in (select day from observed_days)) as days_to_come
     from (select unnest(generate_series(first_day, last_day, interval 1 day))::date as day from coming_year)
     group by all
 ),
 
 learnt_from as (
-    select year, weight from forecast_years where is_newest
+    select year, weight, year_starts from forecast_years cross join settings where is_newest
 ),
 
 earlier_months as (
     select
-        basis, month(period_start) as month_number, weight, days_recorded,
+        basis, month(period_start) as month_number, weight, days_observed,
         unnest(['events', 'customer_interruptions', 'customer_minutes']) as figure,
         unnest([events, customer_interruptions, customer_minutes]) as total
     from (from indices where scope = 'system' and period_kind = 'month' and basis in ('all', 'excluding_major_events'))
-    join (select month as period_start, year, count(*) as days_recorded from recorded_days group by all)
-        using (period_start)
-    join learnt_from using (year)
+    join (select period_start, days_observed from periods where period_kind = 'month') using (period_start)
+    join learnt_from on year = year_of(period_start, year_starts)
 ),
 
 paces as (
-    select basis, figure, month_number, exact_sum(weight * total) / exact_sum(weight * days_recorded) as pace
+    select basis, figure, month_number, exact_sum(weight * total) / exact_sum(weight * days_observed) as pace
     from earlier_months
     group by all
 ),

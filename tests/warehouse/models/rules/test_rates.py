@@ -27,15 +27,16 @@ def test_a_failure_is_forced_and_internal_and_a_planned_event_is_maintenance(mod
     assert found == [(1, "permanent", 1), (2, "temporary", 5 / 60), (3, "maintenance", 1), (5, "permanent", None)]
 
 
-def test_exposure_counts_only_the_days_in_service(model):
+def test_exposure_counts_only_the_observed_days_in_service(model):
     found = model(
         "exposures",
         "exposure_years",
         assets=table("length_km, in_service_to", (2, None), (10, day(73)), component_class="line", is_listed=True),
         class_units=[{"component_class": "line", "unit": "km"}],
-        periods=[YEAR | {"period_end": day(365), "first_day": day(1), "last_day": day(365)}],
+        periods=[YEAR | {"period_end": day(365)}],
+        observed_days=[{"day": day(n)} for n in range(1, 366) if not 70 < n <= 100],
     )
-    assert found == [(pytest.approx(2 + 10 * 73 / 365),)]
+    assert found == [(pytest.approx((2 * 335 + 10 * 70) / 365),)]
 
 
 def test_a_rate_has_the_exact_poisson_interval(model):

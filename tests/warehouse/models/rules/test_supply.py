@@ -14,7 +14,8 @@ def test_the_window_runs_over_whole_months_and_leaves_out_a_stray_year(model):
 
 
 def test_a_period_is_complete_only_with_all_its_days(model):
-    found = model("calendar", "period_kind, days, complete", observed_days=[{"day": day(n)} for n in range(1, 34)])
+    window, days = [{"first_day": day(1), "last_day": day(33)}], [{"day": day(n)} for n in range(1, 34)]
+    found = model("calendar", "period_kind, days, complete", observed=window, observed_days=days)
     longer = [(kind, 33, False) for kind in ("quarter", "semester", "year")]
     assert found == [("month", 2, False), ("month", 31, True), *longer]
 

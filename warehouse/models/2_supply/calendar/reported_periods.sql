@@ -1,7 +1,7 @@
 -- The periods for which each regulation has indices: its months, its years, and the periods that it judges.
 -- Grain: one row per regulation, period_kind, period_start.
 -- Rule: A pack that is named twice can share a year with itself. The later of the two then gives the year's terms.
--- Inputs: calendar, observed, pack_periods, packs.
+-- Inputs: calendar, observed, observed_days, pack_periods, packs.
 with shared as (
     select
         rule, pack_periods.regulation, calendar.period_kind, calendar.period_start, calendar.period_end,
@@ -19,7 +19,9 @@ select
     arg_max(rule, shared_to) as rule,
     min(shared_from) as first_day,
     max(shared_to) as last_day,
-    sum(shared_to - shared_from + 1) = period_end - period_start + 1 as complete,
+    count(*) as days_observed,
+    days_observed = period_end - period_start + 1 as complete,
     last_day = (select last_day from observed) and period_end > last_day as is_under_way
 from shared
+join observed_days on day between shared_from and shared_to
 group by regulation, period_kind, period_start, period_end

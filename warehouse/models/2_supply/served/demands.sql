@@ -1,7 +1,7 @@
 -- The load points of each scope, and its mean load in each period.
 -- Grain: one row per scope, scope_id, period_kind, period_start.
 -- Rule: A load point's load is its average_kw, or else what its customers were billed. Both figures are means over
--- the observed days.
+-- the period's days in the window.
 -- Inputs: billed_loads, by_scope, calendar, cohort_links, known_scopes, periods, point_terms, with_feeder_places.
 with point_stays as (
     select
@@ -47,16 +47,23 @@ monthly as (
     group by substation, feeder_id, phase, district_id, period_start
 ),
 
+-- A month that lies wholly in a gap is in no period.
+months as (
+    select period_kind, period_start, month, sum(days) over (partition by period_kind, period_start) as days_of_months
+    from (select period_kind, period_start, unnest(months) as month from calendar)
+    join (select period_start as month, days from periods where period_kind = 'month') using (month)
+),
+
 billed as (
-    select scope, scope_id, period_kind, period_start, exact_sum(kw_days) as kw_days
+    select scope, scope_id, period_kind, period_start, exact_sum(kw_days) / days_of_months as kw
     from by_scope('monthly')
-    join (select period_kind, period_start, unnest(months) as month from calendar) using (month)
-    group by scope, scope_id, period_kind, period_start
+    join months using (month)
+    group by scope, scope_id, period_kind, period_start, days_of_months
 )
 
 select
     scope, scope_id, period_kind, period_start, load_points_installed,
-    coalesce(listed.kw + kw_days / days, listed.kw, kw_days / days) as kw_demanded
+    coalesce(listed.kw + billed.kw, listed.kw, billed.kw) as kw_demanded
 from known_scopes
 cross join calendar
 left join listed using (scope, scope_id, period_kind, period_start)

@@ -1,7 +1,7 @@
 -- The customers and kVA of each scope in each period, from every source that gives them. The system also gets each
 -- single day, for daily SAIDI.
 -- Grain: one row per scope, scope_id, period_kind, period_start, measure, precedence.
--- Rule: A total is the mean over the observed days. The precedence is: a setting by year, customers, load_points,
+-- Rule: A total is the mean over the days in the window. The precedence is: a setting by year, customers, load_points,
 -- feeders, districts, a plain setting. A pack's year can lie across two of the utility's. If only one of those has a
 -- setting, that comes last. A feeder or a district that is listed with a blank has no total in those periods.
 -- Inputs: by_scope, calendar, customer_stays, district_terms, feeder_terms, known_scopes, observed_days, point_terms,

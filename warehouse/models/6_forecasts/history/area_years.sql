@@ -1,10 +1,10 @@
 -- Each figure of each area in each observed year, with what a forecast needs to know of its days.
 -- Grain: one row per scope, scope_id, basis, figure, year.
 -- Rule: The weighty day is the mean of the days' totals, each weighed by itself. It is large where a few days make most
--- of the year. An area is exposed on the recorded days of the months in which it has customers, and from its first
+-- of the year. An area is exposed on the observed days of the months in which it has customers, and from its first
 -- event until it has some. A year with no count is exposed whole, unless it comes before the first count and no event
 -- does. The size of an area is the mean of its customers in the months that have any.
--- Inputs: area_days, indices, observed, recorded_days, settings.
+-- Inputs: area_days, indices, observed, periods, settings.
 -- Empty without: observed where last_day - first_day >= 364.
 with of_days as (
     select
@@ -19,16 +19,22 @@ with of_days as (
     group by all
 ),
 
+observed_months as (
+    select period_start, year_of(period_start, year_starts) as year, days_observed
+    from periods
+    cross join settings
+    where period_kind = 'month'
+),
+
 months as (
     select
-        scope, scope_id, year, period_start, customers_served, days_recorded,
+        scope, scope_id, year, period_start, customers_served, days_observed,
         count(customers_served) over (partition by scope, scope_id, year) > 0 as is_listed,
         coalesce(max(customers_served) over so_far, 0) = 0 and sum(events) over so_far > 0 as awaits_customers,
         min(period_start) filter (customers_served > 0) over (partition by scope, scope_id) as first_counted,
         min(period_start) filter (events > 0) over (partition by scope, scope_id) as first_hit
     from (from indices where period_kind = 'month' and basis = 'all' and scope in ('system', 'feeder', 'district'))
-    join (select month as period_start, year, count(*) as days_recorded from recorded_days group by all)
-        using (period_start)
+    join observed_months using (period_start)
     window so_far as (partition by scope, scope_id order by period_start)
 ),
 
@@ -43,8 +49,8 @@ judged as (
 exposed as (
     select
         scope, scope_id, year,
-        min(period_start) filter (is_exposed) as exposed_from, sum(days_recorded) filter (is_exposed) as days_exposed,
-        exact_sum(nullif(customers_served, 0) * days_recorded) / sum(days_recorded) filter (customers_served > 0)
+        min(period_start) filter (is_exposed) as exposed_from, sum(days_observed) filter (is_exposed) as days_exposed,
+        exact_sum(nullif(customers_served, 0) * days_observed) / sum(days_observed) filter (customers_served > 0)
             as size,
         arg_max_null(customers_served, period_start) as served_at_end
     from judged
@@ -54,6 +60,7 @@ exposed as (
 years as (
     select *, year(period_start) as year
     from indices
+    semi join periods using (period_kind, period_start)
     where period_kind = 'year' and basis in ('all', 'excluding_major_events')
         and scope in ('system', 'feeder', 'district')
 )

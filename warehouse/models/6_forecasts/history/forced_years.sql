@@ -3,12 +3,12 @@
 -- Rule: A span is internal if the row that began it is. Without major event days, the observed time lacks those days.
 -- A feeder has no time before it began, and that year is not complete for it. One that a dated list brings in has few
 -- customers that year instead.
--- Inputs: area_lives, components, daily_indices, indices, interruptions, periods, recorded_days, spans, stray_years.
+-- Inputs: area_lives, components, daily_indices, indices, interruptions, periods, spans, stray_years.
 -- Empty without: components where coalesce(from_node, to_node) is not null or geometry is not null.
 with days as (
     select
         day, period_start, basis,
-        day in (select day from recorded_days anti join stray_years using (year)) as is_recorded,
+        period_start not in (select period_start from stray_years) as is_recorded,
         basis = 'all' or not major_event as counts
     from daily_indices
     join periods on period_kind = 'year' and day between period_start and period_end
@@ -19,10 +19,10 @@ starts as (
     select scope, scope_id, starts_on from area_lives where starts_on is not null and counted_from is null
 ),
 
-shares as (
+lengths as (
     select
-        period_start, basis, starts_on, count(*) filter (counts and day >= starts_on) / count(*) as counted_share,
-        count(*) filter (counts and is_recorded and day >= starts_on) / count(*) as recorded_share
+        period_start, basis, starts_on, count(*) filter (counts and day >= starts_on) / 365 as observed_years,
+        count(*) filter (counts and is_recorded and day >= starts_on) / 365 as recorded_years
     from days
     cross join (select starts_on from starts union select date '0001-01-01')
     group by period_start, basis, starts_on
@@ -51,7 +51,7 @@ summed as (
 
 years as (
     select
-        scope, scope_id, period_start, complete, observed_minutes / (365 * 1440) as years, customers_served,
+        scope, scope_id, period_start, complete, customers_served,
         -- An index that is unknown stays so.
         if(saifi is null, null, customers_served) as for_saifi,
         if(saidi_minutes is null, null, customers_served) as for_saidi,
@@ -63,11 +63,10 @@ years as (
 
 select
     scope, scope_id, year(period_start) as year, basis, complete and starts_on <= period_start as complete,
-    customers_served,
-    years * counted_share as observed_years, years * recorded_share as recorded_years,
+    customers_served, observed_years, recorded_years,
     coalesce(customers, 0) / for_saifi as saifi, coalesce(minutes, 0) / for_saidi as saidi_minutes,
     coalesce(events_inside, 0) as internal_events, coalesce(customers_inside, 0) / for_saifi as internal_saifi,
     coalesce(minutes_inside, 0) / for_saidi as internal_saidi_minutes
 from years
-join shares using (period_start, starts_on)
+join lengths using (period_start, starts_on)
 left join summed using (scope, scope_id, period_start, basis)

@@ -13,11 +13,12 @@ with standings as (
 select
     standings.regulation, level, subject_id, period_start, indicator, value, limit_value, exceeded, chance_of_exceeding,
     ratio(value, limit_value) as share_of_limit,
-    value * (standings.period_end - period_start + 1) / (last_day - first_day + 1) as projected_value,
+    value * (standings.period_end - period_start + 1) / days_observed as projected_value,
     amount as amount_so_far,
     penalties.currency
 from standings
 join (select rule, warning_share from packs) using (rule)
+join (select rule, period_start, days_observed from pack_periods) using (rule, period_start)
 left join (from penalties semi join (from pack_periods where is_under_way) using (rule, period_start)) as penalties
     using (rule, level, subject_id, period_start)
 where (value > 0 and reaches(value, warning_share * limit_value)) or above(projected_value, limit_value)

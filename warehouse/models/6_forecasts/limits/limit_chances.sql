@@ -2,9 +2,9 @@
 -- Grain: one row per regulation, level, subject_id, period_start, indicator.
 -- Rule: The days to come are taken to be like the same season of the five years before, with sixty ordinary days mixed
 -- in. Each area also gets one interrupted day like those of its peers, so that a quiet history never makes it sure. The
--- days of a long gap in the period are still to come, as ordinary days. The chance needs a year of recorded days since
+-- days of a gap in the period are still to come, as ordinary days. The chance needs a year of observed days since
 -- the area began, unless the limit is already exceeded. An area that has ended has none.
--- Inputs: area_lives, limited_days, open_limits, pack_periods, packs, recorded_days, stray_years.
+-- Inputs: area_lives, limited_days, observed_days, open_limits, pack_periods, packs, stray_years.
 -- Empty without: open_limits.
 with limits as (
     select open_limits.*, greatest(starts_on, counted_from, date '0001-01-01') as known_from, has_ended
@@ -23,8 +23,9 @@ known_days as materialized (
         day + to_years(date_sub('year', day, windows.last_day) + 1) <= windows.period_end as is_same_season
     from windows
     join (select regulation, first_day as judged_from, last_day as judged_to from pack_periods) using (regulation)
-    join recorded_days on day between judged_from and judged_to
-    where day > windows.last_day - interval 5 years and year not in (select year from stray_years)
+    join observed_days on day between judged_from and judged_to
+    anti join stray_years as stray on day between stray.period_start and stray.period_end
+    where day > windows.last_day - interval 5 years
     group by all
 ),
 
