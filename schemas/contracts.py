@@ -24,7 +24,7 @@ finally:
 
 Rule = tuple[str, pl.Expr]
 # Other dates, such as connected_from, may truly be older than the years that records can have.
-_DAYS_OF_RECORDS = ("period_start", "period_end", "day", "event_day")
+DAYS_OF_RECORDS = ("period_start", "period_end", "day", "event_day")
 # While it validates, pandera keeps how deep to check in a global.
 _ONE_AT_A_TIME = Lock()
 
@@ -46,7 +46,7 @@ def _rules_of_kind(column: Column) -> Iterator[Rule]:
     if column.kind == "code":
         remedy = f"correct it, or map it under [sources.NAME.values.{column.name}]"
         yield f"is not one of {', '.join(column.values)}; {remedy}", value.is_in(column.values)
-    if column.kind == "instant" or column.name in _DAYS_OF_RECORDS:
+    if column.kind == "instant" or column.name in DAYS_OF_RECORDS:
         reason = f"is outside the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}; correct the year"
         yield reason, value.dt.year().is_between(limits.FIRST_YEAR, limits.LAST_YEAR)
 

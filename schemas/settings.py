@@ -229,6 +229,8 @@ class Source(Section):
     """Their header = a regular expression. A row that matches any is left out on purpose."""
     only: dict[str, Pattern] = Field(default={}, examples=['{ "Company" = "^East$" }'])
     """Their header = a regular expression. A row that fails any is left out on purpose."""
+    ignore: Texts = Field(default=[], examples=['["Status"]'])
+    """Their headers that are left unread on purpose. No status, time of day, unit or meter is then sought in them."""
     columns: dict[str, Annotated[Texts, Field(min_length=1)]] = Field(
         default={}, examples=['{ start = ["Date out", "Time out"], cause = "Reason", kind = "Reason" }']
     )

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import polars as pl
 
-from pipelines.ingest.cells.values import Values
+from pipelines.ingest.cells.values import STILL_OPEN, Values
 from schemas import limits
+from schemas.columns import Dataset
+from schemas.contracts import DAYS_OF_RECORDS
 from schemas.datasets import ADJUSTMENTS, BILLING, INTERRUPTIONS, WHO
 from schemas.settings import Source
 
@@ -38,6 +40,14 @@ def without_unusable_crew_times(values: Values) -> tuple[Values, dict[str, pl.Se
         is_usable = values.typed[name].dt.year().is_between(limits.FIRST_YEAR, limits.LAST_YEAR).fill_null(False)
         blanked[name] = values.text[name].is_not_null() & ~is_usable
     return _without(values, blanked), blanked
+
+
+def without_lengths_of_open_rows(values: Values) -> Values:
+    """The minutes beside an end that is a marker are counted up to that marker, or up to the export."""
+    if STILL_OPEN not in values.signs:
+        return values
+    lengths = values.text.keys() & {"duration_minutes", "customer_minutes"}
+    return _without(values, dict.fromkeys(lengths, values.signs[STILL_OPEN]))
 
 
 def without_idle_days(values: Values) -> Values:
@@ -82,6 +92,16 @@ def as_meant(values: Values, source: Source) -> pl.DataFrame:
     # Systems write a year such as 9999 for what has no end.
     ends = [pl.col(name) for name in ("connected_to", "in_service_to") if name in values.text]
     return values.typed.with_columns(pl.when(end.dt.year() <= limits.LAST_YEAR).then(end) for end in ends)
+
+
+def within_limits(typed: pl.DataFrame, dataset: Dataset) -> pl.DataFrame:
+    """A row that does not count keeps its values, but for those that no arithmetic is safe with."""
+    numbers = [pl.col(column.name) for column in dataset.columns if column.kind in ("count", "number")]
+    times = [pl.col(c.name) for c in dataset.columns if c.kind == "instant" or c.name in DAYS_OF_RECORDS]
+    return typed.with_columns(
+        *(pl.when(number.is_finite() & (number.abs() <= limits.LARGEST_NUMBER)).then(number) for number in numbers),
+        *(pl.when(time.dt.year().is_between(limits.FIRST_YEAR, limits.LAST_YEAR)).then(time) for time in times),
+    )
 
 
 def with_cancellations(typed: pl.DataFrame, faults: pl.DataFrame, source: Source) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -14,11 +14,14 @@ from pipelines.ingest.meanings import (
     FAILED_FORMULA,
     as_meant,
     with_cancellations,
+    within_limits,
     without_failed_formulas,
     without_idle_days,
+    without_lengths_of_open_rows,
     without_unusable_crew_times,
 )
 from pipelines.ingest.skipping import mark_skipped
+from pipelines.ingest.unread import Places, may_be_foreign, read_cells
 from schemas.columns import Dataset
 from schemas.contracts import breaches
 from schemas.datasets import ADJUSTMENTS, BILLING, INTERRUPTIONS
@@ -102,15 +105,40 @@ def _faults(table: RawTable, values: Values, typed: pl.DataFrame, dataset: Datas
         reason = f"has the same {' and '.join(dataset.key)} as a different row of the file; {remedy}"
         twins = twins.with_columns(column_name=pl.lit(dataset.key[0]), reason=pl.lit(reason))
         faults = pl.concat([faults, twins], how="diagonal")
-    shown = pl.lit(None, pl.String)
+    return faults
+
+
+def _with_cells_quoted(
+    faults: pl.DataFrame, table: RawTable, values: Values, source: Source, places: Places
+) -> pl.DataFrame:
+    """Only those that are sure to be of a column that is read."""
+    read, rows = read_cells(table, source, places), table.rows[faults["position"]]
+    rows = rows.select(pl.when(~may_be_foreign(table, read, at)).then(at) for at in read)
+    shown, labels = pl.lit(None, pl.String), dict(zip(table.cells, table.labels(), strict=True))
     for name, text in values.text.items():
         cells = text.gather(faults["position"]).str.head(_SHOWN_CHARACTERS)
-        shown = pl.when(pl.col("column_name") == name).then("'" + cells + "'").otherwise(shown)
-    raw = pl.struct(pl.col(at).alias(label) for at, label in zip(table.cells, table.labels(), strict=True))
+        is_own = rows.select(pl.any_horizontal(pl.col(places[name]).is_not_null())).to_series()
+        shown = pl.when(pl.col("column_name") == name, is_own).then("'" + cells + "'").otherwise(shown)
     return faults.with_columns(
         reason=pl.concat_str("column_name", shown, "reason", separator=" ", ignore_nulls=True),
-        raw=table.rows[faults["position"]].select(raw.struct.json_encode()).to_series(),
+        raw=rows.select(pl.struct(pl.col(at).alias(labels[at]) for at in read).struct.json_encode()).to_series(),
     )
+
+
+def _of_rejected_rows(
+    typed: pl.DataFrame, faults: pl.DataFrame, table: RawTable, source: Source, places: Places
+) -> pl.DataFrame:
+    """A message may name a rejected row by its ids, so it keeps none that may be a cell of an unread column."""
+    if faults.is_empty():
+        return typed
+    read, is_rejected = read_cells(table, source, places), pl.int_range(pl.len()).is_in(faults["position"].implode())
+    foreign = table.rows.select(
+        (is_rejected & pl.any_horizontal(may_be_foreign(table, read, at) for at in columns)).alias(name)
+        for name, columns in places.items()
+    )
+    words = [name for name in places if typed[name].dtype == pl.String]
+    typed = typed.with_columns(pl.when(~foreign[name]).then(name) for name in words)
+    return within_limits(typed, source.target)
 
 
 def _with_defaults(typed: pl.DataFrame, dataset: Dataset) -> pl.DataFrame:
@@ -145,18 +173,22 @@ def _event_columns(rows: pl.DataFrame, values: Values, zone: str) -> pl.DataFram
     )
 
 
-def _unread_rows(rows: pl.DataFrame, dataset: Dataset, places: dict[str, list[str]]) -> pl.DataFrame:
-    """Skipped and duplicate rows keep their place, and the text of their id. A dataset of days has no id."""
-    first = dataset.columns[0]
-    has_id = first.kind == "id" and first.name in places
-    return rows.select(
-        "place",
-        ROW,
-        SHEET,
-        *([pl.concat_str(places[first.name], separator=" ").alias(first.name)] if has_id else []),
-        status=pl.when("skipped").then(pl.lit("skipped")).otherwise(pl.lit("duplicate")),
-        fault="skipped_by",
-    )
+def _rows_aside(table: RawTable, source: Source, places: Places, zone: str, decided: Conventions) -> pl.DataFrame:
+    """Skipped and duplicate rows keep their place and their id. An outage keeps all that can be read of it."""
+    dataset, first, rows = source.target, source.target.columns[0], table.rows
+    status = pl.when("skipped").then(pl.lit("skipped")).otherwise(pl.lit("duplicate"))
+    fates = rows.select("place", ROW, SHEET, status=status, fault="skipped_by")
+    if dataset is INTERRUPTIONS:
+        as_decided = source.model_copy(update={"decimal": decided.decimal, "date_order": decided.date_order})
+        values = without_lengths_of_open_rows(read_values(table, as_decided, zone, Evidence()))
+        typed = _with_defaults(within_limits(as_meant(values, source), dataset), dataset)
+        kept = _event_columns(typed, values, zone)
+    elif first.kind == "id" and first.name in places:
+        kept = rows.select(pl.concat_str(places[first.name], separator=" ").alias(first.name))
+    else:
+        return fates
+    is_sound = rows[DEFECT].is_null()
+    return fates.hstack(kept.select(pl.when(is_sound).then(pl.all())))
 
 
 def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None = None) -> Judged:
@@ -170,9 +202,11 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
     aside = pl.col("skipped") | pl.col("repeat")
     table = replace(table, rows=marked.filter(~aside))
     values, blanked = without_failed_formulas(read_values(table, source, zone, evidence), source)
-    values, untimed = without_unusable_crew_times(without_idle_days(values))
+    values, untimed = without_unusable_crew_times(without_lengths_of_open_rows(without_idle_days(values)))
     typed = as_meant(values, source)
     typed, faults = with_cancellations(typed, _faults(table, values, typed, dataset), source)
+    faults = _with_cells_quoted(faults, table, values, source, places)
+    typed = _of_rejected_rows(typed, faults, table, source, places)
     where = table.rows.select("place", ROW, SHEET, short="short" if "short" in marked.columns else False)
     rows = _with_fates(_with_defaults(typed, dataset).with_columns(where), faults)
     counts = row_doubts(marked, rows.filter(pl.col("fault").is_null()), dataset, plain_names(table, source, places))
@@ -189,7 +223,8 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
     if dataset is ADJUSTMENTS:
         rows = with_new_values(rows, source, zone)
     if (unread := marked.filter(aside)).height:
-        rows = pl.concat([rows, _unread_rows(unread, dataset, places)], how="diagonal").sort("place")
+        unread = _rows_aside(replace(table, rows=unread), source, places, zone, values.decided)
+        rows = pl.concat([rows, unread], how="diagonal").sort("place")
     used = {at for columns in places.values() for at in columns}
     unused = [header for header, at in zip(table.headers, table.cells, strict=True) if header and at not in used]
     return Judged(

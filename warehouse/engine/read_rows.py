@@ -100,6 +100,8 @@ class Batch:
     # What the ledger knows of its delivery. These are no part of what reading keeps.
     ledger: bool = False
     run: int = 0
+    # An earlier run accepted it, so it is never refused.
+    is_held: bool = False
     received_on: str | None = None
     # The date in its name, and what its name has in common with those of other days.
     named_day: str | None = None

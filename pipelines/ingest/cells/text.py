@@ -6,6 +6,9 @@ from schemas.columns import Column
 from schemas.text import fold, fold_code
 
 BLANK_WORDS = ("na", "n/a", "null", "-")
+# No list holds these ids, so a word for blank cannot be a real one.
+UNLISTED_IDS = ("event_id", "step_id", "bill_line")
+_BLANK_IDS = (*BLANK_WORDS, "#n/a", "#n/d", "none", "nan")
 _FLAGS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "si", "sim", "s", "verdadero", "verdadeiro", "x"), "true"),
     **dict.fromkeys(("false", "f", "no", "n", "0", "nao", "falso"), "false"),
@@ -23,8 +26,8 @@ def tidy(text: pl.Series, column: Column) -> pl.Series:
     return text.str.replace(r'^="(.+)"$', "$1") if text.str.starts_with('="').any() else text
 
 
-def without_blank_words(text: pl.Series) -> pl.Series:
-    is_blank = text.str.contains(f"(?i)^(?:{'|'.join(BLANK_WORDS)})$")
+def without_blank_words(text: pl.Series, *, is_id: bool = False) -> pl.Series:
+    is_blank = text.str.contains(f"(?i)^(?:{'|'.join(_BLANK_IDS if is_id else BLANK_WORDS)})$")
     return text.set(is_blank.fill_null(False), None) if is_blank.any() else text
 
 

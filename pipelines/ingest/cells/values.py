@@ -6,6 +6,7 @@ import polars as pl
 
 from pipelines.ingest.cells import moments, pointed_clocks
 from pipelines.ingest.cells.evidence import Conventions, Evidence
+from pipelines.ingest.cells.markers import markers_in
 from pipelines.ingest.cells.numbers import (
     NumberCells,
     note_marks,
@@ -14,7 +15,14 @@ from pipelines.ingest.cells.numbers import (
     read_whole_numbers,
     without_dressing,
 )
-from pipelines.ingest.cells.text import map_values, read_codes, tidy, without_blank_words, without_point_zero
+from pipelines.ingest.cells.text import (
+    UNLISTED_IDS,
+    map_values,
+    read_codes,
+    tidy,
+    without_blank_words,
+    without_point_zero,
+)
 from pipelines.ingest.cells.times import ENDS, read_times
 from pipelines.ingest.formats.raw import ROW, RawTable, few_distinct, native
 from schemas.columns import UNITS, Column
@@ -23,6 +31,10 @@ from schemas.settings import Source
 
 # How a spreadsheet numbers the last day of 9999.
 _LAST_SERIAL = "2958465"
+# The sign of a row whose end is a marker.
+STILL_OPEN = "still_open"
+# The times for which a marker means that there is none.
+_MAY_BE_NEVER = (*ENDS, "notice_at", "updated_at")
 _ROUNDED_ID = r"^[1-9][.,][0-9]+E\+[0-9]{2}$"
 _CURRENCY = r"(?:US|R|C)?\p{Sc}|S/\.?"
 _UNIT_SPELLINGS = {"minutes": "minut[eo]s|mins?", "hours": "hours|horas|hrs?|h", "miles": "miles|mi"}
@@ -86,12 +98,15 @@ def _text(table: RawTable, source: Source, column: Column, places: dict[str, lis
             if own and len(own) < len(parts):
                 text = text.set(moments.join_parts(own).is_null(), None)
     elif len(parts) > 1:
+        parts = [without_blank_words(part, is_id=True) if column.name in UNLISTED_IDS else part for part in parts]
         pieces = pl.DataFrame({str(n): without_point_zero(part) for n, part in enumerate(parts)})
         text = pieces.select(pl.concat_str(pl.all(), separator=" ", ignore_nulls=True).replace("", None)).to_series()
     else:
         text = parts[0]
     if column.name in source.values:
         text = map_values(text, source.values[column.name], column)
+    if column.name in UNLISTED_IDS:
+        return without_blank_words(text, is_id=True)
     return text if column.kind in ("id", "text") else without_blank_words(text)
 
 
@@ -176,6 +191,19 @@ def _distinct(table: RawTable, columns: list[str]) -> tuple[RawTable, pl.Series 
     return replace(table, rows=table.rows.filter(is_first)), (is_first.cum_sum() - 1).gather(first)
 
 
+def _markers(table: RawTable, source: Source, places: dict[str, list[str]], zone: str) -> dict[str, pl.Series]:
+    """A marker stands in the first of a time's columns. One that `values` maps has the meaning given there."""
+    found = {}
+    for name in places.keys() & _MAY_BE_NEVER:
+        at = places[name]
+        cells = tidy(table.rows[at[0]], source.target.column(name))
+        if name in source.values and len(at) == 1:
+            cells = map_values(cells, source.values[name], source.target.column(name))
+        if at[0] not in places.get("start", []):
+            found[name] = markers_in(cells, zone, in_workbook="workbook" in table.format)
+    return found
+
+
 def read_values(table: RawTable, source: Source, zone: str, evidence: Evidence | None = None) -> Values:
     evidence = evidence or Evidence(is_whole=True)
     evidence.comma_separated = table.comma_separated
@@ -186,10 +214,13 @@ def read_values(table: RawTable, source: Source, zone: str, evidence: Evidence |
     fewer, place = _distinct(table, sorted({column for name in dated for column in places[name]}))
     fewer = _with_clocks_spelled_out(fewer, source, places, evidence)
     stamps = {name: _text(fewer, source, source.target.column(name), places) for name in dated}
+    markers = _markers(fewer, source, places, zone)
+    stamps |= {name: stamps[name].set(cells, None) for name, cells in markers.items() if cells.any()}
     found = read_times(stamps, fewer.rows[ROW], source, source.timezone or zone, evidence)
+    still_open = {STILL_OPEN: markers["end"]} if "end" in markers else {}
     stamps, times, signs = (
         {name: cells if place is None else cells.gather(place) for name, cells in read.items()}
-        for read in (stamps, found.typed, found.signs)
+        for read in (stamps, found.typed, found.signs | still_open)
     )
     text = {name: (text | stamps)[name] for name in places}
     typed, plain = numbers | times, plain_names(table, source, places)

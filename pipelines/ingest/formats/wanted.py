@@ -84,6 +84,9 @@ class Wanted:
     def require(self, cells: Cells, row: int | None = None) -> None:
         if missing := self.missing(cells):
             found = ", ".join(name[:40] for name in [name for name in cells if name][:40]) or "nothing"
+            # In a file with no header, these would be the cells of a record.
+            if not self.score(cells) and any(re.match(r"\W*\d|.*\d{4}", name) for name in cells if name):
+                found = "no header"
             raise InputError(
                 f"{f'row {row}: ' if row else ''}has no column {'; no column '.join(map(str, missing))}. "
                 f"Found: {found}. Map their headers under [sources.NAME.columns] (`gridledger inspect` proposes "

@@ -240,7 +240,7 @@ def test_a_mapped_column_must_be_there_unless_it_is_optional():
 def test_doubts_about_rows_that_are_kept():
     end = datetime(2023, 4, 25) + timedelta(hours=2)
     judged = read(table("event_id start end duration_minutes kva", ["NULL", "2023-04-25", end, 2, 1]))
-    assert {finding.code for finding in judged.findings} == {"placeholder_id", "duration_disagrees"}
+    assert {finding.code for finding in judged.findings} == {"duration_disagrees"}
     assert judged.rows["duration_minutes"].to_list() == [120]
 
 
