@@ -27,6 +27,11 @@ class Notes:
     is_full: bool = False
     # What to say of its watermarks that lie in the future.
     future_marks: str | None = None
+    # For a full fetch that no setting asked for: how many of its first rows are left over from a time that the
+    # database no longer keeps. It deletes nothing before the next row.
+    stragglers: int | None = None
+    # The latest start of a ticket that the database let go for its age, on the clock of the fetched starts.
+    purged_until: str | None = None
 
     def findings(self, fetch: Delivery) -> list[Finding]:
         if not self.future_marks:
