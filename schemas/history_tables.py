@@ -8,7 +8,9 @@ SCOPE_ID = Column("scope_id", "text", "The substation, feeder, phase or district
 PERIOD_KIND = Column("period_kind", "code", "The period's length.", values=("month", "quarter", "semester", "year"))
 PERIOD_START = Column("period_start", "date", "The period's first day.")
 BASIS = Column("basis", "code", "Which rows are counted.", values=BASES)
-COMPLETE = Column("complete", "flag", "Whether the observed window covers the whole period.")
+COMPLETE = Column("complete", "flag", "Whether every day of the period was observed.")
+PROVISIONAL = Column("provisional", "flag", "Whether an open doubt reaches the row, so that its figures may change.")
+CAVEAT = Column("caveat", "text", "Why it is provisional. The table doubts has the details.")
 YEAR = Column("year", "count", "The year, by the calendar year in which it starts.")
 FEEDER_ID = Column("feeder_id", "text", "The feeder.")
 DISTRICT_ID = Column("district_id", "text", "The district.")
@@ -60,6 +62,8 @@ INDICES = Table(
         Column("aens_kwh", "number", "Energy not supplied per customer served, in kWh."),
         Column("acci_kwh", "number", "Energy not supplied per customer affected, in kWh."),
         Column("tma_minutes", "number", "Mean minutes from an event's start to its last restoration."),
+        PROVISIONAL,
+        CAVEAT,
     ),
 )
 
@@ -267,6 +271,7 @@ EIA_861 = Table(
         Column("events", "text", "With or without major event days, or with them and minus loss of supply."),
         *(COMPLETE, CUSTOMERS_SERVED, SAIFI, SAIDI),
         *numbers(caidi_minutes="Minutes per customer interruption.", sustained_minutes="The setting. IEEE 1366 has 5."),
+        *(PROVISIONAL, CAVEAT),
     ),
 )
 

@@ -87,6 +87,8 @@ REJECTED_ROWS = Table(
         Column("reason", "text", "What is wrong, and the remedy."),
         Column("raw", "text", "The row as delivered: a JSON object of headers and cells."),
         Column("resolved", "flag", "Whether a later delivery gave its ticket, bill or customer right."),
+        Column("first_day", "date", "The first day that an outage row or a bill gives. Empty if none can be read."),
+        Column("last_day", "date", "The last day that it gives."),
     ),
 )
 
@@ -139,22 +141,6 @@ ADJUSTED_ROWS = Table(
     ),
 )
 
-FINDINGS = Table(
-    "findings",
-    "Doubts about data that was kept, and inputs that would fill an empty table.",
-    (),
-    (
-        Column("severity", "code", "A warning may mean that a figure is wrong.", values=("warning", "info")),
-        Column("code", "text", "The kind of finding."),
-        Column("message", "text", "What was found."),
-        DATASET,
-        SOURCE_FILE,
-        SOURCE_ROW,
-        Column("subject", "text", "The event, feeder, class or other thing concerned."),
-        Column("remedy", "text", "What to do about it."),
-    ),
-)
-
 RECORD_TABLES = (
     *CLEANED.values(),
     *HISTORIES.values(),
@@ -164,5 +150,4 @@ RECORD_TABLES = (
     SET_ASIDE_ROWS,
     NEGATIVE_BILLS,
     ADJUSTED_ROWS,
-    FINDINGS,
 )

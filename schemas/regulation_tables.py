@@ -2,11 +2,13 @@
 
 from schemas.columns import Column, Table, numbers
 from schemas.history_tables import (
+    CAVEAT,
     DAILY_INDICES,
     DISTRICT_ID,
     FEEDER_ID,
     PERIOD_KIND,
     PERIOD_START,
+    PROVISIONAL,
 )
 
 REGULATION = Column("regulation", "text", "The pack's name.")
@@ -33,8 +35,6 @@ EVENT_ID = Column("event_id", "text", "The outage system's ticket.")
 STARTED_AT = Column("started_at", "instant", "The start.")
 ENDED_AT = Column("ended_at", "instant", "The end.")
 _FORMULA = Column("formula", "text", "The formula in symbols, then = and the same in numbers.")
-_PROVISIONAL = Column("provisional", "flag", "Whether the amount may still change.")
-_CAVEAT = Column("caveat", "text", "Why it is provisional.")
 _COMPLETE = Column("complete", "flag", "Whether the whole period was observed, and under the pack.")
 SUBJECT = (REGULATION, LEVEL, SUBJECT_ID, PERIOD_START)
 SUBJECT_GRAIN = tuple(column.name for column in SUBJECT)
@@ -98,6 +98,7 @@ COMPLIANCE = Table(
         Column("numerator", "number", "For an area: the sum over its rows."),
         Column("denominator", "number", "For an area: the customers, kVA or load points that it serves."),
         Column("note", "text", "What else decided it, for rules that look at other periods or areas."),
+        *(PROVISIONAL, CAVEAT),
     ),
 )
 
@@ -112,8 +113,8 @@ PENALTIES = Table(
         Column("amount", "money", "The amount, rounded once, half up. Empty if it cannot be worked out."),
         CURRENCY,
         _FORMULA,
-        _PROVISIONAL,
-        _CAVEAT,
+        PROVISIONAL,
+        CAVEAT,
         Column("interruptions", "number", "The count or frequency index (N)."),
         _COUNT_LIMIT,
         Column("hours", "number", "The hours or duration index (D)."),
@@ -172,6 +173,7 @@ REGULATION_INDICES = Table(
     (
         *(REGULATION, *_AREA, PERIOD_KIND, PERIOD_START, PERIOD_END, _INDEX, _VALUE, _COMPLETE),
         *numbers(numerator="The sum over regulation_trail.", denominator="The customers or the kVA served."),
+        *(PROVISIONAL, CAVEAT),
     ),
 )
 
@@ -185,7 +187,7 @@ INCENTIVES = Table(
         *(*_AREA, _INDEX),
         *numbers(target="The target, in the unit of the index.", result="The year's value of the index."),
         Column("amount", "money", "The amount, rounded half away from zero. Empty if it cannot be worked out."),
-        *(CURRENCY, _FORMULA, _PROVISIONAL, _CAVEAT),
+        *(CURRENCY, _FORMULA, PROVISIONAL, CAVEAT),
     ),
 )
 
@@ -399,6 +401,13 @@ ZONE_PLACES = Table(
     (*(column for column in COMPLIANCE.columns if column.name in ("regulation", "period_start")), *ZONES.columns),
 )
 
+HELD_CUSTOMERS = Table(
+    "held_customers",
+    "The customers whom an open doubt reaches in each period, whether or not they are owed anything.",
+    ("regulation", "period_start", "customer_id"),
+    (REGULATION, PERIOD_START, Column("customer_id", "text", "The customer. Empty means everybody.")),
+)
+
 REGULATION_TABLES = (
     REGULATIONS,
     CUSTOMER_CONTINUITY,
@@ -408,6 +417,7 @@ REGULATION_TABLES = (
     PENALTY_ITEMS,
     INCENTIVES,
     CREDITS,
+    HELD_CUSTOMERS,
     EARLY_WARNINGS,
     LIMIT_CHANCES,
     SIGNIFICANT_INTERRUPTIONS,

@@ -1,5 +1,6 @@
 """Everything that a release publishes."""
 
+from schemas.doubt_tables import DOUBT_TABLES
 from schemas.forecast_tables import FORECAST_TABLES
 from schemas.history_tables import HISTORY_TABLES, REGIONAL_VIEWS
 from schemas.prediction_tables import PREDICTION_SQL_TABLES, PREDICTION_TABLES
@@ -13,7 +14,7 @@ TABLES_BY_SUBJECT = {
     "Limits and penalties": REGULATION_TABLES,
     "Predictions from the network": (*PREDICTION_TABLES, *PREDICTION_SQL_TABLES),
     "Forecasts from the history": FORECAST_TABLES,
-    "Deliveries and doubts": RECORD_TABLES,
+    "Deliveries and doubts": (*RECORD_TABLES, *DOUBT_TABLES),
 }
 TABLES = {table.name: table for tables in TABLES_BY_SUBJECT.values() for table in tables}
 # What most readers need, and the question that each answers.
@@ -23,7 +24,7 @@ MAIN_TABLES = {
     "compliance": "Which limits were exceeded?",
     "penalties": "What is owed, and by which formula?",
     "interruptions": "Which outage rows count, and from which file and line does each come?",
-    "findings": "What is in doubt?",
+    "doubts": "Why is a figure provisional?",
 }
 # A view comes after those that it reads.
 VIEWS = {view.name: view for view in (*TRAIL_VIEWS, *REGIONAL_VIEWS)}

@@ -66,7 +66,7 @@ def _creator(left_empty):
     """DuckDB takes nearly as long to plan a model that is known to be empty. So its columns are remembered."""
 
     def create(file, db):
-        if not (file.name in left_empty or models._is_known_empty(file, db)):
+        if not (file.name in left_empty or models.is_known_empty(file, db)):
             return _create(file, db)
         if file.name not in _columns:
             described = db.execute(f"describe select * from (\n{file.text}\n)").fetchall()

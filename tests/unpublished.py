@@ -5,21 +5,18 @@ That is much quicker. The steps and the models are those of a real night, but no
 
 import re
 import tempfile
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-import polars as pl
-
 from pipelines.nightly import steps
 from pipelines.nightly.night import Night
-from schemas.findings import catalogue
-from schemas.frames import conform, frame
+from schemas.doubt_tables import DOUBT_TABLES
 from schemas.prediction_tables import PREDICTION_TABLES
-from schemas.record_tables import FINDINGS
 from schemas.tables import TABLES, VIEWS
 from tests.support import Workspace
-from warehouse.engine import compute
-from warehouse.engine.connection import connect, parquet_files, put
+from warehouse.engine import doubts
+from warehouse.engine.connection import connect, parquet_files
 from warehouse.engine.sql_files import files_in, names_read_by
 from warehouse.engine.table_files import write_table
 from warehouse.engine.workers import on_threads
@@ -30,6 +27,11 @@ class _Files(dict):
         self.night = night
 
     def __missing__(self, name):
+        if TABLES[name] in DOUBT_TABLES:
+            self.update(self.night.last_tables)
+            return self[name]
+        if doubts.needs_findings(TABLES[name]):
+            self.night.gather()
         (self[name],) = self.night.models.run([write_table(TABLES[name], self.night.folder)])
         return self[name]
 
@@ -42,38 +44,64 @@ class _Night:
             read, self.models = steps.correct(night, steps.read(night, collected.ledger, workers))
             steps.record(night, collected.ledger, read)
             self.topics = steps.supply(night, read, self.models, workers)
-        self.night, self.files = night, _Files(self)
+        self.night, self.files, self.gathered = night, _Files(self), set()
         self.of_deliveries = steps.findings_of_deliveries(night, collected, read)
         self.folder, self.made, self.db = Path(tempfile.mkdtemp(dir=site.root.parent)), set(), connect()
         self.db.execute("set timezone = ?", [night.settings.utility.timezone])
+        self.queries = [file for topic in self.topics for file in files_in(f"findings/{topic}").values()]
+        self.unasked = doubts.gathering(self.models, self.queries, self.of_deliveries)
 
     @cached_property
     def predicted(self):
         return steps.predict(self.night, self.files)
 
-    def findings(self, codes=("",)):
-        """At least those of these codes."""
-        every = [file for topic in self.topics for file in files_in(f"findings/{topic}").values()]
-        files = [file for file in every if any(code in file.text for code in codes)]
-        found = [conform(rows, FINDINGS.columns) for rows in self.models.frames(files) if rows.height]
-        others = self.of_deliveries + self.predicted.findings
-        return compute.all_findings(pl.concat([frame(FINDINGS.columns), *found]), others).sort(pl.all())
+    def gather(self, code=""):
+        """At least the findings of this code."""
+        names = {file.path.name for file in self.queries if code in file.text}
+        self.models.run([task for task in self.unasked if task.name in names])
+        self.unasked = [task for task in self.unasked if task.name not in names]
 
-    def make(self, names):
+    @cached_property
+    def last_tables(self):
+        self.gather()
+        self.models.run(doubts.keeping(self.folder))
+        return doubts.write_last_tables(self.predicted.frames, self.predicted.findings, self.folder, self.night.room)
+
+    def messages(self, code):
+        self.gather(code)
+        rows = self.models.frame(
+            "select arg_min(message, (source_file, source_row, message)) from found where code = ? "
+            "group by dataset, regulation, coalesce(key, message)",
+            [code],
+        )
+        return [*rows.to_series(), *(one.message for one in self.predicted.findings if one.code == code)]
+
+    def _unmarked(self, name):
+        """Most tests ask for figures alone, and the findings cost a third of a night."""
+        if f"unmarked_{name}" not in self.made:
+            self.made.add(f"unmarked_{name}")
+            table = TABLES[name]
+            columns = tuple(column for column in table.columns if column.name not in ("provisional", "caveat"))
+            (file,) = self.models.run(
+                [write_table(replace(table, name=f"unmarked_{name}", columns=columns), self.folder)]
+            )
+            self.db.execute(f"create view {name} as from {parquet_files([file.path])}")
+
+    def make(self, names, with_marks=True):
         for name in sorted((names & (TABLES.keys() | VIEWS.keys())) - self.made):
             # A view that came earlier in this loop may have made it.
             if name in self.made:
                 continue
+            if not with_marks and f"unmarked_{name}" in files_in("models") and (self.night.packs or name == "indices"):
+                self._unmarked(name)
+                continue
             self.made.add(name)
-            if name == FINDINGS.name:
-                put(self.db, name, self.findings())
-            elif TABLES.get(name) in PREDICTION_TABLES:
-                put(self.db, name, conform(self.predicted.frames[name], TABLES[name].columns).sort(TABLES[name].grain))
-            elif name in VIEWS:
-                self.make(files_in("views")[name].reads)
+            if name in VIEWS:
+                self.make(files_in("views")[name].reads, with_marks)
                 self.db.execute(f"create view {name} as {files_in('views')[name].text}")
             else:
-                self.db.execute(f"create view {name} as from {parquet_files([self.files[name].path])}")
+                file = self.last_tables[name] if TABLES[name] in PREDICTION_TABLES else self.files[name]
+                self.db.execute(f"create or replace view {name} as from {parquet_files([file.path])}")
         return self.db
 
 
@@ -89,15 +117,11 @@ class Unpublished(Workspace):
         return whole
 
     def rows(self, sql):
-        # A question about one remedy needs only the findings that have it.
-        if about := re.fullmatch(r"[^(]*\(\*\) > 0 from findings where .* and contains\(remedy, '(\w+)'\)", sql):
-            codes = [kind["code"] for kind in catalogue() if about[1] in kind["remedy"]]
-            put(self.night.db, "some_findings", self.night.findings(codes))
-            sql = sql.replace("from findings", "from some_findings")
-        return self.night.make(names_read_by(sql)).execute(sql).fetchall()
+        with_marks = re.search(r"provisional|caveat|select \*|is null|^from", sql)
+        return self.night.make(names_read_by(sql), bool(with_marks)).execute(sql).fetchall()
 
     def table(self, name):
         return self.night.make({name}).table(name).pl()
 
     def findings(self, code):
-        return sorted(self.night.findings([code]).filter(code=code)["message"])
+        return sorted(self.night.messages(code))

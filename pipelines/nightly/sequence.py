@@ -52,9 +52,9 @@ def _new_release(night: Night, collected: steps.Collected, step: _Step, workers:
     read, models = step("Apply corrections", steps.correct, night, read)
     with models.db:
         step("Record in the ledger", steps.record, night, collected.ledger, read)
-        history = step("Compute tables", steps.compute, night, read, models, workers)
+        history = step("Compute tables", steps.compute, night, collected, read, models, workers)
     predicted = step("Predict", steps.predict, night, history.tables)
-    tables = step("Reconcile", steps.reconcile, night, collected, read, history, predicted)
+    tables = step("Reconcile", steps.reconcile, night, history, predicted)
     return step("Write the release", steps.publish, night, collected, read, history, tables, predicted.network_map)
 
 

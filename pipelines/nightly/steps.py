@@ -14,15 +14,16 @@ from pipelines.nightly.night import Night
 from pipelines.remote import collecting, copying
 from pipelines.remote.connection import Place
 from schemas.datasets import BILLING, DATASETS, INTERRUPTIONS
+from schemas.doubt_tables import DOUBT_TABLES, DOUBTS
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.frames import frame
 from schemas.prediction_tables import PREDICTION_TABLES
-from schemas.record_tables import FINDINGS
 from schemas.regulation_tables import REGULATION_TABLES
 from schemas.tables import TABLES
 from warehouse.engine import compute as engine
 from warehouse.engine.bills import KeptBills
+from warehouse.engine.doubts import write_last_tables
 from warehouse.engine.models import Models
 from warehouse.engine.read_rows import Part, ReadDelivery, RefusedError, valid_parts
 from warehouse.engine.reconcile import reconcile as check_tables
@@ -81,8 +82,6 @@ class History:
     """What the SQL models made."""
 
     tables: Tables
-    findings: pl.DataFrame
-    lost_filings: list[Finding]
     # The first day on which the same records would give other tables.
     changes_on: date | None
 
@@ -174,14 +173,18 @@ def supply(night: Night, read: Read, models: Models, workers: Workers) -> list[s
     # What a site does not use costs it no time.
     for table in REGULATION_TABLES:
         models.provide(table.name, frame(table.columns))
+    models.provide(
+        "amounts_at_stake", frame(column for column in DOUBTS.columns if column.name in ("doubt_id", "amount"))
+    )
     return ["records"]
 
 
-def compute(night: Night, read: Read, models: Models, workers: Workers) -> History:
-    topics, lost_filings, folder = supply(night, read, models, workers), [], _tables_folder(night)
+def compute(night: Night, collected: Collected, read: Read, models: Models, workers: Workers) -> History:
+    topics, folder = supply(night, read, models, workers), _tables_folder(night)
+    found = findings_of_deliveries(night, collected, read)
     if night.filings:
         topics.append("filings")
-        lost_filings = filings.load(models.db, night.site, night.filings)
+        found += filings.load(models.db, night.site, night.filings)
     files = {}
     if read.bills:
         unchanged = contents.unchanged_bills(read.bills, night.earlier())
@@ -189,11 +192,12 @@ def compute(night: Night, read: Read, models: Models, workers: Workers) -> Histo
     if outages := read.ledgers[INTERRUPTIONS.name]:
         files[INTERRUPTIONS.name] = write_outages(models, outages, folder)
     tables = [
-        table for name, table in TABLES.items() if name not in files and table not in (*PREDICTION_TABLES, FINDINGS)
+        table
+        for name, table in TABLES.items()
+        if name not in files and table not in (*PREDICTION_TABLES, *DOUBT_TABLES)
     ]
-    computed = engine.compute(models, tables, topics, folder)
-    changes_on = models.frame("from next_calendar_change").item()
-    return History(files | computed.tables, computed.findings, lost_filings, changes_on)
+    files |= engine.compute(models, tables, topics, found, folder)
+    return History(files, models.frame("from next_calendar_change").item())
 
 
 def predict(night: Night, tables: Tables) -> Predicted:
@@ -221,11 +225,9 @@ def findings_of_deliveries(night: Night, collected: Collected, read: Read) -> li
     return [*collected.left, *collected.doubts, *read.set_aside, *withdrawn, *of_rows, *silent]
 
 
-def reconcile(night: Night, collected: Collected, read: Read, history: History, predicted: Predicted) -> Tables:
+def reconcile(night: Night, history: History, predicted: Predicted) -> Tables:
     """Gives every table of the release, once they agree with each other."""
-    others = [*findings_of_deliveries(night, collected, read), *history.lost_filings, *predicted.findings]
-    frames = predicted.frames | {FINDINGS.name: engine.all_findings(history.findings, others)}
-    tables = history.tables | engine.write_frames(frames, _tables_folder(night), night.room)
+    tables = history.tables | write_last_tables(predicted.frames, predicted.findings, _tables_folder(night), night.room)
     check_tables(tables, night.room)
     return tables
 

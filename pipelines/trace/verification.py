@@ -10,9 +10,9 @@ import duckdb
 from pipelines.nightly.steps import Tables
 from pipelines.report.console import Block, Grid
 from pipelines.trace.rebuilding import rebuilt_tables
+from schemas.doubt_tables import FINDINGS
 from schemas.errors import InputError
 from schemas.plurals import counted
-from schemas.record_tables import FINDINGS
 from schemas.tables import TABLES
 from warehouse.engine.connection import Connection, Room, connect, identifier, parquet_files
 from warehouse.engine.models import create_macros

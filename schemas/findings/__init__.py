@@ -1,6 +1,7 @@
 """Every kind of finding. A doubt is a finding that reaches figures, and a reading is one that the records settle."""
 
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
+from typing import Any
 
 from schemas.columns import Column
 from schemas.columns import Kind as ColumnKind
@@ -44,6 +45,7 @@ class Finding:
     feeder_id: str | None = None
     district_id: str | None = None
     # Only the figures of this regulation, or only those of this level or scope, such as customer or feeder.
+    # The level area means all but customer.
     regulation: str | None = None
     level: str | None = None
     customer_minutes: float | None = None
@@ -67,5 +69,5 @@ _NOT_TEXT: dict[str, ColumnKind] = {
 FOUND = tuple(Column(field.name, _NOT_TEXT.get(field.name, "text"), "") for field in fields(Finding))
 
 
-def catalogue() -> list[dict[str, str]]:
-    return [{"code": code, "severity": kind.severity, "remedy": kind.remedy} for code, kind in KINDS.items()]
+def catalogue() -> list[dict[str, Any]]:
+    return [{"code": code, **asdict(kind)} for code, kind in KINDS.items()]

@@ -4,18 +4,24 @@ from dataclasses import dataclass
 from typing import Literal
 
 Outcome = Literal["settled", "rejected", "provisional", "unknown", "harmless"]
-Figures = Literal["outages", "regulated", "judged", "amounts", "energy", "predictions"]
+Figures = Literal["outages", "regulated", "judged", "amounts", "energy", "indices", "kva", "predictions", "nothing"]
 
+_INDICES_OF_PACKS = ("regulation_indices", "kva_indices")
 _JUDGED = ("compliance", "penalties", "incentives")
-# The tables that each kind of figure is in. "predictions" stands for all the predicted tables.
+# The tables that each kind of figure is in. kva_indices is the part of regulation_indices that goes by kVA.
 TABLES_OF: dict[Figures, tuple[str, ...]] = {
-    "outages": ("indices", "eia_861", "regulation_indices", *_JUDGED),
-    "regulated": ("regulation_indices", *_JUDGED),
+    "outages": ("indices", "eia_861", *_INDICES_OF_PACKS, *_JUDGED),
+    "regulated": (*_INDICES_OF_PACKS, *_JUDGED),
     "judged": _JUDGED,
     "amounts": ("penalties", "incentives"),
     # The penalties that are valued by bills, and the energy not supplied of the years in which the customer was off.
-    "energy": ("billed_penalties", "billed_indices"),
-    "predictions": ("predictions",),
+    "energy": ("billed_penalties",),
+    "indices": ("indices",),
+    "kva": ("indices", "kva_indices"),
+    # The predicted tables have no periods, so they are marked apart.
+    "predictions": (),
+    # For one finding of a kind that is otherwise a doubt.
+    "nothing": (),
 }
 
 

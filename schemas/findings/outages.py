@@ -4,7 +4,17 @@ from schemas.findings.kinds import Kind
 
 KINDS = {
     "rows_rejected": Kind(
-        "provisional", "See rejected_rows. Correct the rows in the source system and deliver them again."
+        "rejected",
+        "Correct the row in the source system and deliver it again, or mend it with `gridledger adjust`.",
+        touches="outages",
+        caveat="a row was rejected",
+    ),
+    "claim_waiting": Kind(
+        "provisional",
+        "Give the ruling with `gridledger adjust`, as accepted or refused.",
+        touches="outages",
+        caveat="a claim waits for its ruling",
+        can_be_accepted=False,
     ),
     "duration_disagrees": Kind("provisional", "Check the unit of the duration, and the time zone."),
     "ticket_reused": Kind(

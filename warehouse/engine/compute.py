@@ -1,22 +1,16 @@
 """From rows as read to a parquet file for each published table, in a database that is thrown away afterwards."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-import polars as pl
-
 from schemas.columns import Table
-from schemas.findings import Finding, catalogue
-from schemas.frames import conform, frame
+from schemas.findings import Finding
 from schemas.packs import Pack
-from schemas.record_tables import FINDINGS
 from schemas.settings import Settings
-from schemas.tables import TABLES
-from warehouse.engine import inputs
+from warehouse.engine import doubts, inputs
 from warehouse.engine.connection import Room, connect
-from warehouse.engine.models import Models, reading
+from warehouse.engine.models import Models
 from warehouse.engine.packs import load_packs
 from warehouse.engine.read_rows import ReadDelivery, Refusal, RefusedError
 from warehouse.engine.sql_files import files_in
@@ -24,12 +18,6 @@ from warehouse.engine.table_files import TableFile, write_table
 
 # A second statement keeps the cores busy while the first is planned, or works on one thread.
 _STATEMENTS_AT_ONCE = 2
-
-
-@dataclass(frozen=True)
-class Computed:
-    tables: dict[str, TableFile]
-    findings: pl.DataFrame
 
 
 def open_models(
@@ -78,39 +66,15 @@ def trace_devices(models: Models) -> None:
     return models.provide("device_nodes", topology.reach(components, sources, opened, loaded))
 
 
-def compute(models: Models, tables: list[Table], topics: Iterable[str], folder: Path) -> Computed:
-    """`topics` are the folders of findings that apply."""
+def compute(
+    models: Models, tables: list[Table], topics: Iterable[str], others: Iterable[Finding], folder: Path
+) -> dict[str, TableFile]:
+    """`topics` are the folders of findings that apply, and `others` is what was found outside the models."""
     queries = [file for topic in topics for file in files_in(f"findings/{topic}").values()]
-    results = models.run([*(write_table(table, folder) for table in tables), *map(reading, queries)])
-    files, found = results[: len(tables)], results[len(tables) :]
-    return Computed(
-        {table.name: file for table, file in zip(tables, files, strict=True)},
-        pl.concat([frame(FINDINGS.columns), *(conform(rows, FINDINGS.columns) for rows in found if rows.height)]),
-    )
-
-
-def write_frames(frames: dict[str, pl.DataFrame], folder: Path, room: Room) -> dict[str, TableFile]:
-    """For the tables that no SQL model makes."""
-    with connect(room) as db:
-        models = Models(db)
-        for name, rows in frames.items():
-            models.provide(name, rows)
-        return dict(zip(frames, models.run([write_table(TABLES[name], folder) for name in frames]), strict=True))
-
-
-def all_findings(of_models: pl.DataFrame, others: Iterable[Finding]) -> pl.DataFrame:
-    """With the severity and remedy of each. A code that is not declared is an error."""
-    kinds, code = pl.DataFrame(catalogue()), pl.col("code")
-    rows = pl.concat(
-        [
-            of_models,
-            frame(
-                FINDINGS.columns, ({name: getattr(one, name, None) for name in FINDINGS.column_names} for one in others)
-            ),
-        ]
-    )
-    # SQL gives a null message if one of its values is null. That must not hold back a release.
-    return rows.with_columns(pl.col("message").fill_null(code)).with_columns(
-        code.replace_strict(kinds["code"], kinds[name], return_dtype=pl.String).alias(name)
-        for name in ("severity", "remedy")
-    )
+    plain = [table for table in tables if not doubts.needs_findings(table)]
+    marked = list(filter(doubts.needs_findings, tables))
+    files = {}
+    for written, beside in ((plain, doubts.gathering(models, queries, others)), (marked, doubts.keeping(folder))):
+        results = models.run([*(write_table(table, folder) for table in written), *beside])
+        files |= dict(zip((table.name for table in written), results, strict=False))
+    return files

@@ -25,12 +25,12 @@ class Task:
     action: Callable[[Connection], Any]
 
 
-def _is_known_empty(file: SqlFile, db: Connection) -> bool:
+def is_known_empty(file: SqlFile, db: Connection) -> bool:
     return bool(file.precondition and not db.execute(file.precondition).fetchall())
 
 
 def query_of(file: SqlFile, db: Connection) -> str:
-    return f"select * from (\n{file.text}\n) limit 0" if _is_known_empty(file, db) else file.text
+    return f"select * from (\n{file.text}\n) limit 0" if is_known_empty(file, db) else file.text
 
 
 def create_macros(db: Connection) -> None:
@@ -138,6 +138,6 @@ def reading(file: SqlFile) -> Task:
     """The task that gives a file's rows as a frame. One that is known to be empty has no columns either."""
 
     def read(db: Connection) -> pl.DataFrame:
-        return pl.DataFrame() if _is_known_empty(file, db) else db.sql(file.text).pl()
+        return pl.DataFrame() if is_known_empty(file, db) else db.sql(file.text).pl()
 
     return Task(file.path.name, file.reads, read)

@@ -8,6 +8,7 @@ from typing import get_args
 
 from pipelines.report import filing
 from schemas.datasets import DATASETS, DAY_CLASSES, EXCLUSIONS
+from schemas.findings import KINDS
 from schemas.packs import Formula
 
 ROOT = Path(__file__).parents[3]
@@ -107,6 +108,7 @@ def is_prose(text):
 def declared():
     """The texts and codes of datasets, of the filing's columns and of the shipped packs."""
     yield from (dataset.unlocks for dataset in DATASETS.values())
+    yield from filter(None, (kind.caveat for kind in KINDS.values()))
     yield from (*EXCLUSIONS, *DAY_CLASSES[1:], *get_args(Formula)[1:])
     for table in filter(None, map(filing.declaration, filing.SHEETS)):
         yield from (column.meaning for column in table.columns)

@@ -16,7 +16,7 @@ from warehouse.engine.sql_files import WAREHOUSE_FOLDER, definitions, files_in, 
 from warehouse.engine.workers import on_threads
 
 MODELS = files_in("models")
-LAYERS = ["1_records", "2_supply", "3_indices", "4_regulations", "5_rates", "6_forecasts"]
+LAYERS = ["1_records", "2_supply", "3_indices", "4_regulations", "5_rates", "6_forecasts", "7_doubts"]
 DUCKDB_FUNCTIONS = {"range", "generate_series", "unnest", "query_table"}
 OPENING = re.compile(
     r"(?P<what>.+\.) Grain: one row(?: per (?P<grain>[\w, ]+))?\. Rule: (?P<rule>.+\.) Inputs: (?P<inputs>[\w, ]+)\."
@@ -90,10 +90,10 @@ def rows_and_keys(site):
     """For each model, its count of rows and its count of different keys."""
     with site.site.locked():
         night = Night.begin(site.site, rebuild=False)
-        read = steps.read(night, steps.collect(night).ledger, on_threads(1))
+        read = steps.read(night, (collected := steps.collect(night)).ledger, on_threads(1))
         read, models = steps.correct(night, read)
         with models.db:
-            files = steps.compute(night, read, models, on_threads(1)).tables
+            files = steps.compute(night, collected, read, models, on_threads(1)).tables
             # polars writes these two, to spare a sort. They must still be what their models say.
             for name in ("billing", "interruptions"):
                 written = files[name].read()

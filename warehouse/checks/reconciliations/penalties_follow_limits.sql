@@ -1,5 +1,5 @@
--- A penalty has an exceeded limit or a payment for an interruption. A subject over a limit that carries a penalty
--- has one.
+-- A penalty has an exceeded limit or a payment for an interruption, unless no limit fits. A subject over a limit that
+-- carries a penalty has one.
 with exceeded as (
     select compliance.*, formula
     from compliance
@@ -13,6 +13,7 @@ select regulation, level, subject_id, period_start
 from penalties
 anti join exceeded using (regulation, level, subject_id, period_start)
 anti join (from penalty_items where paid_rows is not null) using (regulation, subject_id, period_start)
+where amount is not null or formula != 'no limit fits'
 union all
 select regulation, level, subject_id, period_start
 from exceeded

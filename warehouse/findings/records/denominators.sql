@@ -20,7 +20,7 @@ lacking as (
         string_agg(year_name(year(period_start), month(period_start)), ', ' order by period_start) as years
     from (
         select *, unnest(['customers', 'kVA']) as measure
-        from indices
+        from unmarked_indices
         semi join periods using (period_kind, period_start)
         where period_kind = 'year' and basis = 'all' and scope in ('system', 'feeder', 'district')
     )

@@ -29,8 +29,8 @@ select
     format(
         plural(
             count(distinct judged.customer_id),
-            'No limit of {} fits {:t,} {customer that is|customers that are} {}, {} and {}, such as {}. Nothing is '
-            || 'owed for it.{}'
+            'No limit of {} fits {:t,} {customer that is|customers that are} {}, {} and {}, such as {}. What is '
+            || 'owed is unknown.{}'
         ),
         regulation, count(distinct judged.customer_id), class.voltage, class.area, class.size,
         array_to_string(min(distinct judged.customer_id, 5), ', '),
@@ -50,25 +50,18 @@ select distinct 'no_limit' as code, format('No limit of {} fits the {} {}.', reg
 from areas
 where position is null
 union all by name
-select
+select distinct
     'limit_assumed' as code,
-    format(
-        plural(
-            count(*),
-            '{:t,} {account that rows name is|accounts that rows name are} not in customers, such as {}. {} takes '
-            || '{it|them} as LV, urban and small.'
-        ),
-        count(*), array_to_string(min(customer_id, 5), ', '), regulation
-    ) as message,
-    min(customer_id) as subject
+    format('Account {} is not in customers, so {} takes it as LV, urban and small.', customer_id, regulation) as message,
+    customer_id as subject, customer_id as key, regulation, 'customer' as level, customer_id
 from judged
 where has_limit and row_id is null
-group by regulation
 union all by name
 select distinct
     'limit_assumed' as code,
     format('Feeder {} is not in feeders, so {} takes it as urban.', subject_id, regulation) as message,
-    subject_id as subject
+    subject_id as subject, 'feeder ' || subject_id as key, regulation, 'feeder' as level, subject_id as feeder_id,
+    'the feeder is not in feeders, so it is taken as urban' as caveat
 from areas
 where area_assumed
 union all by name

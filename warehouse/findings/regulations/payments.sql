@@ -9,9 +9,9 @@ select
         ),
         planned_rows, period_kind, period_start, regulation
     ) as message,
-    'interruptions' as dataset, regulation as subject
-from years_without_notices
-join pack_periods using (rule, period_start)
+    regulation as subject, period_start::varchar as key, row_id as outage_row_id, regulation, 'customer' as level
+from (select row_id, local_day from current_outages where kind = 'planned')
+join (from years_without_notices join pack_periods using (rule, period_start)) on local_day between first_day and last_day
 union all by name
 select distinct
     'sums_not_indexed' as code,
@@ -19,7 +19,7 @@ select distinct
         '{} has no indexation for {}, so it pays the sums of {}.', packs.regulation, year_name(year, year_starts),
         year_name(sums_year, year_starts)
     ) as message,
-    packs.regulation as subject
+    packs.regulation as subject, year::varchar as key, packs.regulation, first_day, last_day
 from pack_periods
 join packs using (rule)
 where in_force and year != sums_year and not exists (
@@ -36,8 +36,9 @@ select distinct
             missing
         )
     ) as message,
-    regulation as subject
-from incentives
+    regulation as subject, regulation, period_start as first_day, period_end as last_day, missing as caveat,
+    unnest(['system', scope]) as level, if(scope = 'district', scope_id, null) as district_id
+from unmarked_incentives
 where missing is not null and part != 'total'
 union all by name
 select
@@ -47,7 +48,7 @@ select
         if(incentive = 'district_targets', 'revenue and targets',
             'incentive_rate, saidi_target, planned_target and revenue')
     ) as message,
-    regulation as subject
+    regulation as subject, 'nothing' as touches
 from packs
 where incentive != 'none' and revenue is null
 union all by name
@@ -57,8 +58,9 @@ select
         '{} counts no planned work in {}, so it gives the largest reward for planned SAIDI.', packs.regulation,
         year_name(year, year_starts)
     ) as message,
-    'interruptions' as dataset, packs.regulation as subject
-from incentives
+    'interruptions' as dataset, packs.regulation as subject, year::varchar as key, packs.regulation,
+    'system' as level, period_start as first_day, period_end as last_day
+from unmarked_incentives
 join (select rule, period_start, year from pack_periods where complete) using (rule, period_start)
 join packs using (rule)
 where indicator = 'planned_saidi_minutes' and result = 0 and amount > 0
@@ -67,23 +69,24 @@ select
     'emergency_start_doubted' as code,
     format(
         '{} pays for emergencies from {}, such as that of {}. Some sources say that these payments start on {}.',
-        regulation, emergency_from, min(local_day), emergency_surely_from
+        regulation, emergency_from, min(local_day) over (partition by rule), emergency_surely_from
     ) as message,
-    regulation as subject
-from paid_spans
+    regulation as subject, 'emergencies' as key, row_id as outage_row_id, regulation, 'customer' as level
+from (select distinct rule, row_id, local_day from paid_spans where payment.occasion = 'emergency')
 join packs using (rule)
-where payment.occasion = 'emergency' and local_day < emergency_surely_from
-group by regulation, emergency_from, emergency_surely_from
+where local_day < emergency_surely_from
 union all by name
-select
+select distinct
     'payment_limit_assumed' as code,
     format(
         '{} pays {} where the SAIDI limit of the district is unknown, such as for {} hours on {}. If that limit is '
         || 'above {} hours, only an interruption of over {} hours is paid for.',
-        regulation, payment.name, shown(arg_min(minutes, (local_day, minutes)) / 60), min(local_day),
+        regulation, payment.name, shown(arg_min(minutes, (local_day, minutes)) over alike / 60),
+        min(local_day) over alike,
         shown(stricter.district_hours_above), shown(stricter.after_hours)
     ) as message,
-    'districts' as dataset, regulation as subject
+    'districts' as dataset, regulation as subject, payment.name as key, row_id as outage_row_id, regulation,
+    'customer' as level
 from paid_spans
 join placed_classes using (class_id)
 join (select rule, regulation from packs) using (rule)
@@ -91,4 +94,4 @@ join (from pack_payments where district_hours_above is not null) as stricter usi
 where district_hours is null and local_day between class_from and class_to
     and stricter.position < payment.position and stricter.occasion is not distinct from payment.occasion
     and fits_customer(stricter, class) and not above(minutes, stricter.after_hours * 60)
-group by regulation, payment.name, stricter.district_hours_above, stricter.after_hours
+window alike as (partition by regulation, payment.name, stricter.district_hours_above, stricter.after_hours)

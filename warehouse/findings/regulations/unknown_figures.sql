@@ -1,16 +1,5 @@
--- Penalties that have no amount or rest on incomplete billing, and limits that cannot be judged.
-with doubted as (
-    select
-        *,
-        case
-            when missing is not null then '{has|have} no amount: ' || missing
-            when caveat like '%estimated%' then '{is|are} estimated from kVA, since there are no bills'
-            when caveat like '%billing is incomplete%' then '{rests|rest} on incomplete billing'
-        end as trouble
-    from penalties
-),
-
-unjudged as (
+-- Limits that cannot be judged.
+with unjudged as (
     select
         regulation, level, subject_id, indicator, value, denominator,
         case level
@@ -30,19 +19,6 @@ unjudged as (
     where exceeded is null
 )
 
-select
-    if(missing is null, 'penalty_on_incomplete_billing', 'penalty_without_amount') as code,
-    format(
-        plural(count(*), '{:t,} {} {penalty|penalties} of {} from {} {}. Billing is needed from {} to {}, for {}{}.'),
-        count(*), level, regulation, period_start, plural(count(*), trouble), billed_from, billed_to,
-        array_to_string(min(subject_id, 5), ', '), if(count(*) > 5, ' and others', '')
-    ) as message,
-    'billing' as dataset,
-    min(subject_id) as subject
-from doubted
-where trouble is not null
-group by regulation, level, period_start, trouble, missing, billed_from, billed_to
-union all by name
 select
     'compliance_unknown' as code,
     format(

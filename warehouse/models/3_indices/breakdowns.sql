@@ -1,7 +1,7 @@
 -- The system's sustained interruptions by cause, class, weather, voltage, origin, feeder and district.
 -- Grain: one row per dimension, value, period_kind, period_start, basis.
 -- Rule: A merged span follows the row that began it. Class and weather are those of the whole event.
--- Inputs: by_basis, indices, month_periods, span_months.
+-- Inputs: by_basis, month_periods, span_months, unmarked_indices.
 with grouped as (
     select
         in_all, in_forced, in_planned, in_excluding_major_events, month, split_event,
@@ -38,7 +38,7 @@ sums as (
     group by dimension, value, period_kind, period_start, basis
 )
 
-select sums.*, ratio(sums.customer_minutes, indices.customer_minutes) as share_of_minutes
+select sums.*, ratio(sums.customer_minutes, unmarked_indices.customer_minutes) as share_of_minutes
 from sums
-join indices using (period_kind, period_start, basis)
+join unmarked_indices using (period_kind, period_start, basis)
 where scope = 'system'

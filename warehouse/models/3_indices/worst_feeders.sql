@@ -1,7 +1,7 @@
 -- The feeders that were interrupted in each year, from the worst.
 -- Grain: one row per year, basis, feeder_id.
 -- Rule: They are ranked by SAIDI. Feeders of unknown size follow, by their customer minutes.
--- Inputs: indices.
+-- Inputs: unmarked_indices.
 select
     year(period_start) as year,
     scope_id as feeder_id,
@@ -16,5 +16,5 @@ select
         when customer_minutes is not null
             then rank() over (partition by period_start, basis order by customer_minutes desc nulls last)
     end as customer_minutes_rank
-from indices
+from unmarked_indices
 where scope = 'feeder' and period_kind = 'year' and events > 0

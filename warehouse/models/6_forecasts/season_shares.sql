@@ -3,7 +3,7 @@
 -- Rule: It is the share that the same months had in the system's earlier years. The share of events is drawn toward
 -- that of the days, and each other share toward that of events: the more so, the fewer days make the figure and the
 -- fewer years there are. The days of a gap in the records are still to come.
--- Inputs: area_histories, forecast_years, indices, observed_days, periods, settings.
+-- Inputs: area_histories, forecast_years, observed_days, periods, settings, unmarked_indices.
 -- Empty without: forecast_years where is_newest.
 with coming_year as (
     select distinct make_date(target, year_starts, 1) as first_day, end_of_period('year', first_day) as last_day
@@ -29,7 +29,7 @@ earlier_months as (
         basis, month(period_start) as month_number, weight, days_observed,
         unnest(['events', 'customer_interruptions', 'customer_minutes']) as figure,
         unnest([events, customer_interruptions, customer_minutes]) as total
-    from (from indices where scope = 'system' and period_kind = 'month' and basis in ('all', 'excluding_major_events'))
+    from (from unmarked_indices where scope = 'system' and period_kind = 'month' and basis in ('all', 'excluding_major_events'))
     join (select period_start, days_observed from periods where period_kind = 'month') using (period_start)
     join learnt_from on year = year_of(period_start, year_starts)
 ),

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from schemas.settings import Settings
-from warehouse.engine import compute
+from warehouse.engine import compute, doubts
 from warehouse.engine.connection import Room, cursor, identifier
 from warehouse.engine.models import Task
 from warehouse.engine.sql_files import definitions
@@ -17,6 +17,7 @@ def empty_models(tmp_path_factory):
     models = compute.open_models([], [], settings, [], date(2026, 1, 1), room)
     with models.db:
         compute.trace_devices(models)
+        doubts.gathering(models, [], [])
         models.run([Task("every model", frozenset(definitions()), lambda db: None)])
         yield models
 

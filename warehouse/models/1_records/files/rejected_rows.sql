@@ -3,7 +3,8 @@
 -- Rule: Reading decides this, by the contract of each dataset. A row is resolved once a later delivery gives its
 -- ticket, bill or customer right, or once the newest snapshot no longer has the fault. Each list of districts has the
 -- limits of its own years, so only a correction of that list resolves its row.
--- Inputs: batches, rejected_bills, unused_rows, valid_adjustments, valid_customers, valid_interruptions.
+-- Inputs: batches, rejected_bills, settings, unused_interruptions, unused_rows, valid_adjustments, valid_customers,
+-- valid_interruptions.
 -- Empty without: unused_rows where status = 'rejected'.
 with rejected as materialized (
     select
@@ -37,8 +38,19 @@ put_right as (
     where not is_of_newest_snapshot and dataset != 'districts'
     union
     select dataset, row_id from rejected where dataset = 'districts' and is_corrected
+),
+
+dated as (
+    select 'interruptions' as dataset, row_id, local_day as one_day, timezone(timezone, "end")::date as other_day
+    from (from unused_interruptions where status = 'rejected')
+    cross join settings
+    union all
+    select 'billing', row_id, period_start, period_end from rejected_bills
 )
 
-select rejected.* rename (fault as reason), put_right.row_id is not null as resolved
+select
+    rejected.* rename (fault as reason), put_right.row_id is not null as resolved,
+    least(one_day, other_day) as first_day, greatest(one_day, other_day) as last_day
 from rejected
 left join put_right using (dataset, row_id)
+left join dated using (dataset, row_id)

@@ -1,9 +1,8 @@
 -- All that the penalty of a feeder or of the system is worked out from.
 -- Grain: one row per rule, level, subject_id, period_start.
 -- Rule: Only the formula excess_energy values areas. The energy is what the customers of the area were billed.
--- Inputs: area_lines, area_standings, area_subjects, area_values, billed_accounts, billed_sums, billing,
--- customer_classes, customer_terms, doubted_periods, doubted_rows, irregular_bills, negative_bills, pack_periods,
--- pack_prices, packs, unbilled_stretches.
+-- Inputs: area_standings, area_values, billed_accounts, billed_sums, billing, customer_classes, customer_terms,
+-- irregular_bills, negative_bills, pack_periods, pack_prices, packs, unbilled_stretches.
 -- Empty without: area_standings join packs using (rule) where exceeded and formula = 'excess_energy'.
 with paired as (
     select
@@ -28,8 +27,7 @@ over_limit as (
         max(limit_value) filter (is_count) as interruptions_limit,
         max(value / per_hour) filter (not is_count) as hours,
         max(limit_value / per_hour) filter (not is_count) as hours_limit,
-        any_value(kva_installed) as kva,
-        bool_or(lacks_figure) as lacks_figure
+        any_value(kva_installed) as kva
     from paired
     group by rule, level, subject_id, period_start, pair
     having bool_or(exceeded)
@@ -120,35 +118,10 @@ prices as (
     from pack_prices
     where coalesce(voltage, area, size, tariff, province, municipality, feeder_id) is null
     group by rule
-),
-
-unplaced as (
-    select distinct rule, period_start, 'feeder' as level, true as lacks_feeder from area_lines where contributes
-        and feeder_id is null
-),
-
-claimed as (
-    select distinct
-        rule, area_lines.period_start, unnest(['system', 'feeder']) as level, unnest(['all', feeder_id]) as subject_id,
-        true as has_claim
-    from area_lines
-    semi join (from doubted_rows where is_claimed) using (rule, row_id)
 )
 
-select
-    over_limit.* exclude (lacks_figure), billed_from, billed_to, billed_kwh, has_gap, price,
-    case
-        when lacks_figure then 'some rows lack the figure that the index sums'
-        when lacks_feeder then 'some rows name no feeder'
-        when area_assumed then 'the feeder is not in feeders, so it is taken as urban'
-        when has_claim then 'a claim waits for its ruling'
-        else period_doubt
-    end as doubt
+select over_limit.*, billed_from, billed_to, billed_kwh, has_gap, price
 from over_limit
 join pack_periods using (rule, period_start)
 left join of_subjects using (rule, billed_from, level, subject_id)
 left join prices using (rule)
-left join doubted_periods using (rule, period_start)
-left join unplaced using (rule, period_start, level)
-left join claimed using (rule, period_start, level, subject_id)
-left join area_subjects using (rule, period_start, level, subject_id)

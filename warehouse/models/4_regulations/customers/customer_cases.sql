@@ -2,8 +2,8 @@
 -- Grain: one row per rule, period_start, subject_id.
 -- Rule: The energy is that of the days which value the penalty. Without bills, the customer has an equal share of the
 -- load point's kVA.
--- Inputs: billed_sums, customer_charges, customer_terms, customers_over, doubted_periods, doubted_rows, hits,
--- pack_periods, packs, penalised_spans, point_terms, rejected_bills, unbilled_stretches, unnamed_rows.
+-- Inputs: billed_sums, customer_charges, customer_terms, customers_over, pack_periods, packs, penalised_spans,
+-- point_terms, unbilled_stretches.
 -- Not stored: it is large, and only one reader needs it.
 with point_sizes as (
     select
@@ -42,27 +42,6 @@ gaps as (
     from customers_over
     join unbilled_stretches using (customer_id)
     where needs_bills and unbilled_from <= billed_to and unbilled_to >= billed_from
-),
-
-spoilt as (
-    select distinct customer_id, billed_from, billed_to, needs_bills, true as has_rejected_bill
-    from customers_over
-    join (from rejected_bills where not resolved) as bill using (customer_id)
-    -- A bill with no date that can be read may be of any period.
-    where needs_bills and shared_days(
-        least(bill.period_start, bill.period_end), greatest(bill.period_start, bill.period_end), billed_from, billed_to
-    ) > 0
-),
-
-doubted as (
-    select distinct rule, period_start, true as has_unnamed_rows from unnamed_rows
-),
-
-doubted_cohorts as (
-    select rule, period_start, cohort, bool_or(is_claimed) as has_claim
-    from hits
-    join doubted_rows using (row_id)
-    group by all
 )
 
 select
@@ -75,25 +54,13 @@ select
     'customer' as level,
     customer_id as subject_id,
     case when by_money then charges.billed_kwh when needs_bills then energy.kwh end as billed_kwh,
-    has_gap, shaped_minutes, kva,
-    case
-        when customer_row_id is null then 'the account is not in customers, so its class is assumed'
-        when has_unnamed_rows then 'some rows name no customer'
-        when has_rejected_bill then 'a bill was rejected'
-        when has_claim then 'a claim waits for its ruling'
-        when not has_claim then 'some rows do not say which customers of a load point were off'
-        else period_doubt
-    end as doubt
+    has_gap, shaped_minutes, kva
 from customers_over as over_limit
 left join energy using (customer_id, billed_from, billed_to)
 left join (select *, true as by_money from customer_charges) as charges
     using (customer_id, billed_from, billed_to, by_money)
 left join gaps using (customer_id, billed_from, billed_to, needs_bills)
-left join spoilt using (customer_id, billed_from, billed_to, needs_bills)
 left join sharers using (rule, period_start, load_point_id)
-left join doubted using (rule, period_start)
-left join doubted_periods using (rule, period_start)
-left join doubted_cohorts using (rule, period_start, cohort)
 left join minutes
     on minutes.rule = over_limit.rule and minutes.period_start = over_limit.period_start
     and minutes.cohort = over_limit.cohort and minutes.tariff is not distinct from over_limit.tariff

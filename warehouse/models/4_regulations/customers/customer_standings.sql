@@ -15,8 +15,8 @@ with of_classes as (
 )
 
 select
-    rule, regulation, 'customer' as level, customer_id as subject_id, period_start, indicator, value, limit_value,
-    above(value, limit_value) as exceeded
+    rule, regulation, 'customer' as level, customer_id as subject_id, period_start, cohort, indicator, value,
+    limit_value, above(value, limit_value) as exceeded
 from customer_terms
 join of_classes using (cohort, class_id)
 join (select rule, regulation from packs) using (rule)

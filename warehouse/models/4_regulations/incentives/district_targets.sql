@@ -2,7 +2,7 @@
 -- Grain: one row per rule, period_start, part.
 -- Rule: Each minute and each interruption below a district's target earns its percent of the revenue, and each above
 -- costs it. A district that has customers and no target has parts with no amount, so that the total is not too small.
--- Inputs: pack_targets, packs, regulation_indices, reported_periods.
+-- Inputs: pack_targets, packs, reported_periods, unmarked_regulation_indices.
 -- Not stored: only incentives reads it.
 with years as (
     select rule, period_start, revenue
@@ -13,7 +13,7 @@ with years as (
 
 results as (
     select rule, period_start, scope_id as district_id, indicator, value as result, numerator, denominator
-    from regulation_indices
+    from unmarked_regulation_indices
     semi join years using (rule, period_start)
     where scope = 'district' and period_kind = 'year' and indicator in ('saifi', 'saidi_minutes')
 ),

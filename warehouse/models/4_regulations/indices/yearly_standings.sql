@@ -2,10 +2,10 @@
 -- Grain: one row per regulation, level, subject_id, period_start, indicator.
 -- Rule: A district has the limits of the last list that holds it in that year. The settings give those of the
 -- normalised indices. A district is not judged in a year in which no list holds it, unless it has customers or outages.
--- Inputs: district_terms, packs, regulation_indices.
+-- Inputs: district_terms, packs, unmarked_regulation_indices.
 with years as (
-    select regulation_indices.*, district_limits, saidi_limit, saifi_limit
-    from regulation_indices
+    select unmarked_regulation_indices.*, district_limits, saidi_limit, saifi_limit
+    from unmarked_regulation_indices
     join packs using (rule)
     where period_kind = 'year'
 ),

@@ -3,7 +3,7 @@
 -- Rule: An area begins when its first component enters service. If it is too busy to have been silent by chance since
 -- then, it begins with its first event. It never begins after that. Its count of customers holds from the month after
 -- the last in which it had none, or far fewer than today. It has ended if it had customers once, and has none now.
--- Inputs: area_years, assets, indices, observed, observed_days, periods.
+-- Inputs: area_years, assets, observed, observed_days, periods, unmarked_indices.
 -- Empty without: area_years.
 with seen as (
     select
@@ -24,7 +24,7 @@ months as (
     select
         scope, scope_id, period_start, customers_served,
         arg_max_null(customers_served, period_start) over (partition by scope, scope_id) as served_now
-    from indices
+    from unmarked_indices
     semi join periods using (period_kind, period_start)
     where period_kind = 'month' and basis = 'all'
 ),

@@ -4,7 +4,7 @@
 -- of the year. An area is exposed on the observed days of the months in which it has customers, and from its first
 -- event until it has some. A year with no count is exposed whole, unless it comes before the first count and no event
 -- does. The size of an area is the mean of its customers in the months that have any.
--- Inputs: area_days, indices, observed, periods, settings.
+-- Inputs: area_days, observed, periods, settings, unmarked_indices.
 -- Empty without: observed where last_day - first_day >= 364.
 with of_days as (
     select
@@ -33,7 +33,7 @@ months as (
         coalesce(max(customers_served) over so_far, 0) = 0 and sum(events) over so_far > 0 as awaits_customers,
         min(period_start) filter (customers_served > 0) over (partition by scope, scope_id) as first_counted,
         min(period_start) filter (events > 0) over (partition by scope, scope_id) as first_hit
-    from (from indices where period_kind = 'month' and basis = 'all' and scope in ('system', 'feeder', 'district'))
+    from (from unmarked_indices where period_kind = 'month' and basis = 'all' and scope in ('system', 'feeder', 'district'))
     join observed_months using (period_start)
     window so_far as (partition by scope, scope_id order by period_start)
 ),
@@ -59,7 +59,7 @@ exposed as (
 
 years as (
     select *, year(period_start) as year
-    from indices
+    from unmarked_indices
     semi join periods using (period_kind, period_start)
     where period_kind = 'year' and basis in ('all', 'excluding_major_events')
         and scope in ('system', 'feeder', 'district')

@@ -3,7 +3,7 @@
 -- Rule: A span is internal if the row that began it is. Without major event days, the observed time lacks those days.
 -- A feeder has no time before it began, and that year is not complete for it. One that a dated list brings in has few
 -- customers that year instead.
--- Inputs: area_lives, components, daily_indices, indices, interruptions, periods, spans, stray_years.
+-- Inputs: area_lives, components, daily_indices, interruptions, periods, spans, stray_years, unmarked_indices.
 -- Empty without: components where coalesce(from_node, to_node) is not null or geometry is not null.
 with days as (
     select
@@ -56,7 +56,7 @@ years as (
         if(saifi is null, null, customers_served) as for_saifi,
         if(saidi_minutes is null, null, customers_served) as for_saidi,
         coalesce(starts_on, date '0001-01-01') as starts_on
-    from indices
+    from unmarked_indices
     left join starts using (scope, scope_id)
     where scope in ('system', 'feeder') and period_kind = 'year' and basis = 'forced'
 )

@@ -2,7 +2,7 @@
 -- Grain: one row per regulation, level, subject_id, period_start, indicator.
 -- Rule: A subject is near a limit from the pack's warning_share of it. An area is also listed if its pace so far would
 -- take it over, or if its chance of going over is at least one in five.
--- Inputs: customer_standings, limit_chances, pack_periods, packs, penalties, reported_periods.
+-- Inputs: customer_standings, limit_chances, pack_periods, packs, reported_periods, unmarked_penalties.
 -- Empty without: reported_periods where is_under_way.
 with standings as (
     select * from limit_chances
@@ -19,7 +19,7 @@ select
 from standings
 join (select rule, warning_share from packs) using (rule)
 join (select rule, period_start, days_observed from pack_periods) using (rule, period_start)
-left join (from penalties semi join (from pack_periods where is_under_way) using (rule, period_start)) as penalties
-    using (rule, level, subject_id, period_start)
+left join (from unmarked_penalties semi join (from pack_periods where is_under_way) using (rule, period_start))
+    as penalties using (rule, level, subject_id, period_start)
 where (value > 0 and reaches(value, warning_share * limit_value)) or above(projected_value, limit_value)
     or chance_of_exceeding >= 0.2

@@ -2,7 +2,8 @@
 -- Grain: one row per regulation, level, subject_id, period_start, indicator.
 -- Rule: A target is named after its indicator. A limit that needs several periods running can fail now only if the
 -- earlier ones were above it.
--- Inputs: area_standings, incentives, pack_periods, regulation_indices, reported_periods, yearly_standings.
+-- Inputs: area_standings, pack_periods, reported_periods, unmarked_incentives, unmarked_regulation_indices,
+-- yearly_standings.
 -- Empty without: reported_periods where is_under_way.
 with under_way as (
     select rule, period_start, period_end, first_day, last_day from pack_periods where is_under_way
@@ -19,12 +20,13 @@ standings as (
     select * exclude (complete, is_under_way, figure, numerator) from yearly_standings where is_under_way
     union all by name
     select
-        rule, incentives.regulation, scope as level, scope_id as subject_id, period_start, under_way.period_end,
+        rule, unmarked_incentives.regulation, scope as level, scope_id as subject_id, period_start, under_way.period_end,
         under_way.first_day, under_way.last_day, indicator || '_target' as indicator, result as value, denominator,
         target as limit_value, above(result, target) as exceeded
-    from incentives
+    from unmarked_incentives
     join under_way using (rule, period_start)
-    join (from regulation_indices where period_kind = 'year') using (rule, period_start, scope, scope_id, indicator)
+    join (from unmarked_regulation_indices where period_kind = 'year')
+        using (rule, period_start, scope, scope_id, indicator)
 )
 
 select * replace (coalesce(can_fail, true) as can_fail) from standings

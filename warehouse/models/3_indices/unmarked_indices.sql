@@ -23,7 +23,7 @@ cells as (
 sums as (
     select
         scope, scope_id, period_kind, period_start, basis, complete,
-        days * 1440 as observed_minutes,
+        days_observed * 1440 as observed_minutes,
         customers_served, kva_installed, customers_source, kva_source, load_points_installed, kw_demanded,
         coalesce(cell_events.events, when_quiet) as events,
         tma_minutes,

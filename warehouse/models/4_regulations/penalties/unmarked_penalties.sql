@@ -1,9 +1,8 @@
 -- What is owed where a limit with a penalty is exceeded, or an interruption earns a payment.
 -- Grain: one row per rule, level, subject_id, period_start.
--- Rule: Each payment is rounded once, half up, and the payments add up. The amount is provisional if anything that it
--- rests on is incomplete or assumed.
--- Inputs: bill_discount, excess_energy, excess_minutes, interruption_payments, packs, penalty_cases, scaled_energy,
--- wires_charge.
+-- Rule: Each payment is rounded once, half up, and the payments add up. `missing` says why there is no amount.
+-- Inputs: bill_discount, customers_over, customers_without_limit, excess_energy, excess_minutes, interruption_payments,
+-- packs, penalty_cases, scaled_energy, wires_charge.
 with valued as (
     select * from excess_energy
     union all by name select * from excess_minutes
@@ -15,6 +14,14 @@ with valued as (
     from penalty_cases
     join (select rule, regulation, formula, currency from packs) using (rule)
     where not is_over
+    union all by name
+    select
+        rule, regulation, 'customer' as level, customer_id as subject_id, period_start, period_end, formula, currency,
+        interruptions, hours, cohort, tariff, true as is_over, false as is_estimated, 'no limit fits' as working,
+        true as lacks_limit
+    from customers_without_limit
+    anti join (from customers_over) using (rule, period_start, customer_id)
+    join (select rule, regulation, formula, currency from packs) using (rule)
 ),
 
 of_interruptions as (
@@ -41,6 +48,7 @@ select
     end as formula,
     case
         when amount is not null then null
+        when lacks_limit then 'no limit fits'
         when billed_kwh is null and not is_estimated then 'no bills'
         when billed_kwh < 0 then 'credit notes outweigh the bills'
         when valued.formula = 'bill_discount' then 'the bills give no price per kWh'
@@ -48,18 +56,8 @@ select
         when valued.formula = 'wires_charge' then 'the bills give no wires_charge'
         else 'the formula has no value'
     end as missing,
-    nullif(
-        concat_ws(
-            '; ',
-            missing,
-            if(complete, null, 'the period is incomplete'),
-            if(is_estimated, 'no bills, so kW is estimated from kVA', null),
-            if(missing is null and not is_estimated and (has_gap or lacks_charge), 'billing is incomplete', null),
-            doubt
-        ),
-        ''
-    ) as caveat,
-    caveat is not null as provisional,
+    is_estimated,
+    missing is null and not is_estimated and coalesce(has_gap or lacks_charge, false) as lacks_bills,
     interruptions, interruptions_limit, hours, hours_limit, billed_from, billed_to, billed_kwh, kw, price, cohort,
     tariff,
     coalesce(if(level = 'customer', null, energy_voltages), ['LV', 'MV', 'HV']) as billed_voltages

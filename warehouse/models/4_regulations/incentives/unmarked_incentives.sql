@@ -2,7 +2,7 @@
 -- Grain: one row per rule, period_start, part.
 -- Rule: Each part is rounded once. The total is their sum, held within a share of the revenue. It has no amount if a
 -- part has none.
--- Inputs: district_targets, doubted_periods, doubted_rows, major_days, minutes_saved, pack_periods, pack_sums, packs.
+-- Inputs: district_targets, minutes_saved, pack_periods, packs.
 -- Empty without: packs where revenue is not null.
 with parts as (
     select
@@ -35,32 +35,11 @@ totals as (
         ) as working
     from sums
     join packs using (rule)
-),
-
-doubts as (
-    select rule, period_start, 'a claim waits for its ruling' as doubt from doubted_rows where is_claimed
-    union
-    select rule, period_start, period_doubt from doubted_periods
-    union
-    select rule, period_start, 'the threshold of major event days is provisional'
-    from pack_periods
-    join major_days using (rule)
-    where day = first_day and threshold_provisional
-    union
-    select rule, period_start, 'some rows name no district'
-    from pack_sums
-    join pack_periods using (rule)
-    semi join (from packs where incentive = 'district_targets') using (rule)
-    where local_day between first_day and last_day and district_id is null and customers is distinct from 0
 )
 
 select
     rule, packs.regulation, period_start, period_end, part, scope, scope_id, indicator, target, result, amount,
-    currency, working as formula, missing,
-    nullif(concat_ws('; ', missing, if(complete, null, 'the year is incomplete'), doubts), '') as caveat,
-    caveat is not null as provisional
+    currency, working as formula, missing
 from (select * from parts union all by name select * from totals)
 join pack_periods using (rule, period_start)
 join packs using (rule)
-left join (select rule, period_start, string_agg(doubt, '; ' order by doubt) as doubts from doubts group by all)
-    using (rule, period_start)

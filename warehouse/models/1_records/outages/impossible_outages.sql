@@ -1,0 +1,5 @@
+-- None yet.
+-- Grain: one row per row_id.
+-- Rule: None yet.
+-- Inputs: read_interruptions.
+select * from read_interruptions limit 0
