@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
+from warehouse.privacy import private
+
 if TYPE_CHECKING:
     import polars as pl
 
@@ -42,14 +44,16 @@ def move_into_place(draft: Path, target: Path) -> None:
 def make_read_only(path: Path) -> None:
     """Not on Windows, where a read-only file cannot be deleted."""
     if not IS_WINDOWS:
-        path.chmod(0o444)
+        with private() as umask:
+            path.chmod(0o444 & ~umask)
 
 
 def write_text(target: Path, text: str) -> None:
     """The draft has a fixed name, so the next write clears what a crash left."""
-    target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{target.name}.draft")
-    draft.write_text(text, "utf-8", newline="\n")
+    with private():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_text(text, "utf-8", newline="\n")
     move_into_place(draft, target)
 
 

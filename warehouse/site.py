@@ -11,6 +11,7 @@ from filelock import FileLock, Timeout
 from schemas.errors import InputError, PassingError
 from schemas.settings import Settings
 from schemas.toml_file import read_toml, validate
+from warehouse.privacy import close, close_all, private
 
 
 class SiteBusyError(PassingError):
@@ -46,6 +47,14 @@ class Site:
         return self.ledger / "filings.json"
 
     @property
+    def credits(self) -> Path:
+        return self.ledger / "credits.json"
+
+    @property
+    def studies(self) -> Path:
+        return self.root / "studies"
+
+    @property
     def releases(self) -> Path:
         return self.root / "published" / "releases"
 
@@ -74,19 +83,26 @@ class Site:
     def scratch(self) -> Path:
         return self.state / "scratch"
 
+    @property
+    def _private_folders(self) -> tuple[Path, ...]:
+        return self.ledger, self.state, self.releases.parent, self.studies
+
     def settings(self) -> Settings:
         return validate(Settings, read_toml(self.settings_file), str(self.settings_file))
 
     @contextmanager
     def hold(self, name: str, doing: str) -> Iterator[None]:
-        """An exclusive lock, which the kernel drops when its holder dies."""
-        self.state.mkdir(exist_ok=True)
-        try:
-            lock = FileLock(self.state / f"{name}.lock", blocking=False).acquire()
-        except Timeout:
-            raise SiteBusyError(f"{doing} is already in progress on {self.root}. This one stops.") from None
-        with lock:
-            yield
+        """An exclusive lock, which the kernel drops when its holder dies. What the holder writes is private."""
+        with private() as umask:
+            self.state.mkdir(exist_ok=True)
+            for folder in self._private_folders:
+                close(folder.resolve())
+            try:
+                lock = FileLock(self.state / f"{name}.lock", mode=0o666 & ~umask, blocking=False).acquire()
+            except Timeout:
+                raise SiteBusyError(f"{doing} is already in progress on {self.root}. This one stops.") from None
+            with lock:
+                yield
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -94,6 +110,8 @@ class Site:
         with self.hold("run", "Another run"):
             shutil.rmtree(self.scratch, ignore_errors=True)
             self.scratch.mkdir(exist_ok=True)
+            for folder in self._private_folders:
+                close_all(folder)
             try:
                 yield
             finally:

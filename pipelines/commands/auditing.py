@@ -10,7 +10,6 @@ from pipelines.commands.shared import Format, FormatChoice, ReleaseName, SiteFol
 from pipelines.report.console import Grid, show
 from schemas.errors import InputError
 from schemas.periods import Period
-from schemas.plurals import counted
 from warehouse.site import Site
 
 if TYPE_CHECKING:
@@ -159,17 +158,21 @@ def verify(
 
 @app.command()
 def releases(folder: SiteFolder) -> None:
-    """List the releases that are kept, and what each was filed for."""
-    from warehouse.release import filings
+    """List the releases that are kept, what each was filed for, and which were credited."""
+    from warehouse.release import credited, filings
     from warehouse.release.releases import folders
 
     site = Site.at(folder)
-    filed = filings.read(site)
+    filed, paid = filings.read(site), credited.releases(site)
     rows = [
-        [path.name, "; ".join(f"{one.first_day} to {one.last_day}" for one in filed if one.release == path.name)]
+        [
+            path.name,
+            "; ".join(f"{one.first_day} to {one.last_day}" for one in filed if one.release == path.name),
+            "yes" if path.name in paid else "",
+        ]
         for path in folders(site)
     ]
-    show(Grid(["Release", "Filed for"], rows))
+    show(Grid(["Release", "Filed for", "Credited"], rows))
 
 
 @app.command()
@@ -194,6 +197,7 @@ def file(
         chosen = _whole_release(site, release, anyway=anyway)
         if not (site.releases / chosen.id).is_dir():
             raise InputError(f"{chosen.folder} is not a release of this site. Copy it into {site.releases} first.")
+        chosen.require_intact()
         days = " and ".join(f"{one.first_day} to {one.last_day}" for one in filings.file(site, chosen, _period(period)))
     show(f"Release {chosen.id} is filed for {days}. A later change raises a finding.")
 
@@ -204,6 +208,8 @@ def credits(
     out: Annotated[Path, typer.Option(help="The CSV file to write.")],
     regulation: RegulationName = None,
     period: PeriodName = None,
+    new: Annotated[bool, typer.Option("--new", help="Write only what no earlier credit file holds.")] = False,
+    preview: Annotated[bool, typer.Option("--preview", help="Write the file, but do not remember it.")] = False,
     since: Annotated[
         list[str] | None,
         typer.Option(help="A release that you credited. Repeat it for each one. Only the differences are written."),
@@ -213,33 +219,13 @@ def credits(
     anyway: Anyway = False,
 ) -> None:
     """Write what is due to customers, for a billing system. Provisional amounts are held back."""
-    from pipelines.report.spreadsheet_text import without_formulas
-    from pipelines.trace.credits import credit_rows, paid_before, period_too_short
-    from warehouse.release.releases import Release, folders
+    from pipelines.trace.crediting import write_credits
+    from warehouse.release.releases import Release
 
     site = Site.at(folder)
     chosen = _whole_release(site, release, anyway=anyway)
     earlier = sorted((Release.named(site, name) for name in since or []), key=lambda one: one.id)
-    rows, held = credit_rows(chosen, regulation, _period(period), earlier, items=items)
-    out.parent.mkdir(parents=True, exist_ok=True)
-    out.write_text(without_formulas(rows).write_csv(), "utf-8")
-    totals = rows.select("currency", "amount").group_by("currency").sum().sort("currency").rows()
-    total = "".join(f", {amount:,} {currency}" for currency, amount in totals)
-    show(f"Wrote {counted(rows.height, 'credit')}{total}, from release {chosen.id}, to {out}.")
-    for warning in period_too_short(chosen, regulation, _period(period)):
-        show(warning)
-    if held:
-        show(
-            f"{counted(held, 'provisional penalty is', 'provisional penalties are')} held back. "
-            "The column caveat in the table penalties gives the reason."
-        )
-    for kept in reversed(folders(site)) if earlier else []:
-        if kept.name < earlier[0].id and (twice := paid_before(rows, earlier, Release.at(kept))):
-            show(
-                f"Warning: release {earlier[0].id} held back {counted(twice, 'credit')} of this file, but release "
-                f"{kept.name} did not. If you credited that one too, add --since {kept.name}, or you will pay twice."
-            )
-            break
+    show(*write_credits(site, chosen, out, regulation, _period(period), earlier, new=new, items=items, preview=preview))
 
 
 @app.command()

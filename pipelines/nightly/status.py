@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from enum import IntEnum
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from pipelines.ingest.feeds import Feed
@@ -10,13 +11,17 @@ from pipelines.nightly import summary
 from pipelines.nightly.run_record import hanging, last_run, started_at
 from pipelines.nightly.schedule import due_after
 from pipelines.report.console import Block, Grid
+from schemas.errors import InputError
 from schemas.plurals import counted
 from schemas.settings import Settings
 from warehouse.engine.connection import Connection
+from warehouse.files import Checksums, sha256
+from warehouse.release import credited
 from warehouse.release.releases import Release
 from warehouse.site import Site
 
 _GRACE = timedelta(hours=2)
+_LARGE_BYTES = 32 * 2**20
 
 
 class Health(IntEnum):
@@ -77,6 +82,30 @@ def _age(moment: str | None, now: datetime) -> str | None:
     return f"{moment[:10]} ({counted(days, 'day')} ago)"
 
 
+def _check_doubts(status: Status, db: Connection, *, strict: bool) -> None:
+    if count := db.sql("select count(*) from doubts where status = 'open'").fetchall()[0][0]:
+        told = f"{counted(count, 'open doubt keeps', 'open doubts keep')} figures provisional. See `gridledger review`."
+        if strict:
+            status.troubles.append((Health.WARNING, told))
+        else:
+            status.details.append(told)
+
+
+def _sound_latest(site: Site) -> Release:
+    """A large file that nothing has touched is read once a week, since a monitor may ask every minute."""
+    release, remembered = Release.latest(site), Checksums(site.state / "checksums.json")
+    # Where links are refused, `latest` is a copy, and that is what programs read.
+    for folder in dict.fromkeys((release.folder, site.latest.resolve())):
+        one = Release.at(folder)
+        if damaged := [path for path, checksum in one.files.items() if not _is_sound(path, checksum, remembered)]:
+            raise InputError(one.damage(damaged))
+    return release
+
+
+def _is_sound(path: Path, checksum: str, remembered: Checksums) -> bool:
+    return path.is_file() and checksum == (remembered.of if path.stat().st_size > _LARGE_BYTES else sha256)(path)
+
+
 def _check_release(status: Status, release: Release, settings: Settings, now: datetime, *, strict: bool) -> None:
     feeds = [Feed(**entry) for entry in release.manifest["feeds"]]
     status.troubles += [(Health.WARNING, finding.message) for feed in feeds if (finding := feed.silence(settings))]
@@ -88,6 +117,10 @@ def _check_release(status: Status, release: Release, settings: Settings, now: da
     with release.connect() as db:
         status.troubles += [(Health.WARNING, lack) for lack in _lacks(db)]
         status.details += summary.findings(db)
+        lost = db.sql("select distinct message from findings where code = 'list_missing' order by 1").fetchall()
+        status.troubles += [(Health.WARNING, message) for (message,) in lost]
+        if "doubts" in release.manifest["tables"]:
+            _check_doubts(status, db, strict=strict)
         if strict and db.sql("from findings where severity = 'warning'").limit(1).fetchall():
             status.troubles.append((Health.WARNING, "The latest release has warnings among its findings."))
 
@@ -96,8 +129,15 @@ def examine(site: Site, *, strict: bool = False) -> Status:
     settings, status = site.settings(), Status()
     now = datetime.now(ZoneInfo(settings.utility.timezone))
     _check_last_run(status, site, settings, now)
-    if site.latest_folder.exists():
-        _check_release(status, Release.latest(site), settings, now, strict=strict)
-    else:
+    try:
+        credited.read(site)
+    except InputError as error:
+        status.troubles.append((Health.CRITICAL, str(error)))
+    if not site.latest_folder.exists():
         status.troubles.append((Health.CRITICAL, "There is no release."))
+        return status
+    try:
+        _check_release(status, _sound_latest(site), settings, now, strict=strict)
+    except InputError as error:
+        status.troubles.append((Health.CRITICAL, str(error)))
     return status

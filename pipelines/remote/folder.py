@@ -7,11 +7,13 @@ from pathlib import Path
 
 from pipelines.remote.store import CHUNK_BYTES, Entry, draft_of
 from warehouse.files import move_into_place
+from warehouse.privacy import close_all, private
 
 
 class Folder:
     def __init__(self, root: Path) -> None:
         self.root = root
+        self._closed: set[str] = set()
 
     def connect(self) -> None:
         pass
@@ -34,8 +36,13 @@ class Folder:
                 yield chunk
 
     def put(self, file: Path, path: str) -> None:
-        (draft := self.root / draft_of(path)).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(file, draft)
+        # An older gridledger left its copies open.
+        if (top := path.partition("/")[0]) not in self._closed:
+            close_all(self.root / top)
+            self._closed.add(top)
+        with private():
+            (draft := self.root / draft_of(path)).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, draft)
         move_into_place(draft, self.root / path)
 
     def link(self, name: str, target: str) -> None:

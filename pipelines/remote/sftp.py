@@ -16,6 +16,7 @@ from pipelines.remote.credentials import Credentials
 from pipelines.remote.host_keys import HostKeys
 from pipelines.remote.store import ANSWER_SECONDS, CHUNK_BYTES, Entry, draft_of
 from schemas.errors import InputError
+from warehouse.privacy import closed_mode, private
 
 # Paramiko would log a traceback for each connection that it loses. Our own message says what to do.
 logging.getLogger("paramiko").setLevel(logging.CRITICAL)
@@ -120,22 +121,33 @@ class Sftp:
                 # `readv` sends a chunk's requests together. `read` would wait for an answer to each 32 kB.
                 yield from file.readv([(start, min(CHUNK_BYTES, size - start))])
 
+    def _close(self, path: str, status: paramiko.SFTPAttributes) -> None:
+        """Some servers have no modes, and refuse to set one."""
+        if (mode := closed_mode(status.st_mode or 0)) is not None:
+            with suppress(OSError):
+                self._ftp.chmod(path, mode)
+
     def _make_folder(self, folder: str) -> None:
         """From the inside out, since a user may have no right to look at the folders far above."""
         if folder not in self._folders:
             try:
-                self._ftp.stat(folder)
+                status = self._ftp.stat(folder)
             except FileNotFoundError:
                 if (above := posixpath.dirname(folder)) not in ("", folder):
                     self._make_folder(above)
-                self._ftp.mkdir(folder)
+                with private() as umask:
+                    self._ftp.mkdir(folder, 0o777 & ~umask)
+                status = self._ftp.stat(folder)
+            # The place's own folder is its owner's to open or close.
+            if len(folder) > len(self._path("")):
+                self._close(folder, status)
             self._folders.add(folder)
 
     def put(self, file: Path, path: str) -> None:
         draft, target = self._path(draft_of(path)), self._path(path)
         self._make_folder(posixpath.dirname(target))
         # This checks the size that arrived.
-        self._ftp.put(str(file), draft)
+        self._close(draft, self._ftp.put(str(file), draft))
         try:
             self._files.mv(draft, target)
         except OSError as error:

@@ -1,6 +1,7 @@
 """Writing a filing as one workbook and a CSV file a table. Text is always written as text, and never as a formula."""
 
 import re
+import shutil
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -13,12 +14,17 @@ from pipelines.report.filing import SHEETS
 from pipelines.report.formulas import formulas, sheet_name
 from pipelines.report.spreadsheet_text import without_formulas
 from schemas.errors import InputError
+from warehouse.files import sync
+from warehouse.privacy import private
 
 SHEET_ROWS = 1_048_575
 _CELL_CHARACTERS = 32_767
 _CONTINUED = " [the CSV file has the rest]"
 _WIDEST = 70
 _OURS = re.compile(rf"(?:{'|'.join(SHEETS)})\.csv|filing-\d+(?:-public)?\.xlsx")
+_UNFINISHED = "UNFINISHED.txt"
+# An older gridledger built the filing within the folder, and left this behind if it was killed.
+_OLD_DRAFT = re.compile(r"\.draft-\w{8}")
 
 
 def _number_style(book: Any, column: pl.Series) -> Any:
@@ -82,28 +88,45 @@ def _add_sheet(
                 writers[place](row, place, value)
 
 
-def write_filing(tables: dict[str, pl.DataFrame], folder: Path, name: str) -> Path:
-    """An earlier filing in the folder is replaced whole, so that a private file never stays beside a public one."""
+def _build(tables: dict[str, pl.DataFrame], scratch: Path, name: str) -> None:
+    book = xlsxwriter.Workbook(scratch / name, {"constant_memory": True, "tmpdir": str(scratch), "use_zip64": True})
+    live = formulas(tables, SHEET_ROWS)
+    for table, rows in tables.items():
+        (scratch / f"{table}.csv").write_bytes(without_formulas(rows).write_csv().encode())
+        meanings = _meanings(tables["columns"], table)
+        for part, first in enumerate(range(0, max(1, rows.height), SHEET_ROWS)):
+            own_rows = rows.slice(first, SHEET_ROWS)
+            _add_sheet(book, sheet_name(table, part), own_rows, first, live.get(table, {}), meanings)
+    book.close()
+
+
+def _earlier_filing(folder: Path) -> list[Path]:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give --out a folder.")
-    folder.mkdir(parents=True, exist_ok=True)
-    earlier = [path for path in folder.iterdir() if _OURS.fullmatch(path.name)]
-    if earlier and not any(path.suffix == ".xlsx" for path in earlier):
+    earlier = [path for path in folder.glob("*") if _OURS.fullmatch(path.name)]
+    if earlier and not (folder / _UNFINISHED).exists() and not any(path.suffix == ".xlsx" for path in earlier):
         raise InputError(f"{earlier[0]} is not part of a filing, and would be written over. Give --out another folder.")
-    with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as scratch:
-        book = xlsxwriter.Workbook(
-            Path(scratch) / name, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}
-        )
-        live = formulas(tables, SHEET_ROWS)
-        for table, rows in tables.items():
-            (Path(scratch) / f"{table}.csv").write_bytes(without_formulas(rows).write_csv().encode())
-            meanings = _meanings(tables["columns"], table)
-            for part, first in enumerate(range(0, max(1, rows.height), SHEET_ROWS)):
-                own_rows = rows.slice(first, SHEET_ROWS)
-                _add_sheet(book, sheet_name(table, part), own_rows, first, live.get(table, {}), meanings)
-        book.close()
+    return earlier
+
+
+def write_filing(tables: dict[str, pl.DataFrame], folder: Path, name: str) -> Path:
+    """An earlier filing in the folder is replaced whole, so that a private file never stays beside a public one.
+
+    It is built elsewhere, since the folder will be sent. While the files are copied in, a notice says so.
+    """
+    _earlier_filing(folder)
+    with private(), tempfile.TemporaryDirectory(prefix="gridledger-export-") as scratch:
+        _build(tables, Path(scratch), name)
+        folder.mkdir(parents=True, exist_ok=True)
+        earlier = _earlier_filing(folder)
+        (folder / _UNFINISHED).write_text("This filing is not whole. Do not send it. Run `gridledger export` again.\n")
         for path in earlier:
             path.unlink()
-        for file in (name, *(f"{table}.csv" for table in tables)):
-            (Path(scratch) / file).rename(folder / file)
+        for path in folder.iterdir():
+            if _OLD_DRAFT.fullmatch(path.name):
+                shutil.rmtree(path)
+        for file in (*(f"{table}.csv" for table in tables), name):
+            shutil.copyfile(Path(scratch) / file, folder / file)
+            sync(folder / file)
+        (folder / _UNFINISHED).unlink()
     return folder / name

@@ -6,7 +6,7 @@ import re
 import shutil
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
@@ -36,6 +36,7 @@ from warehouse.site import Site
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 REPORT = "report.html"
+_FILES_NAMED = 5
 _ID = re.compile(r"\d{6,}-\d{8}T\d{6}Z")
 
 
@@ -47,6 +48,7 @@ class NewerFormatError(InputError):
 class Release:
     folder: Path
     manifest: dict[str, Any]
+    _checked: set[str] = field(default_factory=set, compare=False, repr=False)
 
     @classmethod
     def at(cls, folder: Path) -> "Release":
@@ -104,7 +106,13 @@ class Release:
         return list(self.manifest.get("set_aside", []))
 
     def scan(self, name: str) -> pl.LazyFrame:
-        return pl.scan_parquet(self.folder / f"{name}.parquet", glob=False, hive_partitioning=False)
+        """The file is checked first, since parquet with a flipped bit can still be read, and gives other values."""
+        path, entry = self.folder / f"{name}.parquet", self.manifest["tables"].get(name)
+        if entry and name not in self._checked:
+            if not path.is_file() or sha256(path) != entry["sha256"]:
+                raise InputError(self.damage([path]))
+            self._checked.add(name)
+        return pl.scan_parquet(path, glob=False, hive_partitioning=False)
 
     def table(self, name: str) -> pl.DataFrame:
         return self.scan(name).collect()
@@ -159,6 +167,22 @@ class Release:
 
     def is_intact(self, checksums: Checksums) -> bool:
         return all(checksums.matches(path, checksum) for path, checksum in self.files.items())
+
+    def damaged_files(self, checksums: Checksums) -> list[Path]:
+        return [path for path, checksum in self.files.items() if not checksums.matches(path, checksum)]
+
+    def damage(self, files: list[Path]) -> str:
+        more = f" and {len(files) - _FILES_NAMED:,} more" if len(files) > _FILES_NAMED else ""
+        return (
+            f"Release {self.id} fails its checksums. Missing or damaged: "
+            f"{', '.join(path.name for path in files[:_FILES_NAMED])}{more}. "
+            "Restore it from a backup. For the latest release, `gridledger run` makes a sound one."
+        )
+
+    def require_intact(self) -> None:
+        """Reads every file, whatever was remembered of it."""
+        if damaged := self.damaged_files(Checksums(self.folder, trust=False)):
+            raise InputError(self.damage(damaged))
 
 
 def folders(site: Site) -> list[Path]:

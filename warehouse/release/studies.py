@@ -22,7 +22,7 @@ def write(
     plan_map: str = "",
 ) -> Path:
     """The folder is replaced whole, so it never mixes two studies."""
-    target, draft, old = (site.root / "studies" / f"{prefix}{name}" for prefix in ("", ".draft-", ".old-"))
+    target, draft, old = (site.studies / f"{prefix}{name}" for prefix in ("", ".draft-", ".old-"))
     with site.hold(f"study-{name}", f"Writing the study {name}"):
         for debris in (draft, old):
             shutil.rmtree(debris, ignore_errors=True)

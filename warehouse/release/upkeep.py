@@ -1,6 +1,7 @@
 """The link to the newest release, and clearing the old ones away."""
 
 import errno
+import filecmp
 import shutil
 from contextlib import suppress
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 from schemas.errors import InputError, PassingError
 from schemas.settings import Publish
 from warehouse.files import IS_WINDOWS, move_into_place, read_json_if_sound, share, write_text
-from warehouse.release import slim
+from warehouse.release import credited, slim
 from warehouse.release.releases import MANIFEST, Release, folders
 from warehouse.site import Site
 
@@ -27,12 +28,17 @@ def _drafted_link(draft: Path, target: Path) -> bool:
     return draft.is_symlink()
 
 
+def _is_whole_copy(site: Site, release: Release) -> bool:
+    pairs = ((path, site.latest / path.relative_to(release.folder)) for path in release.files)
+    return all(copy.is_file() and filecmp.cmp(path, copy) for path, copy in pairs)
+
+
 def _copy_as_latest(site: Site, release: Release) -> None:
     """The pointer moves in one step, and the product reads by it. The copy is for programs that open `latest`."""
     write_text(site.latest_pointer, release.folder.name + "\n")
     if site.latest.is_symlink():
         site.latest.unlink()
-    if read_json_if_sound(site.latest / MANIFEST).get("release") == release.id:
+    if read_json_if_sound(site.latest / MANIFEST).get("release") == release.id and _is_whole_copy(site, release):
         return
     shutil.rmtree(draft := site.releases / ".copy", ignore_errors=True)
     shutil.copytree(release.folder, draft, copy_function=lambda source, target: share(Path(source), Path(target)))
@@ -62,13 +68,23 @@ def _discard(site: Site, folder: Path) -> None:
     shutil.rmtree(doomed)
 
 
+def _credited(site: Site) -> set[str]:
+    """While the record cannot be read, any release may be among them. `status` tells of that."""
+    try:
+        return credited.releases(site)
+    except InputError:
+        return {folder.name for folder in folders(site)}
+
+
 def prune(site: Site, publish: Publish, filed: set[str]) -> None:
     def older_than(newest: int) -> list[Path]:
         older = folders(site)[:-newest]
         return [folder for folder in older if folder.name not in filed and folder.resolve() != site.latest_folder]
 
+    spared = _credited(site)
     for folder in older_than(publish.keep_releases):
-        _discard(site, folder)
+        if folder.name not in spared:
+            _discard(site, folder)
     for folder in older_than(publish.full_releases) if publish.full_releases else ():
         # A release whose manifest is damaged is left as it is.
         with suppress(InputError):

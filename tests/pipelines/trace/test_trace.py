@@ -192,11 +192,14 @@ def test_a_filed_release_is_kept_and_later_changes_to_it_are_found(two):
 def test_the_credit_file_holds_final_amounts_and_later_differences(two, tmp_path):
     out = tmp_path / "out" / "credits.csv"
     says(two.command("credits", "--out", out), "2 credits, 12.60 USD")
-    assert out.read_text().splitlines()[1] == f"{ECUADOR}/2023-01-01/=B,'=B,{ECUADOR},2023-01-01,2023-12-31,8.40,USD"
+    credit, _, *line = out.read_text().splitlines()[1].rsplit(",", 4)
+    assert credit == f"{ECUADOR}/2023-01-01/=B,'=B,{ECUADOR},2023-01-01,2023-12-31,8.40,USD"
+    assert line == ["original", "0.00", two.site.latest_folder.name]
     two.deliver("fix.csv", csv(outages("A", 1, event_id="E1")))
     two.deliver("billing/short.csv", csv([bill("=B", 100, last="2023-02-01")]))
     two.run()
     says(two.command("credits", "--out", out, "--since", "1"), "1 credit, -4.20 USD", "1 provisional")
+    says(two.command("credits", "--out", out, "--new"), "0 credits")
 
 
 def test_credits_of_different_packs_are_never_mixed(four, tmp_path):

@@ -88,3 +88,16 @@ def test_tables_that_do_not_reconcile_are_not_published(site, monkeypatch):
     for fault in ("indices_add_up", "rows_balance", "has_a_span", "interruptions repeats", "spans repeats", "finite"):
         assert fault in str(failure.value)
     assert releases.folders(site.site) == [first]
+
+
+def test_status_and_file_notice_a_damaged_or_missing_file(site):
+    site.deliver("log.csv", "start,duration_minutes,customers\n2023-12-30 10:00,60,5")
+    site.run()
+    (path := site.site.latest / "indices.parquet").chmod(0o600)
+    path.write_bytes(path.read_bytes().replace(b"PAR1", b"PAR2"))
+    (site.site.latest / "report.html").unlink()
+    for verb in ("status", "file"):
+        ended = site.command(verb)
+        assert (ended.status, "indices.parquet, report.html" in " ".join(ended.text.split())) == (2, True)
+    site.run()
+    assert "checksums. Missing" not in site.command("status").out
