@@ -252,7 +252,7 @@ class Source(Section):
     watermark_overlap: Number | None = Field(default=None, examples=["60"])
     """How far behind the watermark to fetch again: minutes, or steps of a number. Default: enough for late commits."""
     full_fetch_days: Count | None = Field(default=None, examples=["7"])
-    """With a watermark: the days between fetches of all rows, which find deleted outages. 0 is never. Default: 7."""
+    """With a watermark: the days between fetches of all rows, for deletions and late rows. 0 is never. Default: 7."""
     timeout_seconds: Annotated[Positive, Field(le=86400)] = 3600
     """How long a query, or the collection of remote files, may take."""
     collect_from: Place | None = Field(default=None, examples=['"sftp://oms.example.org/exports"'])
@@ -321,8 +321,6 @@ class Source(Section):
             raise ValueError("a database source needs both query and url_env. Set both.")
         if self.full_fetch_days and not self.watermark:
             raise ValueError("full_fetch_days is for a source with a watermark. Remove it.")
-        if self.full_fetch_days and self.target is not INTERRUPTIONS:
-            raise ValueError(f"full_fetch_days removes outages only, and would remove no {self.dataset}. Remove it.")
         if self.query and self.collect_from:
             raise ValueError("a source has a query or collect_from, and not both. Remove one.")
         if self.query and self.as_of == "file_name":

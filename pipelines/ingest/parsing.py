@@ -126,7 +126,7 @@ class Parsing:
                 number, first_id = first + len(batches), first + 1 + sum(one.rows_read for one in batches)
                 batch = batch_of(delivery, number, member, name, self.settings)
                 if notes.is_full:
-                    batch = replace(batch, restates="period", is_full_fetch=True)
+                    batch = replace(batch, restates="period", is_full_fetch=True, stragglers=notes.stragglers)
                 stored = BatchRows(batch, first_id, folder)
                 try:
                     with naming(f"{delivery.dataset}/{member.name}"):

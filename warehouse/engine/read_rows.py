@@ -93,6 +93,8 @@ class Batch:
     has_watermark: bool = False
     # A fetch of all that its database holds.
     is_full_fetch: bool = False
+    # For a full fetch that no setting asked for: how many of its first rows are older than the time that it covers.
+    stragglers: int | None = None
     conventions: str = ""
     rows_read: int = 0
     # For a file with no records: what to say if its source has never delivered any.
