@@ -115,7 +115,7 @@ class Pack(Section):
     formula: Annotated[Formula, Lower] = "none"
     """One of none, excess_energy, excess_minutes, scaled_energy, bill_discount, wires_charge, fixed_sums."""
     currency: str | None = None
-    """The currency of amounts. Default: the utility's."""
+    """The currency of amounts. Default: the utility's. One set under [utility] wins for shares of bills or revenue."""
     price: Prices | None = None
     """Money per kWh: a number, or a list such as [{ size = "small", value = 0.5 }], of which the first fit applies."""
     energy_period: Annotated[Literal["same", "previous", "twelve_months"], Lower] = "same"
@@ -198,6 +198,13 @@ class Pack(Section):
     @property
     def judges_years(self) -> bool:
         return self.district_limits or self.normalising_hours is not None or self.incentive != "none"
+
+    @property
+    def pays_in_site_money(self) -> bool:
+        """Its amounts are shares of the site's bills or revenue, and not prices or sums of its own."""
+        return self.formula in ("bill_discount", "wires_charge") or (
+            self.formula == "none" and self.incentive != "none"
+        )
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

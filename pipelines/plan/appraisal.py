@@ -13,6 +13,7 @@ from pipelines.predict.simulation.judging import Judge
 from pipelines.predict.simulation.study import penalties_at_risk
 from schemas.errors import InputError
 from schemas.network_settings import Planning
+from warehouse.engine.packs import site_currency
 
 Chosen = frozenset[str]
 NOTHING: Chosen = frozenset()
@@ -66,7 +67,8 @@ class Appraiser:
         rows, wanted = self.penalties(NOTHING).drop_nulls("expected"), self.planning.regulation
         if wanted and (rows := rows.filter(regulation=wanted)).is_empty():
             raise InputError(f"[planning] regulation is {wanted}, which has no penalty that can be valued. Correct it.")
-        rows = rows.filter(currency=self.model.settings.utility.currency).sort("expected", "regulation", "level")
+        currency = site_currency(self.judge.packs, self.model.settings)
+        rows = rows.filter(currency=currency).sort("expected", "regulation", "level")
         return (rows["regulation"][-1], rows["level"][-1]) if rows.height else None
 
     def expected_penalty(self, chosen: Chosen) -> float | None:

@@ -10,6 +10,7 @@ from pipelines.predict import Model
 from pipelines.report import charts
 from pipelines.report.html import render, script
 from pipelines.report.words import Words
+from warehouse.engine.packs import site_currency
 from warehouse.release.releases import Release
 
 Tables = dict[str, pl.DataFrame]
@@ -28,7 +29,9 @@ def _shared(release: Release, tables: Tables, remarks: list[str]) -> dict[str, o
     )
     words = Words.of(release)
     return {
-        "utility": release.settings.utility,
+        "utility": release.settings.utility.model_copy(
+            update={"currency": site_currency(release.packs, release.settings)}
+        ),
         "release": release.id,
         "language": words.language,
         "t": words,
@@ -43,7 +46,7 @@ def _shared(release: Release, tables: Tables, remarks: list[str]) -> dict[str, o
 
 
 def switches_page(release: Release, today: Model, tables: Tables, remarks: list[str]) -> str:
-    aim, currency = _AIMS[tables["summary"]["objective"][0]], release.settings.utility.currency
+    aim, currency = _AIMS[tables["summary"]["objective"][0]], site_currency(release.packs, release.settings)
     t = Words.of(release)
     unit = t("a_year", unit={"ens_kwh": "kWh", "saidi_minutes": f"SAIDI, {t('minutes')}"}.get(aim, currency))
     titles = t("devices"), unit
@@ -67,7 +70,7 @@ def switches_page(release: Release, today: Model, tables: Tables, remarks: list[
 
 
 def works_page(release: Release, appraiser: Appraiser, chosen: Chosen, tables: Tables, remarks: list[str]) -> str:
-    built, currency = appraiser.built(chosen), release.settings.utility.currency
+    built, currency = appraiser.built(chosen), site_currency(release.packs, release.settings)
     changes = [change for name in chosen for change in appraiser.works[name].changes]
     new = [name for c in changes for name in (selected(built, c) if c["parameter"] else [c["component_id"]]) if name]
     # The chosen works first, each on top of those before it, and then the others while they can be added.

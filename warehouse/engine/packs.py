@@ -70,10 +70,18 @@ def packs_of(site: Site, settings: Settings) -> list[Pack]:
             raise InputError(f"{where}.pack: {entry.pack} is neither built in nor a file in the site. {hint}")
         written = read_toml(path)
         values = {"name": path.stem, **inherited, **written}
-        _checked(values, written, str(path))
+        if _checked(values, written, str(path)).pays_in_site_money and "currency" in utility.model_fields_set:
+            values["currency"] = utility.currency
         packs.append(_checked(values | overrides, overrides, where, is_the_sites=True))
     _refuse_shared_periods(packs, site)
     return packs
+
+
+def site_currency(packs: list[Pack], settings: Settings) -> str:
+    """That of its bills and costs. Where the site sets none, a pack may have named it."""
+    return next(
+        (pack.currency for pack in packs if pack.pays_in_site_money and pack.currency), settings.utility.currency
+    )
 
 
 def _frame(model: type[BaseModel], lists: Iterable[Iterable[BaseModel]]) -> pl.DataFrame:

@@ -26,11 +26,11 @@ _COMPLIANCE = """
     select regulation::varchar as regulation, level, subject_id, indicator, count(*) filter (exceeded) as periods,
         count(distinct year(period_start)) filter (exceeded) as years, count(*) - count(exceeded) as unknown,
         exact_sum(limit_value) as limits, count(limit_value) as limited
-    from compliance where year(period_start) >= $1 group by all"""
+    from unmarked_compliance where year(period_start) >= $1 group by all"""
 _PENALTIES = """
     select regulation::varchar as regulation, level, subject_id, year(period_start) - $1 as year,
         min(currency) as currency, sum(amount)::double as amount, count(*) - count(amount) as unvalued
-    from penalties where year(period_start) >= $1 group by all"""
+    from unmarked_penalties where year(period_start) >= $1 group by all"""
 
 
 def _indexation(pack: Pack, day: date) -> float | None:
@@ -173,6 +173,8 @@ class Judge:
             no_loads = pl.DataFrame(schema={"cohort": pl.Int64, "year": pl.Int64, "kw": pl.Float64})
             given = self._inputs(rows, points, first, last) | {
                 "observed": pl.DataFrame({"first_day": [first], "last_day": [last]}),
+                # A simulated year has all its records, however quiet it is.
+                "gaps": pl.DataFrame(schema={"first_day": pl.Date, "last_day": pl.Date}),
                 "device_nodes": topology.NOTHING_FED,
                 "billed_loads": no_loads,
             }

@@ -73,7 +73,7 @@ def test_steps_leap_years_and_open_events(site):
     steps[1]["component_class"] = "line"
     unfinished = [{"event_id": "O", "start": "2024-04-01", "customers": n, "component_id": "L"} for n in (1, 2)]
     unfinished[0]["duration_minutes"] = 60
-    lines = "component_id,component_class,length_km,in_service_to\nL,line,10,2024-02-29\nM,line,,\n"
+    lines = "component_id,component_class,length_km,in_service_to\nL,line,10,2024-02-29\n"
     site.configure(utility="observed_from = 2023-07-01\nobserved_to = 2024-12-31")
     site.datasets(interruptions=steps + unfinished + faults("L", 2024, 1, duration_minutes=120), components=lines).run()
     found = site.rows(
@@ -81,5 +81,4 @@ def test_steps_leap_years_and_open_events(site):
         "where mode = 'permanent' and weather = 'all'"
     )
     assert found == [pytest.approx((3, 10 * (184 / 365 + 60 / 366), 3, 3.8, 0.5))]
-    assert site.findings("missing_length")
     assert site.findings("no_weather")

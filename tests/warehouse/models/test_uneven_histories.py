@@ -77,19 +77,16 @@ def test_a_storm_season_that_comes_every_year_is_still_to_come(site):
     assert 800 < forecast(site, "saidi_minutes")[0] < 1012
 
 
-def test_a_year_without_counts_is_left_out_and_days_without_customers_served_are_pointed_out(site):
+def test_a_year_without_counts_is_left_out_and_a_storm_is_found_without_customers_served(site):
     rows = history(8, 2021, 2, [500]).with_columns(
         customers=pl.when(START.dt.year() > 2021).then("customers"), kva=pl.lit(50)
     )
-    run(site, rows, "2021-01-01", "2022-12-31", served="")
+    storm = outages("F0", [datetime(2022, 3, 1)], minutes=1000, customers=100)
+    run(site, together(rows, storm), "2021-01-01", "2022-12-31", served="")
     assert forecast(site, "customer_interruptions")[0] == pytest.approx(10000, rel=0.15)
     assert "In 2021, the outages of some areas give no customers" in site.findings("forecast_on_short_history")[0]
-    days = rows.filter(START.dt.year() > 2021).select(START.dt.date().n_unique()).item()
-    assert site.findings("no_major_days")[0].startswith(f"{days} days with outages have no count")
-    every, calm = site.rows(
-        "select low, median, high from forecasts where scope = 'system' and figure = 'customer_minutes'"
-    )
-    assert calm == pytest.approx(every)
+    columns = "major_event, saidi_minutes, threshold_minutes"
+    assert site.rows(f"select {columns} from daily_indices where day = '2022-03-01'") == [(True, None, None)]
 
 
 def test_a_first_ticket_with_no_count_and_no_place_takes_no_forecast_away(site):

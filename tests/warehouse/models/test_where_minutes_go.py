@@ -121,6 +121,7 @@ def test_a_storm_that_is_folded_into_one_row_is_pointed_out(site):
     storm = faults(date(2023, 3, 7), duration_minutes=600, customers=100, customer_minutes=12000)
     site.datasets(interruptions=rows + storm).run()
     assert site.findings("restoration_overstated")[0].startswith("In 1 major event, such as that of 2023-03-07")
+    assert site.rows("select hours_to_half, hours_to_90_percent, hours_to_all from major_events") == [(None, None, 10)]
 
 
 def test_lost_sales_are_at_the_mean_price_of_their_year(site):

@@ -97,20 +97,6 @@ from unknown_so_far
 group by target
 union all by name
 select
-    'no_major_days' as code,
-    format(
-        plural(
-            count(*),
-            '{:t,} {day|days} with outages {has|have} no count of customers served, so {it|they} cannot be judged. '
-            || 'The figures without major event days include {it|them}.'
-        ),
-        count(*)
-    ) as message
-from daily_indices
-where customer_minutes > 0 and saidi_minutes is null
-having count(*) > 0
-union all by name
-select
     'forecast_on_short_history' as code,
     format(
         plural(

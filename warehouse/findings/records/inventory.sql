@@ -1,4 +1,4 @@
--- Gaps in the inventory that leave a class with no rate, or with one that is too high.
+-- Gaps in the inventory that leave a class with no rate, and dates in it that are those of replacements.
 select
     'no_inventory' as code,
     format('Class {} has failures but nothing in service, so it has no rate.', component_class) as message,
@@ -6,6 +6,7 @@ select
     component_class as subject
 from component_rates
 where weather = 'all' and failures > 0 and rate is null and exists (from components)
+    and component_class not in (select component_class from exposures where unmeasured_years > 0)
 group by component_class
 union all by name
 select
@@ -13,8 +14,8 @@ select
     format(
         plural(
             count(*),
-            '{:t,} {component|components} of class {} {has|have} no length and {adds|add} no exposure, so the rate '
-            || 'of the class is too high.'
+            '{:t,} {component|components} of class {} {has|have} no length. A rate is empty where over 1% of its '
+            || 'components have none.'
         ),
         count(*), component_class
     ) as message,
@@ -26,6 +27,21 @@ from components
 join class_units using (component_class)
 where unit = 'km' and length_km is null
 group by component_class
+union all by name
+select
+    'reading' as code,
+    format(
+        plural(
+            count(*),
+            '{:t,} {component|components} failed before in_service_from, such as {} on {}. That date is a '
+            || 'replacement''s, and the place was in service before it.'
+        ),
+        count(*), min(component_id), arg_min(failed_on, (component_id, failed_on))
+    ) as message,
+    'components' as dataset, source, 'in_service_from' as setting, 'replacement' as value
+from replacements
+join (select batch, source from batches) using (batch)
+group by source
 union all by name
 select 'no_weather' as code, 'There are no [weather] settings. They would give rates by weather.' as message
 from settings

@@ -2,7 +2,8 @@
 -- Grain: one row per first_day.
 -- Rule: The peak is the first moment at which the most customers were off. The hours run from the peak until the count
 -- first falls to a half, to a tenth, and to none. That last time is unknown while a row of those days is open, and all
--- are if that row states no count.
+-- are if that row states no count. Rows that state far fewer customer minutes than their curve holds have folded the
+-- steps of a restoration into one. The times to a half and to a tenth are then unknown.
 -- Inputs: current_outages, daily_indices, major_event_curves.
 -- Empty without: daily_indices where major_event.
 with runs as (
@@ -27,6 +28,15 @@ still_open as (
     group by first_day
 ),
 
+drawn as (
+    select first_day, exact_sum(customers_off * minutes) as curve_minutes
+    from (
+        select *, minutes_between(moment, lead(moment) over (partition by first_day order by moment)) as minutes
+        from major_event_curves
+    )
+    group by first_day
+),
+
 restored as (
     select
         first_day, peak_customers, peak_at,
@@ -40,10 +50,14 @@ restored as (
 )
 
 select * replace (
-    if(lacks_count, null, hours_to_half) as hours_to_half,
-    if(lacks_count, null, hours_to_90_percent) as hours_to_90_percent,
+    if(lacks_count or is_folded, null, hours_to_half) as hours_to_half,
+    if(lacks_count or is_folded, null, hours_to_90_percent) as hours_to_90_percent,
     if(is_open, null, hours_to_all) as hours_to_all
 )
-from runs
-left join restored using (first_day)
-left join still_open using (first_day)
+from (
+    select *, is_open is null and curve_minutes > 1.25 * customer_minutes as is_folded
+    from runs
+    left join restored using (first_day)
+    left join still_open using (first_day)
+    left join drawn using (first_day)
+)

@@ -16,9 +16,17 @@ counts as (
     select component_class, feeder_id, year, 0 as failures, exposure_years from exposures
 ),
 
+measured as (
+    select component_class
+    from exposures
+    group by all
+    having known_exposure(exposure_years, component_years, unmeasured_years) > 0
+),
+
 fitted as (
     select component_class, sum(failures) as fitted_failures, exact_sum(exposure_years) as fitted_exposure
     from counts
+    semi join measured using (component_class)
     where year < (from tested)
     group by all
     having fitted_exposure > 0

@@ -11,7 +11,9 @@ with weathers as (
 ),
 
 exposed as (
-    select component_class, exact_sum(exposure_years) as years from exposures group by component_class
+    select component_class, known_exposure(exposure_years, component_years, unmeasured_years) as years
+    from exposures
+    group by component_class
 ),
 
 by_day as (
@@ -21,6 +23,7 @@ by_day as (
         exact_sum(exposure_years * (not major_event and (not is_by_day or days.weather = weathers.weather))::integer)
             as calm_years
     from exposures_by_day as days
+    semi join (from exposed where years is not null) using (component_class)
     cross join weathers
     group by all
 ),

@@ -4,7 +4,9 @@
 -- counts vary by beyond Poisson noise (the method of moments).
 -- Inputs: component_rates, exposures, failure_modes, failures.
 with exposed as (
-    select component_class, feeder_id, mode, exact_sum(exposure_years) as exposure_years
+    select
+        component_class, feeder_id, mode,
+        known_exposure(exposure_years, component_years, unmeasured_years) as exposure_years
     from exposures
     cross join failure_modes()
     where feeder_id is not null

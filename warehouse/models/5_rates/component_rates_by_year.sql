@@ -7,7 +7,7 @@ with years as (
 ),
 
 exposed as (
-    select component_class, year, exact_sum(exposure_years) as exposure_years
+    select component_class, year, known_exposure(exposure_years, component_years, unmeasured_years) as exposure_years
     from exposures
     group by component_class, year
 ),
@@ -15,6 +15,7 @@ exposed as (
 calm as (
     select component_class, year, exact_sum(exposure_years) as exposure_years_excluding_major_events
     from exposures_by_day
+    semi join (from exposed where exposure_years is not null) using (component_class, year)
     where not major_event
     group by component_class, year
 ),

@@ -23,7 +23,7 @@ changes as (
 judged as (
     select distinct target, true as is_judged
     from forecast_years
-    semi join (from daily_indices where threshold_minutes is not null and saidi_minutes is not null) using (year)
+    semi join (from daily_indices where is_judged) using (year)
 )
 
 select

@@ -64,7 +64,7 @@ class History:
             }
             for n in range(12)
         ]
-        every = days(first, last)
+        every, self.unmarked_from = days(first, last), self.midnight(date(last.year, 1, 1))
         starts = {
             self.midnight(rng.choice(rng.choice([busy_days, every]))) + timedelta(minutes=10 * rng.randrange(144))
             for _ in range(rows)
@@ -79,6 +79,8 @@ class History:
         end = start + timedelta(minutes=rng.choice(_MINUTES + _MINUTES[:7] * 2))
         is_planned = rng.random() < 0.25
         who = rng.choice([("load_point_id", f"T{rng.randrange(4)}"), ("customer_id", f"C{rng.randrange(12)}")])
+        # In the last year no row is marked, so that its critical days are computed.
+        exclusions = [None if one == "critical_day" and start >= self.unmarked_from else one for one in _EXCLUSIONS]
         return {
             "event_id": f"E{number}",
             "start": start,
@@ -87,7 +89,7 @@ class History:
             who[0]: who[1],
             "kind": "planned" if is_planned else "forced",
             "origin": rng.choice(["internal"] * 9 + ["external"]),
-            "exclusion": rng.choice(_EXCLUSIONS),
+            "exclusion": rng.choice(exclusions),
             "fault_voltage": rng.choice(["MV"] * 5 + ["LV"]),
             "notice_at": start - timedelta(hours=rng.choice([47, 48, 95, 96])) if is_planned else None,
             "planned_end": rng.choice([None, end, end - timedelta(minutes=1)]) if is_planned else None,
@@ -121,8 +123,10 @@ class History:
         return [span for customer in self.customers for span in self.spans(customer, takes)]
 
     def critical_days(self, year):
-        """For each district, by the two calendar years before."""
+        """For each district, by the two calendar years before. A year whose rows mark some has no others."""
         found = set()
+        if any(row["exclusion"] == "critical_day" and row["day"].year == year for row in self.rows):
+            return found
         for district in DISTRICTS:
             forced = (row for row in self.rows if row["kind"] == "forced")
             events = Counter(row["day"] for row in forced if district in map(self.district, self.reached(row)))

@@ -36,16 +36,16 @@ def test_a_bill_is_split_by_days_and_a_credit_note_covers_none(model):
     assert found == [(2022, 100, 10), (2023, 200 + 50 - 20, 30)]
 
 
-def test_a_year_with_no_bills_takes_the_mean_of_all_the_customers_bills(model):
+def test_a_year_with_no_bills_takes_the_year_before_and_no_other(model):
     found = model(
         "billed_loads",
         "year, kw",
-        periods=table("period_start", (day(1),), (date(2024, 1, 1),), period_kind="month"),
+        periods=table("period_start", *((date(year, 1, 1),) for year in range(2021, 2026)), period_kind="month"),
         billed_years=table("year, kwh, days", (2022, 720, 10), (2023, 240, 10), customer_id="A"),
-        billed_accounts=[{"customer_id": "A", "valued_years": 1}],
+        billed_accounts=[{"customer_id": "A", "valued_years": 2}],
         cohorts=[{"cohort": 1, "customer_id": "A"}],
     )
-    assert found == [(2023, 240 / 240), (2024, 960 / 480)]
+    assert found == [(2022, 720 / 240), (2023, 240 / 240), (2024, 240 / 240)]
 
 
 def test_customers_share_a_cohort_unless_they_move_or_a_row_names_them(model):
@@ -125,7 +125,7 @@ def test_the_source_of_lowest_precedence_gives_each_denominator(model):
         scope_id="all",
         **YEAR,
     )
-    assert model("denominators", "customers_served, kva_installed", given_totals=totals) == [(100, 500)]
+    assert model("denominators", "customers_served, kva_installed", whole_totals=totals) == [(100, 500)]
 
 
 def test_the_lines_of_a_bill_add_up_and_cover_its_days_once(model):

@@ -1,8 +1,9 @@
 -- What each component was on each day, as history uses it.
 -- Grain: one row per component_id, term_from.
 -- Rule: A row that was rejected only for a parameter of prediction is still an asset in its place. A component is in
--- service on the days when it is listed, within its own dates. On other days it keeps its class.
--- Inputs: batches, components_history, prediction_columns, terms_of, unused_components.
+-- service on the days when it is listed, within its own dates. On other days it keeps its class. The place of a
+-- replacement was in service before it, also before the first list that has it.
+-- Inputs: batches, components_history, prediction_columns, replacements, terms_of, unused_components.
 with snapshot_days as (
     select
         source, snapshot_day,
@@ -30,10 +31,19 @@ versions as (
         row_id, listed_id, component_id, component_class, feeder_id, length_km, quantity, in_service_from,
         in_service_to, from_node, to_node, normally_open, valid_from, valid_to
     from (select * from components_history union all by name select * from spared)
+),
+
+places as (
+    select terms.* replace (
+        if(failed_on is null, in_service_from, null) as in_service_from,
+        is_listed or (failed_on is not null and term_from = date '0001-01-01') as is_listed
+    )
+    from terms_of('versions') as terms
+    left join replacements using (component_id, in_service_from)
 )
 
 select * replace (
     greatest(in_service_from, term_from) as in_service_from,
     if(is_listed, least(in_service_to, term_to), term_from - 1) as in_service_to
 )
-from terms_of('versions')
+from places

@@ -1,7 +1,7 @@
 -- What each scope served in each period.
 -- Grain: one row per scope, scope_id, period_kind, period_start.
 -- Rule: The source with the lowest precedence wins.
--- Inputs: calendar, feeder_terms, given_totals.
+-- Inputs: calendar, feeder_terms, whole_totals.
 with chosen as (
     select
         scope, scope_id, period_kind, period_start,
@@ -9,7 +9,7 @@ with chosen as (
         arg_min(total, precedence) filter (measure = 'kva') as kva_installed,
         arg_min(origin, precedence) filter (measure = 'customers') as customers_source,
         arg_min(origin, precedence) filter (measure = 'kva') as kva_source
-    from given_totals
+    from whole_totals
     group by all
 ),
 

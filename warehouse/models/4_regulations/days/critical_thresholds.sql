@@ -3,8 +3,9 @@
 -- Rule: It is the mean of the district's observed days in the two years before, plus the pack's number of standard
 -- deviations. A district with no event in those years has no threshold, since each of its events would be critical. In
 -- a year whose events have no district, the utility is one, with no name. A year in which the site supplies a critical
--- day has none. A district is observed from the first month in which it has customers or an event.
--- Inputs: denominators, district_days, observed_days, packs, special_days.
+-- day, or marks one in its rows, has none. A district is observed from the first month in which it has customers or an
+-- event.
+-- Inputs: current_outages, denominators, district_days, observed_days, packs, special_days.
 -- Empty without: packs where critical_day_sigmas is not null.
 with years as (
     select rule, year_starts, critical_day_sigmas, year_of(day, year_starts) as year
@@ -28,6 +29,10 @@ judged as (
 
 supplied as (
     select rule, year from years join special_days on class = 'critical' and year = year_of(day, year_starts)
+    union
+    select rule, year_of(local_day, year_starts)
+    from (select distinct local_day from current_outages where exclusion = 'critical_day')
+    join packs on not list_contains(counted_exclusions, 'critical_day')
 ),
 
 starts as (

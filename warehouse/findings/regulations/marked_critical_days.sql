@@ -1,0 +1,22 @@
+-- The years whose critical days are those that the rows mark.
+-- Empty without: packs where critical_day_sigmas is not null.
+with marked as (
+    select batch, local_day, count(*) as rows from current_outages where exclusion = 'critical_day' group by all
+)
+
+select
+    'reading' as code,
+    format(
+        plural(
+            sum(rows),
+            '{:t,} {row is|rows are} marked critical_day, from {} to {}. No critical day is computed for those years.'
+        ),
+        sum(rows)::bigint, min(local_day), max(local_day)
+    ) as message,
+    'interruptions' as dataset, source, 'critical_days' as setting, 'marked in the rows' as value
+from marked
+join (select batch, source from batches) using (batch)
+where exists (
+    from packs where critical_day_sigmas is not null and not list_contains(counted_exclusions, 'critical_day')
+)
+group by source
