@@ -2,21 +2,21 @@
 
 import os
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
+from pathlib import Path
 
 import polars as pl
 
 from pipelines.ingest.arrivals import Seen
-from pipelines.ingest.database import process, watermarks
+from pipelines.ingest.database import deletions, late_rows, process, watermarks
 from pipelines.ingest.database.fetches import Fetch, Notes, write
+from pipelines.ingest.database.full_fetches import Schedule
 from pipelines.ingest.database.request import Changes, Request
 from pipelines.ingest.ledger import Ledger, now
+from schemas.datasets import INTERRUPTIONS
 from schemas.errors import InputError, PassingError
 from schemas.settings import Source
 from warehouse.files import digest, sha256
-
-# Runs never start at quite the same second, and a week must not become eight days.
-_SLACK = timedelta(hours=2)
 
 
 def _request(source: Source, query: str, held: list[Fetch]) -> Request:
@@ -24,13 +24,6 @@ def _request(source: Source, query: str, held: list[Fetch]) -> Request:
         raise InputError(f"the environment variable {source.url_env} is not set. Set it to the URL.")
     forms = dict(held[-1].schema) if held else {}
     return Request(url, query, source.timeout_seconds, source.watermark, source.decimal or ".", forms)
-
-
-def _full_fetch_is_due(source: Source, fetches: list[Fetch], began: datetime) -> bool:
-    if not source.full_fetch_days:
-        return False
-    since = began - timedelta(days=source.full_fetch_days) + _SLACK
-    return not any(since < one.began <= began and one.notes and one.notes.is_full for one in fetches)
 
 
 def _changes(source: Source, request: Request, fetches: list[Fetch]) -> Changes | None:
@@ -43,9 +36,14 @@ def _changes(source: Source, request: Request, fetches: list[Fetch]) -> Changes 
     if (bound := watermarks.bound(fetches, column, source.watermark_overlap or 0)) is None:
         return None
     # A delivery restates whole events, so one changed step brings the event's other steps with it.
-    header = source.columns.get("event_id", ["event_id"])[0]
-    has_tickets = "event_id" in source.target.column_names
-    return Changes(column, bound, watermarks.find(header, fetches[-1].schema.names()) if has_tickets else None)
+    return Changes(column, bound, watermarks.header_of("event_id", source, fetches[-1].schema.names()))
+
+
+def _looking_back(source: Source, changes: Changes | None, fetches: list[Fetch]) -> Changes | None:
+    if changes is None or source.watermark_overlap is not None:
+        return changes
+    bound = watermarks.looking_back(fetches, changes.column, changes.bound)
+    return None if bound is None else replace(changes, bound=bound)
 
 
 def _adds_nothing(rows: pl.DataFrame, last: pl.DataFrame) -> bool:
@@ -55,20 +53,40 @@ def _adds_nothing(rows: pl.DataFrame, last: pl.DataFrame) -> bool:
     )
 
 
+def _news(
+    source: Source, request: Request, held: list[Fetch], own: list[Fetch], schedule: Schedule, scratch: Path
+) -> tuple[pl.DataFrame, Notes] | None:
+    """What is worth delivering tonight. `own` are those of the held fetches that this query made."""
+    is_due = schedule.is_due(own)
+    if is_due and source.full_fetch_days and source.target is INTERRUPTIONS:
+        return process.read(request, scratch), Notes(is_full=True)
+    changes = _changes(source, request, own)
+    asked = None if is_due else _looking_back(source, changes, own)
+    rows = process.read(replace(request, changes=asked), scratch)
+    if changes and watermarks.was_corrected(own[-1], rows, changes.column):
+        rows, changes = process.read(request, scratch) if asked else rows, None
+    news, has_late = late_rows.with_changed(rows, changes, own) if changes and changes != asked else (rows, False)
+    if is_due and held:
+        if source.target is INTERRUPTIONS and (notes := deletions.full_fetch(source, rows, news, held, has_late)):
+            return rows, notes
+        # If this run fails, the next must find the late rows again.
+        if not has_late:
+            schedule.note()
+    return None if changes and _adds_nothing(news, own[-1].rows()) else (news, Notes())
+
+
 def _fetch(ledger: Ledger, name: str, source: Source) -> list[Seen]:
     query, received_at = (source.query or "").strip().rstrip(";"), now()
     identity, began = digest([query, source.watermark]), datetime.fromisoformat(received_at)
     earlier = [entry for entry in ledger.of(source.dataset) if entry.source == name]
     held = [Fetch(entry, ledger.copies) for entry in earlier if not entry.withdrawn_at]
     request, own = _request(source, query, held), [one for one in held if one.entry.query == identity]
-    is_full = _full_fetch_is_due(source, own, began)
-    changes = None if is_full else _changes(source, request, own)
-    rows = process.read(replace(request, changes=changes), ledger.site.scratch)
-    if changes and watermarks.was_corrected(own[-1], rows, changes.column):
-        rows = process.read(request, ledger.site.scratch)
-    elif changes and _adds_nothing(rows, own[-1].rows()):
+    if not source.watermark:
+        rows, notes = process.read(request, ledger.site.scratch), None
+    elif news := _news(source, request, held, own, Schedule(ledger.site, name, source, began), ledger.site.scratch):
+        rows, notes = news[0], replace(news[1], future_marks=watermarks.warning(news[0], source.watermark, began))
+    else:
         return []
-    notes = Notes(is_full, watermarks.warning(rows, source.watermark, began)) if source.watermark else None
     write(draft := ledger.site.scratch / f"fetch-{digest(name)}", rows, notes)
     checksum = sha256(draft)
     ledger.copies.staged[checksum] = draft

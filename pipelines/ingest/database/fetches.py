@@ -2,6 +2,7 @@
 
 import io
 import json
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from functools import cached_property
@@ -33,6 +34,11 @@ class Notes:
     # The latest start of a ticket that the database let go for its age, on the clock of the fetched starts.
     purged_until: str | None = None
 
+    def as_json(self) -> str:
+        """Most fetches need only the first two, and the same rows must give the bytes that they always gave."""
+        stated = {name: value for name, value in asdict(self).items() if value is not None}
+        return json.dumps({"is_full": self.is_full, "future_marks": self.future_marks} | stated)
+
     def findings(self, fetch: Delivery) -> list[Finding]:
         if not self.future_marks:
             return []
@@ -51,7 +57,7 @@ def without_old_warnings(rows: dict[Delivery, ReadDelivery]) -> dict[Delivery, R
 
 
 def write(path: Path, rows: pl.DataFrame, notes: Notes | None) -> None:
-    metadata = {_KEY: json.dumps(asdict(notes))} if notes else None
+    metadata = {_KEY: notes.as_json()} if notes else None
     with writing(path) as file:
         # A database returns rows in any order, and the same rows must give the same bytes.
         rows.sort(pl.all()).write_parquet(file, compression_level=1, metadata=metadata)
@@ -89,6 +95,13 @@ class Fetch:
 
     def rows(self) -> pl.DataFrame:
         return pl.read_parquet(self._file())
+
+    def rows_like(self, others: pl.DataFrame) -> pl.DataFrame:
+        """In the types of the others where they fit, since a column's type can depend on the values that came."""
+        rows = self.rows()
+        with suppress(pl.exceptions.PolarsError):
+            return rows.cast(others.schema)
+        return rows
 
     def column(self, name: str) -> pl.Series:
         return pl.read_parquet(self._file(), columns=[name]).to_series() if name in self.schema else pl.Series()

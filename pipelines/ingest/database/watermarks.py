@@ -9,6 +9,7 @@ from pipelines.ingest.database.fetches import Fetch
 from pipelines.ingest.database.request import Bound
 from schemas.errors import InputError, suggestion
 from schemas.plurals import counted
+from schemas.settings import Source
 from schemas.text import fold
 
 # A time with no zone may be on any clock, from UTC-12 to UTC+14.
@@ -16,11 +17,18 @@ _MOST_BEHIND, _MOST_AHEAD = timedelta(hours=12), timedelta(hours=14)
 _CLOCK_ERROR = timedelta(hours=1)
 # An earlier time stands for "never", and some servers cannot compare with it.
 _EARLIEST = datetime(1900, 1, 1)
+# How far a night looks back for late commits, unless watermark_overlap says. A number has no unit, so rows measure it.
+_LATE_TIME, _LATE_ROWS = timedelta(days=3), 1000
 _ISO_TIME = r"^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d)?(\.\d+)?\s*(?:Z|([+-]\d\d:\d\d))?)?$"
 
 
 def find(header: str, names: Sequence[str]) -> str | None:
     return header if header in names else next((name for name in names if fold(name) == fold(header)), None)
+
+
+def header_of(ours: str, source: Source, names: Sequence[str]) -> str | None:
+    """The query's column that is read as one of ours."""
+    return find(source.columns.get(ours, [ours])[0], names) if ours in source.target.column_names else None
 
 
 def column(header: str, names: Sequence[str]) -> str:
@@ -29,7 +37,13 @@ def column(header: str, names: Sequence[str]) -> str:
     raise InputError(f"the query has no watermark column {header}. {suggestion(header, names)}")
 
 
-def _times(marks: pl.Series) -> pl.Series:
+def tickets(rows: pl.DataFrame, header: str) -> pl.Series:
+    """As text that is the same in any fetch, whatever type the column had there."""
+    text = rows[header].bin.encode("hex") if rows[header].dtype == pl.Binary else rows[header].cast(pl.String)
+    return text.str.strip_chars().str.replace(r"\.0+$", "").replace("", None)
+
+
+def times(marks: pl.Series) -> pl.Series:
     """With no zone: in UTC where they had one. Text is read as SQLite reads it, and is null if it is no time."""
     if marks.dtype == pl.String:
         parts = marks.str.extract_groups(_ISO_TIME).struct.unnest()
@@ -47,7 +61,7 @@ def check(marks: pl.Series, *, text_is_time: bool) -> None:
     """`text_is_time` if the database compares this column as times, even where it arrives as text."""
     if marks.dtype.is_numeric() or marks.dtype in (pl.Date, pl.Datetime) or marks.null_count() == len(marks):
         return
-    if not (text_is_time and marks.dtype == pl.String and _times(marks).count()):
+    if not (text_is_time and marks.dtype == pl.String and times(marks).count()):
         raise InputError("the watermark must be a time or a number. Cast it in the query.")
 
 
@@ -56,7 +70,7 @@ def _in_future(marks: pl.Series, began: datetime) -> pl.Series:
     if marks.dtype.is_numeric():
         return marks.clear()
     latest = began.replace(tzinfo=None) + (_CLOCK_ERROR if _has_zone(marks) else _MOST_AHEAD)
-    return marks.filter(_times(marks) > latest)
+    return marks.filter(times(marks) > latest)
 
 
 def warning(rows: pl.DataFrame, header: str, began: datetime) -> str | None:
@@ -70,8 +84,8 @@ def warning(rows: pl.DataFrame, header: str, began: datetime) -> str | None:
 
 def was_corrected(last: Fetch, rows: pl.DataFrame, name: str) -> bool:
     """Whether a stamp has left the future. Its row may now lie anywhere before the watermark."""
-    before = _times(_in_future(last.column(name), last.began))
-    return not before.is_empty() and _times(rows[name]).is_in(before.implode()).sum() < len(before)
+    before = times(_in_future(last.column(name), last.began))
+    return not before.is_empty() and times(rows[name]).is_in(before.implode()).sum() < len(before)
 
 
 def may_have_hidden_rows(fetches: list[Fetch], name: str, scheme: str) -> bool:
@@ -83,13 +97,17 @@ def may_have_hidden_rows(fetches: list[Fetch], name: str, scheme: str) -> bool:
     return any(len(_in_future(one.column(name), one.began)) for one in fetches)
 
 
+def _numbers(fetch: Fetch, name: str) -> pl.Series:
+    if not (marks := fetch.column(name)).dtype.is_numeric():
+        return pl.Series(dtype=pl.Int64)
+    return marks.filter(marks.is_finite()) if marks.dtype.is_float() else marks.drop_nulls()
+
+
 def _number(fetches: list[Fetch], name: str) -> int | float | None:
     """No clock tells that a number is too high. So the highest is trusted only if it follows on from the next."""
     highest: set[int | float] = set()
     for one in reversed(fetches):
-        if (marks := one.column(name)).dtype.is_numeric():
-            marks = marks.filter(marks.is_finite()) if marks.dtype.is_float() else marks.drop_nulls()
-            highest.update(marks.unique().top_k(2))
+        highest.update(_numbers(one, name).unique().top_k(2))
         if len(highest) > 1:
             second, first = sorted(highest)[-2:]
             return first if first - second <= 1 else second
@@ -103,12 +121,26 @@ def bound(fetches: list[Fetch], name: str, overlap: float) -> Bound | None:
             continue
         if marks.dtype.is_numeric():
             return None if (number := _number(fetches, name)) is None else number - int(overlap)
-        times = _times(marks)
-        times = times.filter((times > _EARLIEST) & ~times.is_in(_times(_in_future(marks, one.began)).implode()))
-        if isinstance(newest := times.max(), datetime):
+        stamps = times(marks)
+        stamps = stamps.filter((stamps > _EARLIEST) & ~stamps.is_in(times(_in_future(marks, one.began)).implode()))
+        if isinstance(newest := stamps.max(), datetime):
             # A stamp that is only hours ahead cannot be told from a true one, so the bound never passes the fetch.
             newest = min(newest, one.began.replace(tzinfo=None) - (_CLOCK_ERROR if _has_zone(marks) else _MOST_BEHIND))
             return (newest - timedelta(minutes=overlap)).replace(
                 microsecond=0, tzinfo=UTC if _has_zone(marks) else None
             )
+    return None
+
+
+def looking_back(fetches: list[Fetch], name: str, start: Bound) -> Bound | None:
+    """An earlier start, for rows that were stamped before the last fetch and committed after it. None is all rows."""
+    if isinstance(start, datetime):
+        return start - _LATE_TIME
+    # A transaction that the last fetch missed took its numbers after the fetch of the day before.
+    day_before = _number([one for one in fetches if one.began.date() < fetches[-1].began.date()], name)
+    highest: list[int | float] = []
+    for one in reversed(fetches):
+        highest += _numbers(one, name).top_k(_LATE_ROWS).to_list()
+        if len(highest) >= _LATE_ROWS:
+            return min(start, sorted(highest)[-_LATE_ROWS], start if day_before is None else day_before)
     return None

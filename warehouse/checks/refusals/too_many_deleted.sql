@@ -6,13 +6,16 @@ with deletions as (
 )
 
 select format(
-    if(
-        is_full_fetch,
-        'interruptions/{}: this full fetch would delete {} of the {} earlier events of its source, so it is refused. '
-        || 'Check the query. If the database removes old tickets, remove full_fetch_days.',
-        'interruptions/{}: with restates = "period" it would delete {} of the {} earlier events in its span, so it is '
-        || 'refused. It is probably cut short, or holds a mistyped year. Export it again.'
-    ) || ' If the deletions are meant, withdraw the earlier deliveries or raise max_rejected_share.',
+    case
+        when stragglers is not null
+            then 'interruptions/{}: this full fetch would delete {} of the {} earlier events in its span, so it is '
+            || 'refused. Check the query. To keep tickets that the database removes, set full_fetch_days = 0.'
+        when is_full_fetch
+            then 'interruptions/{}: this full fetch would delete {} of the {} earlier events of its source, so it is '
+            || 'refused. Check the query. If the database removes old tickets, remove full_fetch_days.'
+        else 'interruptions/{}: with restates = "period" it would delete {} of the {} earlier events in its span, so '
+            || 'it is refused. It is probably cut short, or holds a mistyped year. Export it again.'
+    end || ' If the deletions are meant, withdraw the earlier deliveries or raise max_rejected_share.',
     source_file, deleted, in_span
 ), dataset, delivery
 from deletions

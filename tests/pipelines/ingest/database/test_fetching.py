@@ -202,9 +202,143 @@ def test_a_full_fetch_that_would_delete_much_is_refused(unpublished, db, monkeyp
         unpublished.run()
 
 
-def test_a_full_fetch_is_refused_where_it_could_remove_nothing(site):
-    with pytest.raises(InputError, match="would remove no billing"):
-        site.configure(WEEKLY.replace("interruptions", "billing").replace("columns =", "# ")).site.settings()
+@pytest.mark.parametrize(
+    ("kind", "early", "newest", "late"),
+    [
+        (None, "2023-04-05 07:00:00", "2023-04-06 09:00:00", "2023-04-05 08:00:00"),
+        ("date", "2023-04-04", "2023-04-06", "2023-04-05"),
+        ("bigint", 700, 1000, 701),
+    ],
+)
+def test_a_late_commit_is_found_with_no_setting(site, db, kind, early, newest, late):
+    create(db, (1, 1, early), (2, 2, early), (3, 4, newest), (4, 8, newest), changed=kind)
+    if kind == "bigint":
+        db.execute("update outages set changed = 999 where ticket = 3")
+    fetched(site.configure(SOURCE))
+    assert fetched(site) == []
+    insert(db, (2, 16, late))
+    # The late row, the rest of its ticket and the rows at the watermark, but not ticket 1.
+    assert [count for count in fetched(site) if count != 4] == [2, 8, 16]
+    assert fetched(site) == []
+
+
+@only("sqlite")
+def test_a_number_looks_back_a_thousand_rows_and_to_the_day_before(site, db, monkeypatch):
+    def insert_even(first, last):
+        numbers = f"with n(i) as (select {first} union all select i + 2 from n where i < {last})"
+        db.execute(f"{numbers} insert into outages select i, '2023-04-03 10:00:00', 90.5, 0, i from n")
+
+    create(db, changed="int")
+    insert_even(2, 4000)
+    fetched(site.configure(SOURCE))
+    insert(db, (2001, 1, 2001), (2003, 2, 2003))
+    assert sum(fetched(site)) == 2
+    days_later(monkeypatch, 1)
+    insert_even(4002, 9000)
+    fetched(site)
+    insert(db, (4001, 4, 4001))
+    assert sum(fetched(site)) == 4
+    days_later(monkeypatch, 7)
+    assert sum(fetched(site)) == 1 + 2 + 4
+
+
+@only("sqlite")
+def test_two_numbers_that_are_far_too_high_hide_nothing(site, db):
+    create(db, (1, 1, 9), (2, 2, 11000), (3, 4, 11001), changed="int")
+    fetched(site.configure(SOURCE))
+    insert(db, (4, 8, 10))
+    assert fetched(site) == [2, 4, 8]
+
+
+@only("sqlite")
+def test_settings_that_are_written_out_win(site, db, monkeypatch):
+    create(db, (1, 1, "2023-04-05"), (2, 2, "2023-04-06"), (3, 4, "2023-04-06"))
+    fetched(site.configure(SOURCE + "watermark_overlap = 0\nfull_fetch_days = 0"))
+    insert(db, (4, 8, "2023-04-05 23:59"))
+    db.execute("delete from outages where ticket = 2")
+    days_later(monkeypatch, 30)
+    assert fetched(site) == []
+
+
+@only("postgres")
+def test_late_bills_are_found_and_held_ones_are_not_delivered_again(site, db, monkeypatch):
+    create(db, (1, 1, "2023-03-01"), (2, 2, "2023-04-05"), (3, 4, "2023-04-06"))
+    bills = SOURCE.replace("interruptions", "billing").partition("columns =")[0]
+    fetched(site.configure(bills + 'columns = { customer_id = "ticket", period_start = "start", kwh = "customers" }'))
+    insert(db, (4, 8, "2023-04-04"), (5, 16, "2023-02-01"))
+    assert fetched(site) == [4, 8]
+    days_later(monkeypatch, 7)
+    assert fetched(site) == [4, 16]
+    assert fetched(site) == []
+
+
+def monthly(db, months=6):
+    """Ticket n starts on the first of month n, is changed on the second, and has 2^n customers."""
+    create(db, *((n, 2**n, f"2023-{n:02}-02 10:00:00") for n in range(1, months + 1)))
+    for n in range(1, months + 1):
+        db.execute(f"update outages set start = '2023-{n:02}-01 10:00:00' where ticket = {n}")
+
+
+def test_with_no_setting_deletions_are_found_and_purged_tickets_stay(unpublished, db, monkeypatch):
+    monthly(db)
+    fetched(site := unpublished.configure(SOURCE))
+    db.execute("delete from outages where ticket in (1, 2, 4, 6)")
+    days_later(monkeypatch, 6)
+    assert fetched(site) == []
+    days_later(monkeypatch, 7)
+    assert customers_after_a_night(site) == 2 + 4 + 8 + 32
+    days_later(monkeypatch, 14)
+    assert fetched(site) == []
+
+
+@pytest.mark.parametrize("purge", ["ticket < 0", "ticket < 3", "ticket > 0"])
+def test_a_full_fetch_that_finds_no_deletion_is_nothing_new(site, db, monkeypatch, purge):
+    monthly(db)
+    fetched(site.configure(SOURCE))
+    db.execute("update outages set customers = 1, changed = '2023-07-01 10:00:00' where ticket = 5")
+    assert fetched(site) == [1, 64]
+    db.execute(f"delete from outages where {purge}")
+    days_later(monkeypatch, 7)
+    assert fetched(site) == []
+    # The next is a week later, though the ledger does not tell of this one.
+    insert(db, (7, 128, "2020-01-01 10:00:00"))
+    days_later(monkeypatch, 13)
+    assert fetched(site) == []
+    days_later(monkeypatch, 14)
+    assert 128 in fetched(site)
+
+
+@only("sqlite")
+def test_a_window_on_the_watermark_erases_nothing_behind_an_old_ticket(unpublished, db, monkeypatch):
+    monthly(db, 7)
+    fetched(site := unpublished.configure(SOURCE.replace(', updated_at = "changed"', "")))
+    db.execute("update outages set changed = '2023-08-01 10:00:00' where ticket = 1")
+    db.execute("delete from outages where changed < '2023-04' or ticket = 5")
+    days_later(monkeypatch, 7)
+    assert fetched(site) == [2, 16, 64, 128]
+    db.execute("delete from outages where ticket = 6")
+    days_later(monkeypatch, 14)
+    assert customers_after_a_night(site) == 2 + 4 + 8 + 16 + 128
+
+
+@only("sqlite")
+def test_with_no_setting_a_deleted_step_goes(unpublished, db, monkeypatch):
+    create(db, (1, 1, "2023-04-04"), (1, 2, "2023-04-05"), (2, 4, "2023-04-06"))
+    fetched(unpublished.configure(SOURCE))
+    db.execute("delete from outages where customers = 2")
+    days_later(monkeypatch, 7)
+    assert customers_after_a_night(unpublished) == 1 + 4
+
+
+@only("sqlite")
+def test_with_no_setting_an_answer_that_is_cut_short_is_refused(unpublished, db, monkeypatch):
+    create(db, *((ticket, 1, "2023-04-04") for ticket in range(12)))
+    fetched(unpublished.configure(SOURCE))
+    db.execute("delete from outages where ticket > 0")
+    days_later(monkeypatch, 7)
+    for _ in range(2):
+        with pytest.raises(InputError, match=r"would delete 11 of the 12 earlier events.*full_fetch_days = 0"):
+            unpublished.run()
 
 
 def fetch_as_the_first_release_did(site, url):

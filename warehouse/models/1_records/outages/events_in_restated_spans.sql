@@ -1,11 +1,19 @@
 -- For each file with restates = "period": the earlier events in its span, and whether it deletes them.
 -- Grain: one row per restating_batch, event_key, batch.
 -- Rule: The file deletes an earlier event that starts within its span and that it no longer holds. A full fetch
--- from a database spans all time, but only the events that its own source delivered.
+-- from a database reaches only the events that its own source delivered. It spans all time if full_fetch_days asked
+-- for it. If not, it starts at its first row that is no straggler, since the database may have purged what is older.
 -- Inputs: batches, event_versions, unused_rows, valid_interruptions.
 -- Empty without: batches where dataset = 'interruptions' and restates = 'period'.
 with files as (
     from batches where dataset = 'interruptions'
+),
+
+past_stragglers as (
+    select batch, "start", "end"
+    from valid_interruptions
+    join (select batch, stragglers from files where stragglers is not null) using (batch)
+    qualify row_number() over (partition by batch order by "start" nulls last, row_id) > stragglers
 ),
 
 restated_spans as (
@@ -16,7 +24,12 @@ restated_spans as (
     union all
     select batch, family, '-infinity'::timestamptz, 'infinity'::timestamptz, '-infinity'::timestamptz
     from files
-    where is_full_fetch
+    where is_full_fetch and stragglers is null
+    union all
+    select batch, family, min("start"), 'infinity'::timestamptz, min("end")
+    from past_stragglers
+    join files using (batch)
+    group by batch, family
 ),
 
 beyond_reach as (

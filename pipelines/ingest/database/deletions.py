@@ -1,0 +1,76 @@
+"""Whether all the outage rows of a database show a deletion. A ticket that has only grown too old for it is none."""
+
+from datetime import datetime, timedelta
+
+import polars as pl
+
+from pipelines.ingest.database import watermarks
+from pipelines.ingest.database.fetches import Fetch, Notes
+from schemas.settings import Source
+
+# A start and a stamp may be on different clocks.
+_ANY_ZONE = timedelta(days=1)
+
+
+def _times(rows: pl.DataFrame, header: str | None) -> pl.Series:
+    if header is None or rows[header].dtype not in (pl.Date, pl.Datetime, pl.String):
+        return pl.repeat(None, len(rows), dtype=pl.Datetime("us"), eager=True)
+    return watermarks.times(rows[header])
+
+
+def _outline(source: Source, rows: pl.DataFrame) -> pl.DataFrame:
+    """A row stands for itself where a later fetch does not replace its whole ticket."""
+    content, ticket = rows.hash_rows().cast(pl.String), watermarks.header_of("event_id", source, rows.columns)
+    return pl.DataFrame(
+        {
+            "content": content,
+            "ticket": watermarks.tickets(rows, ticket).fill_null(content)
+            if ticket and source.restates != "rows"
+            else content,
+            "start": _times(rows, watermarks.header_of("start", source, rows.columns)),
+            "stamp": _times(rows, watermarks.find(source.watermark or "", rows.columns)),
+        }
+    )
+
+
+def _standing(outlines: list[pl.DataFrame]) -> pl.DataFrame:
+    """The last version of each ticket, and any row with a newer stamp than that version has."""
+    rows = pl.concat(one.with_columns(place=place) for place, one in enumerate(outlines))
+    rows = rows.with_columns(is_last=pl.col("place") == pl.col("place").max().over("ticket"))
+    return rows.filter(pl.col("is_last") | (pl.col("stamp") > pl.when("is_last").then("stamp").max().over("ticket")))
+
+
+def _since_last_full(fetches: list[Fetch]) -> list[Fetch]:
+    last = next((n for n, one in reversed(list(enumerate(fetches))) if one.notes and one.notes.is_full), 0)
+    return fetches[last:]
+
+
+def _purged_until(gone: pl.DataFrame, present: pl.DataFrame, before: Notes | None) -> datetime | None:
+    """A purge or a moving window takes the tickets that started first, or those that were changed longest ago."""
+    first_start, first_stamp = (pl.lit(present[name].min(), pl.Datetime("us")) for name in ("start", "stamp"))
+    is_stale = (pl.col("stamp") < first_stamp) & (pl.col("start") < first_stamp + _ANY_ZONE)
+    starts = gone.filter((pl.col("start") < first_start) | is_stale)["start"].top_k(1).to_list()
+    if before and before.purged_until:
+        starts.append(datetime.fromisoformat(before.purged_until))
+    return max(starts, default=None)
+
+
+def full_fetch(
+    source: Source, rows: pl.DataFrame, news: pl.DataFrame, fetches: list[Fetch], has_late: bool
+) -> Notes | None:
+    """The notes with which to deliver all the `rows`. None if delivering only tonight's `news` comes to the same."""
+    if rows.is_empty():
+        return None
+    fetches, present = _since_last_full(fetches), _outline(source, rows)
+    held = _standing([_outline(source, one) for one in (*(one.rows_like(rows) for one in fetches), news)])
+    missing = held.join(present, on="content", how="anti")
+    gone = missing.join(present, on="ticket", how="anti")
+    has_changed = has_late or len(gone) < len(missing)
+    gone = gone.group_by("ticket").agg(pl.col("start").min(), pl.col("stamp").max())
+    until, starts = _purged_until(gone, present, fetches[0].notes), present["start"].drop_nulls()
+    covered = starts if until is None else starts.filter(starts >= until)
+    # A start that cannot be read here is judged later, once its row has been read.
+    is_deleted = pl.col("start").is_null() | (pl.col("start") >= pl.lit(covered.min(), pl.Datetime("us")))
+    if not has_changed and gone.filter(is_deleted).is_empty():
+        return None
+    return Notes(is_full=True, stragglers=len(starts) - len(covered), purged_until=until.isoformat() if until else None)
