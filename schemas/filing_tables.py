@@ -2,6 +2,7 @@
 
 from schemas.columns import Column, Table, numbers
 from schemas.datasets import INTERRUPTIONS
+from schemas.history_tables import CAVEAT, PROVISIONAL
 from schemas.record_tables import CLEANED
 
 _OF_THE_ROW = {column.name: column for column in CLEANED[INTERRUPTIONS.name].columns}
@@ -50,5 +51,6 @@ TOTALS = Table(
             denominator="The customers or the kVA served.",
             value="The sum over what was served. It equals the filed index.",
         ),
+        *(PROVISIONAL, CAVEAT),
     ),
 )

@@ -29,6 +29,7 @@ Anyway = Annotated[
     bool, typer.Option("--anyway", help="Continue even when the figures lack a file that was set aside.")
 ]
 _ROWS_SHOWN = 40
+_DRAFT = "This filing is a draft. Some figures are provisional: {}. `gridledger review` lists the open doubts."
 
 
 class Basis(StrEnum):
@@ -184,6 +185,7 @@ def file(
     anyway: Anyway = False,
 ) -> None:
     """Mark a release as filed, for one period or for all that have ended. A filed release is never deleted."""
+    from pipelines.report.drafts import caveats_within
     from warehouse.release import filings
     from warehouse.release.releases import Release
 
@@ -198,8 +200,11 @@ def file(
         if not (site.releases / chosen.id).is_dir():
             raise InputError(f"{chosen.folder} is not a release of this site. Copy it into {site.releases} first.")
         chosen.require_intact()
-        days = " and ".join(f"{one.first_day} to {one.last_day}" for one in filings.file(site, chosen, _period(period)))
+        filed = filings.file(site, chosen, _period(period))
+    days = " and ".join(f"{one.first_day} to {one.last_day}" for one in filed)
     show(f"Release {chosen.id} is filed for {days}. A later change raises a finding.")
+    if caveats := sorted({why for one in filed for why in caveats_within(chosen, one.first_day, one.last_day)}):
+        show(_DRAFT.format("; ".join(caveats)))
 
 
 @app.command()
@@ -238,6 +243,7 @@ def export(
     anyway: Anyway = False,
 ) -> None:
     """Write a year's filing, as a workbook and CSV files."""
+    from pipelines.report import drafts
     from pipelines.report.filing import filing
     from pipelines.report.workbook import write_filing
     from warehouse.files import Checksums
@@ -247,4 +253,6 @@ def export(
     tables = filing(chosen, year, Checksums(site.state / "checksums.json", trust=False), public=public)
     written = write_filing(tables, out, f"filing-{year}{'-public' * public}.xlsx")
     show(f"Wrote {written} and {len(tables)} CSV files, from release {chosen.id}.")
+    if caveats := drafts.caveats(table for table in tables.values() if "caveat" in table.columns):
+        show(_DRAFT.format("; ".join(caveats)))
     show(f"After you send the filing, keep its release with `gridledger file {folder} {chosen.id} --period {year}`.")

@@ -1,10 +1,13 @@
 """The tables of one year's filing."""
 
 from collections.abc import Callable, Iterator
+from datetime import date
 from pathlib import Path
 
 import polars as pl
 
+from pipelines.report import drafts, yearly
+from pipelines.report.small_areas import without_small_areas
 from pipelines.report.totals import checked_totals
 from pipelines.report.words import Words
 from schemas.columns import Table
@@ -25,8 +28,8 @@ from warehouse.release.years import connect_with_years, year_under
 SHEETS = (
     "method", "totals", "indices", "eia_861", "major_event_days", "compliance", "penalties", "penalty_totals",
     "regulation_indices", "penalty_items", "incentives", "critical_days", "regulation_days", "normalised_half_hours",
-    "counted_interruptions", "excluded_interruptions", "adjustments", "rejected_rows", "findings", "checksums",
-    "columns",
+    "counted_interruptions", "excluded_interruptions", "adjustments", "rejected_rows", "findings", "doubts",
+    "readings", "checksums", "columns",
 )  # fmt: skip
 # Only some packs have these, so a filing has them only where they hold a row.
 _OF_SOME_PACKS = SHEETS[SHEETS.index("regulation_indices") : SHEETS.index("counted_interruptions")]
@@ -38,14 +41,16 @@ _PUBLIC_ROWS = (
     *(column.name for column in COUNTED),
 )  # fmt: skip
 _WORDED = {
-    "compliance": ("note",),
-    "penalties": ("caveat",),
+    **dict.fromkeys(("totals", "indices", "eia_861", "penalties", "penalty_totals", "regulation_indices"), ("caveat",)),
+    "compliance": ("note", "caveat"),
     "penalty_items": ("rule",),
     "incentives": ("caveat",),
     "excluded_interruptions": ("reason",),
     "adjustments": ("outcome",),
     "rejected_rows": ("reason",),
     "findings": ("message", "remedy"),
+    "doubts": ("message", "remedy"),
+    "readings": ("evidence",),
     "columns": ("meaning",),
 }
 _DECLARED_AS = {
@@ -55,11 +60,15 @@ _DECLARED_AS = {
 }
 
 
-def _method(release: Release, year: int, is_complete: bool, public: bool) -> Iterator[tuple[str, str]]:
+def _method(
+    release: Release, year: int, is_complete: bool, caveats: list[str], public: bool
+) -> Iterator[tuple[str, str]]:
     words, settings = Words.of(release), release.settings
     yield settings.utility.name, words("filing", year=year_name(year, release.year_starts[""]))
+    if caveats:
+        yield words("item_draft"), words("draft", why="; ".join(str(words.text(caveat)) for caveat in caveats))
     yield words("item_release"), f"{release.id}, gridledger {release.manifest['product_version']}"
-    notes = ["incomplete"] * (not is_complete) + ["public"] * public
+    notes = ["incomplete"] * (not is_complete) + ["public", "small_areas"] * public
     yield from ((words("item_note"), words(note)) for note in notes)
     minutes = settings.indices.sustained_minutes
     yield words("item_method"), words("method", timezone=settings.utility.timezone, minutes=minutes)
@@ -102,6 +111,17 @@ def _adjustments(release: Release, year: int, row_ids: pl.Series, public: bool) 
     return rows.select("row_id", "local_day", "feeder_id", "field", values, outcome)
 
 
+def _found(release: Release, days: tuple[date, date], public: bool) -> dict[str, pl.DataFrame]:
+    rejected, findings = yearly.rejected_rows(release, days), yearly.findings(release, days)
+    doubts, readings = yearly.doubts(release, days), release.as_declared("readings")
+    if public:
+        rejected = rejected.group_by("dataset", "column_name").len("rows").sort(pl.all())
+        findings = findings.group_by("severity", "code", "remedy").len("count").sort(pl.all())
+        doubts = doubts.group_by("status", "code", "remedy").len("count").sort(pl.all())
+        readings = readings.group_by("dataset", "setting").len("count").sort(pl.all())
+    return {"rejected_rows": rejected, "findings": findings, "doubts": doubts, "readings": readings}
+
+
 def declaration(sheet: str) -> Table | None:
     return (TABLES | {FILED_ROWS.name: FILED_ROWS, TOTALS.name: TOTALS}).get(_DECLARED_AS.get(sheet, sheet))
 
@@ -141,6 +161,7 @@ def _penalty_totals(penalties: pl.DataFrame) -> pl.DataFrame:
         penalties=pl.len(),
         without_amount=pl.col("amount").null_count(),
         amount=pl.when(pl.col("amount").count() > 0).then(pl.col("amount").sum()),
+        caveat=drafts.joined_caveats(),
     )
     return totals.sort(totals.columns)
 
@@ -181,10 +202,8 @@ def _with_translations(rows: pl.DataFrame, sheet: str, words: Words) -> pl.DataF
 
 def filing(release: Release, year: int, checksums: Checksums, *, public: bool) -> dict[str, pl.DataFrame]:
     """The indices are of the utility's year, and each pack's figures of its own."""
-    if not release.is_intact(checksums):
-        raise InputError(
-            f"Release {release.id} fails its checksums, so it cannot be filed. `gridledger run` makes a sound one."
-        )
+    if damaged := release.damaged_files(checksums):
+        raise InputError(release.damage(damaged))
 
     def of_year(name: str, column: str = "period_start") -> pl.DataFrame:
         rows = release.as_declared(name)
@@ -202,15 +221,18 @@ def filing(release: Release, year: int, checksums: Checksums, *, public: bool) -
     rows = _outage_rows(release, year)
     rows = rows.select(_PUBLIC_ROWS) if public else rows
     counted = rows.filter(pl.col("reason").is_null()).drop("reason")
-    rejected, findings = release.table("rejected_rows"), release.table("findings")
+    first_day, last_day = days = yearly.days_of(release, year)
+    eia_861, compliance = release.as_declared("eia_861").filter(year=year), of_year("compliance")
+    caveats = drafts.caveats([indices, pack_indices, eia_861, compliance, penalties, of_year("incentives")])
+    method = list(_method(release, year, is_complete, caveats, public))
     shown, words = (pl.col("level") != "customer") | (not public), Words.of(release)
     tables = {
-        "method": pl.DataFrame(list(_method(release, year, is_complete, public)), ["item", "text"], orient="row"),
+        "method": pl.DataFrame(method, ["item", "text"], orient="row"),
         "totals": checked_totals(counted, indices, pack_indices),
         "indices": _system_year_first(indices),
-        "eia_861": release.table("eia_861").filter(year=year),
+        "eia_861": eia_861,
         "major_event_days": of_year("daily_indices", "day").filter("major_event"),
-        "compliance": _with_own_names(of_year("compliance").filter(shown), words.limited),
+        "compliance": _with_own_names(compliance.filter(shown), words.limited),
         "penalties": penalties.drop("cohort").filter(shown),
         "penalty_totals": _penalty_totals(penalties),
         "regulation_indices": _with_own_names(_system_year_first(pack_indices), words.pack_index),
@@ -222,11 +244,12 @@ def filing(release: Release, year: int, checksums: Checksums, *, public: bool) -
         "counted_interruptions": counted,
         "excluded_interruptions": rows.drop_nulls("reason").drop(column.name for column in COUNTED),
         "adjustments": _adjustments(release, year, rows["row_id"], public),
-        "rejected_rows": rejected.group_by("dataset", "column_name").len("rows").sort(pl.all()) if public else rejected,
-        "findings": findings.group_by("severity", "code", "remedy").len("count").sort(pl.all()) if public else findings,
+        **_found(release, days, public),
         "checksums": _checksums(release, public),
     }
-    words = Words.of(release)
+    if public:
+        served = release.table("indices").filter(pl.col("period_start").is_between(first_day, last_day))
+        tables = without_small_areas(tables, served)
     tables = {
         name: _with_translations(_as_cells(table, release.settings.utility.timezone), name, words)
         for name, table in tables.items()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import polars as pl
 
@@ -28,17 +29,18 @@ IEEE_RATIOS = {
 }
 
 
-def _filed(indices: pl.DataFrame, of_packs: pl.DataFrame) -> Iterator[tuple[str, str, float | None, float | None]]:
-    """The rule, the indicator, the denominator and the value of each of the system's yearly indices."""
+def _filed(indices: pl.DataFrame, of_packs: pl.DataFrame) -> Iterator[tuple[Any, ...]]:
+    """The rule, the indicator, the denominator, the value and the marks of each of the system's yearly indices."""
     for year in indices.filter(scope="system", period_kind="year", basis="all").to_dicts():
-        yield from ((IEEE, name, year[served], year[name]) for name, (_, served) in IEEE_RATIOS.items())
+        marks = year["provisional"], year["caveat"]
+        yield from ((IEEE, name, year[served], year[name], *marks) for name, (_, served) in IEEE_RATIOS.items())
     of_year = of_packs.filter(scope="system", period_kind="year")
-    yield from of_year.select("regulation", "indicator", "denominator", "value").rows()
+    yield from of_year.select("regulation", "indicator", "denominator", "value", "provisional", "caveat").rows()
 
 
 def checked_totals(counted: pl.DataFrame, indices: pl.DataFrame, of_packs: pl.DataFrame) -> pl.DataFrame:
     totals = []
-    for rule, indicator, served, filed in _filed(indices, of_packs):
+    for rule, indicator, served, filed, *marks in _filed(indices, of_packs):
         if filed is None or not served:
             continue
         total = math.fsum(counted.filter(rule=rule)[SUMS[indicator]].drop_nulls())
@@ -47,6 +49,6 @@ def checked_totals(counted: pl.DataFrame, indices: pl.DataFrame, of_packs: pl.Da
                 f"The counted rows give {total / served} for {indicator} under {rule}, but {filed} is published. "
                 "No filing was written."
             )
-        cells = (rule, indicator, SUMS[indicator], total, served, total / served)
+        cells = (rule, indicator, SUMS[indicator], total, served, total / served, *marks)
         totals.append(dict(zip(TOTALS.column_names, cells, strict=True)))
     return frame(TOTALS.columns, totals)

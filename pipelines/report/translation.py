@@ -18,7 +18,7 @@ A text is translated whole or not at all. It stays in English if it fits no patt
 import re
 import tomllib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
@@ -29,6 +29,7 @@ from pipelines.report.numbers import with_marks
 from schemas.plurals import plural
 
 LANGUAGES = ("en", "es", "pt")
+HIDDEN = "\u2026"
 _FOLDER = Path(__file__).with_name("languages")
 _NUMBER = re.compile(r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+-]\d+)?")
 # A user's value can repeat a pattern's words. These limits keep such a text from slowing a run.
@@ -81,10 +82,10 @@ def _first_word(text: str) -> str:
 def _patterns(group: str, language: str) -> dict[str, list[_Pattern]]:
     """By the first word of the texts that they can fit. Those with the most fixed text come first."""
     patterns = [
-        _Pattern(fixed := form.split("{}"), max(fixed, key=len), kinds_in(own), own)
+        _Pattern(fixed := form.split("{}"), max(fixed, key=len), kinds_in(others[0]), own)
         for english, others in translations()[group].items()
-        for own in [others[LANGUAGES.index(language) - 1]]
         for form in forms_of(english)
+        for own in [(form, *others)[LANGUAGES.index(language)]]
     ]
     by_word: dict[str, list[_Pattern]] = {"": []}
     for one in sorted(patterns, key=lambda one: -len("".join(one.fixed))):
@@ -108,14 +109,14 @@ class _UnclearError(Exception):
 
 
 class _Reader:
-    def __init__(self, language: str) -> None:
-        self._language, self._steps = language, 0
+    def __init__(self, language: str, shown: Callable[[str], str] = str) -> None:
+        self._language, self._shown, self._steps = language, shown, 0
         self._known: dict[tuple[str, str], str | None] = {}
 
     def _value(self, text: str, kind: str, depth: int) -> str | None:
         if kind == "n":
             return with_marks(text, self._language) if _NUMBER.fullmatch(text) else None
-        return self.translated(text, kind, depth + 1) if kind and text else text
+        return self.translated(text, kind, depth + 1) if kind and text else self._shown(text)
 
     def _readings(self, text: str, pattern: _Pattern, place: int, depth: int) -> Iterator[tuple[_Value, ...]]:
         """`text` runs from the value at this place to the end of the last value."""
@@ -156,6 +157,14 @@ class _Reader:
         if (text, group) not in self._known:
             self._known[text, group] = self._by_patterns(text, group, depth)
         return self._known[text, group]
+
+
+def with_values(english: str, language: str, shown: Callable[[str], str]) -> str:
+    """Each value as `shown` gives it. In a text that fits no pattern, any word may be a value."""
+    try:
+        return _Reader(language, shown).translated(english, "text") or HIDDEN
+    except _UnclearError:
+        return HIDDEN
 
 
 @lru_cache(maxsize=4096)

@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 import xlsxwriter
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from pipelines.report.filing import SHEETS
 from pipelines.report.formulas import formulas, sheet_name
@@ -72,6 +73,10 @@ def _add_sheet(
         sheet.write_string(0, place, column.name, heading)
         if column.name in meanings:
             sheet.write_comment(0, place, meanings[column.name], {"x_scale": 2.5})
+    if "provisional" in rows.columns and rows["provisional"].any():
+        flag = xl_rowcol_to_cell(1, rows.columns.index("provisional"), col_abs=True)
+        shading = {"type": "formula", "criteria": f"={flag}", "format": book.add_format({"bg_color": "#fdecc8"})}
+        sheet.conditional_format(1, 0, rows.height, rows.width - 1, shading)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, rows.height, rows.width - 1)
     sheet.set_landscape()

@@ -8,6 +8,7 @@ from pipelines.ingest.ledger import Delivery, Ledger
 from pipelines.nightly import steps
 from pipelines.nightly.night import Night
 from schemas.errors import InputError
+from schemas.findings import Finding
 from warehouse.engine.workers import on_threads
 from warehouse.files import Checksums
 from warehouse.release.releases import Release
@@ -18,7 +19,8 @@ def _delivery(entry: dict[str, Any], held: Ledger) -> Delivery:
     """A manifest of format 1 does not say which block fetched a delivery, but the ledger does."""
     fetched = (one.source for one in held.entries if (one.name, one.sha256) == (entry["file"], entry["sha256"]))
     file = Delivery(entry["dataset"], entry["delivery"], entry["file"], entry["sha256"], entry["received_at"])
-    return replace(file, source=entry.get("source", next(fetched, None)), run=entry.get("run", 0))
+    source = entry.get("source", next(fetched, None))
+    return replace(file, source=source, run=entry.get("run", 0), retired_in=entry.get("retired_in"))
 
 
 def _ledger_of(release: Release, site: Site, elsewhere: Site, checksums: Checksums) -> Ledger:
@@ -26,7 +28,8 @@ def _ledger_of(release: Release, site: Site, elsewhere: Site, checksums: Checksu
     deliveries, references = (
         [_delivery(one, held) for one in inputs if one["ledger"] is kind] for kind in (True, False)
     )
-    ledger = Ledger(elsewhere, deliveries, references)
+    former = [Delivery(**one) for one in release.manifest.get("former", [])]
+    ledger = Ledger(elsewhere, deliveries, references, former=former)
     ledger.copies.folder = held.copies.folder
     if lost := [one for one in ledger.in_force() if not ledger.copies.is_sound(one.sha256, checksums)]:
         lines = [f"  {one.label}: {ledger.copies.path(one.sha256)}" for one in lost]
@@ -43,9 +46,10 @@ def rebuilt_tables(site: Site, release: Release, folder: Path) -> steps.Tables:
     elsewhere.scratch.mkdir(parents=True)
     checksums = Checksums(elsewhere.state / "checksums.json", trust=False)
     night = Night(elsewhere, settings, release.packs, [], release.day, None, checksums, rebuild=True)
-    collected = steps.Collected(_ledger_of(release, site, elsewhere, checksums), [], [], [])
+    unread = [Finding(**one) for one in release.manifest.get("unread", [])]
+    collected = steps.Collected(_ledger_of(release, site, elsewhere, checksums), unread, [], [])
     workers = on_threads(settings.resources.tasks_at_once)
     read, models = steps.correct(night, steps.read(night, collected.ledger, workers))
     with models.db:
-        history = steps.compute(night, read, models, workers)
-    return steps.reconcile(night, collected, read, history, steps.predict(night, history.tables))
+        history = steps.compute(night, collected, read, models, workers)
+    return steps.reconcile(night, history, steps.predict(night, history.tables))

@@ -10,7 +10,7 @@ import duckdb
 from pipelines.nightly.steps import Tables
 from pipelines.report.console import Block, Grid
 from pipelines.trace.rebuilding import rebuilt_tables
-from schemas.doubt_tables import FINDINGS
+from schemas.doubt_tables import DOUBT_TABLES
 from schemas.errors import InputError
 from schemas.plurals import counted
 from schemas.tables import TABLES
@@ -29,13 +29,16 @@ _FIGURES_SHOWN = 40
 # They tell of the site on that night, and not of the inputs.
 _OF_THE_SITE = (
     "file_waiting", "file_not_understood", "file_set_aside", "file_order_unknown", "delivery_withdrawn", "feed_silent",
-    "past_rewritten", "special_days_dropped", "filed_period_changed", "filed_release_lost",
+    "list_missing", "filed_period_changed", "filed_release_lost",
 )  # fmt: skip
+# Another version of gridledger may doubt other things, and so hold back other credits.
+_OF_ONE_VERSION = (*(table.name for table in DOUBT_TABLES), "credits", "held_customers")
 # Another version of gridledger may number and word these differently.
 _FREE = {
     "cohort",
     "event_key",
     "reason",
+    "provisional",
     "caveat",
     "conventions",
     "title",
@@ -44,7 +47,7 @@ _FREE = {
     "billed_voltages",
 }
 _COMPARED = {
-    FINDINGS.name: f"code not in {_OF_THE_SITE}",
+    **dict.fromkeys(("findings", "doubts", "doubt_reaches"), f"code not in {_OF_THE_SITE}"),
     # An older release has fewer dimensions.
     "breakdowns": "dimension in (select dimension from published.breakdowns) or not exists (from published.breakdowns)",
 }
@@ -120,9 +123,11 @@ class _Comparison:
 
 def _compare(release: Release, rebuilt: Tables, room: Room) -> Verdict:
     is_same_code = release.manifest.get("code") == code_version()
-    names = [name for name in release.manifest["tables"] if name in TABLES and (is_same_code or name != FINDINGS.name)]
+    names = [
+        name for name in release.manifest["tables"] if name in TABLES and (is_same_code or name not in _OF_ONE_VERSION)
+    ]
     other_code: list[Block] = [
-        "Another version of gridledger made it, so findings, wording and the last digits are not compared."
+        "Another version of gridledger made it, so findings, doubts, wording and the last digits are not compared."
     ] * (not is_same_code)
     with connect(room) as db:
         create_macros(db)

@@ -21,6 +21,7 @@ from warehouse.release.warehouse_file import WAREHOUSE, comments, view_definitio
 
 SCRIPT, NOTICE = "open.sql", "SLIM.txt"
 _BILLS_FOLDER = "bills_as_read"
+_PUBLISHED = "columns(name -> name not in ('batch', 'line_parts', 'document_hash'))"
 _NOTICE_TEXT = f"""This release is slim. It has every row that it was published with, but no {WAREHOUSE}.
 
 To open it, go to this folder and run: duckdb -init {SCRIPT}
@@ -38,7 +39,7 @@ def _tables(folder: Path, names: Iterable[str], bills: list[str]) -> dict[str, s
         replaced = "select row_id from set_aside_rows where dataset = 'billing'"
         as_read = parquet_files(folder / file for file in bills)
         del queries[BILLING.name]
-        queries[BILLING.name] = f"select * exclude (batch) from {as_read} anti join ({replaced}) using (row_id)"
+        queries[BILLING.name] = f"select {_PUBLISHED} from {as_read} anti join ({replaced}) using (row_id)"
     return queries
 
 

@@ -27,6 +27,7 @@ def explorer(reading: Reading) -> Row | None:
         figures=pl.concat_list(
             pl.col(*_FIGURES).cast(pl.Float64).round(4), pl.col("months").list.eval(pl.element().round(3))
         ),
+        marks=pl.concat_list("provisional", "are_provisional").cast(pl.List(pl.Int8)),
     )
     months = words("months").split()
     years = rows.filter(scope="system", basis="all").sort("year", descending=True)
@@ -49,5 +50,7 @@ def explorer(reading: Reading) -> Row | None:
         ],
         "bases": [[basis, words(f"basis_{basis}")] for basis in BASES],
         "marks": MARKS[words.language],
-        "cells": dict(cells.sort("key").rows()),
+        "cells": dict(cells.sort("key").select("key", "figures").rows()),
+        # For each cell that has a provisional figure: 1 or 0 for its year, and then for each month.
+        "doubted": dict(cells.sort("key").filter(pl.col("marks").list.max() > 0).select("key", "marks").rows()),
     }

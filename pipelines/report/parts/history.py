@@ -4,10 +4,13 @@ import duckdb
 import polars as pl
 
 from pipelines.report import plots
+from pipelines.report.drafts import joined_caveats
 from pipelines.report.parts.reading import LISTED, Reading, Row
 from schemas.errors import InputError
+from schemas.history_tables import INDICES
 from schemas.periods import year_name
 from warehouse.release.releases import Release
+from warehouse.release.slim import as_declared_today
 from warehouse.release.years import connect_with_years
 
 _CAUSES = 10
@@ -57,12 +60,15 @@ def pack_indices(reading: Reading) -> list[Row]:
     """A table for each pack. An index that has a regulator's name is in hours, as those names are."""
     tables = []
     for (regulation,), rows in reading.table("pack_indices").group_by("regulation", maintain_order=True):
-        years, lines = rows.select("year", "complete").unique(maintain_order=True), []
+        years = rows.group_by("year", "complete", maintain_order=True).agg(pl.any("provisional"), joined_caveats())
+        lines = []
         for indicator in _PACK_INDICATORS:
-            values = years.join(rows.filter(indicator=indicator), on="year", how="left", maintain_order="left")["value"]
-            if values.count():
+            own = years.select("year").join(rows.filter(indicator=indicator), "year", "left", maintain_order="left")
+            if own["value"].count():
                 name, per_unit = reading.words.pack_index(regulation, indicator)
-                lines.append({"name": name, "figures": (values / per_unit).to_list()})
+                lines.append(
+                    {"name": name, "figures": list(own["value"] / per_unit), "provisional": list(own["provisional"])}
+                )
         tables += [{"regulation": regulation, "years": years.to_dicts(), "lines": lines}] * bool(lines)
     return tables
 
@@ -165,16 +171,22 @@ def predictions(reading: Reading) -> list[Row]:
     return shown
 
 
+def _headlines(reading: Reading) -> pl.DataFrame:
+    """An older release does not mark its indices."""
+    reading.db.execute(f"create temp view declared_indices as {as_declared_today(reading.db, INDICES, 'indices')}")
+    return reading.table("headlines")
+
+
 def changes(reading: Reading, previous: Release | None) -> Row | None:
     if not previous:
         return None
     try:
         with connect_with_years(previous) as db:
-            earlier = Reading(previous, db).table("headlines")
+            earlier = _headlines(Reading(previous, db)).drop("provisional")
     except (InputError, duckdb.Error):
         return None
     key, sides = ["year", "regulation", "figure"], (previous.manifest, reading.release.manifest)
-    both = earlier.join(reading.table("headlines"), on=key, how="full", coalesce=True, suffix="_now")
+    both = earlier.join(_headlines(reading), on=key, how="full", coalesce=True, suffix="_now")
     was, now = pl.col("value").fill_null(0), pl.col("value_now").fill_null(0)
     moved = both.filter((was - now).abs() > 1e-9 * was.abs()).sort(key, descending=[True, False, False])
     old, new = ({(one["dataset"], one["sha256"]) for one in side["inputs"]} for side in sides)

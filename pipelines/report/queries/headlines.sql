@@ -1,8 +1,10 @@
 select
     year(period_start) as year, '' as regulation,
     unnest(['saifi', 'saidi', 'asifi', 'asidi']) as figure,
-    unnest([saifi, saidi_minutes, asifi, asidi_minutes / 60]) as value
-from indices
+    unnest([saifi, saidi_minutes, asifi, asidi_minutes / 60]) as value, provisional
+from declared_indices
 where scope = 'system' and period_kind = 'year' and basis = 'all'
 union all
-select year_under(regulation, period_start), regulation, level, sum(amount)::double from penalties group by all
+select year_under(regulation, period_start), regulation, level, sum(amount)::double, bool_or(provisional)
+from penalties
+group by all

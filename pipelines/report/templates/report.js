@@ -123,13 +123,13 @@ function explore(section, data) {
   }
 
   // One month that is over three times the next would flatten the others, so its bar is cut.
-  function showMonths(values, months) {
+  function showMonths(values, months, doubted) {
     const [most, next] = values.filter((value) => value > 0).sort((one, other) => other - one);
     const top = most > 3 * next ? next * 1.3 : most || 1;
     const parts = values.flatMap((value, place) => {
       const height = 160 * Math.min(1, (value ?? 0) / top);
       const x = 4 + 36 * place;
-      const name = months[place].name + (months[place].isWhole ? "" : "*");
+      const name = months[place].name + (months[place].isWhole ? "" : "*") + (doubted[place] ? "\u2020" : "");
       const bar = draw("rect", { x, y: 180 - height, width: 30, height });
       bar.classList.toggle("cut", value > top);
       bar.classList.toggle("partial", !months[place].isWhole);
@@ -143,7 +143,7 @@ function explore(section, data) {
   }
 
   // The areas of the chosen kind, with the most customer minutes first, so that no tiny one leads.
-  function compare(cellOf) {
+  function compare(cellOf, marksOf) {
     const chosen = data.areas[area.value][0];
     const table = document.getElementById("compared");
     const lines = data.areas
@@ -153,7 +153,8 @@ function explore(section, data) {
     const rows = lines.map(({ name, number, cell }) => {
       const row = make("tr", { className: number === Number(area.value) ? "chosen" : "" });
       row.append(make("td", { textContent: name }));
-      row.append(...[0, 1, 5, 4].map((at) => make("td", { className: "n", textContent: written(cell[at], DECIMALS[at]) })));
+      const className = marksOf(number)[0] ? "n doubted" : "n";
+      row.append(...[0, 1, 5, 4].map((at) => make("td", { className, textContent: written(cell[at], DECIMALS[at]) })));
       return row;
     });
     table.tBodies[0].replaceChildren(...rows);
@@ -164,10 +165,15 @@ function explore(section, data) {
 
   function show() {
     const cellOf = (number) => data.cells[`${number} ${year.value} ${basis.value}`];
+    const marksOf = (number) => data.doubted[`${number} ${year.value} ${basis.value}`] ?? [];
     const cell = cellOf(area.value);
-    section.querySelectorAll("#chosen strong").forEach((card, at) => { card.textContent = written(cell[at], DECIMALS[at]); });
-    showMonths(cell.slice(DECIMALS.length), data.years[year.selectedIndex].months);
-    compare(cellOf);
+    const [isDoubted, ...doubtedMonths] = marksOf(area.value);
+    section.querySelectorAll("#chosen strong").forEach((card, at) => {
+      card.textContent = written(cell[at], DECIMALS[at]);
+      card.classList.toggle("doubted", Boolean(isDoubted));
+    });
+    showMonths(cell.slice(DECIMALS.length), data.years[year.selectedIndex].months, doubtedMonths);
+    compare(cellOf, marksOf);
   }
 
   year.append(...data.years.map((one) => new Option(one.name, one.year)));

@@ -45,7 +45,7 @@ def test_a_filing_and_its_public_version(site, tmp_path, monkeypatch):
     assert "<f>HYPERLINK" not in everything_in(out)
     assert site.command("export", "--year", 2023, "--out", out, "--public").status == 0
     assert SECRET not in everything_in(out)
-    assert pl.read_csv(out / "penalty_totals.csv")["amount"].to_list() == [4.2]
+    assert pl.read_csv(out / "penalty_totals.csv").select("penalties", "amount").rows() == [(1, None)]
     ended = site.command("export", "--year", 2020, "--out", out)
     assert (ended.status, "2023 to 2023" in ended.err) == (2, True)
 

@@ -70,11 +70,13 @@ def test_the_figures_of_the_demo_equal_its_tables(demo, opened):
         group by regulation, level order by 1 desc"""
     )
     assert list(map(number, page.locator("#owe strong").all_inner_texts())) == owed
-    assert page.inner_text("#within strong") == "No"
+    assert page.inner_text("#within strong").removesuffix(" provisional") == "No"
     feeders = demo.rows(
         "select feeder_id, round(saidi_minutes, 1) from worst_feeders where year = 2025 and basis = 'all' order by rank"
     )
-    assert sorted((row[0], number(row[1])) for row in cells(page, "#feeders tbody tr")) == sorted(feeders)
+    assert sorted(
+        (row[0].removesuffix(" provisional"), number(row[1])) for row in cells(page, "#feeders tbody tr")
+    ) == sorted(feeders)
     rates = demo.rows(
         "select component_class, round(rate, 4) from component_rates where mode = 'permanent' and weather = 'all'"
     )
@@ -107,9 +109,9 @@ def test_a_reader_chooses_sorts_searches_and_points(demo, opened, width):
     page.locator("#rates th button").nth(1).click()
     failures = demo.column("select failures from component_rates where mode = 'permanent' and weather = 'all'")
     assert [number(row[1]) for row in cells(page, "#rates tbody tr")] == sorted(failures, reverse=True)
-    customer = page.locator("#customers tbody tr[hidden] td").first.text_content()
-    page.locator(".scroll:has(#customers) input").fill(customer)
-    assert [row[0] for row in cells(page, "#customers tbody tr")] == [customer]
+    last = page.locator("#customers tbody tr[hidden]").last.text_content().strip()
+    page.locator(".scroll:has(#customers) input").fill(last)
+    assert ["".join(row) for row in cells(page, "#customers tbody tr")] == [last]
 
     bar = page.locator(".causes svg :has(> title)").first
     bar.hover()
@@ -140,7 +142,7 @@ def test_spanish_with_the_regulators_names_and_users_text_as_text(site, opened):
     assert "DEC, h" in page.inner_text("body")
     assert cells(page, "#changes tbody tr") == [["SAIDI, minutos", "2023", "1\u202f560,000", "1\u202f620,000"]]
     assert page.inner_text("#owe strong") == "No se sabe"
-    assert (page.locator("img").count(), cells(page, "#customers tbody tr")[0][0]) == (0, MARKUP)
+    assert (page.locator("img").count(), cells(page, "#rates tbody tr")[0][0]) == (0, MARKUP)
     assert "Entregue components con nodos" in page.inner_text("body")
 
 
