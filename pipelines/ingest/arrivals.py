@@ -8,8 +8,8 @@ from datetime import datetime
 from pipelines.ingest import file_dates
 from pipelines.ingest.ledger import Delivery, Ledger, now
 from pipelines.ingest.sources import source_of
-from schemas.datasets import DATASETS
-from schemas.record_tables import COMPARED_WITH_FORMER
+from schemas.datasets import DATASETS, SPECIAL_DAYS
+from schemas.record_tables import HISTORIES
 from schemas.settings import Settings, Source
 
 
@@ -48,7 +48,8 @@ def apply_settings(ledger: Ledger, settings: Settings) -> None:
 
     for file in [one for one in ledger.deliveries if not _is_ledger(settings, one)]:
         ledger.deliveries.remove(file)
-        ledger.former += [replace(file, retired_in=ledger.run)] * (not file.set_aside)
+        if not file.set_aside:
+            ledger.former.append(replace(file, retired_in=ledger.run))
     lists, adopted = (ledger.former, ledger.stand_ins, ledger.references), {}
     for files in lists:
         for file in list(filter(becomes_dated, files)):
@@ -59,9 +60,10 @@ def apply_settings(ledger: Ledger, settings: Settings) -> None:
 
 
 def _content(settings: Settings, file: Seen | Delivery) -> tuple[object, ...]:
-    """Files with the same content are one delivery. In a dated source, the day or the name is part of the content."""
+    """Files with the same content are one delivery. If a list may be dated, its day or name is part of that."""
     as_of = _block(settings, file)[1].as_of
-    day = tuple(file_dates.readings(file.name).values()) if as_of == "file_name" else None
+    may_be_dated = DATASETS[file.dataset].listed_by and as_of != "always"
+    day = tuple(file_dates.readings(file.name).values()) if may_be_dated else None
     return file.dataset, file.sha256, file.name if as_of == "received" else day
 
 
@@ -87,33 +89,53 @@ def _new_deliveries(ledger: Ledger, settings: Settings, files: list[Seen]) -> It
 
 
 def _retire(ledger: Ledger, settings: Settings, file: Delivery) -> None:
-    if file.dataset in COMPARED_WITH_FORMER and _block(settings, file)[1].as_of is None:
+    if file.dataset in HISTORIES and _block(settings, file)[1].as_of is None:
         ledger.former.append(replace(file, retired_in=ledger.run))
 
 
-def _renew_references(ledger: Ledger, settings: Settings, files: list[Seen], received_at: str) -> None:
-    before = {(one.dataset, one.name): one for one in ledger.references}
-    sound = [one for one in ledger.references if not one.set_aside] + ledger.stand_ins
+def _present(ledger: Ledger, settings: Settings, files: list[Seen], received_at: str) -> Iterator[Delivery]:
+    before = {(one.dataset, one.name): one for one in ledger.references if not one.retired_in}
     no_longer_dated = [one for one in reversed(ledger.former) if one.retired_in == ledger.run]
-    numbers, held = Counter({one.dataset: one.number for one in ledger.deliveries}), set()
-    ledger.references, ledger.stand_ins = [], []
+    sound = [one for one in ledger.references if not one.set_aside] + ledger.stand_ins + no_longer_dated
     for file in files:
         known = before.get((file.dataset, file.name))
         # A file that is only renamed, or put back, is as old as its content.
-        same = (one for one in sound + no_longer_dated if (one.dataset, one.sha256) == (file.dataset, file.sha256))
-        since = next(same, None)
-        new = file.entry(since.run, since.received_at) if since else file.entry(ledger.run, received_at)
-        entry = known if known and file.sha256 in (None, known.sha256) else new
-        if entry.sha256 and (entry.dataset, entry.sha256) not in held:
-            held.add((entry.dataset, entry.sha256))
+        same = [one for one in sound if (one.dataset, one.sha256) == (file.dataset, file.sha256)]
+        if known and file.sha256 in (None, known.sha256):
+            yield known
+        elif same:
+            withdrawn_at = next((one.withdrawn_at for one in same if one.name == file.name), None)
+            yield replace(file.entry(same[0].run, same[0].received_at), withdrawn_at=withdrawn_at)
+        elif file.sha256:
+            yield file.entry(ledger.run, received_at)
+
+
+def _renew_references(ledger: Ledger, settings: Settings, files: list[Seen], received_at: str) -> None:
+    """A file that has left the inbox stays a reference, until reading shows that others have taken its place."""
+    numbers, held = Counter({one.dataset: one.number for one in ledger.deliveries}), {}
+    for entry in _present(ledger, settings, files, received_at):
+        if (content := _content(settings, entry)) not in held:
             numbers[entry.dataset] += 1
-            ledger.references.append(replace(entry, number=numbers[entry.dataset]))
+            held[content] = replace(entry, number=numbers[entry.dataset])
+    # An older gridledger retired special days that no later file had replaced.
+    old_days = [replace(one, number=0) for one in ledger.former if one.dataset == SPECIAL_DAYS.name]
+    ledger.former = [one for one in ledger.former if one.dataset != SPECIAL_DAYS.name]
+    sound = [one for one in ledger.references if not one.set_aside] + ledger.stand_ins + old_days
+    ledger.references, ledger.stand_ins = list(held.values()), []
     present = {(one.dataset, one.name): one for one in ledger.references}
-    for gone in [one for one in sound if (one.dataset, one.sha256) not in held]:
-        if successor := present.get((gone.dataset, gone.name)):
-            ledger.stand_ins.append(replace(gone, number=successor.number))
-        else:
+    for gone in sorted(sound, key=lambda one: not one.retired_in):
+        successor = present.get((gone.dataset, gone.name))
+        if _content(settings, gone) in held or (successor and gone.withdrawn_at and not gone.retired_in):
+            continue
+        if successor and gone.dataset != SPECIAL_DAYS.name:
+            if not gone.withdrawn_at:
+                ledger.stand_ins.append(replace(gone, number=successor.number, retired_in=None))
+        elif gone.source:
             _retire(ledger, settings, gone)
+        else:
+            # It keeps the number that it had last night if it can, since that is part of each row_id.
+            number = numbers[gone.dataset] = max(numbers[gone.dataset] + 1, gone.number if gone.retired_in else 0)
+            ledger.references.append(replace(gone, number=number, retired_in=gone.retired_in or ledger.run))
 
 
 def forget_mended(ledger: Ledger, files: list[Seen]) -> None:
@@ -132,12 +154,18 @@ def take_in(ledger: Ledger, settings: Settings, files: list[Seen]) -> None:
     _renew_references(ledger, settings, [one for one in files if not is_ledger[one]], received_at)
 
 
-def settle(ledger: Ledger, settings: Settings, refused: Collection[Delivery]) -> None:
-    """Once it is known which files are sound. One that an earlier run accepted is never marked, so it is never lost."""
+def settle(
+    ledger: Ledger, settings: Settings, refused: Collection[Delivery], succeeded: Collection[Delivery] = ()
+) -> None:
+    """Once it is known which files are sound, and which of those that left the inbox have been `succeeded` by others.
+
+    A file that an earlier run accepted is never marked as set aside, so it is never lost.
+    """
+    for file in [one for one in ledger.references if one in succeeded]:
+        ledger.references.remove(file)
+        _retire(ledger, settings, file)
     for files in (ledger.deliveries, ledger.references):
-        files[:] = [
-            replace(one, set_aside=one in refused and (one.set_aside or one.run == ledger.run)) for one in files
-        ]
+        files[:] = [replace(one, set_aside=one in refused and not ledger.was_accepted(one)) for one in files]
     waiting = {(one.dataset, one.name) for one in ledger.references if one.set_aside}
     for file in [one for one in ledger.stand_ins if (one.dataset, one.name) not in waiting]:
         ledger.stand_ins.remove(file)

@@ -57,6 +57,12 @@ def day_of(name: str, order: str) -> date | None:
     return dates.resolve(readings(name), order)
 
 
+def sure_day(name: str, orders: Iterable[str]) -> date | None:
+    """None unless all the orders that can read the name agree."""
+    days = {day for order in orders if (day := day_of(name, order))}
+    return days.pop() if len(days) == 1 else None
+
+
 def series_of(name: str) -> str:
     """What a name has in common with those of the same export on other days: all but its date and time."""
     if not readings(name):

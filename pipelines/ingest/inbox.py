@@ -1,6 +1,7 @@
 """Taking new files from the inbox, which a run never changes."""
 
 import os
+import re
 import shutil
 import tempfile
 import time
@@ -15,19 +16,23 @@ from pipelines.ingest.arrivals import Seen
 from pipelines.ingest.copies import Copies
 from pipelines.ingest.formats.bundles import bundles, packed
 from pipelines.ingest.ledger import Ledger
-from pipelines.ingest.names import has_known_suffix, is_clutter, is_partial
-from pipelines.ingest.sources import NAMES_NO_COLUMNS, is_asked_for, is_companion
+from pipelines.ingest.names import has_known_suffix, holds_no_records, is_clutter, is_partial
+from pipelines.ingest.sources import NAMES_NO_COLUMNS, is_asked_for, is_companion, source_of
 from schemas import limits
 from schemas.datasets import DATASETS
-from schemas.errors import InputError, suggestion
+from schemas.errors import InputError, PassingError, suggestion
 from schemas.findings import Finding
 from schemas.settings import Settings
+from schemas.text import opening_text
 from warehouse.engine.workers import on_threads
-from warehouse.files import Checksums, sha256, signature
+from warehouse.files import Checksums, read_json_if_sound, sha256, signature, write_json
 
 # Each is the code of a finding, and what it says of the file.
 BEING_WRITTEN = "file_waiting", "is still being written, and was left for the next run."
 _UNKNOWN_FORMAT = "file_not_understood", "is not in a known format, and was not read."
+_NO_RECORDS = "file_not_understood", "is named as a note, and was not read."
+_DATE = re.compile(r"\d{4}-?\d\d-?\d\d|\d\d?[-/.]\w{1,3}[-/.]\d{2,4}|\d{10}")
+_HEAD_BYTES = 2**20
 
 
 @dataclass(frozen=True)
@@ -54,7 +59,11 @@ def printable(name: str) -> str:
 def left_for_its_name(settings: Settings, dataset: str, name: str) -> tuple[str, str] | None:
     if is_partial(name):
         return "file_waiting", "is named as a transfer under way, and was left."
-    return None if has_known_suffix(name) or is_asked_for(settings, dataset, name) else _UNKNOWN_FORMAT
+    if is_asked_for(settings, dataset, name):
+        return None
+    if not has_known_suffix(name):
+        return _UNKNOWN_FORMAT
+    return _NO_RECORDS if holds_no_records(name) else None
 
 
 def left_for_its_size(settings: Settings, label: str) -> tuple[str, str]:
@@ -73,7 +82,14 @@ def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
             yield from _walk(path, above | {real}) if path.is_dir() else [path]
 
 
-def _survey(inbox: Path, settings: Settings) -> tuple[list[_File], list[Finding]]:
+def _lacks_dates(file: _File) -> bool:
+    """Outages and bills have dates. A page with only the day on which it was made holds none of them."""
+    with file.path.open("rb") as content:
+        text = re.sub(r"https?://\S+", "", opening_text(content.read(_HEAD_BYTES)))
+    return bool(DATASETS[file.dataset].dated_by) and len(_DATE.findall(text)) < 2
+
+
+def _survey(inbox: Path, settings: Settings) -> tuple[list[_File], list[tuple[Finding, Path]]]:
     files, findings = [], []
     paths = {printable(path.relative_to(inbox).as_posix()): path for path in (_walk(inbox) if inbox.is_dir() else [])}
     parts = {
@@ -85,15 +101,16 @@ def _survey(inbox: Path, settings: Settings) -> tuple[list[_File], list[Finding]
         file = _File(dataset, name, path, parts.get(relative, ()))
         if dataset not in DATASETS or not name:
             message = f"inbox/{relative} is not in the folder of a dataset. {suggestion(dataset, DATASETS)}"
-            findings.append(Finding("file_not_understood", message, source_file=relative))
+            findings.append((Finding("file_not_understood", message, source_file=relative), path))
         elif file.parts:
             files.append(file)
         elif left := left_for_its_name(settings, dataset, name):
-            findings.append(file.finding(*left))
+            findings.append((file.finding(*left), path))
         elif not path.is_file():
-            findings.append(file.finding(*_UNKNOWN_FORMAT))
+            findings.append((file.finding(*_UNKNOWN_FORMAT), path))
         elif is_companion(settings, dataset, name, path):
-            findings.append(file.finding("file_not_understood", NAMES_NO_COLUMNS))
+            finding = file.finding("file_not_understood", NAMES_NO_COLUMNS)
+            findings.append((replace(finding, touches="nothing") if _lacks_dates(file) else finding, path))
         else:
             files.append(file)
     return files, findings
@@ -139,9 +156,35 @@ class _Taker:
         return checksum
 
 
+def _check_mounted(ledger: Ledger, settings: Settings) -> None:
+    """An inbox that held files and is gone is a share that is not mounted."""
+    inbox, state = ledger.site.inbox, ledger.site.state / "inbox.json"
+    if inbox.is_dir():
+        write_json(state, {"held_files": any(_walk(inbox))})
+        return
+    files = (one for one in ledger.in_force() if not one.source)
+    has_delivered = any(not source_of(settings, one.dataset, one.name)[1].collect_from for one in files)
+    if read_json_if_sound(state).get("held_files", has_delivered):
+        raise PassingError(
+            f"{inbox} is missing, and the last run saw files there. Mount it, or make the folder, and run again."
+        )
+
+
+def _by_content(finding: Finding, path: Path, held: set[str], checksums: Checksums) -> Finding:
+    """A file that is empty, or a copy of a delivery, hides no records. One that changes is a new doubt."""
+    if finding.code == "file_waiting" or not path.is_file() or not os.access(path, os.R_OK):
+        return finding
+    checksum = checksums.of(path)
+    if checksum in held or not path.stat().st_size:
+        return replace(finding, touches="nothing")
+    return replace(finding, key=f"{finding.source_file} {checksum}")
+
+
 def collect(ledger: Ledger, settings: Settings, checksums: Checksums) -> tuple[list[Seen], list[Finding]]:
     """The inbox's files, each with a copy in the ledger or staged for it. The findings tell of those that were left."""
-    files, findings = _survey(ledger.site.inbox, settings)
+    _check_mounted(ledger, settings)
+    files, left = _survey(ledger.site.inbox, settings)
+    findings = []
     for file in [one for one in files if one.path.stat().st_size > limits.FILE_BYTES]:
         findings.append(file.finding(*left_for_its_size(settings, f"inbox/{file.dataset}/{file.name}")))
         files.remove(file)
@@ -155,4 +198,5 @@ def collect(ledger: Ledger, settings: Settings, checksums: Checksums) -> tuple[l
         if checksum is None:
             findings.append(file.finding(*BEING_WRITTEN))
         seen.append(Seen(file.dataset, file.name, checksum, max(path.stat().st_mtime for path in file.paths)))
-    return seen, findings
+    held = {one.sha256 for one in [*ledger.entries, *seen] if one.sha256}
+    return seen, [_by_content(finding, path, held, checksums) for finding, path in left] + findings

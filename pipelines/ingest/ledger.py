@@ -37,7 +37,7 @@ class Delivery:
     run: int = 0
     # It was refused. It keeps its place in the order, but only while the inbox holds it.
     set_aside: bool = False
-    # For a former reference: the run that found it changed or gone.
+    # For a reference: the run that found it changed, or gone from the inbox.
     retired_in: int | None = None
 
     @property
@@ -54,11 +54,11 @@ class Ledger:
 
     site: Site
     deliveries: list[Delivery] = field(default_factory=list)
-    # The files that count only while the inbox holds them, as last seen.
+    # The files of the other datasets, as last seen. One that has left the inbox counts until others take its place.
     references: list[Delivery] = field(default_factory=list)
     # The last sound version of each reference that has been overwritten. It counts if the new one is set aside.
     stand_ins: list[Delivery] = field(default_factory=list)
-    # Earlier lists and special days. They show that a new file changed the past. A list counts again once it is dated.
+    # Earlier lists. They show that a new file changed the past. A list counts again once it is dated.
     former: list[Delivery] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -93,7 +93,11 @@ class Ledger:
         return self.deliveries + self.references + self.stand_ins + self.former
 
     def in_force(self) -> list[Delivery]:
-        return [delivery for delivery in self.deliveries if not delivery.withdrawn_at] + self.references
+        return [delivery for delivery in self.deliveries + self.references if not delivery.withdrawn_at]
+
+    def was_accepted(self, delivery: Delivery) -> bool:
+        """By an earlier run."""
+        return delivery.run != self.run and not delivery.set_aside
 
     def of(self, dataset: str) -> list[Delivery]:
         return [delivery for delivery in self.deliveries if delivery.dataset == dataset]
@@ -134,24 +138,26 @@ class Ledger:
             shared = min(len(held), len(given))
             return 0 if not shared or held[-shared:] != given[-shared:] else 1 + (delivery.name == file)
 
-        best = max(map(overlap, self.deliveries), default=0)
-        return (delivery for delivery in self.deliveries if best and overlap(delivery) == best)
+        files = self.deliveries + self.references
+        best = max(map(overlap, files), default=0)
+        return (delivery for delivery in files if best and overlap(delivery) == best)
 
     def withdraw(self, file: str, *, undo: bool = False) -> Delivery:
-        """Takes back the newest version in force, or puts back the oldest withdrawn one."""
+        """Takes back the newest version in force, or puts back the oldest withdrawn one.
+
+        Of special days that were saved over, the versions that have left the inbox go first.
+        """
         named = list(self._named(file))
         if not named:
-            names = list(dict.fromkeys(delivery.name for delivery in self.deliveries))
-            raise InputError(
-                f"The ledger holds no delivery named {file}. {suggestion(file, names[-20:])} "
-                "A reference file, such as a list of feeders, cannot be withdrawn. Take it out of the inbox."
-            )
+            names = list(dict.fromkeys(delivery.name for delivery in self.deliveries + self.references))
+            raise InputError(f"The ledger holds no delivery named {file}. {suggestion(file, names[-20:])}")
         if len(labels := sorted({delivery.label for delivery in named})) > 1:
             raise InputError(f"{file} names several deliveries: {', '.join(labels)}. Give one of these paths.")
         candidates = [delivery for delivery in named if bool(delivery.withdrawn_at) == undo]
         if not candidates:
             raise InputError(f"{file} is {'not' if undo else 'already'} withdrawn.")
         chosen = candidates[0 if undo else -1]
-        self.deliveries[self.deliveries.index(chosen)] = replace(chosen, withdrawn_at=None if undo else now())
+        files = self.deliveries if chosen in self.deliveries else self.references
+        files[files.index(chosen)] = replace(chosen, withdrawn_at=None if undo else now())
         self.commit()
         return chosen

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import polars as pl
 
+from pipelines.ingest.ledger import Ledger
+from pipelines.ingest.reaches import reaching
 from pipelines.ingest.snapshots import Rows, Snapshot
 from schemas import limits
 from schemas.columns import Dataset
@@ -42,6 +44,23 @@ def _written(rows: pl.DataFrame, path: Path, batch: int) -> list[Part]:
     return [Part(path, sha256(path), rows.height, batch)]
 
 
+def is_too_many(dropped: int, before: int, max_share: float) -> bool:
+    return dropped > max(limits.TOLERATED_ROWS, max_share * before)
+
+
+def refuse_if_new(last: Snapshot, snapshot: Snapshot, dropped: int, before: int, ledger: Ledger) -> None:
+    """An older snapshot that arrives late is at fault, and not the one that was already accepted."""
+    names = ", ".join(batch.source_file for _, batch in snapshot.standing)
+    message = (
+        f"{snapshot.files[0][0].dataset}/{names}: the snapshot of {snapshot.day} drops {dropped:,} of the {before:,} "
+        f"rows of that of {last.day}, so it is refused. It is probably cut short, or lacks a file. "
+        "Export it again. If so many have gone, raise max_rejected_share."
+    )
+    for files in (snapshot.standing, last.standing):
+        if at_fault := {delivery for delivery, _ in files if not ledger.was_accepted(delivery)}:
+            raise RefusedError([Refusal(message, one.dataset, one.number) for one in at_fault])
+
+
 @dataclass(frozen=True)
 class Comparison:
     snapshot: Snapshot
@@ -49,6 +68,7 @@ class Comparison:
     rows: Rows
     # Each earlier snapshot of the source, with its changes.
     earlier: list[tuple[Snapshot, ReadDelivery]]
+    ledger: Ledger
 
     @property
     def _dataset(self) -> Dataset:
@@ -105,22 +125,14 @@ class Comparison:
         spared = spared.join(self._listed, on=self._dataset.key, how="anti", nulls_equal=True)
         return gone.join(spared, on="row_id", how="anti")
 
-    def _refuse_if_cut_short(self, ended: pl.DataFrame, max_share: float) -> None:
+    def _cut_short(self, ended: pl.DataFrame, max_share: float) -> list[Finding]:
         dropped = ended.join(self._listed, on=self._id, how="anti")[self._id].n_unique()
-        if dropped <= limits.TOLERATED_ROWS or dropped <= max_share * (before := self._before[self._id].n_unique()):
-            return
-        last = self.earlier[-1][0]
-        names = ", ".join(batch.source_file for _, batch in self.snapshot.standing)
-        message = (
-            f"{self._dataset.name}/{names}: the snapshot of {self.snapshot.day} drops {dropped:,} of the {before:,} "
-            f"rows of that of {last.day}, so it is refused. It is probably cut short, or lacks a file. "
-            "Export it again. If so many have gone, raise max_rejected_share."
-        )
-        # An older snapshot that arrives late is at fault, and not the one that was already accepted.
-        arrived = max((self.snapshot, last), key=lambda snapshot: max(one.run for one, _ in snapshot.standing))
-        newest = max(delivery.run for delivery, _ in arrived.standing)
-        at_fault = {delivery for delivery, _ in arrived.standing if delivery.run == newest}
-        raise RefusedError([Refusal(message, one.dataset, one.number) for one in at_fault])
+        if not is_too_many(dropped, before := self._before[self._id].n_unique(), max_share):
+            return []
+        refuse_if_new(self.earlier[-1][0], self.snapshot, dropped, before, self.ledger)
+        message = f"The snapshot of {self.snapshot.day} drops {dropped:,} of the {before:,} rows of the one before."
+        name = self.snapshot.standing[-1][1].source_file
+        return [Finding("snapshot_cut_short", message, self._dataset.name, name, key=self.snapshot.key)]
 
     def _valid_from(self, new: pl.DataFrame) -> pl.Expr:
         """The first snapshot stands for all earlier days. A newcomer may have started since the snapshot before."""
@@ -146,7 +158,7 @@ class Comparison:
         batch = replace(batch, rows_corrected=corrected, rows_unchanged=valid - corrected - stored.height)
         return batch, _written(conform(stored, columns), folder / f"changes-{batch.batch}.parquet", batch.batch)
 
-    def _doubts(self) -> list[Finding]:
+    def _disagreements(self) -> list[Finding]:
         if (overruled := self._given.filter("is_overruled")).is_empty():
             return []
         name, example = self.snapshot.files[-1][1].source_file, overruled[self._id][0]
@@ -155,16 +167,20 @@ class Comparison:
             f"{counted(overruled.height, 'row')}, such "
             f"as {example}. The later file counts, and the last is {name}."
         )
-        return [Finding("snapshot_files_disagree", message, self._dataset.name, name, subject=example)]
+        key = self.snapshot.key
+        doubt = Finding("snapshot_files_disagree", message, self._dataset.name, name, subject=example, key=key)
+        both = self._given.join(overruled, on=self._id, how="semi").select("row_id").lazy()
+        rows = scan(self._standing_parts("valid")).join(both, on="row_id", how="semi").collect()
+        return reaching(doubt, rows, self._dataset)
 
     def changes(self, folder: Path, max_share: float) -> ReadDelivery:
         """Writes them into the folder. A small list that has no valid row changes nothing."""
         ended, new = self._ended(), self._unlike(self._listed, self._before)
-        self._refuse_if_cut_short(ended, max_share)
+        doubts = self._cut_short(ended, max_share) + self._disagreements()
         valid_from, (last, last_batch) = self._valid_from(new), self.snapshot.files[-1]
         stored = [self._stored(batch, new, valid_from, folder) for _, batch in self.snapshot.files]
         last_day = self.snapshot.day - timedelta(days=1)
         ended = ended.with_columns(dataset=pl.lit(last.dataset), last_day=last_day, ended_by=last.number)
         ends = _written(conform(ended, ENDS), folder / "ends.parquet", last_batch.batch) if self._listed.height else []
         batches, valid = [batch for batch, _ in stored], [part for _, parts in stored for part in parts]
-        return ReadDelivery(batches, valid, [], self._doubts(), None, ends)
+        return ReadDelivery(batches, valid, [], doubts, None, ends)

@@ -1,4 +1,4 @@
-"""The order of the files that one run first saw: by the dates in their names if all have one, and else by name."""
+"""The order of the files that one run first saw: by name, but those with dates in their names by date."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -35,16 +35,22 @@ def _orders(ledger: Ledger, settings: Settings) -> dict[Delivery, tuple[str | No
     return orders
 
 
+def _by_date(files: list[Delivery], days: dict[Delivery, date | None]) -> tuple[Delivery, ...]:
+    """The files with a day share out the places that their names give them."""
+    by_name = sorted(files, key=lambda file: file_dates.by_numbers(file.name))
+    dated = iter(sorted((file for file in by_name if days[file]), key=lambda file: days[file] or date.min))
+    return tuple(next(dated) if days[file] else file for file in by_name)
+
+
 def _sequences(
     files: list[Delivery], orders: dict[Delivery, tuple[str | None, list[str]]]
 ) -> Iterator[tuple[Delivery, ...]]:
     """One for each way in which the dates in the names can be read."""
-    by_name = sorted(files, key=lambda file: file_dates.by_numbers(file.name))
     of_blocks = dict(orders[file] for file in files if file in orders)
     for choice in product(*of_blocks.values()):
         chosen = dict(zip(of_blocks, choice, strict=True))
         days = {file: file_dates.day_of(file.name, chosen[orders[file][0]] if file in orders else "") for file in files}
-        yield tuple(sorted(by_name, key=lambda file: days[file] or date.min) if all(days.values()) else by_name)
+        yield _by_date(files, days)
 
 
 def put_in_order(ledger: Ledger, settings: Settings) -> list[Finding]:
@@ -54,7 +60,8 @@ def put_in_order(ledger: Ledger, settings: Settings) -> list[Finding]:
         files = [ledger.deliveries[place] for place in places]
         sequence, *others = set(_sequences(files, orders))
         if others:
-            sequence = tuple(sorted(files, key=lambda file: file_dates.by_numbers(file.name)))
+            days = {file: file_dates.sure_day(file.name, orders.get(file, (None, [""]))[1]) for file in files}
+            sequence = _by_date(files, days)
             message = (
                 f"The dates in the names of {len(files):,} files that came together, such as {sequence[0].name}, may "
                 "have the day or the month first. The files are taken in the order of their names."

@@ -1,22 +1,23 @@
 """Reading the deliveries into rows, through a cache that can be deleted at any time."""
 
 import shutil
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from pipelines.ingest import file_dates, snapshots, stored_rows
+from pipelines.ingest import file_dates, references, snapshots, stored_rows
 from pipelines.ingest.database.fetches import without_old_warnings
+from pipelines.ingest.dated_names import Evidence, Overlap
 from pipelines.ingest.ledger import Delivery, Ledger
 from pipelines.ingest.list_changes import Comparison
 from pipelines.ingest.parsing import Parsing
 from pipelines.ingest.snapshots import Rows, Snapshot
-from schemas.record_tables import COMPARED_WITH_FORMER
+from schemas.record_tables import HISTORIES
 from schemas.settings import Settings
-from warehouse.engine.read_rows import Batch, ReadDelivery, Refusal, RefusedError
+from warehouse.engine.read_rows import ReadDelivery, Refusal, RefusedError
 from warehouse.engine.version import code_version
 from warehouse.engine.workers import Workers
-from warehouse.files import Checksums, digest
+from warehouse.files import Checksums, digest, read_json_if_sound, write_json
 
 
 @dataclass
@@ -27,6 +28,12 @@ class Reader:
     workers: Workers
     # Trusts nothing that an earlier night kept.
     afresh: bool
+    # The months in which the years of the regulations start.
+    year_starts: frozenset[int] = frozenset({1})
+    # As the last release.
+    has_same_settings: bool = False
+    # The files that have left the inbox, and whose place others have taken.
+    succeeded: set[Delivery] = field(default_factory=set)
     # Why each file that was set aside is refused.
     refused: dict[Delivery, str] = field(default_factory=dict)
     _loaded: Rows = field(default_factory=dict)
@@ -42,20 +49,32 @@ class Reader:
         identity = [delivery.dataset, delivery.number, delivery.name, delivery.sha256, delivery.source]
         return self._cache / digest([identity, sources, self.settings.utility.timezone, code_version()])
 
-    def _with_name(self, batch: Batch) -> Batch:
-        if batch.is_fetch:
-            return replace(batch, series=batch.source)
-        name, order = batch.source_file, self.settings.sources[batch.source].date_order if batch.source else None
-        day = file_dates.day_of(name, file_dates.possible_orders([name], order)[0])
-        return replace(batch, named_day=day and str(day), series=file_dates.series_of(name))
-
     def _load(self, delivery: Delivery) -> bool:
         if found := stored_rows.load(self._folder(delivery), self.checksums):
             is_ledger = delivery not in self.ledger.references + self.ledger.stand_ins
-            day = str(delivery.received_on(self.settings.utility.timezone))
-            batches = [replace(batch, ledger=is_ledger, run=delivery.run, received_on=day) for batch in found.batches]
-            self._loaded[delivery] = replace(found, batches=[self._with_name(batch) for batch in batches])
+            day, is_held = str(delivery.received_on(self.settings.utility.timezone)), self.ledger.was_accepted(delivery)
+            batches = [
+                replace(batch, ledger=is_ledger, run=delivery.run, received_on=day, is_held=is_held)
+                for batch in found.batches
+            ]
+            self._loaded[delivery] = replace(found, batches=batches)
         return found is not None
+
+    def _with_names(self, rows: Rows) -> Rows:
+        """A day that depends on the order of day and month is known only if the source's names prove that order."""
+        named = {}
+        for files in snapshots.by_source(rows):
+            source = files[0][1].source
+            date_order = self.settings.sources[source].date_order if source else None
+            orders = file_dates.possible_orders((batch.source_file for _, batch in files), date_order)
+            for _, batch in files:
+                day = None if batch.is_fetch else file_dates.sure_day(batch.source_file, orders)
+                series = source if batch.is_fetch else file_dates.series_of(batch.source_file)
+                named[batch.dataset, batch.batch] = replace(batch, named_day=day and str(day), series=series)
+        return {
+            delivery: replace(read, batches=[named[batch.dataset, batch.batch] for batch in read.batches])
+            for delivery, read in rows.items()
+        }
 
     def _parse(self, deliveries: list[Delivery]) -> list[Refusal]:
         ledger, refusals = self.ledger, []
@@ -65,9 +84,9 @@ class Reader:
         ]
         for delivery, fault in zip(deliveries, self.workers("Read a file", tasks), strict=True):
             if fault:
-                is_held = delivery in ledger.deliveries and delivery.run != ledger.run and not delivery.set_aside
-                remedy = " The ledger holds it: `gridledger withdraw` takes it back." * is_held
-                refusals.append(Refusal(fault + remedy, delivery.dataset, delivery.number))
+                if ledger.was_accepted(delivery) and (delivery in ledger.deliveries or delivery.retired_in):
+                    fault += " The ledger holds it: `gridledger withdraw` takes it back."
+                refusals.append(Refusal(fault, delivery.dataset, delivery.number))
             elif not self._load(delivery):
                 raise OSError(f"the rows read from {delivery.label} are missing or damaged")
         return refusals
@@ -80,13 +99,20 @@ class Reader:
         stand_ins = [one for one in self.ledger.stand_ins if (one.dataset, one.number) in places]
         return [one for one in self.ledger.in_force() + stand_ins if one not in self.refused]
 
+    def _never_stops(self, delivery: Delivery) -> bool:
+        """What was once accepted stops a run only if the settings have changed, since they are then at fault."""
+        return bool(delivery.retired_in) or (self.has_same_settings and self.ledger.was_accepted(delivery))
+
     def set_aside(self, error: RefusedError) -> None:
         """Raises the error again, unless the settings let the run go on without those files."""
         counting = {(one.dataset, one.number): one for one in self._counting()}
         at_fault = {
             counting[one.dataset, one.delivery]: one.message for one in error.refusals if one.dataset and one.delivery
         }
-        if self.settings.quality.on_bad_file == "stop" or not at_fault:
+        spared = {one: why for one, why in at_fault.items() if self._never_stops(one)}
+        if self.settings.quality.on_bad_file == "stop":
+            at_fault = spared
+        if not at_fault:
             raise error
         self.refused |= at_fault
 
@@ -99,7 +125,10 @@ class Reader:
         deliveries = list(dict.fromkeys(delivery for delivery, _ in snapshot.standing))
         lists = {one: stored_rows.whole_lists(self._loaded[one]) for one in deliveries}
         self._parse_all([one for one in deliveries if not stored_rows.are_sound(lists[one], self.checksums)])
-        comparison, share = Comparison(snapshot, self._loaded, earlier), self.settings.quality.max_rejected_share
+        comparison, share = (
+            Comparison(snapshot, self._loaded, earlier, self.ledger),
+            self.settings.quality.max_rejected_share,
+        )
         stored_rows.save(target, self.ledger.site.scratch, partial(comparison.changes, max_share=share))
         if (changes := stored_rows.load(target, self.checksums)) is None:
             raise OSError(f"the changes in {target} are missing or damaged")
@@ -107,9 +136,10 @@ class Reader:
 
     def _as_changes(self, rows: Rows) -> Rows:
         """The changes of a snapshot are kept under a hash of its files, and of the hash of the snapshot before."""
-        for series in snapshots.of_each_source(rows, self.settings):
+        for dated in [files for files in snapshots.by_source(rows) if files[0][1].is_dated]:
+            series = snapshots.by_day(dated, self.ledger)
             earlier, key = list[tuple[Snapshot, ReadDelivery]](), str(self.settings.quality.max_rejected_share)
-            for snapshot in series:
+            for place, snapshot in enumerate(series):
                 files = [
                     (self._folder(delivery).name, batch.batch, delivery.received_at)
                     for delivery, batch in snapshot.files
@@ -118,35 +148,62 @@ class Reader:
                 kept = None if self.afresh and folder not in self._changes else stored_rows.load(folder, self.checksums)
                 changes = kept or self._compare(snapshot, earlier, folder)
                 self._changes.add(folder)
-                rows |= snapshots.with_changes(rows, snapshot, changes)
+                rows |= snapshots.with_changes(rows, snapshot, snapshots.with_reach(changes, series, place))
                 if any(batch.rows_unchanged for batch in changes.batches) or changes.valid:
                     earlier.append((snapshot, changes))
         return rows
+
+    def _overlap(self, earlier: Snapshot, later: Snapshot) -> Overlap:
+        """Kept, since a source may hold a year of long lists."""
+        files = [
+            [(self._folder(delivery).name, batch.batch) for delivery, batch in one.standing] for one in (earlier, later)
+        ]
+        path = self._cache / f"{digest(files)}.json"
+        kept = {} if self.afresh and path not in self._changes else read_json_if_sound(path)
+        if kept.pop("sha256", None) != digest(kept):
+            kept = asdict(Overlap.of(earlier, later, self._loaded))
+            write_json(path, kept | {"sha256": digest(kept)})
+        self._changes.add(path)
+        return Overlap(**kept)
+
+    def _dated(self, rows: Rows) -> Rows:
+        """An old list stays if it proves to be a snapshot. And one that goes may leave only snapshots behind."""
+        evidence = Evidence(self.ledger, self._overlap, self.settings.quality.max_rejected_share)
+        dated = evidence.dated(self._with_names(rows))
+        self.succeeded = references.succeeded(dated, self.refused, self.ledger, self.year_starts)
+        if not self.succeeded:
+            return dated
+        return evidence.dated(self._with_names({one: read for one, read in rows.items() if one not in self.succeeded}))
 
     def read(self) -> Rows:
         while True:
             try:
                 self._parse_all(self._unread(self._counting()))
-                rows = {delivery: self._loaded[delivery] for delivery in self._counting()}
-                return self._as_changes(without_old_warnings(rows))
+                rows = without_old_warnings({delivery: self._loaded[delivery] for delivery in self._counting()})
+                rows = self._as_changes(self._dated(rows))
+                return references.as_one_list(rows, self.ledger, self.year_starts)
             except RefusedError as error:
                 self.set_aside(error)
 
-    def read_former(self) -> list[ReadDelivery]:
+    def read_former(self, rows: Rows) -> Rows:
         """Of the undated files that were replaced: the first and the last, as far as they can still be read."""
-        ledger, counting, chosen = self.ledger, self._counting(), []
+        ledger, chosen = self.ledger, []
         # What was overwritten tonight is retired only once the new file is known to be sound.
-        tonight = [replace(one, retired_in=ledger.run) for one in ledger.stand_ins if one not in counting]
-        for dataset in COMPARED_WITH_FORMER:
+        tonight = [replace(one, retired_in=ledger.run) for one in ledger.stand_ins if one not in rows]
+        tonight += [replace(one, retired_in=ledger.run) for one in ledger.references if one in self.succeeded]
+        # These changes were meant: a list that is withdrawn, and a snapshot that is corrected.
+        meant = {one.label for one in ledger.references if one.withdrawn_at}
+        meant |= {one.label for one, read in rows.items() if read.batches[0].is_dated}
+        for dataset in HISTORIES:
             first_run = min((one.run for one in ledger.entries if one.dataset == dataset), default=0)
-            own = [one for one in ledger.former + tonight if one.dataset == dataset]
+            own = [one for one in ledger.former + tonight if one.dataset == dataset and one.label not in meant]
             last_change = max((one.retired_in or 0 for one in own), default=0)
             chosen += [one for one in own if one.run == first_run or one.retired_in == last_change]
         chosen = [one for one in chosen if self.ledger.copies.is_sound(one.sha256, self.checksums)]
         if unread := self._unread(chosen):
             self._parse(unread)
-        read = [self._loaded[one] for one in chosen if one in self._loaded]
-        return [one for one in read if all(batch.as_of is None for batch in one.batches)]
+        read = {one: self._loaded[one] for one in chosen if one in self._loaded}
+        return {one: rows for one, rows in read.items() if all(batch.as_of is None for batch in rows.batches)}
 
     def sweep(self) -> None:
         """Removes what later nights do not need, and the caches of format 1 sites, which are no longer used."""

@@ -1,64 +1,87 @@
 """The files of each dated source, as one snapshot for each day."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 
 from pipelines.ingest import file_dates
-from pipelines.ingest.ledger import Delivery
-from schemas.settings import Settings
+from pipelines.ingest.ledger import Delivery, Ledger
+from schemas.findings import Finding
 from warehouse.engine.read_rows import Batch, ReadDelivery, Refusal, RefusedError
+from warehouse.files import digest
 
 Rows = dict[Delivery, ReadDelivery]
+Files = list[tuple[Delivery, Batch]]
 
 
 @dataclass(frozen=True)
 class Snapshot:
     day: date
     # In the order of delivery.
-    files: list[tuple[Delivery, Batch]]
+    files: Files
 
     @property
-    def standing(self) -> list[tuple[Delivery, Batch]]:
+    def key(self) -> str:
+        """For a doubt about it. A corrected snapshot is another one."""
+        return digest([self.day, sorted(delivery.sha256 for delivery, _ in self.standing)])
+
+    @property
+    def standing(self) -> Files:
         """A changed file with the same name and day corrects the one before."""
         newest = {delivery.name: delivery for delivery, _ in self.files}
         return [(delivery, batch) for delivery, batch in self.files if newest[delivery.name] == delivery]
 
 
-def _day(delivery: Delivery, batch: Batch, orders: list[str]) -> date | Refusal:
-    if batch.as_of == "received":
+def _day(delivery: Delivery, batch: Batch, was_accepted: bool) -> date | Refusal:
+    if batch.as_of == "file_name" and batch.named_day:
+        return date.fromisoformat(batch.named_day)
+    if batch.as_of == "received" or was_accepted:
         return date.fromisoformat(batch.received_on or "")
-    days = sorted({day for order in orders if (day := file_dates.day_of(batch.source_file, order))})
-    if len(days) == 1:
-        return days[0]
+    days = sorted(set(file_dates.readings(batch.source_file).values()))
     fault = (
         f'may be of {" or ".join(map(str, days))}. Set date_order = "dmy" or "mdy" in [sources.{batch.source}].'
-        if days
+        if len(days) > 1
         else f"has no date in its name or folder, which as_of in [sources.{batch.source}] needs. Add one: 2025-06-01."
     )
     return Refusal(f"{batch.dataset}/{batch.source_file}: {fault}", delivery.dataset, delivery.number)
 
 
-def of_each_source(rows: Rows, settings: Settings) -> Iterator[list[Snapshot]]:
-    """Oldest first."""
-    by_source = defaultdict(list)
+def by_source(rows: Rows) -> Iterable[Files]:
+    """In the order of delivery. The files of a dataset that no block reads are one source."""
+    sources = defaultdict(list)
     for delivery in sorted(rows, key=lambda delivery: delivery.number):
         for batch in rows[delivery].batches:
-            if batch.is_dated and batch.source:
-                by_source[batch.source].append((delivery, batch))
-    for name, files in by_source.items():
-        names = (batch.source_file for _, batch in files)
-        orders = file_dates.possible_orders(names, settings.sources[name].date_order)
-        by_day, refusals = defaultdict(list), []
-        for delivery, batch in files:
-            if isinstance(day := _day(delivery, batch, orders), Refusal):
-                refusals.append(day)
-            else:
-                by_day[day].append((delivery, batch))
-        if refusals:
-            raise RefusedError(refusals)
-        yield [Snapshot(day, by_day[day]) for day in sorted(by_day)]
+            sources[batch.dataset, batch.source].append((delivery, batch))
+    return sources.values()
+
+
+def by_day(files: Files, ledger: Ledger) -> list[Snapshot]:
+    """Oldest first."""
+    days, refusals = defaultdict(list), []
+    for delivery, batch in files:
+        if isinstance(day := _day(delivery, batch, ledger.was_accepted(delivery)), Refusal):
+            refusals.append(day)
+        else:
+            days[day].append((delivery, batch))
+    if refusals:
+        raise RefusedError(refusals)
+    return [Snapshot(day, days[day]) for day in sorted(days)]
+
+
+def for_its_days(doubt: Finding, series: list[Snapshot], place: int) -> Finding:
+    """A doubt about a snapshot reaches the days for which it stands."""
+    last_day = next((str(one.day - timedelta(days=1)) for one in series[place + 1 :]), None)
+    return replace(doubt, first_day=str(series[place].day) if place else None, last_day=last_day)
+
+
+def with_reach(changes: ReadDelivery, series: list[Snapshot], place: int) -> ReadDelivery:
+    doubts = [for_its_days(one, series, place) for one in changes.findings]
+    for _, batch in series[place].standing:
+        if batch.as_of == "file_name" and not batch.named_day:
+            message = f"{batch.source_file} has no clear date in its name, so it counts from the day when it came."
+            doubts.append(Finding("list_without_day", message, batch.dataset, batch.source_file))
+    return replace(changes, findings=doubts)
 
 
 def with_changes(rows: Rows, snapshot: Snapshot, changes: ReadDelivery) -> Rows:

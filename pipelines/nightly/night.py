@@ -1,9 +1,10 @@
 """What is known when a run starts, and whether the run would only publish the last release again."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, timedelta
 
-from pipelines.ingest.ledger import Ledger
+from pipelines.ingest.ledger import Ledger, now
+from schemas.errors import PassingError
 from schemas.findings import Finding
 from schemas.packs import Pack
 from schemas.settings import Settings
@@ -16,6 +17,16 @@ from warehouse.release.filings import Filing
 from warehouse.release.releases import Release
 from warehouse.release.warehouse_file import Earlier
 from warehouse.site import Site
+
+
+def _check_clock(previous: Release) -> None:
+    """A clock that was reset would put recent records in the future, and reopen closed periods."""
+    made_at = previous.manifest["created_at"]
+    if datetime.fromisoformat(made_at) - datetime.fromisoformat(now()) > timedelta(days=1):
+        raise PassingError(
+            f"The clock says {now()}, but release {previous.id} was made at {made_at}. Set the clock, and run again. "
+            f"If the clock was wrong then, move {previous.folder} out of the site."
+        )
 
 
 @dataclass(frozen=True)
@@ -34,7 +45,16 @@ class Night:
     def begin(cls, site: Site, *, rebuild: bool) -> "Night":
         settings, checksums = site.settings(), Checksums(site.state / "checksums.json", trust=not rebuild)
         packs, filed = packs_of(site, settings), filings.read(site)
-        return cls(site, settings, packs, filed, settings.today(), releases.newest(site), checksums, rebuild)
+        if previous := releases.newest(site):
+            _check_clock(previous)
+        return cls(site, settings, packs, filed, settings.today(), previous, checksums, rebuild)
+
+    @property
+    def has_same_settings(self) -> bool:
+        """Whether files are read and judged by the settings of the last release."""
+        deciding = {"utility", "quality", "sources"}
+        before = self.previous and self.previous.settings.model_dump(include=deciding)
+        return before == self.settings.model_dump(include=deciding)
 
     @property
     def room(self) -> Room:
@@ -50,8 +70,8 @@ class Night:
         entries = ledger.deliveries + ledger.references
         return digest(
             [
-                [(d.dataset, d.number, d.name, d.sha256, bool(d.withdrawn_at)) for d in entries],
-                [finding.message for finding in left if finding.code != "file_waiting"],
+                [(d.dataset, d.number, d.name, d.sha256, bool(d.withdrawn_at), d.retired_in) for d in entries],
+                [(finding.code, finding.message, finding.key) for finding in left],
                 self.settings.model_dump(exclude={"schedule", "publish", "planning", "resources", "cluster", "alerts"}),
                 [pack.model_dump() for pack in self.packs],
                 code_version(),

@@ -1,6 +1,6 @@
 """The steps of a night. Each takes what it needs, returns what it made, and can be run again after a passing fault."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from pipelines.ingest import arrivals, database, feeds, inbox, order
+from pipelines.ingest import arrivals, database, feeds, inbox, order, reaches
 from pipelines.ingest.ledger import Delivery, Ledger
 from pipelines.nightly.night import Night
 from pipelines.remote import collecting, copying
@@ -53,14 +53,21 @@ class Collected:
 class Read:
     deliveries: dict[Delivery, ReadDelivery]
     # Undated lists that have been replaced.
-    former: list[ReadDelivery]
+    former: dict[Delivery, ReadDelivery]
     reader: "Reader"
 
     @property
     def set_aside(self) -> list[Finding]:
         return [
-            Finding("file_set_aside", f"{one.label} was set aside, and counts nowhere. {why}", one.dataset, one.name)
+            Finding(
+                "file_set_aside",
+                f"{one.label} was set aside, and counts nowhere. {why}",
+                one.dataset,
+                one.name,
+                key=f"{one.name} {one.sha256}",
+            )
             for one, why in self.reader.refused.items()
+            if one not in self.reader.succeeded
         ]
 
     @property
@@ -140,25 +147,32 @@ def read(night: Night, ledger: Ledger, workers: Workers) -> Read:
     # Here, since a night with nothing new spends most of its time on imports.
     from pipelines.ingest.reading import Reader
 
-    reader = Reader(ledger, night.settings, night.checksums, workers, afresh=night.rebuild)
-    return Read(reader.read(), reader.read_former(), reader)
+    years = frozenset(pack.year_starts for pack in night.packs) or frozenset({night.settings.utility.year_starts})
+    return _read_with(
+        Reader(ledger, night.settings, night.checksums, workers, night.rebuild, years, night.has_same_settings)
+    )
+
+
+def _read_with(reader: "Reader") -> Read:
+    rows = reader.read()
+    return Read(rows, reader.read_former(rows), reader)
 
 
 def correct(night: Night, read: Read) -> tuple[Read, Models]:
     """Gives the deliveries that count, and the night's database, in which later ones have replaced earlier ones."""
     while True:
         try:
-            rows = list(read.deliveries.values())
-            return read, engine.open_models(rows, read.former, night.settings, night.packs, night.today, night.room)
+            rows, former = list(read.deliveries.values()), list(read.former.values())
+            return read, engine.open_models(rows, former, night.settings, night.packs, night.today, night.room)
         except RefusedError as error:
             read.reader.set_aside(error)
-            read = replace(read, deliveries=read.reader.read())
+            read = _read_with(read.reader)
 
 
 def record(night: Night, ledger: Ledger, read: Read) -> None:
     staged = list(ledger.copies.staged)
     read.reader.sweep()
-    arrivals.settle(ledger, night.settings, read.reader.refused)
+    arrivals.settle(ledger, night.settings, read.reader.refused, read.reader.succeeded)
     ledger.commit(night.settings.resources.tasks_at_once)
     night.checksums.remember({ledger.copies.path(checksum): checksum for checksum in staged})
 
@@ -217,12 +231,13 @@ def predict(night: Night, tables: Tables) -> Predicted:
 def findings_of_deliveries(night: Night, collected: Collected, read: Read) -> list[Finding]:
     withdrawn = [
         Finding("delivery_withdrawn", f"{d.name} (delivery {d.number}) was withdrawn.", d.dataset, d.name)
-        for d in collected.ledger.deliveries
+        for d in collected.ledger.deliveries + collected.ledger.references
         if d.withdrawn_at
     ]
     of_rows = [finding for delivery in read.deliveries.values() for finding in delivery.findings]
     silent = [finding for feed in read.feeds if (finding := feed.silence(night.settings))]
-    return [*collected.left, *collected.doubts, *read.set_aside, *withdrawn, *of_rows, *silent]
+    found = [*collected.left, *collected.doubts, *read.set_aside, *withdrawn, *of_rows, *silent]
+    return reaches.of_unread_files(found, read.deliveries, night.settings)
 
 
 def reconcile(night: Night, history: History, predicted: Predicted) -> Tables:
@@ -254,8 +269,15 @@ def _description(night: Night, collected: Collected, read: Read, history: Histor
                 "ledger": rows.batches[0].ledger,
                 "run": delivery.run,
                 "source": delivery.source,
+                "retired_in": delivery.retired_in,
             }
             for delivery, rows in read.deliveries.items()
+        ],
+        # Doubts rest on these two as well, so a rebuild needs them.
+        "former": [asdict(delivery) for delivery in read.former],
+        "unread": [
+            {name: value for name, value in asdict(one).items() if value is not None}
+            for one in collected.left + read.set_aside
         ],
         "feeds": [asdict(feed) for feed in read.feeds],
     }

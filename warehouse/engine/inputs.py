@@ -1,6 +1,7 @@
 """What the SQL models start from: rows as read, the files that they came from, and the settings."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, fields
 from datetime import date
@@ -15,6 +16,7 @@ from schemas.network_datasets import PARAMETERS
 from schemas.record_tables import COMPARED_WITH_FORMER
 from schemas.settings import Settings
 from warehouse.engine.connection import Connection, identifier, literal, parquet_files, put
+from warehouse.engine.list_names import IN_ORDER, Speller, respell_view, spelled
 from warehouse.engine.read_rows import (
     ENDS,
     FATE,
@@ -22,8 +24,6 @@ from warehouse.engine.read_rows import (
     Batch,
     Part,
     ReadDelivery,
-    Refusal,
-    RefusedError,
     read_columns,
     scan,
     valid_columns,
@@ -41,33 +41,15 @@ def _put_parts(db: Connection, name: str, parts: list[Part], columns: Sequence[C
         put(db, name, frame(columns))
 
 
-def _refuse_clashes(rows: pl.DataFrame, dataset: Dataset, runs: dict[int, int]) -> None:
-    """Where two files of a reference dataset give one key with other values, neither can be chosen."""
-    same_key = pl.struct(*(dataset.key or dataset.column_names), "^valid_from$")
-    clashes = rows.filter(same_key.is_duplicated()).sort(*dataset.key, "row_id")
-    if clashes.height:
-        one, other = clashes.head(2).iter_rows(named=True)
-        key = ", ".join(f"{name} {one[name]}" for name in dataset.key if one[name])
-        message = (
-            f"{dataset.name}/{one['source_file']}: row {one['source_row']} gives {key}, and so does "
-            f"{other['source_file']}, row {other['source_row']}, with other values. Keep one of them in the inbox."
-        )
-        if dataset.listed_by:
-            message += " If they are lists of different days, keep both and set as_of."
-        newer = max((other, one), key=lambda row: runs[row["batch"]])
-        raise RefusedError([Refusal(message, dataset.name, newer["delivery"])])
-
-
-def _load_reference(db: Connection, dataset: Dataset, deliveries: list[ReadDelivery]) -> pl.DataFrame:
+def _load_reference(db: Connection, dataset: Dataset, deliveries: list[ReadDelivery], speller: Speller) -> pl.DataFrame:
     """Makes the dataset's table. Gives the rows that were left out because another of its files gives them too."""
     parts = valid_parts(deliveries, dataset)
     rows = scan(parts, valid_columns(dataset)).collect()
-    repeats = rows.clear()
-    if len({part.batch for part in parts}) > 1:
+    spellings = speller.spellings(dataset, rows.lazy())
+    rows, repeats = spelled(rows, spellings), rows.clear()
+    if spellings or len({part.batch for part in parts}) > 1:
         is_first = pl.struct(*dataset.column_names, "^valid_from$").is_first_distinct()
         rows, repeats = rows.filter(is_first), rows.filter(~is_first)
-        own = [batch for delivery in deliveries for batch in delivery.batches if batch.dataset == dataset.name]
-        _refuse_clashes(rows, dataset, {batch.batch: batch.run for batch in own})
     if dataset.listed_by:
         put(db, f"listed_{dataset.name}", rows.with_columns(listed_id=dataset.listed_by))
     else:
@@ -88,12 +70,26 @@ def _load_unused(db: Connection, deliveries: list[ReadDelivery]) -> None:
             _put_parts(db, f"unused_{name}", parts, read_columns(dataset))
 
 
-def _load_former(db: Connection, dataset: Dataset, former: list[ReadDelivery]) -> None:
+def _load_former(db: Connection, dataset: Dataset, former: list[ReadDelivery], speller: Speller) -> None:
     lists = [frame(valid_columns(dataset)).with_columns(run=pl.lit(0, pl.Int64))]
     for read in former:
         if parts := valid_parts([read], dataset):
             lists.append(scan(parts).collect().with_columns(run=pl.lit(read.batches[0].run, pl.Int64)))
-    put(db, f"former_{dataset.name}", pl.concat(lists))
+    rows = pl.concat(lists)
+    put(db, f"former_{dataset.name}", spelled(rows, speller.spellings(dataset, rows.lazy(), counts=False)))
+
+
+def _lists_of_several_days(deliveries: list[ReadDelivery], former: list[ReadDelivery]) -> pl.DataFrame:
+    """The files with no as_of written out, in the lists that have had more than one file."""
+    batches = [batch for read in deliveries for batch in read.batches if DATASETS[batch.dataset].listed_by]
+    replaced = {(batch.dataset, batch.source) for read in former for batch in read.batches}
+    counts = Counter([*(batch.dataset for batch in batches), *(dataset for dataset, _ in replaced)])
+    chosen = [
+        (batch.dataset, batch.batch)
+        for batch in batches
+        if (batch.dataset, batch.source) in replaced or (batch.as_of is None and counts[batch.dataset] > 1)
+    ]
+    return pl.DataFrame(chosen, {"dataset": pl.String, "batch": pl.Int64}, orient="row")
 
 
 def _batches(deliveries: list[ReadDelivery]) -> pl.DataFrame:
@@ -110,15 +106,19 @@ def load_rows(db: Connection, deliveries: list[ReadDelivery], former: list[ReadD
     """
     put(db, "batches", _batches(deliveries))
     _put_parts(db, "snapshot_ends", [part for delivery in deliveries for part in delivery.ends], ENDS)
-    for name in COMPARED_WITH_FORMER:
-        _load_former(db, DATASETS[name], former)
-    repeats = []
-    for name, dataset in DATASETS.items():
+    repeats, speller = [], Speller(db)
+    for name, dataset in ({name: DATASETS[name] for name in IN_ORDER} | DATASETS).items():
         if dataset.ledger:
             table = f"read_{name}" if dataset is INTERRUPTIONS else f"valid_{name}"
-            _put_parts(db, table, valid_parts(deliveries, dataset), valid_columns(dataset))
+            parts, columns = valid_parts(deliveries, dataset), valid_columns(dataset)
+            _put_parts(db, table, parts, columns)
+            respell_view(db, table, speller.spellings(dataset, scan(parts, columns)))
         else:
-            repeats.append(_load_reference(db, dataset, deliveries))
+            repeats.append(_load_reference(db, dataset, deliveries, speller))
+    for name in COMPARED_WITH_FORMER:
+        _load_former(db, DATASETS[name], former, speller)
+    put(db, "lists_of_several_days", _lists_of_several_days(deliveries, former))
+    put(db, "respelled_names", speller.respelled())
     put(db, "repeated_references", pl.concat(repeats))
     _load_unused(db, deliveries)
 

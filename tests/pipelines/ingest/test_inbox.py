@@ -5,6 +5,7 @@ import pytest
 from pipelines.ingest import inbox
 from schemas.errors import InputError
 from tests.pipelines.ingest.test_formats import xlsx
+from tests.support import YEAR_2023
 
 HEAD = "event_id,start,duration_minutes,customers\n"
 
@@ -28,16 +29,21 @@ def test_clutter_is_ignored_and_any_other_file_is_reported(site):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux shows who has a file open")
 def test_a_file_open_for_writing_waits_and_its_last_version_stands(site):
-    site.deliver("a.csv", HEAD + "A,2023-04-03,60,1\n")
+    site.configure(utility=YEAR_2023).deliver("a.csv", HEAD + "A,2023-04-03,60,1\n")
     feeders = site.deliver("feeders/f.csv", "feeder_id,customers\nF,50\n")
     site.run()
     with site.deliver("b.csv", HEAD + "B,2023-04-03,60,1").open("a") as log, feeders.open("w"):
         outcome = site.run()
-        assert (outcome.published, len(outcome.notices)) == (False, 2)
+        assert (outcome.published, len(outcome.notices)) == (True, 2)
+        assert site.rows("select dataset, first_day::varchar from doubts where source_file = 'b.csv'") == [
+            ("interruptions", "2023-04-04")
+        ]
+        assert (site.index("provisional", kind="month"), site.index("provisional")) == (False, True)
+        assert not site.run().published
         log.write("50\n")
     feeders.write_text("feeder_id,customers\nF,151\n")
     site.run()
-    assert site.index("saifi") == 1
+    assert (site.index("saifi"), site.findings("file_waiting")) == (1, [])
 
 
 def test_a_file_that_grows_while_the_run_watches_waits(site, monkeypatch):

@@ -64,8 +64,8 @@ def test_the_day_in_a_name(name, day):
         ["z-2025-01-31.csv", "a-2025-02-01.csv"],
         ["31-01-2025.csv", "01-02-2025.csv", "02-02-2025.csv"],
         ["12-31-2024.csv", "01-02-2025.csv", "02-01-2025.csv"],
-        # One has no date, so the names decide.
-        ["a-2025-02-01.csv", "fix.csv", "z-2025-01-31.csv"],
+        # One with no date keeps the place of its name.
+        ["z-2025-01-31.csv", "fix.csv", "a-2025-02-01.csv"],
     ],
 )
 def test_files_of_one_run_are_ordered_by_their_dates_or_else_their_numbers(site, names):

@@ -192,7 +192,7 @@ def test_a_blank_in_an_earlier_list_leaves_its_feeder_unknown_and_is_a_warning(s
     site.run()
     assert (site.index("saifi", "F"), site.index("saifi", "F", "2023-07-01", "semester")) == (None, 0.05)
     assert site.findings("partial_denominator") == [
-        "1 of 2 feeders give no customers, so totals from them are too low."
+        "1 of the feeders give no customers, such as F. So totals from them are too low."
     ]
 
 
