@@ -17,7 +17,8 @@ from numpy.typing import NDArray
 from pipelines.ingest.cells.evidence import Evidence
 from pipelines.ingest.formats.pieces import Block, NeedsWholeFileError
 from pipelines.ingest.formats.raw import ROW, RawTable, stack
-from pipelines.ingest.rows import Judged, judge, merged
+from pipelines.ingest.list_rows import is_list
+from pipelines.ingest.rows import POSSIBLE_TOTALS, SUBTOTALS, Judged, judge, merged
 from pipelines.ingest.turns import in_memory
 from schemas.settings import Source
 
@@ -39,12 +40,18 @@ class _File:
 
     def judge(self, table: RawTable, evidence: Evidence) -> Judged:
         table.check_cell_lengths()
-        return judge(table, self.source, self.zone, evidence)
+        judged = judge(table, self.source, self.zone, evidence)
+        if judged.counts.keys() & {SUBTOTALS, POSSIBLE_TOTALS}:
+            # The rows that such a row adds up may be in any block.
+            raise NeedsWholeFileError
+        return judged
 
     def identities(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Rows that repeat or contradict each other share one."""
         dataset = self.source.target
-        read = rows.filter(pl.col("status").is_in(["valid", "rejected"]))
+        # A list's repeats are among them, since a row of another block may contradict them all.
+        is_repeat = (pl.col("status") == "duplicate") & is_list(dataset)
+        read = rows.filter(pl.col("status").is_in(["valid", "rejected"]) | is_repeat)
         return read.select(ROW, identity=pl.struct(dataset.key or dataset.column_names).hash())
 
 

@@ -1,83 +1,115 @@
-"""What the rows of one file give reason to doubt. Each doubt is a count, so the blocks of a file can be added up."""
+"""What the rows of one file give reason to doubt. Each doubt is a tally, so the blocks of a file can be added up."""
+
+from typing import Any
 
 import polars as pl
 
-from pipelines.ingest.cells.stated_units import columns_of_units
-from pipelines.ingest.cells.text import BLANK_WORDS
-from pipelines.ingest.formats.raw import ROW, TOTAL, RawTable
+from pipelines.ingest.cells.stated_units import ColumnOfUnits
+from pipelines.ingest.formats.raw import RawTable
+from pipelines.ingest.tallies import REACH, Tally, tally
 from schemas.columns import Dataset
-from schemas.datasets import INTERRUPTIONS
-from schemas.findings import Finding
+from schemas.datasets import BILLING, ENERGY_RECEIVED, LOAD_SHAPES, SPECIAL_DAYS, WEATHER_DAYS
+from schemas.findings import KINDS, Finding
+from schemas.findings.kinds import Figures
+from schemas.network_datasets import NETWORK_DATASETS
 from schemas.plurals import counted
-from schemas.settings import Source
 
-_DISAGREEING_MINUTES = 3
 _CLOCK_SIGNS = {
     "start_in_skipped_hour": "whose start lies in the hour that a clock change skipped, read by the clock before it",
     "offsets_overrule_timezone": "whose start is read by its own offset, which is not that of timezone",
 }
-# No finding. It counts the rows that keep all_at_midnight from being one.
-_TIMED = ("", "with a time of day")
+# The figures that a doubt about a dataset's rows touches, where those are not all the figures of outages.
+_FIGURES: dict[Dataset, Figures] = {
+    BILLING: "energy",
+    ENERGY_RECEIVED: "energy",
+    SPECIAL_DAYS: "regulated",
+    LOAD_SHAPES: "amounts",
+    **dict.fromkeys((WEATHER_DAYS, *NETWORK_DATASETS), "predictions"),
+}
+# No findings. They count the rows that others are weighed against.
+VALID, TIMED, DAYS_ONLY, PADDED = (("", name) for name in ("valid", "timed", "days_only", "padded"))
+# Fewer short rows than this do not show that their writer leaves out blanks at the end of a row.
+_A_HABIT = 3
+# So many outages that all start and end at midnight are no coincidence.
+_MANY_WHOLE_DAYS = 10
 
-# By the code of a finding and what it says of the rows: how many they are, and the first of them.
-Counts = dict[tuple[str, str], tuple[int, int]]
+# By the code of a finding and what it says of the rows.
+Counts = dict[tuple[str, str], Tally]
 
 
-def count_rows(code: str, rows: pl.DataFrame, where: pl.Expr, what: str) -> Counts:
-    found = rows.select(pl.col(ROW).filter(where)).to_series()
-    return {(code, what): (len(found), found[0])} if len(found) else {}
+def count_rows(key: tuple[str, str], rows: pl.DataFrame, where: pl.Expr, reach: tuple[str, ...] = ()) -> Counts:
+    return {key: found} if (found := tally(rows, where, reach)) else {}
 
 
-def row_doubts(marked: pl.DataFrame, valid: pl.DataFrame, dataset: Dataset, plain: set[str]) -> Counts:
-    counts = count_rows("totals_skipped", marked, pl.col("total"), "of totals, left out")
-    counts |= count_rows("short_rows", valid, pl.col("short"), "with fewer cells than the header, read as blank")
-    counts |= count_rows("all_rows_skipped", marked, pl.col("skipped") & ~pl.col("quiet"), "skipped")
-    for column in dataset.columns:
-        if column.name.endswith("_id") and column.name not in plain and valid[column.name].null_count() < valid.height:
-            name = pl.col(column.name)
-            placeholder = name.str.contains(rf"(?i)^(?:{'|'.join(BLANK_WORDS)}|none|nan|#.*[!?]|#n/a|#error)$")
-            counts |= count_rows("placeholder_id", valid, placeholder, f"whose {column.name} looks like a blank")
-            if column.required:
-                counts |= count_rows("possible_total", valid, name.str.contains(rf"{TOTAL}\s"), "named like a total")
-    if dataset is INTERRUPTIONS:
-        elapsed = (pl.col("end") - pl.col("start")).dt.total_seconds() / 60
-        differs = (elapsed - pl.col("duration_minutes")).abs() > _DISAGREEING_MINUTES
-        counts |= count_rows(
-            "duration_disagrees", valid, differs, "whose duration is not end minus start (end is used)"
-        )
+def added(counts: list[Counts]) -> Counts:
+    total = Counts()
+    for key, one in (pair for own in counts for pair in own.items()):
+        total[key] = total[key] + one if key in total else one
+    return total
+
+
+def row_doubts(marked: pl.DataFrame, table: RawTable, rows: pl.DataFrame, dataset: Dataset) -> Counts:
+    """`marked` has every row of the file, and `rows` has what was read of those in `table`."""
+    is_valid = pl.col("status") == "valid"
+    counts = count_rows(("totals_skipped", "of totals, left out"), marked, pl.col("total"))
+    counts |= count_rows(("all_rows_skipped", "skipped"), marked, pl.col("skipped") & ~pl.col("quiet"))
+    counts |= count_rows(VALID, rows, is_valid)
+    if "short" in marked.columns:
+        # The names in such a row may be under the wrong headers, but for a bill's account, which is required.
+        short = ("short_rows", "with fewer cells than the header, read as blank")
+        counts |= count_rows(short, rows, is_valid & pl.col("short"), REACH[: 3 if dataset is BILLING else 2])
+        last = [at for at, header in zip(table.cells, table.headers, strict=True) if header][-1]
+        counts |= count_rows(PADDED, table.rows, ~pl.col("short") & pl.col(last).is_null())
     return counts
 
 
 def clock_doubts(rows: pl.DataFrame, signs: dict[str, pl.Series]) -> Counts:
-    is_valid, counts = pl.col("fault").is_null(), Counts()
+    is_valid, counts = pl.col("status") == "valid", Counts()
     for code in sorted(_CLOCK_SIGNS.keys() & signs.keys()):
-        counts |= count_rows(code, rows, is_valid & signs[code], _CLOCK_SIGNS[code])
+        counts |= count_rows((code, _CLOCK_SIGNS[code]), rows, is_valid & signs[code], REACH)
     if "all_at_midnight" in signs:
-        at_midnight = signs["all_at_midnight"]
-        counts |= count_rows("all_at_midnight", rows, is_valid & pl.col("end").is_not_null() & at_midnight, "")
-        counts |= count_rows(_TIMED[0], rows, is_valid & ~at_midnight, _TIMED[1])
+        at_midnight, is_closed = pl.lit(signs["all_at_midnight"]), is_valid & pl.col("states_end")
+        counts |= count_rows(("all_at_midnight", ""), rows, is_closed & at_midnight)
+        counts |= count_rows(TIMED, rows, is_valid & ~at_midnight)
+        has_no_length = (pl.col("duration_minutes") == 0) | signs["has_no_clock"]
+        counts |= count_rows(DAYS_ONLY, rows, is_closed & has_no_length & pl.col("stated_minutes").is_null())
     return counts
 
 
-def unit_doubts(rows: pl.DataFrame, table: RawTable, source: Source, places: dict[str, list[str]]) -> Counts:
+def unit_doubts(rows: pl.DataFrame, table: RawTable, units: list[ColumnOfUnits]) -> Counts:
     counts = Counts()
-    for stated in columns_of_units(table, source, places):
-        name, unit = stated.quantity.name, stated.unit_read
-        is_other = (
-            pl.col("fault").is_null() & pl.col(name).is_not_null() & table.rows[stated.cells].is_in(stated.others)
-        )
-        counts |= count_rows("other_units", rows, is_other, f"whose {stated.header} is not {unit}, the unit of {name}")
+    for stated in units:
+        name = stated.quantity.name
+        is_unclear = table.rows[stated.cells].is_in(stated.unclear) & rows[name].is_not_null()
+        what = f"whose {stated.header} may give another unit than that of {name}"
+        counts |= count_rows(("other_units", what), rows, (pl.col("status") == "valid") & is_unclear, REACH)
     return counts
 
 
-def findings_of(counts: Counts, rows_read: int) -> list[Finding]:
+def is_all_at_midnight(counts: Counts) -> bool:
+    return ("all_at_midnight", "") in counts and TIMED not in counts
+
+
+def finding_rows(code: str, message: str, rows: Tally | None, dataset: Dataset, **more: Any) -> list[Finding]:
+    """A doubt has one row for each thing that it reaches."""
+    if KINDS[code].touches is None:
+        return [Finding(code, message, **more)]
+    reaches: list[dict[str, Any]] = rows.reaches if rows else [{}]
+    if rows and rows.customer_minutes:
+        reaches[0]["customer_minutes"] = rows.customer_minutes
+    return [Finding(code, message, touches=_FIGURES.get(dataset), **reach, **more) for reach in reaches]
+
+
+def findings_of(counts: Counts, rows_read: int, dataset: Dataset) -> list[Finding]:
     found = list[Finding]()
-    for (code, what), (count, first) in counts.items():
+    for (code, what), rows in sorted(counts.items()):
         if code == "all_rows_skipped":
-            found += [Finding(code, "has no row that is not skipped.")] * (count == rows_read)
+            if rows.rows == rows_read:
+                found.append(Finding(code, "has no row that is not skipped."))
         elif code == "all_at_midnight":
-            found += [Finding(code, "has every start and end at midnight.")] * (_TIMED not in counts)
-        elif (code, what) != _TIMED:
-            message = f"has {counted(count, 'row')} {what}; the first is row {first}."
-            found.append(Finding(code, message, source_row=first))
+            if is_all_at_midnight(counts) and (DAYS_ONLY in counts or rows.rows >= _MANY_WHOLE_DAYS):
+                found += finding_rows(code, "has every start and end at midnight.", rows, dataset)
+        elif code and (code != "short_rows" or PADDED in counts or rows.rows < _A_HABIT):
+            message = f"has {counted(rows.rows, 'row')} {what}; the first is row {rows.first_row}."
+            found += finding_rows(code, message, rows, dataset, source_row=rows.first_row)
     return found

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from pipelines.ingest import stored_rows
+from pipelines.ingest import bill_ends, stored_rows
 from pipelines.ingest.copies import unpacked
 from pipelines.ingest.database.fetches import Notes, notes_of
 from pipelines.ingest.formats.containers import Unpacker
@@ -21,9 +21,9 @@ from pipelines.ingest.ledger import Delivery
 from pipelines.ingest.sources import NAMES_NO_COLUMNS, is_companion, sources_for
 from pipelines.ingest.stored_rows import BatchRows
 from pipelines.ingest.turns import several_turns
-from schemas.datasets import DATASETS
+from schemas.datasets import BILLING, DATASETS
 from schemas.errors import InputError
-from schemas.findings import Finding
+from schemas.findings import READING, Finding
 from schemas.record_tables import ROWS_PER_DELIVERY
 from schemas.settings import Settings, Source
 from warehouse.engine.read_rows import Batch, Part, ReadDelivery, scan
@@ -62,6 +62,27 @@ def batch_of(delivery: Delivery, number: int, member: Member, name: str | None, 
     )
 
 
+def _findings_of(judged: "Judged", batch: Batch) -> list[Finding]:
+    """A file that is delivered again with other rows is another doubt, which no earlier acceptance covers."""
+    name, dataset = batch.source_file, batch.dataset
+    found = [
+        replace(
+            one,
+            message=(text := f"{name} {one.message}"),
+            key=f"{batch.sha256} {text}",
+            dataset=dataset,
+            source_file=name,
+        )
+        for one in judged.findings
+    ]
+    return found + [
+        Finding(
+            READING, why, dataset, key=f"{batch.source} {setting}", source=batch.source, setting=setting, value=value
+        )
+        for setting, (value, why) in judged.readings.items()
+    ]
+
+
 @dataclass(frozen=True)
 class Parsing:
     delivery: Delivery
@@ -70,6 +91,8 @@ class Parsing:
     scratch: Path
     # The folder of its rows, which appears whole or not at all.
     target: Path
+    # The sources whose bills have shown that they run from one reading to the next.
+    read_to_read: frozenset[str | None] = frozenset()
 
     def _sources(self, member: Member) -> dict[str | None, Source]:
         delivery = self.delivery
@@ -113,7 +136,7 @@ class Parsing:
 
     def _read(self, folder: Path, scratch: Path) -> ReadDelivery:
         delivery, batches, findings = self.delivery, list[Batch](), list[Finding]()
-        valid, unused = list[Part](), list[Part]()
+        valid, unused, samples = list[Part](), list[Part](), []
         path, first = unpacked(self.file, scratch), delivery.number * ROWS_PER_DELIVERY
         unpacker, notes = Unpacker(path, delivery.name, scratch), notes_of(path) if delivery.query else Notes()
         findings += notes.findings(delivery)
@@ -127,6 +150,8 @@ class Parsing:
                 batch = batch_of(delivery, number, member, name, self.settings)
                 if notes.is_full:
                     batch = replace(batch, restates="period", is_full_fetch=True, stragglers=notes.stragglers)
+                if name in self.read_to_read:
+                    source = source.model_copy(update={"end_day": "excluded"})
                 stored = BatchRows(batch, first_id, folder)
                 try:
                     with naming(f"{delivery.dataset}/{member.name}"):
@@ -134,21 +159,20 @@ class Parsing:
                 except NoRecordsError as error:
                     batches.append(replace(batch, conventions="no records", emptiness=str(error)))
                     continue
-                batches.append(replace(batch, conventions=judged.conventions, rows_read=judged.rows_read))
+                refusal = judged.refusal and f"{delivery.dataset}/{member.name}: {judged.refusal}"
+                batch = replace(batch, conventions=judged.conventions, rows_read=judged.rows_read, refusal=refusal)
+                batches.append(batch)
                 valid += [part for _, part in sorted(stored.valid.items())]
                 unused += [part for _, part in sorted(stored.unused.items())]
-                findings += [
-                    replace(
-                        one, message=f"{member.name} {one.message}", dataset=delivery.dataset, source_file=member.name
-                    )
-                    for one in judged.findings
-                ]
+                findings += _findings_of(judged, batch)
+                if source.target is BILLING and source.end_day is None:
+                    samples.append((name, bill_ends.sampled(list(stored.valid.values()))))
         if not batches:
             raise InputError(f"{delivery.label}: holds no file in a known format. Take it out of the inbox.")
         for name in unpacker.not_understood:
             message = f"{name} is not in a known format, and was not read."
             findings.append(Finding("file_not_understood", message, delivery.dataset, name))
-        return ReadDelivery(batches, valid, unused, findings, self._newest(valid))
+        return ReadDelivery(batches, valid, unused, findings, self._newest(valid), sampled_bills=samples)
 
     def __call__(self) -> str | None:
         """Why the file is refused, if it is. It may be run twice, as when a worker is lost."""

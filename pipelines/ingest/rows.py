@@ -6,10 +6,24 @@ import numpy as np
 import polars as pl
 
 from pipelines.ingest.adjustments import with_new_values
+from pipelines.ingest.bill_lines import line_headers, rival_bills, with_lines
 from pipelines.ingest.cells.evidence import Conventions, Evidence
-from pipelines.ingest.cells.values import Values, locate, plain_names, read_values
-from pipelines.ingest.doubts import Counts, clock_doubts, count_rows, findings_of, row_doubts, unit_doubts
+from pipelines.ingest.cells.stated_units import ColumnOfUnits, columns_of_units, converted
+from pipelines.ingest.cells.values import Values, locate, read_values
+from pipelines.ingest.doubts import (
+    VALID,
+    Counts,
+    added,
+    clock_doubts,
+    count_rows,
+    finding_rows,
+    findings_of,
+    row_doubts,
+    unit_doubts,
+)
 from pipelines.ingest.formats.raw import DEFECT, ROW, SHEET, RawTable
+from pipelines.ingest.formats.workbook import MERGES_UNREAD
+from pipelines.ingest.list_rows import is_list, named_like_totals, sums_among
 from pipelines.ingest.meanings import (
     FAILED_FORMULA,
     as_meant,
@@ -20,53 +34,93 @@ from pipelines.ingest.meanings import (
     without_lengths_of_open_rows,
     without_unusable_crew_times,
 )
+from pipelines.ingest.overlooked import Overlooked, setting_line
 from pipelines.ingest.skipping import mark_skipped
-from pipelines.ingest.unread import Places, may_be_foreign, read_cells
+from pipelines.ingest.unread import Places, may_be_foreign, read_cells, unread_columns
 from schemas.columns import Dataset
 from schemas.contracts import breaches
 from schemas.datasets import ADJUSTMENTS, BILLING, INTERRUPTIONS
 from schemas.findings import Finding
 from schemas.frames import DTYPES, conform
 from schemas.settings import Source
+from schemas.text import fold
 from warehouse.engine.read_rows import read_columns
 
 _FAULT_COLUMNS = {"position": pl.Int64, "column_name": pl.String, "reason": pl.String}
 _SHOWN_CHARACTERS = 60
 
 
+SUBTOTALS = ("totals_skipped", "named like a total, and equal to the sum of others, left out")
+POSSIBLE_TOTALS = ("possible_total", "named like a total")
+
+Blanked = dict[tuple[str, str], pl.Series]
+
+
 @dataclass(frozen=True)
 class Judged:
     rows: pl.DataFrame
     rows_read: int
-    # What the format says of the whole file, and what some rows raise: how many, and the first.
+    source: Source
+    # What the format says of the whole file, what some rows raise, and what unread columns do.
     doubts: dict[str, str]
     counts: Counts
+    overlooked: Overlooked
+    # For each setting that the file's columns settle: its value, and the evidence.
+    readings: dict[str, tuple[str, str]]
     format: str
     decided: Conventions
     unused_headers: list[str]
+    cut_short_by: str | None
+
+    @property
+    def _cut_short(self) -> str | None:
+        if self.cut_short_by is None or fold(self.cut_short_by) in map(fold, self.source.ignore):
+            return None
+        return f"says that the server left out some records ({self.cut_short_by})."
 
     @property
     def findings(self) -> list[Finding]:
-        of_format = [Finding(code, message) for code, message in self.doubts.items()]
-        return of_format + findings_of(self.counts, self.rows_read)
+        dataset, of_rows = self.source.target, self.overlooked.findings(self.counts)
+        doubts = {
+            code: text for code, text in self.doubts.items() if code != MERGES_UNREAD or not self.source.fill_down
+        }
+        found = [row for pair in doubts.items() for row in finding_rows(*pair, self.counts.get(VALID), dataset)]
+        if self._cut_short:
+            # What was left out may be of any day.
+            found += finding_rows("export_cut_short", self._cut_short, None, dataset)
+        has_clocks = any(one.code == "clocks_not_read" for one in of_rows)
+        own = findings_of(self.counts, self.rows_read, dataset)
+        return found + of_rows + [one for one in own if not (has_clocks and one.code == "all_at_midnight")]
+
+    @property
+    def refusal(self) -> str | None:
+        """Why the file is refused, unless the ledger holds it."""
+        if self._cut_short:
+            line = setting_line("ignore", [str(self.cut_short_by)])
+            return (
+                f"{self._cut_short} Ask for fewer records at a time, or join all its pages in one file. "
+                f"If the other pages come as files of their own, add to its [sources] block:\n  {line}"
+            )
+        return self.overlooked.refusal(self.counts, self.source)
 
     @property
     def conventions(self) -> str:
         dates = [f"dates {order}"] if (order := self.decided.date_order) else []
-        dates += ["times as 9.30"] * self.decided.has_pointed_clocks
+        dates += ["times as 9.30"] if self.decided.has_pointed_clocks else []
         unused = [f"not used: {', '.join(self.unused_headers)}"] if self.unused_headers else []
         return "; ".join([self.format, f'decimal "{self.decided.decimal}"', *dates, *unused])
 
 
 def merged(blocks: list[Judged], rows_read: int) -> Judged:
     """What the blocks of one file say together, without their rows."""
-    counts: Counts = {}
-    for block in blocks:
-        for key, (count, row) in block.counts.items():
-            so_far, first = counts.get(key, (0, row))
-            counts[key] = so_far + count, first
-    doubts = {code: message for block in blocks for code, message in block.doubts.items()}
-    return replace(blocks[0], rows_read=rows_read, doubts=doubts, counts=counts)
+    return replace(
+        blocks[0],
+        rows_read=rows_read,
+        doubts={code: message for block in blocks for code, message in block.doubts.items()},
+        counts=added([block.counts for block in blocks]),
+        overlooked=sum((block.overlooked for block in blocks[1:]), blocks[0].overlooked),
+        readings={setting: reading for block in blocks for setting, reading in block.readings.items()},
+    )
 
 
 def _may_repeat(rows: pl.DataFrame) -> bool:
@@ -96,16 +150,27 @@ def _faults(table: RawTable, values: Values, typed: pl.DataFrame, dataset: Datas
         found.append(at(values.signs["start_in_skipped_hour"] & (typed["end"] < typed["start"]), "start", reason))
     every_column = pl.col("column_name").fill_null("*").unique().sort().str.join(" ").over("position")
     faults = pl.concat([*found, breaches(dataset, typed)]).with_columns(faulty_columns=every_column)
-    faults = faults.unique("position", keep="first", maintain_order=True)
-    if dataset.key and _may_repeat(typed.select(dataset.key)):
-        sound = typed.select(dataset.key).with_row_index("position").cast({"position": pl.Int64})
-        sound = sound.join(faults, on="position", how="anti")
-        twins = sound.filter(pl.struct(dataset.key).is_duplicated()).select("position")
-        remedy = "if they are lines of one bill, map bill_line" if dataset is BILLING else "keep one of them"
-        reason = f"has the same {' and '.join(dataset.key)} as a different row of the file; {remedy}"
-        twins = twins.with_columns(column_name=pl.lit(dataset.key[0]), reason=pl.lit(reason))
-        faults = pl.concat([faults, twins], how="diagonal")
-    return faults
+    return faults.unique("position", keep="first", maintain_order=True)
+
+
+def _rows_of_one_key(typed: pl.DataFrame, faults: pl.DataFrame, dataset: Dataset) -> tuple[pl.Series, pl.DataFrame]:
+    """Which rows of a list only repeat another, and the faults of those that contradict another."""
+    is_copy = pl.repeat(False, typed.height, eager=True)
+    if not dataset.key or not _may_repeat(typed.select(dataset.key)):
+        return is_copy, faults.clear()
+    sound = _with_defaults(typed, dataset).with_columns(position=pl.int_range(pl.len()))
+    sound = sound.join(faults, on="position", how="anti", maintain_order="left")
+    twins = sound.filter(pl.struct(dataset.key).is_duplicated())
+    if dataset is BILLING:
+        twins = rival_bills(twins)
+    elif is_list(dataset):
+        twins = twins.with_columns(is_copy=~pl.struct(dataset.column_names).is_first_distinct())
+        is_contradicted = (~pl.col("is_copy")).sum().over(dataset.key) > 1
+        is_copy = is_copy.scatter(twins.filter("is_copy", ~is_contradicted)["position"], True)
+        twins = twins.filter(is_contradicted)
+    remedy = "if they are lines of one bill, map bill_line" if dataset is BILLING else "keep one of them"
+    reason = f"has the same {' and '.join(dataset.key)} as a different row of the file; {remedy}"
+    return is_copy, twins.select("position").with_columns(column_name=pl.lit(dataset.key[0]), reason=pl.lit(reason))
 
 
 def _with_cells_quoted(
@@ -191,48 +256,88 @@ def _rows_aside(table: RawTable, source: Source, places: Places, zone: str, deci
     return fates.hstack(kept.select(pl.when(is_sound).then(pl.all())))
 
 
+def _values(table: RawTable, source: Source, zone: str, evidence: Evidence | None) -> tuple[Values, Blanked]:
+    """With the cells that were read as blank, by the finding that says so."""
+    values, failed = without_failed_formulas(read_values(table, source, zone, evidence), source)
+    values, untimed = without_unusable_crew_times(without_lengths_of_open_rows(without_idle_days(values)))
+    blanked = {
+        ("failed_formula", f"whose {name} is an error value, read as blank"): one for name, one in failed.items()
+    }
+    for name, cells in untimed.items():
+        blanked["crew_time_unusable", f"whose {name} is no usable time, read as blank"] = cells
+    return values, blanked
+
+
+def _with_list_fates(rows: pl.DataFrame, is_copy: pl.Series, dataset: Dataset) -> tuple[pl.DataFrame, Counts]:
+    status = pl.when(is_copy).then(pl.lit("duplicate")).otherwise("status")
+    rows = rows.with_columns(status=status) if is_copy.any() else rows
+    if not (is_named := named_like_totals(rows, dataset) & (rows["status"] == "valid")).any():
+        return rows, {}
+    is_sum = sums_among(rows, is_named, rows["status"] == "valid")
+    counts = count_rows(SUBTOTALS, rows, pl.lit(is_sum)) | count_rows(POSSIBLE_TOTALS, rows, pl.lit(is_named & ~is_sum))
+    return rows.with_columns(status=pl.when(is_sum).then(pl.lit("skipped")).otherwise("status")), counts
+
+
+def _readings(source: Source, units: list[ColumnOfUnits], lines: list[str]) -> dict[str, tuple[str, str]]:
+    readings = {"bill_line": (", ".join(lines), "Bills for the same days that differ there are lines of one bill.")}
+    readings = readings if lines else {}
+    for one in units:
+        if one.is_sure and one.quantity.name not in source.units:
+            readings[f"units.{one.quantity.name}"] = one.header, "That column gives the unit of each row."
+    return readings
+
+
 def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None = None) -> Judged:
     """Every row of the table, in order, with its status and, where it could be read, its values."""
     dataset, places = source.target, locate(table, source)
-    marked = mark_skipped(table, source, places)
+    unread, units = unread_columns(table, source, places), columns_of_units(table, source, places)
+    marked = mark_skipped(table, source, places, units)
     repeat = (
         ~pl.struct(*table.cells, "skipped").is_first_distinct() if _may_repeat(marked.select(table.cells)) else False
     )
     marked = marked.with_row_index("place").with_columns(repeat=repeat)
     aside = pl.col("skipped") | pl.col("repeat")
     table = replace(table, rows=marked.filter(~aside))
-    values, blanked = without_failed_formulas(read_values(table, source, zone, evidence), source)
-    values, untimed = without_unusable_crew_times(without_lengths_of_open_rows(without_idle_days(values)))
+    values, blanked = _values(table, source, zone, evidence)
+    values, lines = converted(values, table, source, units), []
     typed = as_meant(values, source)
-    typed, faults = with_cancellations(typed, _faults(table, values, typed, dataset), source)
+    if dataset is BILLING and "bill_line" not in places:
+        typed, lines = with_lines(typed, table, unread), line_headers(unread)
+    faults = _faults(table, values, typed, dataset)
+    is_copy, twins = _rows_of_one_key(typed, faults, dataset)
+    typed, faults = with_cancellations(typed, pl.concat([faults, twins], how="diagonal"), source)
     faults = _with_cells_quoted(faults, table, values, source, places)
     typed = _of_rejected_rows(typed, faults, table, source, places)
     where = table.rows.select("place", ROW, SHEET, short="short" if "short" in marked.columns else False)
-    rows = _with_fates(_with_defaults(typed, dataset).with_columns(where), faults)
-    counts = row_doubts(marked, rows.filter(pl.col("fault").is_null()), dataset, plain_names(table, source, places))
-    for name, cells in blanked.items():
-        counts |= count_rows("failed_formula", rows, pl.lit(cells), f"whose {name} is an error value, read as blank")
-    for name, cells in untimed.items():
-        counts |= count_rows(
-            "crew_time_unusable", rows, pl.lit(cells), f"whose {name} is no usable time, read as blank"
-        )
-    counts |= unit_doubts(rows, table, source, places)
+    rows, counts = _with_list_fates(
+        _with_fates(_with_defaults(typed, dataset).with_columns(where), faults), is_copy, dataset
+    )
+    overlooked = Overlooked()
     if dataset is INTERRUPTIONS:
-        counts |= clock_doubts(rows, values.signs)
         rows = _event_columns(rows, values, zone)
+        counts |= clock_doubts(rows, values.signs)
+        overlooked = Overlooked.in_file(table, rows, unread, counts, source, set(places)) if unread else overlooked
+    counts |= row_doubts(marked, table, rows, dataset)
+    counts |= unit_doubts(rows, table, [one for one in units if one.quantity.name not in source.units])
+    for key, cells in blanked.items():
+        counts |= count_rows(key, rows, pl.lit(cells))
     if dataset is ADJUSTMENTS:
         rows = with_new_values(rows, source, zone)
-    if (unread := marked.filter(aside)).height:
-        unread = _rows_aside(replace(table, rows=unread), source, places, zone, values.decided)
-        rows = pl.concat([rows, unread], how="diagonal").sort("place")
+    if (others := marked.filter(aside)).height:
+        others = _rows_aside(replace(table, rows=others), source, places, zone, values.decided)
+        rows = pl.concat([rows, others], how="diagonal").sort("place")
     used = {at for columns in places.values() for at in columns}
     unused = [header for header, at in zip(table.headers, table.cells, strict=True) if header and at not in used]
     return Judged(
         conform(rows, read_columns(dataset)),
         rows.height,
+        source,
         table.doubts,
         counts,
+        overlooked,
+        _readings(source, units, lines),
         table.format,
         values.decided,
         unused,
+        table.cut_short_by,
     )

@@ -1,7 +1,8 @@
-"""The rows of a file that are not read: totals, titles, and those that `skip` and `only` leave out."""
+"""The rows of a file that are not read: totals, titles, bills for gas, and those that `skip` and `only` leave out."""
 
 import polars as pl
 
+from pipelines.ingest.cells.stated_units import ColumnOfUnits
 from pipelines.ingest.formats.raw import DEFECT, NO_RECORDS, SHEET, TITLE, TOTAL, RawTable
 from schemas.columns import Dataset
 from schemas.settings import Source
@@ -35,7 +36,9 @@ def _says_no_records(table: RawTable) -> pl.Expr:
     return is_one_cell & pl.coalesce(table.cells).str.contains(NO_RECORDS).fill_null(False)
 
 
-def mark_skipped(table: RawTable, source: Source, places: dict[str, list[str]]) -> pl.DataFrame:
+def mark_skipped(
+    table: RawTable, source: Source, places: dict[str, list[str]], units: list[ColumnOfUnits]
+) -> pl.DataFrame:
     rows = table.rows.with_columns(total=_is_total(table, source.target, places))
     rows = rows.with_columns(_header_column(table, header).forward_fill().over(SHEET) for header in source.fill_down)
     skip, only = (
@@ -48,4 +51,6 @@ def mark_skipped(table: RawTable, source: Source, places: dict[str, list[str]]) 
     rows = rows.with_columns(skipped_by=pl.when(pl.col(DEFECT).is_null()).then(setting))
     on_purpose = pl.col("skipped_by").is_not_null()
     rows = rows.with_columns(total=pl.col("total") & ~on_purpose, quiet=_says_no_records(table))
-    return rows.with_columns(skipped=pl.any_horizontal(on_purpose, "total", "quiet", TITLE))
+    others = [pl.col(one.cells).is_in(one.of_other_services) for one in units if one.of_other_services]
+    other_service = (pl.any_horizontal(False, *others) & pl.col(DEFECT).is_null()).fill_null(False)
+    return rows.with_columns(skipped=pl.any_horizontal(on_purpose, other_service, "total", "quiet", TITLE))

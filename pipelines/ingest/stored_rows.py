@@ -102,6 +102,6 @@ def load(folder: Path, checksums: Checksums) -> ReadDelivery | None:
         [Part(**one | {"path": folder / one["path"]}) for one in notes[key]] for key in ("valid", "unused", "ends")
     )
     batches, findings = [Batch(**one) for one in notes["batches"]], [Finding(**one) for one in notes["findings"]]
-    read = ReadDelivery(batches, valid, unused, findings, notes["newest_record"], ends)
+    read = ReadDelivery(batches, valid, unused, findings, notes["newest_record"], ends, notes["sampled_bills"])
     needed = [part for part in valid + unused + ends if part not in whole_lists(read)]
     return read if are_sound(needed, checksums) else None

@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from schemas.columns import Column, Dataset
-from schemas.datasets import ADJUSTMENTS, DATASETS, INTERRUPTIONS
+from schemas.datasets import ADJUSTMENTS, BILLING, DATASETS, INTERRUPTIONS
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.frames import frame
@@ -26,6 +26,10 @@ _EVENT = (
 _DERIVED = {
     INTERRUPTIONS.name: _EVENT,
     **{name: (VALID_FROM, VALID_TO) for name, dataset in DATASETS.items() if dataset.listed_by},
+    BILLING.name: (
+        Column("line_parts", "count", "Where bill_line is not mapped: 1 if a meter gives it, plus 2 if a register."),
+        Column("document_hash", "count", "Where bill_line is not mapped: a hash of the bill's number, if it has one."),
+    ),
     ADJUSTMENTS.name: (
         Column("new_value", "text", "The value, as DuckDB reads it."),
         Column("impossibility", "text", "Why no outage row can have that value."),
@@ -99,6 +103,8 @@ class Batch:
     rows_read: int = 0
     # For a file with no records: what to say if its source has never delivered any.
     emptiness: str | None = None
+    # Why it is refused, unless it is held. Its findings then put its figures in doubt.
+    refusal: str | None = None
     # What the ledger knows of its delivery. These are no part of what reading keeps.
     ledger: bool = False
     run: int = 0
@@ -142,6 +148,8 @@ class ReadDelivery:
     newest_record: str | None
     # For a snapshot: the earlier versions that it ends, with the columns of ENDS.
     ends: list[Part] = field(default_factory=list)
+    # For the source of each batch of bills: the hash, first day and last day of the bills of some accounts.
+    sampled_bills: list[tuple[str | None, list[list[int]]]] = field(default_factory=list)
 
     @property
     def dataset(self) -> str:

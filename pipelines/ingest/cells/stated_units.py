@@ -1,18 +1,22 @@
-"""A column that gives the unit of each row's quantity. A run converts by the setting `units` alone, so it warns."""
+"""A column that gives the unit of each row's quantity."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
-from pipelines.ingest.formats.raw import RawTable
+from pipelines.ingest.cells.values import Values
+from pipelines.ingest.formats.raw import DEFECT, RawTable
 from schemas.columns import UNITS, Column, Measure
 from schemas.settings import Source
 from schemas.text import fold
 
 _UNIT_HEADER = re.compile(
     r"^(?:unit|units|uom|um|unidade?s?)$|uom|unit(?:s|ofmeasure(?:ment)?)?$|unidade?(?:de)?medida"
+)
+_PLAIN_HEADER = re.compile(
+    r"(?:usage|consumption|energy|quantity|qty|billing|duration|time|length)?"
+    r"(?:uom|um|units?(?:ofmeasure(?:ment)?)?|measure(?:ment)?units?|unidade?s?(?:de)?(?:medida|consumo|energia)?)"
 )
 _SPELLINGS = {
     "minutes": "min mins minute minutos",
@@ -24,7 +28,10 @@ _SPELLINGS = {
     "feet": "ft",
 }
 # Gas, water and reactive energy come on the same bills.
-_OF_OTHER_SERVICES = "ccf mcf hcf cf therm therms thm dth m3 gal gallons kgal mmbtu mj gj kvarh kvah"
+_OF_OTHER_SERVICES = (
+    "ccf mcf hcf cf therm therms thm dth m3 sm3 nm3 mc ft3 gal gallons kgal l litres liters litros kl btu mmbtu mj gj "
+    "kvarh kvah"
+)
 _UNITS: dict[str, tuple[Measure, str]] = {
     **{unit: (measure, unit) for measure, units in UNITS.items() for unit in units},
     **{word: ("energy", word) for word in _OF_OTHER_SERVICES.split()},
@@ -41,7 +48,8 @@ def _stated(cells: pl.Series, header: str) -> dict[str, tuple[Measure, str] | No
     if _UNIT_HEADER.search(fold(header)):
         return units if any(units.values()) else {}
     # One letter could be any code.
-    return units if all(units.values()) and any(len(value) > 1 for value in units) else {}
+    known = [value for value, unit in units.items() if unit]
+    return units if len(known) > len(units) / 2 and any(len(value) > 1 for value in known) else {}
 
 
 def _quantity(table: RawTable, position: int, quantities: dict[int, Column], measures: set[Measure]) -> Column | None:
@@ -63,28 +71,64 @@ class ColumnOfUnits:
     # The unit that each distinct cell names.
     units: dict[str, tuple[Measure, str] | None]
     quantity: Column
-    unit_read: str
+    # If not, it may give the unit of something else, such as a price.
+    is_sure: bool
 
     @property
-    def others(self) -> list[str]:
-        """The cells that name another unit than the quantity is read in."""
-        return sorted(value for value, found in self.units.items() if found != _UNITS[self.unit_read])
+    def factors(self) -> dict[str, float]:
+        """For the cells whose unit fits the quantity: how many of ours make one of it."""
+        fitting = UNITS[self.quantity.measure] if self.quantity.measure else {}
+        return {value: fitting[found[1]] for value, found in self.units.items() if found and found[1] in fitting}
 
     @property
-    def fitting(self) -> dict[str, str]:
-        """The cells whose unit the setting `units` can name."""
-        allowed = UNITS[self.quantity.measure] if self.quantity.measure else {}
-        return {value: found[1] for value, found in sorted(self.units.items()) if found and found[1] in allowed}
+    def is_of_bills(self) -> bool:
+        return self.is_sure and self.quantity.measure == "energy"
+
+    @property
+    def of_other_services(self) -> list[str]:
+        """The cells that show a row to bill something else than electric energy."""
+        return [
+            value for value, found in self.units.items() if found and value not in self.factors and self.is_of_bills
+        ]
+
+    @property
+    def unclear(self) -> list[str]:
+        """The cells of the rows that are read in our unit, and may be in another."""
+        factors, others = self.factors, self.of_other_services
+        settled = [value for value, factor in factors.items() if self.is_sure or factor == 1]
+        return [value for value in self.units if value not in settled and value not in others]
 
 
-def columns_of_units(table: RawTable, source: Source, places: dict[str, list[str]]) -> Iterator[ColumnOfUnits]:
-    used = {at for columns in places.values() for at in columns}
+def _is_sure(table: RawTable, position: int, of_quantity: int, *, fits: bool) -> bool:
+    own, is_beside = fold(table.headers[position]), position == of_quantity + 1
+    if fold(table.headers[of_quantity]) in own:
+        return True
+    return (fits or is_beside) if _PLAIN_HEADER.fullmatch(own) else fits and is_beside
+
+
+def columns_of_units(table: RawTable, source: Source, places: dict[str, list[str]]) -> list[ColumnOfUnits]:
+    """At most one for each quantity. A column that `skip` or `only` names still gives the units of the other rows."""
+    used, ignored = {at for columns in places.values() for at in columns}, set(map(fold, source.ignore))
     columns = {table.cells.index(at[0]): source.target.column(name) for name, at in places.items()}
     quantities = {position: column for position, column in columns.items() if column.measure}
+    found = []
     for position, (header, at) in enumerate(zip(table.headers, table.cells, strict=True)):
-        if not quantities or at in used or not (stated := _stated(table.rows[at], header)):
+        if not quantities or at in used or at in table.plain or fold(header) in ignored:
             continue
-        column = _quantity(table, position, quantities, {unit[0] for unit in stated.values() if unit})
-        if column and column.measure:
-            unit = source.units.get(column.name, next(iter(UNITS[column.measure])))
-            yield ColumnOfUnits(header, at, stated, column, unit)
+        stated = _stated(table.rows[at].filter(table.rows[DEFECT].is_null()), header)
+        if stated and (column := _quantity(table, position, quantities, {u[0] for u in stated.values() if u})):
+            one = ColumnOfUnits(header, at, stated, column, is_sure=False)
+            of_quantity = table.cells.index(places[column.name][0])
+            found.append(replace(one, is_sure=_is_sure(table, position, of_quantity, fits=bool(one.factors))))
+    return list({one.quantity.name: one for one in sorted(found, key=lambda one: one.is_sure)}.values())
+
+
+def converted(values: Values, table: RawTable, source: Source, units: list[ColumnOfUnits]) -> Values:
+    """Each row by its own unit, unless the setting gives one for all. Hours written as 1:30 are minutes already."""
+    typed = values.typed
+    for one in units:
+        if one.is_sure and (name := one.quantity.name) not in source.units:
+            factor = table.rows[one.cells].replace_strict(one.factors, default=1.0, return_dtype=pl.Float64)
+            is_clock = values.text[name].str.contains(":", literal=True)
+            typed = typed.with_columns(pl.col(name) * pl.when(is_clock).then(1.0).otherwise(factor))
+    return replace(values, typed=typed)

@@ -78,6 +78,7 @@ def _clock_signs(
         signs["offsets_overrule_timezone"] = is_moved & has_offset
     if "end" in pieces:
         signs["all_at_midnight"] = (start["clock"].fill_null(0) == 0) & (pieces["end"]["clock"].fill_null(0) == 0)
+        signs["has_no_clock"] = start["clock"].is_null() & pieces["end"]["clock"].is_null()
     return signs
 
 

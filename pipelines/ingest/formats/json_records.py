@@ -35,7 +35,12 @@ _WRAPPER = ("type", "geometry", "bbox", *_LIFTED)
 # Lists that describe an answer, and are there even when it has no records.
 _DESCRIPTIVE = re.compile(r"(?i)(?:^|\.)(?:fields|columns|links|schema|meta|metadata)(?:\.|$)")
 _ERROR = re.compile(r'(?i)"errors?"\s*:\s*(?:true|"[^"]|[\[{]\s*[^\]}\s])|"success"\s*:\s*false')
-_CUT_SHORT = {"export_cut_short": "says that the server left out some records (exceededTransferLimit)."}
+# How ArcGIS, OData, Salesforce and other services say that there is more.
+_CUT_SHORT = re.compile(
+    r'(?i)"(exceededTransferLimit|has_?more|has_?next(?:_?page)?|(?:is_?)?truncated|incomplete_results)"\s*:\s*true'
+    r'|"(@?odata\.nextLink|__next|next(?:_?(?:link|url|page|page_?token|cursor)|RecordsUrl)|continuation_?token)"\s*:\s*"[^"]'
+    r'|"(next)"\s*:\s*"https?:'
+)
 
 
 def _query(db: Connection, sql: str, lines: pl.DataFrame, *parameters: object) -> pl.DataFrame:
@@ -172,7 +177,9 @@ def _read(db: Connection, data: bytes, wanted: Wanted, pattern: str | None) -> R
         raise (NoRecordsError if is_quiet else InputError)("holds no JSON object, or is cut short. Export it again.")
     fit, choice = wanted.fit(list(columns)), Choice(wanted, pattern, "list")
     if not (wanted.needs and fit.complete) and (table := _read_inner_list(db, records, choice, fit)):
-        return table
+        # Of several pages, all but the last rightly say that there is more.
+        keys = (next(filter(None, found.groups())) for found in _CUT_SHORT.finditer(records["line"][-1]))
+        return replace(table, cut_short_by=next((key for key in keys if key not in table.headers), None))
     wanted.require(list(columns))
     return table_of(db, records, columns, "JSON Lines")
 
@@ -181,5 +188,4 @@ def read_json(path: Path, wanted: Wanted, pattern: str | None, encoding: str | N
     data, guessed = plain_text(path.read_bytes(), encoding)
     with connect() as db:
         table = _read(db, data, wanted, pattern)
-    is_cut_short = re.search(rb'"exceededTransferLimit"\s*:\s*true', data)
-    return replace(table, doubts=encoding_doubts(guessed) | (_CUT_SHORT if is_cut_short else {}))
+    return replace(table, doubts=encoding_doubts(guessed))

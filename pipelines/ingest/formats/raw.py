@@ -102,6 +102,8 @@ class RawTable:
     passed_over: tuple[str, ...] = ()
     # Columns that are known to be plain.
     plain: frozenset[str] = frozenset()
+    # The key by which a server's answer says that it has more records.
+    cut_short_by: str | None = None
 
     @property
     def cells(self) -> list[str]:

@@ -20,7 +20,8 @@ from schemas.errors import InputError
 
 _BASE_MEMORY_BYTES = 2**30
 _MEMORY_PER_BYTE = 20
-_MERGES_UNKNOWN = {"merged_cells_not_read": "has cells that are merged over several rows. Only the first row has them."}
+MERGES_UNREAD = "merged_cells_not_read"
+_MERGES_UNKNOWN = {MERGES_UNREAD: "has cells that are merged over several rows. Only the first row has them."}
 
 
 def _dump_sheets(path: Path, folder: Path, pattern: str, unpacked_bytes: int) -> dict[str, Any]:

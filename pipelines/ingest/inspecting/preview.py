@@ -65,6 +65,7 @@ def preview(judged: Judged, member: Member, name: str, settings: Settings, scrat
         yield Grid(["row", *given], valid.head(_ROWS_SHOWN).select(ROW, *given).with_columns(local).rows())
     for row, reason in rows.filter(status="rejected").head(_REASONS_SHOWN).select(ROW, "fault").iter_rows():
         yield f"Row {row} would be rejected: {reason}."
-    for finding in judged.findings:
-        yield f"The file {finding.message} {KINDS[finding.code].remedy}"
+    yield from dict.fromkeys(f"The file {one.message} {KINDS[one.code].remedy}" for one in judged.findings)
+    if judged.refusal:
+        yield f"A run would refuse it, if it is new. The file {judged.refusal}"
     yield _totals(judged, member, name, settings, scratch)

@@ -3,6 +3,7 @@
 import polars as pl
 
 from pipelines.ingest import file_dates
+from pipelines.ingest.bill_ends import Seams, sample_of
 from pipelines.ingest.cells.stated_units import columns_of_units
 from pipelines.ingest.cells.values import locate
 from pipelines.ingest.formats.raw import RawTable
@@ -12,28 +13,21 @@ from pipelines.ingest.signs import ticket_signs
 from schemas.datasets import BILLING, INTERRUPTIONS
 from schemas.settings import Source
 
-_CANCELLED = r"(?i)^(?:cancell?ed|cancelad[oa]|anulad[oa]|merged|fusionad[oa]|agrupad[oa]|void(?:ed)?)$"
-
 
 def _unused(table: RawTable, source: Source) -> dict[str, str]:
     used = {column for columns in locate(table, source).values() for column in columns}
     return {header: at for header, at in zip(table.headers, table.cells, strict=True) if header and at not in used}
 
 
-def _cancellations(proposal: Proposal, table: RawTable, source: Source) -> None:
-    if locate(table, source).keys() & {"event_id", "cancelled"} != {"event_id"}:
+def _cancellations(proposal: Proposal, judged: Judged) -> None:
+    if not (found := judged.overlooked.status):
         return
-    for header, at in _unused(table, source).items():
-        if (
-            words := table.rows[at]
-            .filter(table.rows[at].str.contains(_CANCELLED))
-            .str.to_lowercase()
-            .unique()
-            .to_list()
-        ):
-            proposal.columns["cancelled"] = [header]
-            proposal.values["cancelled"] = dict.fromkeys(sorted(words), "true") | {"*": "false"}
-            return
+    header, status, _ = found
+    if judged.overlooked.has_tickets:
+        proposal.columns["cancelled"] = [header]
+        proposal.values["cancelled"] = dict.fromkeys(status.words, "true") | {"*": "false"}
+    else:
+        proposal.settings["skip"] = {header: status.pattern}
 
 
 def _tickets(proposal: Proposal, valid: pl.DataFrame, source: Source) -> None:
@@ -46,11 +40,11 @@ def _tickets(proposal: Proposal, valid: pl.DataFrame, source: Source) -> None:
         proposal.questions.append('Most closed rows have no customers. If closing zeroes them, add: count = "peak"')
 
 
-def _bill_lines(proposal: Proposal, table: RawTable, source: Source) -> None:
+def _bill_lines(proposal: Proposal, table: RawTable, judged: Judged, source: Source) -> None:
     """The first unused column that tells apart all the rows with one key."""
     places, rows = locate(table, source), table.rows.select(table.cells).unique()
     key = [column for name in BILLING.key for column in places.get(name, [])]
-    if rows.n_unique(key) == rows.height:
+    if rows.n_unique(key) == rows.height or not judged.rows["fault"].str.contains("map bill_line").any():
         return
     for header, at in _unused(table, source).items():
         if rows.n_unique([*key, at]) == rows.height:
@@ -63,37 +57,29 @@ def _bill_lines(proposal: Proposal, table: RawTable, source: Source) -> None:
 
 
 def _read_to_read(proposal: Proposal, valid: pl.DataFrame) -> None:
-    bills = valid.filter(pl.col("period_end") > pl.col("period_start"))
-    following = bills.select("customer_id", period_end="period_start")
-    if bills.join(following, on=["customer_id", "period_end"], how="semi").height:
+    if Seams.of(sample_of(valid)).exclude_the_end:
         proposal.settings["end_day"] = "excluded"
         proposal.questions.append("Bills end on the day on which the next one starts, so that day is left to the next.")
 
 
 def _units(proposal: Proposal, table: RawTable, source: Source) -> None:
+    """A unit in the block would win over those of the rows."""
     for stated in columns_of_units(table, source, locate(table, source)):
-        name, fitting = stated.quantity.name, stated.fitting
-        if not stated.others or not fitting:
-            continue
-        commonest = table.rows[stated.cells].filter(table.rows[stated.cells].is_in(list(fitting))).mode().sort()[0]
-        if fitting[commonest] != stated.unit_read:
-            proposal.units[name] = fitting[commonest]
+        if stated.is_sure:
+            proposal.units.pop(name := stated.quantity.name, None)
             proposal.questions = [text for text in proposal.questions if f"units = {{ {name} " not in text]
-        if left := [value for value in stated.units if fitting.get(value) != fitting[commonest]]:
-            kept = "|".join(pl.escape_regex(value) for value, unit in fitting.items() if unit == fitting[commonest])
-            proposal.settings["only"] = {stated.header: f"^(?:{kept})$"}
-            proposal.questions.append(f"Unsure: rows whose {stated.header} is {' or '.join(left)} are left out.")
-        proposal.own.add(stated.header)
+            proposal.questions.append(f"{stated.header} gives the unit of each row.")
+            proposal.own.add(stated.header)
 
 
 def propose_styles(proposal: Proposal, name: str, table: RawTable, judged: Judged, source: Source) -> None:
     valid = judged.rows.filter(status="valid")
     _units(proposal, table, source)
     if source.target is INTERRUPTIONS:
-        _cancellations(proposal, table, source)
+        _cancellations(proposal, judged)
         _tickets(proposal, valid, source)
     if source.target is BILLING:
-        _bill_lines(proposal, table, source)
+        _bill_lines(proposal, table, judged, source)
         _read_to_read(proposal, valid)
     if source.target.listed_by:
         # No one file shows whether it is the whole list, or only some changes.

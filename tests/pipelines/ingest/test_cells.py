@@ -237,11 +237,10 @@ def test_a_mapped_column_must_be_there_unless_it_is_optional():
     assert read(text, columns={"customer_minutes": "CMI"}, optional=["customer_minutes"]).rows.height == 1
 
 
-def test_doubts_about_rows_that_are_kept():
+def test_the_end_wins_over_a_duration_which_is_kept_as_stated():
     end = datetime(2023, 4, 25) + timedelta(hours=2)
     judged = read(table("event_id start end duration_minutes kva", ["NULL", "2023-04-25", end, 2, 1]))
-    assert {finding.code for finding in judged.findings} == {"duration_disagrees"}
-    assert judged.rows["duration_minutes"].to_list() == [120]
+    assert judged.rows.select("duration_minutes", "stated_minutes").rows() == [(120, 2)]
 
 
 @pytest.mark.parametrize(

@@ -157,21 +157,27 @@ def test_the_days_of_a_bill():
 
 
 @pytest.mark.parametrize(
-    ("header", "units", "settings", "is_warned"),
+    ("header", "units", "settings", "counted", "doubts"),
     [
-        ("UOM", ["kWh", "KWH"], {}, False),
-        ("UOM", ["kWh", "litres"], {}, True),
-        ("Measure", ["MWh", "MWh"], {}, True),
-        ("Measure", ["MWh", "MWh"], {"units": {"kwh": "MWh"}}, False),
-        ("Unit", ["4B", "5A"], {}, False),
-        ("Cycle", ["M", "W"], {}, False),
+        ("UOM", ["kWh", "KWH", ""], {}, [5, 5, 5], []),
+        ("UOM", ["Wh", "litres", "MWh", "therms", "m³", "kVArh"], {}, [0.005, 5000], []),
+        ("UOM", ["kWh", "MWh", "CCF"], {"only": {"UOM": "Wh"}}, [5, 5000], []),
+        ("UOM", ["kWh", "barrels"], {}, [5, 5], ["other_units"]),
+        ("UOM", ["kWh", "MWh"], {"units": {"kwh": "GWh"}}, [5e6, 5e6], []),
+        ("UOM", ["kWh", "MWh", "CCF"], {"ignore": ["uom"]}, [5, 5, 5], []),
+        ("Measure", ["MWh", "MWh"], {}, [5000, 5000], []),
+        ("Demand unit", ["kW"], {}, [5], ["other_units"]),
+        ("Unit", ["4B", "5A"], {}, [5, 5], []),
+        ("Cycle", ["M", "W"], {}, [5, 5], []),
     ],
 )
-def test_a_column_of_units(header, units, settings, is_warned):
+def test_a_column_of_units(header, units, settings, counted, doubts):
     content = lines(
         ["customer_id", "period_start", "kwh", header], *([n, 202301, 5, unit] for n, unit in enumerate(units))
     )
-    assert codes(read(content, dataset="billing", **settings)) == ["other_units"] * is_warned
+    judged = read(content, dataset="billing", **settings)
+    assert (judged.rows.filter(status="valid")["kwh"].to_list(), codes(judged)) == (counted, doubts)
+    assert "rejected" not in judged.rows["status"]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 -- A file with more than a few rejected rows that are also too large a share of it. And a file with no valid row, if its
 -- source has never delivered one. A fault in a parameter of prediction never holds back the history, so it does not
--- count here.
+-- count here. A file that an earlier run accepted stays, and its rejected rows put its figures in doubt.
 with unused as (
     select
         dataset, batch,
@@ -36,6 +36,8 @@ select
     dataset, delivery
 from judged
 cross join settings
-where (has_never_delivered and (rejected > 0 or emptiness is not null))
+where not is_held and (
+    (has_never_delivered and (rejected > 0 or emptiness is not null))
     or (rejected > tolerated_rows and rejected / considered > max_rejected_share)
+)
 order by dataset, batch

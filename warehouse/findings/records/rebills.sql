@@ -1,28 +1,36 @@
--- Rows that replaced a bill, and may have been meant to add to it.
--- Empty without: replaced_bills where bill_line is null.
+-- Bills that were replaced, where the records do not show that they should be.
+-- Empty without: replaced_bills where differs or has_other_document.
 with files as (
-    select batch, source_file, run from batches where dataset = 'billing'
+    select batch, source_file, sha256, run, named_day from batches where dataset = 'billing'
+),
+
+merged as (
+    select by_row_id from replaced_bills where differs group by by_row_id having count(distinct [bill_line]) > 1
 ),
 
 doubts as (
     select
-        if(kwh >= 0 and by_kwh < 0, 'credit_replaces_bill', 'bill_in_two_files') as code,
-        later.batch, later.source_file, record_id, period_start
+        case
+            when differs and later.run = earlier.run and later.run > 0 and not coalesce(is_overtaken, false)
+                and not coalesce(later.named_day > earlier.named_day, false)
+                then 'bill_in_two_files'
+            when has_other_document then 'bill_with_other_number'
+            when is_overtaken or by_row_id in (from merged) then 'bill_partly_replaced'
+        end as code,
+        replaced_bills.*, earlier.source_file as earlier_file, earlier.sha256, later.source_file
     from replaced_bills
     join files as earlier using (batch)
     join files as later on later.batch = by_batch
-    where bill_line is null and kwh != by_kwh
-        and ((kwh >= 0 and by_kwh < 0) or (later.run = earlier.run and later.run > 0))
+    where (differs or has_other_document) and code is not null
 )
 
 select
     code,
     format(
-        '{} has {:t,} {}, instead of adding to it. One is for account {} from {}.', source_file, count(*),
-        plural(count(*), if(code = 'credit_replaces_bill', 'negative {row|rows} that replaced a bill',
-            '{row|rows} that replaced a bill of another file of the same run')),
-        min(record_id), arg_min(period_start, (record_id, period_start))
+        'The bill of account {} from {} has {:t,} kWh in row {} of {}, and {:t,} kWh in row {} of {}. Only the second counts.',
+        record_id, period_start, round(kwh)::bigint, source_row, earlier_file, round(by_kwh)::bigint, by_row, source_file
     ) as message,
-    'billing' as dataset, source_file, min(record_id) as subject
+    'billing' as dataset, source_file, by_row as source_row, record_id as subject,
+    format('{} {} {}', record_id, period_start, by_kwh) as key,
+    record_id as customer_id, period_start as first_day, period_end as last_day
 from doubts
-group by code, batch, source_file
