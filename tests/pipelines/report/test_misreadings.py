@@ -57,7 +57,7 @@ def part(report, start, end):
 
 def test_an_incentive_says_which_way_the_money_goes(report):
     # 120 minutes are 70 over the target, at 10 each.
-    assert "We lose 700.00 USD provisional Incentives, 2023-24" in part(report, 'id="owe"', 'id="changed"')
+    assert "We lose 700.00 NZD provisional Incentives, 2023-24" in part(report, 'id="owe"', 'id="changed"')
     assert "its amount will fall" in report
 
 
