@@ -1,12 +1,21 @@
 """Published tables of predictions, and of how well the rates forecast."""
 
 from schemas.columns import Column, Table, numbers
-from schemas.history_tables import COMPLETE, FEEDER_ID, SCOPE, SCOPE_ID, YEAR
+from schemas.history_tables import CAVEAT, COMPLETE, FEEDER_ID, PROVISIONAL, SCOPE, SCOPE_ID, YEAR
 from schemas.network_datasets import GEOMETRY
 
 
 def _source(name: str, of: str) -> Column:
     return Column(name, "code", f"Where {of} comes from.", values=("components", "component_rates", "class_defaults"))
+
+
+def _predicted(name: str, meaning: str, grain: tuple[str, ...], columns: tuple[Column, ...]) -> Table:
+    return Table(name, meaning, grain, (*columns, PROVISIONAL, CAVEAT))
+
+
+def figures_of(table: Table) -> tuple[Column, ...]:
+    """The columns that a model predicts. A release adds the other two, from its doubts."""
+    return tuple(column for column in table.columns if column not in (PROVISIONAL, CAVEAT))
 
 
 _POINT = Column("load_point_id", "text", "The load point.")
@@ -40,7 +49,7 @@ SUPPLY_POINTS = Table(
     ),
 )
 
-COMPONENT_PARAMETERS = Table(
+COMPONENT_PARAMETERS = _predicted(
     "component_parameters",
     "The values with which each component of the network was predicted.",
     ("component_id",),
@@ -58,7 +67,7 @@ COMPONENT_PARAMETERS = Table(
     ),
 )
 
-PREDICTED_LOAD_POINTS = Table(
+PREDICTED_LOAD_POINTS = _predicted(
     "predicted_load_points",
     "What each load point can expect in a year. One with no path to a source is left out, with a finding.",
     ("load_point_id",),
@@ -78,7 +87,7 @@ PREDICTED_LOAD_POINTS = Table(
     ),
 )
 
-PREDICTED_INDICES = Table(
+PREDICTED_INDICES = _predicted(
     "predicted_indices",
     "The yearly indices that the network can expect from forced outages, over the load points that are predicted.",
     ("scope", "scope_id"),
@@ -100,14 +109,14 @@ PREDICTED_INDICES = Table(
     ),
 )
 
-PREDICTED_CONTRIBUTIONS = Table(
+PREDICTED_CONTRIBUTIONS = _predicted(
     "predicted_contributions",
     "Each component's part of the system's predicted figures. A cut set is shared equally among its components.",
     ("component_id",),
     (_COMPONENT, _CLASS, FEEDER_ID, *_YEARLY),
 )
 
-PREDICTED_DURATIONS = Table(
+PREDICTED_DURATIONS = _predicted(
     "predicted_durations",
     "How often a load point's interruptions outlast each of outlast_hours, if each duration is exponential.",
     ("load_point_id", "hours"),
@@ -121,7 +130,7 @@ PREDICTED_DURATIONS = Table(
     ),
 )
 
-CUT_SETS = Table(
+CUT_SETS = _predicted(
     "cut_sets",
     "The minimal sets of components in a loop that can be out together, and would then cut a load point off.",
     ("load_point_id", "components"),
@@ -136,7 +145,7 @@ CUT_SETS = Table(
     ),
 )
 
-PREDICTED_VS_OBSERVED = Table(
+PREDICTED_VS_OBSERVED = _predicted(
     "predicted_vs_observed",
     "Predicted indices beside the observed forced ones, which also hold external faults and those with no class.",
     ("scope", "scope_id", "figure"),
@@ -155,7 +164,7 @@ PREDICTED_VS_OBSERVED = Table(
     ),
 )
 
-CALIBRATION_FACTORS = Table(
+CALIBRATION_FACTORS = _predicted(
     "calibration_factors",
     "How each feeder's components are scaled toward its own history. It is empty without calibrate = true.",
     ("feeder_id",),
@@ -174,7 +183,7 @@ CALIBRATION_FACTORS = Table(
     ),
 )
 
-PREDICTION_SCORES = Table(
+PREDICTION_SCORES = _predicted(
     "prediction_scores",
     "The back-test of predicted_vs_observed in sum, over the feeders.",
     ("figure", "model"),
@@ -281,7 +290,7 @@ FORCED_YEARS = Table(
         *numbers(
             customers_served="As in indices.",
             observed_years="The observed days that are counted, since a new feeder began, in years of 365 days.",
-            recorded_years="The same, without long gaps in the records.",
+            recorded_years="The same, without the years that have only stray records.",
             saifi="The forced SAIFI of those days.",
             saidi_minutes="Their forced SAIDI.",
             internal_saifi="The part of saifi that is of internal origin.",

@@ -259,6 +259,7 @@ class Study:
             )
         unproven = sum(point.slack != 0 for point in found.curve)
         return [
+            *self.model.remarks,
             verdict,
             *[f"{why}, so the curve may stop short."] * bool(found.curve and is_late),
             *[f"The curve has {counted(unproven, 'point')} with no proof. See the column gap."] * bool(unproven),

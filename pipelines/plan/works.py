@@ -172,5 +172,12 @@ def study(
     return (
         {name: conform(tables[name], columns) for name, columns in declared.items()},
         found,
-        [*_verdict(found, limits_met), *(limits.remarks if limits else ()), *counted, *unvalued, *notes],
+        [
+            *appraiser.model.remarks,
+            *_verdict(found, limits_met),
+            *(limits.remarks if limits else ()),
+            *counted,
+            *unvalued,
+            *notes,
+        ],
     )

@@ -9,7 +9,7 @@ import polars as pl
 from pipelines.predict.network import Network
 from pipelines.predict.results import Prediction, ratio
 from schemas.frames import conform
-from schemas.prediction_tables import CALIBRATION_FACTORS
+from schemas.prediction_tables import CALIBRATION_FACTORS, figures_of
 
 # The uncalibrated model weighs as much as this many events. So a feeder is taken to differ from it by about a half.
 _PRIOR_EVENTS = 4
@@ -51,7 +51,7 @@ class Calibration:
 Predict = Callable[[Calibration | None], Prediction]
 
 
-def _feeders_of_nodes(network: Network) -> pl.DataFrame:
+def feeders_of_nodes(network: Network) -> pl.DataFrame:
     """A node is on a feeder if all the load below it is. A spur with no load is on the feeder that it leaves."""
     feeders = network.points["feeder_id"]
     first, stop = network.points_below(np.arange(len(network.tree)))
@@ -143,7 +143,7 @@ def fit(predict: Predict, forced_years: pl.DataFrame) -> Calibration | None:
     plain = predict(None)
     if _placed_share(forced_years) < _LEAST_PLACED or plain.network.points.is_empty():
         return None
-    nodes = _feeders_of_nodes(plain.network)
+    nodes = feeders_of_nodes(plain.network)
     feeders = (
         _predicted(plain, "uncalibrated_")
         .join(_history(forced_years), on="feeder_id")
@@ -154,4 +154,4 @@ def fit(predict: Predict, forced_years: pl.DataFrame) -> Calibration | None:
     if feeders.is_empty():
         return None
     factors = _with_repair_factors(predict, _with_rate_factors(predict, feeders, nodes), nodes)
-    return Calibration(conform(factors, CALIBRATION_FACTORS.columns).sort("feeder_id"), nodes)
+    return Calibration(conform(factors, figures_of(CALIBRATION_FACTORS)).sort("feeder_id"), nodes)

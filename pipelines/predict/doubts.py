@@ -1,17 +1,20 @@
 """The findings about a network."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from pipelines.predict import radial
+from pipelines.predict.calibration import feeders_of_nodes
+from pipelines.predict.network import Network
 from pipelines.predict.phases import ALL_PHASES, is_not_understood
 from pipelines.predict.results import Prediction
 from pipelines.predict.shapes import vertices
 from schemas import limits
 from schemas.findings import Finding
+from schemas.findings.kinds import Figures
 from schemas.frames import conform, frame
 from schemas.plurals import counted, plural
 from schemas.prediction_tables import FINDING_SUBJECTS
@@ -32,12 +35,33 @@ class Doubt:
     dataset: str
     what: str
     rows: pl.DataFrame
+    # In place of what its kind touches.
+    touches: Figures | None = None
+
+    @property
+    def _id(self) -> str:
+        return _NOUNS[self.dataset].replace(" ", "_") + "_id"
 
     @property
     def subjects(self) -> pl.DataFrame:
-        key = _NOUNS[self.dataset].replace(" ", "_") + "_id"
         told = {name: pl.lit(getattr(self, name)) for name in ("code", "dataset", "what")}
-        return conform(self.rows.with_columns(subject=key, **told), FINDING_SUBJECTS.columns).sort("subject")
+        return conform(self.rows.with_columns(subject=self._id, **told), FINDING_SUBJECTS.columns).sort("subject")
+
+    def _feeders(self, of_components: pl.DataFrame) -> pl.DataFrame:
+        rows = self.rows.with_columns(subject=self._id)
+        if self.dataset == "components":
+            return rows.select("subject").join(of_components, left_on="subject", right_on="component_id", how="left")
+        return rows.select("subject", "feeder_id")
+
+    def reaches(self, of_components: pl.DataFrame) -> Iterator[Finding]:
+        """Each finding, once for each feeder that it is about. One with no feeder reaches them all."""
+        for finding in self.findings():
+            feeders = self._feeders(of_components)
+            if self.rows.height <= _EACH_APART:
+                feeders = feeders.filter(subject=finding.subject)
+            yield from (
+                replace(finding, feeder_id=name, touches=self.touches) for name in feeders["feeder_id"].unique().sort()
+            )
 
     def findings(self) -> Iterator[Finding]:
         if self.rows.is_empty():
@@ -48,7 +72,8 @@ class Doubt:
                 yield Finding(self.code, f"{noun.capitalize()} {row[2]} {self.what}.", self.dataset, *row)
             return
         names = ", ".join(rows["subject"].head(_NAMED))
-        names += f" and {rows.height - _NAMED:,} more, listed in finding_subjects" * (rows.height > _NAMED)
+        if rows.height > _NAMED:
+            names += f" and {rows.height - _NAMED:,} more, listed in finding_subjects"
         yield Finding(self.code, f"Each of {rows.height:,} {noun}s {self.what}: {names}.", self.dataset, *rows.row(0))
 
 
@@ -57,6 +82,28 @@ Doubts = list[Doubt | Finding]
 
 def as_findings(doubts: Doubts) -> list[Finding]:
     return [finding for one in doubts for finding in (one.findings() if isinstance(one, Doubt) else [one])]
+
+
+def _feeders_of_components(network: Network) -> pl.DataFrame:
+    """By the load that it serves, whatever its label says. One in a loop or between feeders has none."""
+    nodes = feeders_of_nodes(network)
+    start, end = (
+        pl.col(name).replace_strict(nodes["node"], nodes["feeder_id"], default=None, return_dtype=pl.String)
+        for name in ("from_node", "to_node")
+    )
+    return network.components.select(
+        "component_id",
+        feeder_id=pl.when(pl.Series(network.is_radial))
+        .then(pl.coalesce(start, end))
+        .when(pl.Series(network.upper < 0), ~pl.col("normally_open"))
+        .then("feeder_id"),
+    )
+
+
+def with_reaches(doubts: Doubts, network: Network) -> list[Finding]:
+    of_components = _feeders_of_components(network) if network.points.height else network.components
+    of_components = of_components.select("component_id", "feeder_id")
+    return [found for one in doubts for found in (one.reaches(of_components) if isinstance(one, Doubt) else [one])]
 
 
 def subjects_of(doubts: Doubts) -> pl.DataFrame:
@@ -83,6 +130,9 @@ def _shape(prediction: Prediction, in_service: pl.DataFrame, feeders: pl.DataFra
     )
     half = in_service.filter(pl.col("from_node").is_null() != pl.col("to_node").is_null())
     yield Doubt("unsupplied_component", "components", "has only one node, and is left out", half)
+    # Only its shape could have joined it to the network.
+    loose = in_service.filter(pl.col("from_node").is_null(), pl.col("to_node").is_null())
+    yield from _unread_shapes("components", loose, "predictions")
     looped = components.filter(pl.col("from_node") == pl.col("to_node"))
     yield Doubt("unsupplied_component", "components", "joins a node to itself, and is left out", looped)
     nodes = pl.concat([components["from_node"], components["to_node"], network.points["node"]]).implode()
@@ -161,6 +211,13 @@ def _long_spells(prediction: Prediction) -> Iterator[Doubt]:
         yield Doubt("overlaps_overstated", "components", what, mended_sooner)
 
 
+def _unread_shapes(dataset: str, rows: pl.DataFrame, touches: Figures) -> Iterator[Doubt]:
+    if (drawn := rows.drop_nulls("geometry")).height:
+        unread = drawn.filter(~pl.int_range(pl.len()).is_in(vertices(drawn["geometry"])["row"].implode()))
+        what = "has a geometry that is no point or line in longitude and latitude, and is not on the map"
+        yield Doubt("geometry_not_understood", dataset, what, unread, touches)
+
+
 def _phases_and_shapes(prediction: Prediction) -> Iterator[Doubt]:
     network = prediction.network
     points_matter = len(network.banks.members) or (network.phases[network.is_tie] != ALL_PHASES).any()
@@ -168,10 +225,7 @@ def _phases_and_shapes(prediction: Prediction) -> Iterator[Doubt]:
         if points_matter or dataset == "components":
             what = "has a phase that is not made of A, B and C, and is taken to have all three"
             yield Doubt("phase_not_understood", dataset, what, rows.filter(is_not_understood(pl.col("phase"))))
-        if (drawn := rows.drop_nulls("geometry")).height:
-            unread = drawn.filter(~pl.int_range(pl.len()).is_in(vertices(drawn["geometry"])["row"].implode()))
-            what = "has a geometry that is no point or line in longitude and latitude, and is not on the map"
-            yield Doubt("geometry_not_understood", dataset, what, unread)
+        yield from _unread_shapes(dataset, rows, "nothing")
 
 
 def _beyond_experience(prediction: Prediction) -> Iterator[Finding]:
@@ -186,19 +240,26 @@ def _beyond_experience(prediction: Prediction) -> Iterator[Finding]:
                 f"The predicted {label} is above {most:,} in {counted(areas.height, 'area')}, "
                 f"and is {value:,.5g} in {where}. These components add most to it: {names}."
             )
-            yield Finding("prediction_implausible", message, "components", subject=behind["component_id"][0])
+            yield Finding(
+                "prediction_implausible",
+                message,
+                "components",
+                subject=behind["component_id"][0],
+                key=f"{figure} {scope} {name}",
+            )
 
 
 def _loads(prediction: Prediction) -> Iterator[Finding]:
     network = prediction.network
     points = network.points
     for name, figures in (("customers", "SAIFI and SAIDI"), ("kva", "ASIFI and ASIDI"), ("average_kw", "ENS and cost")):
-        if points[name].null_count() < points.height or name == "customers":
-            yield from _in_sum(
-                points.filter(pl.col(name).is_null()),
-                "partial_prediction",
-                f"{{has|have}} no {name}, and {{is|are}} not in {figures}",
-            )
+        what = f"{{has|have}} no {name}, and {{is|are}} not in {figures}"
+        found = _in_sum(points.filter(pl.col(name).is_null()), "partial_prediction", what)
+        if points[name].count():
+            yield from found
+        elif name == "customers":
+            # With no count at all, those figures are empty.
+            yield from (replace(finding, touches="nothing") for finding in found)
     if prediction.damage_curves.height:
         uncovered = points.filter(~prediction.measures.has_curve)
         yield from _in_sum(

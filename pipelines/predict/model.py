@@ -66,6 +66,8 @@ class Model:
     # True where a weather file gave each class its rates in normal and in adverse weather.
     has_class_weather: bool = False
     calibration: Calibration | None = None
+    # Why the predictions of the release that it was loaded from are provisional.
+    caveat: str | None = None
 
     def __post_init__(self) -> None:
         """The tables of an older release, or of a program that was written for one, lack the newer columns."""
@@ -120,7 +122,16 @@ class Model:
             settings = settings.model_copy(
                 update={"prediction": settings.prediction.model_copy(update={"basis": basis})}
             )
-        return cls.from_tables(release.table, settings, release.day).with_history(release.as_declared)
+        model = cls.from_tables(release.table, settings, release.day).with_history(release.as_declared)
+        caveats = release.as_declared("predicted_indices").filter(scope="system")["caveat"]
+        return replace(model, caveat=caveats[0] if len(caveats) else None)
+
+    @property
+    def remarks(self) -> list[str]:
+        """What a study must say of the model that it rests on."""
+        if self.caveat is None:
+            return []
+        return [f"These results are provisional, because {self.caveat}. See `gridledger review`."]
 
     @cached_property
     def _uncalibrated(self) -> pl.DataFrame:

@@ -6,14 +6,14 @@ from datetime import date
 
 import polars as pl
 
-from pipelines.predict.doubts import as_findings, subjects_of
+from pipelines.predict.doubts import subjects_of, with_reaches
 from pipelines.predict.geojson import network_geojson
 from pipelines.predict.model import Model
 from pipelines.predict.parameters import on_basis
 from pipelines.predict.results import Prediction, known_sum, ratio
 from schemas.findings import Finding
 from schemas.frames import conform, frame
-from schemas.prediction_tables import CALIBRATION_FACTORS, PREDICTED_VS_OBSERVED, PREDICTION_SCORES
+from schemas.prediction_tables import CALIBRATION_FACTORS, PREDICTED_VS_OBSERVED, PREDICTION_SCORES, figures_of
 from schemas.settings import Settings
 
 Tables = Callable[[str], pl.DataFrame]
@@ -62,7 +62,7 @@ def _against_history(model: Model, prediction: Prediction, table: Tables) -> pl.
     rows = _long(prediction.indices, "predicted")
     for other in (_long(means, "observed"), *_backtest(model, table, years)):
         rows = rows.join(other, on=_KEY, how="left")
-    return conform(rows, PREDICTED_VS_OBSERVED.columns)
+    return conform(rows, figures_of(PREDICTED_VS_OBSERVED))
 
 
 def _scores(against_history: pl.DataFrame) -> pl.DataFrame:
@@ -77,7 +77,7 @@ def _scores(against_history: pl.DataFrame) -> pl.DataFrame:
         .group_by("figure", "model")
         .agg(feeders=pl.len(), mean_error=(pl.col("value") - pl.col("backtest_observed")).abs().mean())
     )
-    return conform(scores, PREDICTION_SCORES.columns)
+    return conform(scores, figures_of(PREDICTION_SCORES))
 
 
 def _not_calibrated(model: Model) -> list[Finding]:
@@ -101,10 +101,12 @@ def predicted(table: Tables, settings: Settings, day: date) -> tuple[dict[str, p
         "cut_sets": prediction.cut_sets,
         "predicted_vs_observed": against_history,
         "prediction_scores": _scores(against_history),
-        "calibration_factors": model.calibration.factors if model.calibration else frame(CALIBRATION_FACTORS.columns),
+        "calibration_factors": model.calibration.factors
+        if model.calibration
+        else frame(figures_of(CALIBRATION_FACTORS)),
         "finding_subjects": subjects_of(doubts),
     }
-    return tables, as_findings(doubts) + _not_calibrated(model), network_geojson(prediction)
+    return tables, with_reaches(doubts, prediction.network) + _not_calibrated(model), network_geojson(prediction)
 
 
 def predicted_tables(table: Tables, settings: Settings, day: date) -> tuple[dict[str, pl.DataFrame], list[Finding]]:

@@ -127,7 +127,7 @@ class Prediction:
 
     @cached_property
     def load_points(self) -> pl.DataFrame:
-        return conform(self._points, declared.PREDICTED_LOAD_POINTS.columns)
+        return conform(self._points, declared.figures_of(declared.PREDICTED_LOAD_POINTS))
 
     @cached_property
     def indices(self) -> pl.DataFrame:
@@ -155,7 +155,7 @@ class Prediction:
             saidi_minutes=ratio(pl.col("customer_minutes"), served),
         )
         can_fail = np.isin(np.arange(rows.height), np.concatenate([[], *(e.sources.component for e in self.forced)]))
-        return conform(rows.filter(can_fail), declared.PREDICTED_CONTRIBUTIONS.columns)
+        return conform(rows.filter(can_fail), declared.figures_of(declared.PREDICTED_CONTRIBUTIONS))
 
     def causes(self, figure: str, feeder_id: str | None = None) -> pl.DataFrame:
         """What each component adds to the saifi or saidi_minutes of a feeder or of the system, the largest first."""
@@ -170,13 +170,13 @@ class Prediction:
 
     @cached_property
     def durations(self) -> pl.DataFrame:
-        parts = [frame(declared.PREDICTED_DURATIONS.columns)]
+        parts = [frame(declared.figures_of(declared.PREDICTED_DURATIONS))]
         for length in sorted(set(self.settings.prediction.outlast_hours)):
             longer = pl.lit(pl.Series(self._yearly(self.measures.outlasting(length), self.forced)[self.is_known]))
             rows = self._points.with_columns(
                 hours=pl.lit(length), rate=longer, probability=ratio(longer, pl.col("rate"))
             )
-            parts.append(conform(rows, declared.PREDICTED_DURATIONS.columns))
+            parts.append(conform(rows, declared.figures_of(declared.PREDICTED_DURATIONS)))
         return pl.concat(parts)
 
     @cached_property
@@ -184,7 +184,9 @@ class Prediction:
         network = self.network
         position = np.select([network.is_radial, network.is_tie, network.upper > 0], [0, 2, 1], 3)
         names = pl.Series(["radial", "loop", "tie", "unsupplied"]).gather(position)
-        return conform(network.components.with_columns(position=names), declared.COMPONENT_PARAMETERS.columns)
+        return conform(
+            network.components.with_columns(position=names), declared.figures_of(declared.COMPONENT_PARAMETERS)
+        )
 
     @property
     def cut_set_rows(self) -> int:
@@ -193,7 +195,7 @@ class Prediction:
     @cached_property
     def cut_sets(self) -> pl.DataFrame:
         """Where there are too many rows, the cuts of the lowest order and the most hours."""
-        parts, room, measures = [frame(declared.CUT_SETS.columns)], limits.CUT_SET_ROWS, self.measures
+        parts, room, measures = [frame(declared.figures_of(declared.CUT_SETS))], limits.CUT_SET_ROWS, self.measures
         for cuts in self.loops.cuts:
             rate, hours, momentary = (
                 np.sum([rates * measure(lengths) for rates, lengths in cuts.modes.values()], axis=0)

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from schemas.frames import schema
-from schemas.prediction_tables import PREDICTED_INDICES
+from schemas.prediction_tables import PREDICTED_INDICES, figures_of
 from warehouse.engine.trees import Floats
 
 YEAR_HOURS = 8760
@@ -17,7 +17,7 @@ SCOPES = {
     "feeder": pl.col("feeder_id"),
     "phase": pl.col("phase"),
 }
-_SCHEMA = schema(PREDICTED_INDICES.columns)
+_SCHEMA = schema(figures_of(PREDICTED_INDICES))
 
 
 def _ratio(numerator: Floats, denominator: Floats) -> Floats:

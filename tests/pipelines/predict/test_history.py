@@ -209,8 +209,8 @@ def test_a_program_can_work_out_the_predicted_tables_again(stormy):
     release = Release.latest(stormy.site)
     tables, findings = predicted_tables(release.table, release.settings, release.day)
     for name in ("predicted_load_points", "calibration_factors"):
-        assert_frame_equal(tables[name], release.table(name))
-    assert [finding.message for finding in findings] == stormy.findings("dangling_node") != []
+        assert_frame_equal(tables[name], release.table(name).drop("provisional", "caveat"))
+    assert sorted({finding.message for finding in findings}) == stormy.findings("dangling_node") != []
 
 
 @pytest.mark.xdist_group("stormy")

@@ -35,7 +35,9 @@ def test_each_parameter_comes_from_the_first_source_that_has_it(site):
         (2, pytest.approx(27.5 * 3))
     ]
     assert site.findings("missing_parameter") == ["Component none has no failure rate, so it is taken never to fail."]
-    assert Model.load(site.root).predict().load_points.equals(site.table("predicted_load_points"))
+    published = site.table("predicted_load_points")
+    assert Model.load(site.root).predict().load_points.equals(published.drop("provisional", "caveat"))
+    assert published["caveat"].to_list() == ["a component lacks a rate or a time"]
 
 
 def test_bad_rows_are_refused_one_by_one_and_the_history_stands(site):
@@ -117,7 +119,7 @@ def test_the_back_test_fits_on_earlier_years_only(site):
         (0.5, 4.5, 4.5)
     ]
     row = site.rows(
-        """select * exclude (scope, scope_id, figure) from predicted_vs_observed
+        """select * exclude (scope, scope_id, figure, provisional, caveat) from predicted_vs_observed
         where scope_id = 'F' and figure = 'saifi'"""
     )
     assert row == [pytest.approx((19 / (4 * (3 + 91 / 366)), 12 / (1186 / 365), 2023, 1, 9, 1, None))]

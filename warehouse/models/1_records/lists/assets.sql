@@ -18,8 +18,9 @@ spared as (
     from unused_components as as_read
     anti join components_history using (component_id)
     join (select batch, source, snapshot_day from batches where dataset = 'components' and not is_corrected)
-        using (batch)
-    left join snapshot_days as days using (source, snapshot_day)
+        as delivered using (batch)
+    left join snapshot_days as days
+        on days.source is not distinct from delivered.source and days.snapshot_day = delivered.snapshot_day
     where status = 'rejected' and column_name in (from prediction_columns) and component_id is not null
         and coalesce(length_km >= 0 and isfinite(length_km), true) and coalesce(quantity >= 0, true)
         and coalesce(in_service_from <= in_service_to, true)
