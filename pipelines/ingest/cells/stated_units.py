@@ -78,7 +78,7 @@ class ColumnOfUnits:
     def factors(self) -> dict[str, float]:
         """For the cells whose unit fits the quantity: how many of ours make one of it."""
         fitting = UNITS[self.quantity.measure] if self.quantity.measure else {}
-        return {value: fitting[found[1]] for value, found in self.units.items() if found and found[1] in fitting}
+        return {value: float(fitting[found[1]]) for value, found in self.units.items() if found and found[1] in fitting}
 
     @property
     def is_of_bills(self) -> bool:
