@@ -68,7 +68,9 @@ def series_of(name: str) -> str:
     if not readings(name):
         return name
     is_day = any(_is_plausible(day) for pattern in _DAYS for text in _found(pattern, name) for day in _days_in(text))
-    dated = "|".join(_DAYS if is_day else _MONTHS)
+    # A word before a year, as in gis-2025-06, need not be a month.
+    months = (pattern for pattern in _MONTHS if any(map(dates.read_month, _found(pattern, name))))
+    dated = "|".join(_DAYS if is_day else months)
     return re.sub(rf"(?<!\d)(?:{dated})(?:[-_ T]?\d\d(?:[-_.:h]?\d\d){{1,2}})?", "", name)
 
 

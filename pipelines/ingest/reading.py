@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from pipelines.ingest import file_dates, references, snapshots, stored_rows
+from pipelines.ingest import bill_ends, file_dates, references, snapshots, stored_rows
 from pipelines.ingest.database.fetches import without_old_warnings
 from pipelines.ingest.dated_names import Evidence, Overlap
 from pipelines.ingest.ledger import Delivery, Ledger
@@ -76,12 +76,13 @@ class Reader:
             for delivery, read in rows.items()
         }
 
+    def _parsing(self, one: Delivery) -> Parsing:
+        ledger = self.ledger
+        return Parsing(one, ledger.copies.path(one.sha256), self.settings, ledger.site.scratch, self._folder(one))
+
     def _parse(self, deliveries: list[Delivery]) -> list[Refusal]:
         ledger, refusals = self.ledger, []
-        tasks = [
-            Parsing(one, ledger.copies.path(one.sha256), self.settings, ledger.site.scratch, self._folder(one))
-            for one in deliveries
-        ]
+        tasks = list(map(self._parsing, deliveries))
         for delivery, fault in zip(deliveries, self.workers("Read a file", tasks), strict=True):
             if fault:
                 if ledger.was_accepted(delivery) and (delivery in ledger.deliveries or delivery.retired_in):
@@ -180,6 +181,7 @@ class Reader:
             try:
                 self._parse_all(self._unread(self._counting()))
                 rows = without_old_warnings({delivery: self._loaded[delivery] for delivery in self._counting()})
+                rows = bill_ends.with_end_days(rows, self._parsing, self.workers, self.checksums)
                 rows = self._as_changes(self._dated(rows))
                 return references.as_one_list(rows, self.ledger, self.year_starts)
             except RefusedError as error:

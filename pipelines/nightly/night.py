@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 from pipelines.ingest.ledger import Ledger, now
-from schemas.errors import PassingError
+from schemas.errors import InputError, PassingError
 from schemas.findings import Finding
 from schemas.packs import Pack
 from schemas.settings import Settings
@@ -53,7 +53,10 @@ class Night:
     def has_same_settings(self) -> bool:
         """Whether files are read and judged by the settings of the last release."""
         deciding = {"utility", "quality", "sources"}
-        before = self.previous and self.previous.settings.model_dump(include=deciding)
+        try:
+            before = self.previous and self.previous.settings.model_dump(include=deciding)
+        except InputError:  # they are no longer valid, so they have been changed
+            return False
         return before == self.settings.model_dump(include=deciding)
 
     @property

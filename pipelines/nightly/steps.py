@@ -13,6 +13,7 @@ from pipelines.ingest.ledger import Delivery, Ledger
 from pipelines.nightly.night import Night
 from pipelines.remote import collecting, copying
 from pipelines.remote.connection import Place
+from pipelines.trace.readings import changed_readings
 from schemas.datasets import BILLING, DATASETS, INTERRUPTIONS
 from schemas.doubt_tables import DOUBT_TABLES, DOUBTS
 from schemas.errors import InputError
@@ -122,10 +123,17 @@ def _files(night: Night, ledger: Ledger) -> tuple[list[arrivals.Seen], list[Find
     return seen, left + left_elsewhere
 
 
+def _left_last_time(night: Night, ledger: Ledger) -> list[Finding]:
+    """A rebuild does not look at the inbox, so the files that were left there stay in doubt."""
+    unread = [Finding(**one) for one in night.previous.manifest.get("unread", [])] if night.previous else []
+    judged_again = {("file_set_aside", one.dataset, one.name) for one in ledger.entries}
+    return [one for one in unread if (one.code, one.dataset, one.source_file) not in judged_again]
+
+
 def collect(night: Night) -> Collected:
     ledger, settings = Ledger.open(night.site), night.settings
     arrivals.apply_settings(ledger, settings)
-    seen, left = ([], []) if night.rebuild else _files(night, ledger)
+    seen, left = ([], _left_last_time(night, ledger)) if night.rebuild else _files(night, ledger)
     mended = [
         f"The ledger's copy of {delivery.label} failed its checksum, and was restored from the inbox."
         for delivery in ledger.deliveries
@@ -247,6 +255,22 @@ def reconcile(night: Night, history: History, predicted: Predicted) -> Tables:
     return tables
 
 
+def _changed_readings(night: Night, read: Read, tables: Tables) -> list[str]:
+    """For the alerts. The first reading of a new source changes nothing."""
+    if night.previous is None:
+        return []
+    try:
+        before = night.previous.as_declared("readings")
+    except InputError:  # a damaged release must not hold back the one that replaces it
+        return []
+    known = {(one["dataset"], one["sha256"]) for one in night.previous.manifest["inputs"]}
+    batches = [batch for rows in read.deliveries.values() for batch in rows.batches]
+    new_sources = {(batch.dataset, batch.source) for batch in batches}
+    new_sources -= {(batch.dataset, batch.source) for batch in batches if (batch.dataset, batch.sha256) in known}
+    changed = changed_readings(before, tables["readings"].read())
+    return [one.message for one in changed if one.was or (one.dataset, one.source) not in new_sources]
+
+
 def _description(night: Night, collected: Collected, read: Read, history: History) -> dict[str, Any]:
     changes = [history.changes_on, *(feed.silent_from(night.settings) for feed in read.feeds)]
     return {
@@ -298,6 +322,7 @@ def publish(
         return written | {"documents": documents.write(folder, written["tables"], night.settings, night.packs, sound)}
 
     description = _description(night, collected, read, history)
+    description["changed_readings"] = _changed_readings(night, read, tables)
     return releases.write(night.site, write_contents, description, partial(morning_report, previous=night.previous))
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from pipelines.report.console import Block, Grid
+from pipelines.trace.readings import changed_readings
 from schemas.plurals import counted
 from schemas.record_tables import CLEANED
 from warehouse.engine.connection import Connection, connect, identifier, put
@@ -103,7 +104,11 @@ class Changes:
         self.old, self.new, self.db = old, new, connect()
         for side, release in (("old", old), ("new", new)):
             release.attach(self.db, side)
-        put(self.db, "changed_settings", _changed_settings(old, new))
+        self._settings = _changed_settings(old, new)
+        self._readings = changed_readings(old.as_declared("readings"), new.as_declared("readings"))
+        # A reading moves figures as a setting does.
+        read = [(f"the reading {one.subject}", "", one.was, one.is_now) for one in self._readings]
+        put(self.db, "changed_settings", pl.concat([self._settings, pl.DataFrame(read, _SETTINGS, orient="row")]))
         _changed_records(self.db, old, new)
         shared = sorted(old.manifest["tables"].keys() & new.manifest["tables"].keys())
         put(self.db, "shared_tables", pl.DataFrame({"source": shared}))
@@ -112,13 +117,14 @@ class Changes:
 
     def blocks(self, limit: int | None) -> Iterator[Block]:
         yield f"From release {self.old.id} to {self.new.id}"
-        settings, deliveries, figures = (
-            self.db.table(name).pl() for name in ("changed_settings", "moving_deliveries", "moved_figures")
-        )
+        deliveries, figures = (self.db.table(name).pl() for name in ("moving_deliveries", "moved_figures"))
         if deliveries.height:
             yield from ("", Grid(["Delivery", "rows added", "rows taken out"], deliveries.rows()))
-        if settings.height:
-            yield from ("", Grid(["Setting", "was", "is"], settings.drop("regulation").rows()))
+        if self._settings.height:
+            yield from ("", Grid(["Setting", "was", "is"], self._settings.drop("regulation").rows()))
+        if self._readings:
+            rows = [(one.subject, one.was, one.is_now, one.evidence) for one in self._readings]
+            yield from ("", Grid(["Reading", "was", "is", "Evidence"], rows))
         if figures.is_empty():
             yield from ("", "No index, limit or penalty moved.")
         else:

@@ -9,7 +9,7 @@ from schemas.findings import KINDS
 from schemas.settings import Settings
 from warehouse.release.releases import Release
 
-# By a key that stays the same while the trouble does: what to say of it, and what to say when it is over.
+# By a key that stays the same while the trouble does: what to say of it, and what to say, if anything, when it is over.
 Troubles = dict[str, tuple[str, str]]
 FAILED = "failed: "
 
@@ -56,4 +56,9 @@ def of_release(release: Release, settings: Settings) -> Troubles:
         if finding := feed.silence(settings):
             text = f"{finding.message} {KINDS[finding.code].remedy}"
             troubles[f"silent: {feed.dataset}"] = (text, f"The {feed.dataset} feed is no longer silent.")
+    missing = release.scan("findings").filter(code="list_missing").select("dataset", "source_file", "message", "remedy")
+    for dataset, name, message, remedy in missing.collect().rows():
+        troubles[f"missing: {dataset}/{name}"] = (f"{message} {remedy}", f"No longer missing: {dataset}/{name}.")
+    for message in release.manifest.get("changed_readings", []):
+        troubles[f"reading: {message}"] = (f"{message} `gridledger diff` shows what moved.", "")
     return troubles | _limits_at_risk(release)

@@ -23,7 +23,7 @@ def _message(site: Site, before: Troubles, now: Troubles) -> tuple[str, bool] | 
     """The text, and whether it tells of a new trouble."""
     new = [text for key, (text, _) in now.items() if key not in before]
     going_on = {over for _, over in now.values()}
-    lines = new + list(dict.fromkeys(over for _, over in before.values() if over not in going_on))
+    lines = new + list(dict.fromkeys(over for _, over in before.values() if over and over not in going_on))
     if not lines:
         return None
     # A message ends with its remedy, so a long one loses its middle.

@@ -68,6 +68,24 @@ def test_a_failure_is_told_once_with_its_file_and_so_is_the_recovery(site, liste
     ]
 
 
+def test_a_changed_reading_is_told_once_and_a_missing_list_until_it_is_back(site, listener):
+    feeders = site.configure(ALERTS).deliver("feeders/feeders.csv", "feeder_id\nF")
+    site.deliver("load_points/2023-01.csv", "load_point_id\nT")
+    site.run()
+    feeders.unlink()
+    site.deliver("load_points/2023-02.csv", "load_point_id\nT")
+    site.run()
+    site.run()
+    (told,) = listener.heard()
+    assert "A reading changed: as_of of load_points was the default, and is file_name." in told
+    assert "feeders/feeders.csv is no longer in the inbox" in told
+    feeders.write_text("feeder_id\nF")
+    site.run()
+    assert listener.heard() == [
+        f"gridledger, Test: recovered\nNo longer missing: feeders/feeders.csv.\nSite: {site.root}"
+    ]
+
+
 def test_a_limit_at_risk_and_a_silent_feed(site, listener, monkeypatch):
     today = site.site.settings().today()
     pack = 'name = "own"\ntitle = "Own"\nchecked_against = "Nothing."\nperiod = "year"\n'
