@@ -65,8 +65,16 @@ def _running(command, options, connect, refusal, stop):
             process.send_signal(stop)
 
 
+def _take(certificates, folder, user):
+    """A server reads only a key that is its own."""
+    for name in ("authority.pem", "localhost.pem", "localhost.key"):
+        Path(shutil.copy(certificates / name, folder)).chmod(0o600)
+        shutil.chown(folder / name, user or os.geteuid())
+
+
 @contextmanager
-def postgres():
+def postgres(certificates=None):
+    """With certificates it takes only TLS, and a user named holder must show one."""
     psycopg = pytest.importorskip("psycopg")
     initdb, server = (_program(name, "postgresql") for name in ("initdb", "postgres"))
     with _home() as (folder, options), reserved_port() as port:
@@ -76,6 +84,12 @@ def postgres():
         subprocess.run([initdb, "-D", "data", *making], check=True, **options)
         # Not UTC, so that a time that loses its zone is seen to be wrong.
         command = [server, "-D", "data", "-h", "127.0.0.1", "-p", str(port), "-k", "", "-F", "--timezone=Asia/Tokyo"]
+        if certificates:
+            _take(certificates, folder, options["user"])
+            rules = "hostssl all holder all cert\nhostssl all all all scram-sha-256\nlocal all all scram-sha-256\n"
+            (folder / "data" / "pg_hba.conf").write_text(rules)
+            command += ["-l", "-k", str(folder), f"--ssl_ca_file={folder}/authority.pem"]
+            command += [f"--ssl_cert_file={folder}/localhost.pem", f"--ssl_key_file={folder}/localhost.key"]
         url = f"postgresql://oms:{PASSWORD}@127.0.0.1:{port}/postgres"
 
         def execute(sql):
@@ -90,7 +104,8 @@ def postgres():
 
 
 @contextmanager
-def mariadb():
+def mariadb(certificates=None):
+    """With certificates it takes only TLS."""
     pymysql = pytest.importorskip("pymysql")
     install, server = (_program(name, "mariadb-server-core") for name in ("mariadb-install-db", "mariadbd"))
     with _home() as (folder, options), reserved_port() as port:
@@ -103,6 +118,10 @@ def mariadb():
         (folder / "start.sql").chmod(0o644)
         command = [server, *common, "--bind-address=127.0.0.1", f"--port={port}", f"--socket={folder}/socket"]
         command += [f"--init-file={folder}/start.sql", "--default-time-zone=+09:00"]
+        if certificates:
+            _take(certificates, folder, options["user"])
+            command += [f"--ssl-cert={folder}/localhost.pem", f"--ssl-key={folder}/localhost.key"]
+            command += ["--require-secure-transport"]
 
         def execute(sql):
             with connection.cursor() as cursor:

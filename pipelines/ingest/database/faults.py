@@ -6,6 +6,8 @@ import ssl
 from urllib.parse import unquote
 
 from pipelines.ingest.database.request import Request
+from pipelines.ingest.database.tls import NotOfferedError
+from pipelines.ingest.database.urls import UrlError
 from schemas.errors import InputError, PassingError
 
 # SQLSTATE, by its start: a lost connection, a deadlock, a lack of resources, a lock, a shutdown, an I/O error.
@@ -33,6 +35,16 @@ _BROKEN_LINK = re.compile(
     r"|connection closed|error (?:communicating with the|connecting to) server"
     r"|An error occurr?ed during the attempt of performing I/O"
 )
+# For each database: how to name an authority, how to do without the check, and how to do without TLS.
+_TLS_OPTIONS = {
+    "postgresql": ("sslrootcert=FILE", "sslmode=require", "sslmode=disable"),
+    "mysql": ("ssl-ca=FILE", "ssl-mode=REQUIRED", "ssl-mode=DISABLED"),
+    "mssql": ("trust_server_certificate_ca=FILE", "trust_server_certificate=true", "encrypt=disable"),
+    "oracle": ("wallet_location=FOLDER", "ssl_server_dn_match=off", "protocol=tcp"),
+}
+_TLS_OPTIONS["redshift"] = _TLS_OPTIONS["postgresql"]
+_REFUSED_CERTIFICATE = re.compile(r"timed out waiting for connection: TlsError \{.*certificate verify failed")
+_NO_TLS_IN_MYSQL, _ORACLE_CERTIFICATE, _ORACLE_TLS = 2026, (28759, 29002, 29003, 29024), range(28750, 29250)
 
 
 def _without_secrets(message: str, url: str) -> str:
@@ -57,8 +69,37 @@ def _code(error: BaseException, scheme: str) -> int | None:
     return int(found[1]) if found else None
 
 
+def _of_tls(error: BaseException, scheme: str) -> tuple[str, str] | None:
+    """The cause and the remedy of a lasting fault of TLS. A connection that breaks meanwhile is none."""
+    if scheme not in _TLS_OPTIONS:
+        return None
+    authority, unchecked, clear = _TLS_OPTIONS[scheme]
+    error, code = getattr(error, "original_exception", error), _code(error, scheme)
+    if (
+        isinstance(error, ssl.SSLCertVerificationError)
+        or _REFUSED_CERTIFICATE.match(str(error))
+        or (scheme == "oracle" and code in _ORACLE_CERTIFICATE)
+    ):
+        return (
+            f"the server's certificate was refused: {getattr(error, 'verify_message', error)}",
+            f"Use the host name that it holds, and name its authority in the URL with {authority}. "
+            f"To encrypt without that check, write {unchecked}.",
+        )
+    if (
+        isinstance(error, NotOfferedError)
+        or type(error) is ssl.SSLError
+        or (scheme, code) == ("mysql", _NO_TLS_IN_MYSQL)
+        or (scheme == "oracle" and code in _ORACLE_TLS)
+    ):
+        return (
+            f"the connection cannot be encrypted: {error}",
+            f"Check the server's settings for TLS. To connect in clear, write {clear} in the URL.",
+        )
+    return None
+
+
 def is_passing(error: BaseException, scheme: str) -> bool:
-    if isinstance(error, ssl.SSLCertVerificationError | FileNotFoundError | PermissionError):
+    if isinstance(error, FileNotFoundError | PermissionError):
         return False
     if isinstance(error, OSError | MemoryError):
         return True
@@ -74,6 +115,8 @@ def explained(error: BaseException, request: Request) -> InputError | PassingErr
         return error
     if isinstance(error, ImportError):
         return InputError(f"a query needs {error.name}, of the database extra: pip install '.[database]'.")
+    if found := error.args if isinstance(error, UrlError) else _of_tls(error, request.scheme):
+        return InputError(f"{_without_secrets(found[0], request.url).rstrip('. ')}. {found[1]}")
     cause = str(error) or type(error).__name__
     if isinstance(error, ConnectionError) and error.errno:
         cause = os.strerror(error.errno)

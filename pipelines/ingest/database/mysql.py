@@ -1,46 +1,76 @@
 """MySQL and MariaDB. PyMySQL gives the types of the columns, which ConnectorX does not."""
 
-from urllib.parse import parse_qsl, unquote, urlsplit
+from dataclasses import replace
+from urllib.parse import unquote, urlsplit
 
 import polars as pl
 import pymysql
 import sqlalchemy as sa
 from pymysql.constants import ER, FIELD_TYPE
+from pymysql.cursors import Cursor
 
-from pipelines.ingest.database import transfer
+from pipelines.ingest.database import tls, transfer
 from pipelines.ingest.database.request import Request
 from pipelines.ingest.database.statements import Expression, description
+from pipelines.ingest.database.tls import Tls
 from pipelines.ingest.database.transfer import Detour
+from pipelines.ingest.database.urls import Url
 
 _LONGEST_CONNECT_SECONDS = 60
+_WORDS = {
+    tls.OFF: "DISABLED",
+    tls.IF_OFFERED: "PREFERRED",
+    tls.ENCRYPTED: "REQUIRED",
+    tls.CHAIN: "VERIFY_CA",
+    tls.CHAIN_AND_NAME: "VERIFY_IDENTITY",
+}
 
 
-def _described(request: Request) -> tuple[list[tuple[str, int]], str]:
-    """The columns with their types, and the statement that sets this server's time limit."""
-    url = urlsplit(request.url)
-    options = dict(parse_qsl(url.query))
-    with pymysql.connect(
-        host=url.hostname,
-        port=url.port or 3306,
-        user=unquote(url.username or ""),
-        password=unquote(url.password or "").encode(),
+def tls_of(url: Url) -> Tls:
+    stated, authority = url.choice("ssl-mode", {word: mode for mode, word in _WORDS.items()}), url.get("ssl-ca")
+    if url.get("socket") or stated == tls.OFF:
+        return Tls(tls.OFF)
+    return Tls(tls.mode_for([url.servers[0][0]], stated, authority=authority), authority)
+
+
+def _connected(url: Url, wanted: Tls) -> "pymysql.Connection[Cursor]":
+    login, (host, port) = urlsplit(str(url)), url.servers[0]
+    return pymysql.connect(
+        host=host,
+        port=port or 3306,
+        user=unquote(login.username or ""),
+        password=unquote(login.password or "").encode(),
         database=unquote(url.path[1:]) or None,
-        unix_socket=options.get("socket"),
+        unix_socket=url.get("socket"),
         connect_timeout=_LONGEST_CONNECT_SECONDS,
-    ) as connection:
-        cursor = connection.cursor()
-        cursor.execute("show variables where variable_name in ('max_statement_time', 'max_execution_time')")
-        limits = {"max_statement_time": request.seconds + 1, "max_execution_time": request.server_milliseconds}
-        limit = next((f"set {name} = {limits[name]}" for name, _ in cursor.fetchall()), "do 0")
-        cursor.execute(limit)
-        try:
-            cursor.execute(description(request))
-        except pymysql.ProgrammingError as error:
-            # A statement such as CALL cannot stand inside another. It is run as it is, and a true mistake shows then.
-            if error.args[0] != ER.PARSE_ERROR:
-                raise
-            return [], limit
-        return [(column[0], column[1]) for column in cursor.description], limit
+        # With neither of these, it encrypts if the server offers to.
+        ssl_disabled=wanted.mode == tls.OFF,
+        ssl=None if wanted.mode in (tls.OFF, tls.IF_OFFERED) else wanted.context(),
+    )
+
+
+def _as_connected(wanted: Tls, cursor: Cursor) -> Tls:
+    """ConnectorX takes PREFERRED for REQUIRED, so it is told what the server offered."""
+    if wanted.mode != tls.IF_OFFERED:
+        return wanted
+    cursor.execute("show session status like 'Ssl_cipher'")
+    return Tls(tls.ENCRYPTED if any(cipher for _, cipher in cursor.fetchall()) else tls.OFF)
+
+
+def _described(request: Request, cursor: Cursor) -> tuple[list[tuple[str, int]], str]:
+    """The columns with their types, and the statement that sets this server's time limit."""
+    cursor.execute("show variables where variable_name in ('max_statement_time', 'max_execution_time')")
+    limits = {"max_statement_time": request.seconds + 1, "max_execution_time": request.server_milliseconds}
+    limit = next((f"set {name} = {limits[name]}" for name, _ in cursor.fetchall()), "do 0")
+    cursor.execute(limit)
+    try:
+        cursor.execute(description(request))
+    except pymysql.ProgrammingError as error:
+        # A statement such as CALL cannot stand inside another. It is run as it is, and a true mistake shows then.
+        if error.args[0] != ER.PARSE_ERROR:
+            raise
+        return [], limit
+    return [(column[0], column[1]) for column in cursor.description], limit
 
 
 def _as_text(column: Expression) -> Expression:
@@ -86,6 +116,15 @@ def _detour(kind: int, form: pl.DataType | None, decimal_mark: str) -> Detour | 
 
 
 def read(request: Request) -> pl.DataFrame:
-    types, limit = _described(request)
+    url = Url.of(request.url)
+    rest, wanted = url.without_tls("ssl-mode", "ssl-ca"), tls_of(url)
+    with _connected(rest, wanted) as connection, connection.cursor() as cursor:
+        wanted = _as_connected(wanted, cursor)
+        types, limit = _described(request, cursor)
+    if wanted.mode != tls.OFF:
+        wanted.limit_trust()
+        # On loopback, ConnectorX would leave the checked connection for a socket that the server names.
+        rest = rest.stating({"ssl-mode": _WORDS[wanted.mode], "ssl-ca": wanted.authority, "prefer_socket": "false"})
+    request = replace(request, url=str(rest))
     found = {name: _detour(kind, request.forms.get(name), request.decimal_mark) for name, kind in types}
     return transfer.read(request, list(found), {name: detour for name, detour in found.items() if detour}, limit)

@@ -10,7 +10,7 @@ import asyncpg
 import polars as pl
 import sqlalchemy as sa
 
-from pipelines.ingest.database import transfer
+from pipelines.ingest.database import postgresql_urls, transfer
 from pipelines.ingest.database.request import Request
 from pipelines.ingest.database.statements import Expression, statement
 from pipelines.ingest.database.transfer import Detour
@@ -22,8 +22,7 @@ _ARRIVE_RIGHT = (
     | {"bpchar", "date", "timestamp", "timestamptz", "uuid", "json", "jsonb", "bytea", "inet"}
 )
 # asyncpg would send any other option of the URL to the server, as a setting.
-_OPTIONS = {"host", "port", "dbname", "user", "password", "options", "application_name", "target_session_attrs"}
-_OPTIONS |= {"sslmode", "sslcert", "sslkey", "sslrootcert"}
+_OPTIONS = {"dbname", "user", "password", "options", "application_name", "target_session_attrs", "sslmode"}
 
 
 @asynccontextmanager
@@ -79,7 +78,7 @@ def _detour(kind: str, form: pl.DataType | None, decimal_mark: str) -> Detour | 
     return Detour(_as_text)
 
 
-def read(request: Request) -> pl.DataFrame:
+def _read(request: Request) -> pl.DataFrame:
     types = asyncio.run(_types(request))
     transfer.refuse_twins(names := [name for name, _ in types])
     found = {name: _detour(kind, request.forms.get(name), request.decimal_mark) for name, kind in types}
@@ -92,3 +91,8 @@ def read(request: Request) -> pl.DataFrame:
         asyncio.run(_run_again(request))
         # It did not happen again, so it was a passing one.
         raise ConnectionError(str(error)) from None
+
+
+def read(request: Request) -> pl.DataFrame:
+    with postgresql_urls.protected(request) as safe:
+        return _read(safe)

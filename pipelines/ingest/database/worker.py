@@ -13,14 +13,14 @@ from pipelines.ingest.database.process import FAULT, ROWS
 from pipelines.ingest.database.request import Request
 from schemas.errors import InputError, PassingError
 
-_READERS = ("postgresql", "mysql", "sqlite")
+_READERS = ("postgresql", "mysql", "sqlite", "mssql", "oracle")
 _ORPHAN_SECONDS = 30
 
 
 def answer(request: Request) -> pl.DataFrame:
     """Raises only InputError and PassingError, and neither holds a secret."""
     try:
-        reader = request.scheme if request.scheme in _READERS else "transfer"
+        reader = request.scheme if request.scheme in _READERS else "others"
         rows: pl.DataFrame = import_module(f"pipelines.ingest.database.{reader}").read(request)
         return rows
     except (KeyboardInterrupt, SystemExit):

@@ -1,0 +1,102 @@
+"""What a PostgreSQL URL says of its servers and of TLS, in the words of libpq."""
+
+import os
+import ssl
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import quote
+
+from pipelines.ingest.database import relay, tls
+from pipelines.ingest.database.relay import Server
+from pipelines.ingest.database.request import Request
+from pipelines.ingest.database.tls import Tls
+from pipelines.ingest.database.urls import Url, UrlError
+
+_MODES = {mode: mode for mode in (tls.OFF, tls.IF_OFFERED, tls.ENCRYPTED, tls.CHAIN, tls.CHAIN_AND_NAME)}
+_MODES["allow"] = tls.IF_OFFERED
+_VERSIONS = {"TLSv1.2": "TLSv1_2", "TLSv1.3": "TLSv1_3"}
+# These ask for nothing more than is done anyway. Any other value of theirs is refused.
+_IDLE = {"channel_binding": ("disable", "prefer"), "gssencmode": ("disable", "prefer"), "sslnegotiation": ("postgres",)}
+_OPTIONS = ("sslmode", "sslrootcert", "sslcrl", "sslcert", "sslkey", "sslpassword")
+_OPTIONS_OF_VERSIONS = {"ssl_min_protocol_version": "minimum_version", "ssl_max_protocol_version": "maximum_version"}
+
+
+def servers_of(url: Url) -> list[Server]:
+    """An option wins over the address, and the address over the environment."""
+    hosts, ports = [host for host, _ in url.servers], [str(port or "") for _, port in url.servers]
+    if stated := url.get("host") or (not any(hosts) and os.environ.get("PGHOST")):
+        hosts = stated.split(",")
+    if stated := url.get("port") or (not any(ports) and os.environ.get("PGPORT")):
+        ports = stated.split(",")
+    addresses = stated.split(",") if (stated := url.get("hostaddr")) else hosts
+    if len(addresses) != len(hosts) or len(ports) not in (1, len(hosts)):
+        raise UrlError("the hosts and ports in the URL differ in number", "Give one of each for each server.")
+    return [
+        Server(host or address or "localhost", address or "localhost", int(ports[n % len(ports)] or relay.PORT))
+        for n, (host, address) in enumerate(zip(hosts, addresses, strict=True))
+    ]
+
+
+def _usual(variable: str, name: str) -> str | None:
+    """Where libpq looks for a file that the URL does not name."""
+    path = Path(os.environ.get("HOME", "/"), ".postgresql", name)
+    return os.environ.get(variable) or (str(path) if os.access(path, os.R_OK) else None)
+
+
+def tls_of(url: Url) -> Tls:
+    for name, values in _IDLE.items():
+        url.choice(name, dict(zip(values, values, strict=True)))
+    addresses, stated = [server.address for server in servers_of(url)], url.choice("sslmode", _MODES)
+    if all(address.startswith("/") for address in addresses):
+        return Tls(tls.OFF)
+    # The environment may ask for more than the default, but only the URL for less.
+    if stated is None and all(map(tls.is_this_machine, addresses)):
+        stated = _MODES.get(os.environ.get("PGSSLMODE", ""))
+    authority, revoked, certificate = url.get("sslrootcert"), url.get("sslcrl"), url.get("sslcert")
+    if authority == "system" and stated != tls.OFF:
+        stated = tls.CHAIN_AND_NAME
+    if url.get("sslkey") and not (certificate := certificate or _usual("PGSSLCERT", "postgresql.crt")):
+        raise UrlError("the URL has sslkey, but no sslcert", "Give both, or neither.")
+    mode = tls.mode_for(addresses, stated, authority=authority or revoked, certificate=certificate)
+    if mode == tls.IF_OFFERED and any(map(url.get, _OPTIONS_OF_VERSIONS)):
+        mode = tls.ENCRYPTED
+    if mode in (tls.OFF, tls.IF_OFFERED):
+        return Tls(mode)
+    authority = authority or _usual("PGSSLROOTCERT", "root.crt")
+    return Tls(
+        tls.mode_for(addresses, mode, authority=authority),
+        None if authority == "system" else authority,
+        revoked or _usual("PGSSLCRL", "root.crl"),
+        certificate or _usual("PGSSLCERT", "postgresql.crt"),
+        url.get("sslkey") or _usual("PGSSLKEY", "postgresql.key"),
+        url.get("sslpassword") or "",
+    )
+
+
+def _address(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host and not host.startswith("/") else f"{quote(host, safe='')}:{port}"
+
+
+@contextmanager
+def protected(request: Request) -> Iterator[Request]:
+    """With a URL that both drivers read alike, and that leads through TLS if that is called for."""
+    url = Url.of(request.url)
+    rest = url.without_tls(*_OPTIONS, *_OPTIONS_OF_VERSIONS, *_IDLE).without("host", "hostaddr", "port")
+    servers, wanted = servers_of(url), tls_of(url)
+
+    def leading_to(addresses: list[str], mode: str) -> Request:
+        # ConnectorX reads no port in a list of hosts.
+        address = ",".join(addresses).replace(f":{relay.PORT},", ",")
+        return replace(request, url=str(replace(rest, address=address).stating({"sslmode": mode})))
+
+    if wanted.mode in (tls.OFF, tls.IF_OFFERED):
+        yield leading_to([_address(server.address, server.port) for server in servers], wanted.mode)
+        return
+    context = wanted.context()
+    for option, limit in _OPTIONS_OF_VERSIONS.items():
+        if version := url.choice(option, _VERSIONS):
+            setattr(context, limit, ssl.TLSVersion[version])
+    with relay.relayed(servers, context, request.seconds) as folders:
+        yield leading_to([_address(folder, relay.PORT) for folder in folders], tls.OFF)
