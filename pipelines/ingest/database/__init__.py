@@ -13,7 +13,7 @@ from pipelines.ingest.database.fetches import Fetch, Notes, write
 from pipelines.ingest.database.full_fetches import Schedule
 from pipelines.ingest.database.request import Changes, Request
 from pipelines.ingest.ledger import Ledger, now
-from schemas.datasets import INTERRUPTIONS
+from schemas.datasets import BILLING, INTERRUPTIONS
 from schemas.errors import InputError, PassingError
 from schemas.settings import Source
 from warehouse.files import digest, sha256
@@ -66,13 +66,18 @@ def _news(
     if changes and watermarks.was_corrected(own[-1], rows, changes.column):
         rows, changes = process.read(request, scratch) if asked else rows, None
     news, has_late = late_rows.with_changed(rows, changes, own) if changes and changes != asked else (rows, False)
+    lost = lost_before = own[-1].notes.lost_bills if own and own[-1].notes else None
     if is_due and held:
         if source.target is INTERRUPTIONS and (notes := deletions.full_fetch(source, rows, news, held, has_late)):
             return rows, notes
-        # If this run fails, the next must find the late rows again.
-        if not has_late:
+        if source.target is BILLING:
+            lost = deletions.lost_bills(source, rows, own)
+        # If this run fails, the next must find the same again.
+        if not has_late and lost == lost_before:
             schedule.note()
-    return None if changes and _adds_nothing(news, own[-1].rows()) else (news, Notes())
+    if changes and lost == lost_before and _adds_nothing(news, own[-1].rows()):
+        return None
+    return news, Notes(lost_bills=lost)
 
 
 def _fetch(ledger: Ledger, name: str, source: Source) -> list[Seen]:

@@ -1,4 +1,4 @@
-"""Whether all the outage rows of a database show a deletion. A ticket that has only grown too old for it is none."""
+"""Whether all the rows of a database show a deletion. A ticket or bill that has only grown too old for it is none."""
 
 from datetime import datetime, timedelta
 
@@ -10,6 +10,8 @@ from schemas.settings import Source
 
 # A start and a stamp may be on different clocks.
 _ANY_ZONE = timedelta(days=1)
+# More lost bills than this are one doubt, about everybody.
+_MOST_NAMED = 1000
 
 
 def _times(rows: pl.DataFrame, header: str | None) -> pl.Series:
@@ -24,7 +26,7 @@ def _outline(source: Source, rows: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame(
         {
             "content": content,
-            "ticket": watermarks.tickets(rows, ticket).fill_null(content)
+            "ticket": watermarks.identifiers(rows, ticket).fill_null(content)
             if ticket and source.restates != "rows"
             else content,
             "start": _times(rows, watermarks.header_of("start", source, rows.columns)),
@@ -74,3 +76,26 @@ def full_fetch(
     if not has_changed and gone.filter(is_deleted).is_empty():
         return None
     return Notes(is_full=True, stragglers=len(starts) - len(covered), purged_until=until.isoformat() if until else None)
+
+
+def lost_bills(source: Source, rows: pl.DataFrame, fetches: list[Fetch]) -> list[list[str | None]] | None:
+    """The bills of these fetches that all the `rows` lack. Nothing shows whether they were void or only archived."""
+    names = rows.columns
+    key = [name for ours in source.target.key if (name := watermarks.header_of(ours, source, names))]
+    if rows.is_empty() or (customer := watermarks.header_of("customer_id", source, names)) is None:
+        return None
+    present, like = rows.select(key).hash_rows().implode(), rows.clear()
+    held = (one for one in (fetch.rows_like(like) for fetch in fetches) if one.schema == rows.schema)
+    missing = pl.concat([like, *(one.filter(~one.select(key).hash_rows().is_in(present)) for one in held)])
+    if missing.is_empty():
+        return None
+    start, end = (watermarks.header_of(ours, source, names) for ours in ("period_start", "period_end"))
+    # A purge or a moving window takes the bills of the first days, or those that were changed longest ago.
+    for name in filter(None, (start, watermarks.find(source.watermark or "", names))):
+        missing = missing.filter((pl.col(name) >= rows[name].bottom_k(1).item()).fill_null(True))
+    days = {"first": _times(missing, start), "last": _times(missing, end)}
+    lost = pl.DataFrame({"customer": watermarks.identifiers(missing, customer)} | days).drop_nulls("customer")
+    lost = lost.with_columns(pl.col(*days).dt.to_string("%Y-%m-%d")).unique().sort(pl.all())
+    if len(lost) > _MOST_NAMED:
+        lost = lost.select(pl.lit(None), pl.col("first").min(), pl.col("last").max())
+    return [list(bill) for bill in lost.rows()] or None

@@ -17,7 +17,7 @@ from warehouse.engine.read_rows import ReadDelivery
 from warehouse.files import writing
 
 _KEY = "gridledger"
-_IN_FUTURE = "watermark_in_future"
+_IN_FUTURE, _BILL_GONE = "watermark_in_future", "bill_left_database"
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ class Notes:
     stragglers: int | None = None
     # The latest start of a ticket that the database let go for its age, on the clock of the fetched starts.
     purged_until: str | None = None
+    # The bills that the last fetch of all rows lacked: each one's customer, first day and last day, as far as known.
+    lost_bills: list[list[str | None]] | None = None
 
     def as_json(self) -> str:
         """Most fetches need only the first two, and the same rows must give the bytes that they always gave."""
@@ -40,17 +42,38 @@ class Notes:
         return json.dumps({"is_full": self.is_full, "future_marks": self.future_marks} | stated)
 
     def findings(self, fetch: Delivery) -> list[Finding]:
-        if not self.future_marks:
-            return []
-        return [Finding(_IN_FUTURE, f"{fetch.name} {self.future_marks}", fetch.dataset, fetch.name)]
+        found = [_lost(fetch, *bill) for bill in self.lost_bills or []]
+        if self.future_marks:
+            found.append(Finding(_IN_FUTURE, f"{fetch.name} {self.future_marks}", fetch.dataset, fetch.name))
+        return found
+
+
+def _lost(fetch: Delivery, customer: str | None, first_day: str | None, last_day: str | None) -> Finding:
+    if customer is None:
+        message = f"The database of {fetch.source} no longer holds many of its bills. They still count."
+    else:
+        message = f"The database of {fetch.source} no longer holds a bill of customer {customer}. It still counts."
+    return Finding(
+        _BILL_GONE,
+        message,
+        fetch.dataset,
+        fetch.name,
+        subject=customer,
+        key=json.dumps([fetch.source, customer, first_day, last_day]),
+        first_day=first_day,
+        last_day=last_day,
+        customer_id=customer,
+    )
 
 
 def without_old_warnings(rows: dict[Delivery, ReadDelivery]) -> dict[Delivery, ReadDelivery]:
-    """A row with a watermark in the future comes in every fetch until it is corrected, so only the last one tells."""
+    """Every fetch notes a watermark in the future, or a lost bill, until it is mended. So only the last one tells."""
     fetches = sorted((one for one in rows if one.query), key=lambda one: one.number)
     last = {one.source: one for one in fetches}
     return rows | {
-        one: replace(rows[one], findings=[found for found in rows[one].findings if found.code != _IN_FUTURE])
+        one: replace(
+            rows[one], findings=[found for found in rows[one].findings if found.code not in (_IN_FUTURE, _BILL_GONE)]
+        )
         for one in fetches
         if one != last[one.source]
     }

@@ -12,7 +12,7 @@ from pipelines.ingest.database.request import Changes
 def _with_their_tickets(chosen: pl.Series, rows: pl.DataFrame, ticket: str | None) -> pl.Series:
     if ticket is None:
         return chosen
-    tickets = watermarks.tickets(rows, ticket)
+    tickets = watermarks.identifiers(rows, ticket)
     return chosen | tickets.is_in(tickets.filter(chosen).implode()).fill_null(False)
 
 

@@ -37,7 +37,7 @@ def column(header: str, names: Sequence[str]) -> str:
     raise InputError(f"the query has no watermark column {header}. {suggestion(header, names)}")
 
 
-def tickets(rows: pl.DataFrame, header: str) -> pl.Series:
+def identifiers(rows: pl.DataFrame, header: str) -> pl.Series:
     """As text that is the same in any fetch, whatever type the column had there."""
     text = rows[header].bin.encode("hex") if rows[header].dtype == pl.Binary else rows[header].cast(pl.String)
     return text.str.strip_chars().str.replace(r"\.0+$", "").replace("", None)

@@ -279,6 +279,27 @@ def monthly(db, months=6):
         db.execute(f"update outages set start = '2023-{n:02}-01 10:00:00' where ticket = {n}")
 
 
+@only("postgres", "sqlite")
+def test_a_bill_that_leaves_the_database_is_in_doubt_until_it_is_back(unpublished, db, monkeypatch):
+    monthly(db)
+    query = "select ticket as customer_id, date(start) as period_start, date(start) as period_end, customers as kwh, "
+    bills = SOURCE.replace("interruptions", "billing").replace("select *", f"{query} customers, changed")
+    fetched(site := unpublished.configure(bills.partition("columns =")[0]))
+    db.execute("delete from outages where ticket in (1, 3)")
+    days_later(monkeypatch, 7)
+    assert fetched(site) == [64]
+    assert fetched(site) == []
+    insert(db, (7, 128, "2023-07-02 10:00:00"))
+    site.deliver("outages.csv", "start,duration_minutes,customers\n2023-03-01 10:00,60,4\n")
+    site.run()
+    doubts = "select subject, first_day::text, last_day::text from doubts where code = 'bill_left_database'"
+    assert site.rows(doubts) == [("3", "2023-03-01", "2023-03-01")]
+    db.execute("insert into outages values (3, '2023-03-01 10:00:00', 1, 8, '2023-07-03 10:00:00')")
+    days_later(monkeypatch, 14)
+    site.run()
+    assert site.rows(doubts) == []
+
+
 def test_with_no_setting_deletions_are_found_and_purged_tickets_stay(unpublished, db, monkeypatch):
     monthly(db)
     fetched(site := unpublished.configure(SOURCE))
