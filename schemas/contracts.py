@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from datetime import UTC, datetime
 from functools import cache
 from threading import Lock
 
@@ -25,8 +26,15 @@ finally:
 Rule = tuple[str, pl.Expr]
 # Other dates, such as connected_from, may truly be older than the years that records can have.
 DAYS_OF_RECORDS = ("period_start", "period_end", "day", "event_day")
+_SAFE_TIMES = (datetime(2, 1, 1, tzinfo=UTC), datetime(9998, 1, 1, tzinfo=UTC))
 # While it validates, pandera keeps how deep to check in a global.
 _ONE_AT_A_TIME = Lock()
+
+
+def largest(column: Column) -> float:
+    if column.name == "operations":
+        return limits.MOST_OPERATIONS
+    return limits.LARGEST_COUNT if column.kind == "count" else limits.LARGEST_NUMBER
 
 
 def _rules_of_kind(column: Column) -> Iterator[Rule]:
@@ -34,7 +42,7 @@ def _rules_of_kind(column: Column) -> Iterator[Rule]:
     if column.kind in ("count", "number"):
         or_blank = "" if column.required else " or leave it blank"
         yield f"is not a finite number; correct it{or_blank}", value.is_finite()
-        yield f"is above the limit of {limits.LARGEST_NUMBER:g}; check it", value.abs() <= limits.LARGEST_NUMBER
+        yield f"is above the limit of {largest(column):g}; check it", value.abs() <= largest(column)
         if not column.signed:
             yield "is negative; correct it", value >= 0
         if column.at_most is not None:
@@ -113,6 +121,10 @@ def contract(dataset: Dataset, empty: frozenset[str] = frozenset()) -> pa.DataFr
 def breaches(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
     """Each breach of the contract: `position`, `column_name` and `reason`."""
     empty = frozenset(name for name in dataset.column_names if rows[name].null_count() == rows.height)
+    # pandera makes Python objects of the values at fault, and those end with the year 9999.
+    rows = rows.with_columns(
+        pl.col(pl.Date).clip(*(moment.date() for moment in _SAFE_TIMES)), pl.col(DTYPES["instant"]).clip(*_SAFE_TIMES)
+    )
     try:
         # The program that calls us may have imported pandera first, with the checks switched off.
         with _ONE_AT_A_TIME, config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):

@@ -17,6 +17,11 @@ JSON_DEPTH = 40
 SETTINGS_BYTES = 2**20
 WORKBOOK_SECONDS = 600
 LARGEST_NUMBER = 1e12
+# No distributor has so many customers, and no recloser operates so often.
+LARGEST_COUNT = 1e9
+MOST_OPERATIONS = 10_000
+# A number nearer to zero is what a spreadsheet's arithmetic leaves of zero.
+SMALLEST_NUMBER = 1e-9
 FIRST_YEAR = 1950
 LAST_YEAR = 2099
 # Records this far from all others hold a mistyped year, and do not stretch the default window.

@@ -54,7 +54,7 @@ def without_idle_days(values: Values) -> Values:
     """A bill that gives both its dates has no use for `days`, so a fault in that cell rejects nothing."""
     if "days" not in values.text:
         return values
-    is_sound = pl.col("days").is_between(1, limits.LARGEST_NUMBER) & (pl.col("days") % 1 == 0)
+    is_sound = pl.col("days").is_between(1, limits.LARGEST_COUNT) & (pl.col("days") % 1 == 0)
     has_dates = pl.col("period_start").is_not_null() & pl.col("period_end").is_not_null()
     is_idle = values.typed.select(has_dates & ~is_sound.fill_null(False)).to_series()
     return _without(values, {"days": is_idle})

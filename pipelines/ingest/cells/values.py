@@ -25,6 +25,7 @@ from pipelines.ingest.cells.text import (
 )
 from pipelines.ingest.cells.times import ENDS, read_times
 from pipelines.ingest.formats.raw import ROW, RawTable, few_distinct, native
+from schemas import limits
 from schemas.columns import UNITS, Column
 from schemas.frames import DTYPES
 from schemas.settings import Source
@@ -141,6 +142,8 @@ def _numbers(
         if measure := source.target.column(name).measure:
             typed[name] = typed[name] * UNITS[measure][source.units[name]]
     for cells in columns:
+        if (is_dust := typed[cells.name].abs().is_between(0, limits.SMALLEST_NUMBER, closed="none")).any():
+            typed[cells.name] = typed[cells.name].set(is_dust.fill_null(False), 0.0)
         if (
             source.target.column(cells.name).measure == "time"
             and typed[cells.name].null_count() > cells.text.null_count()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 from pipelines.ingest.formats.delimited import count_of, encoding_doubts, plain_text
@@ -35,6 +36,8 @@ _WRAPPER = ("type", "geometry", "bbox", *_LIFTED)
 # Lists that describe an answer, and are there even when it has no records.
 _DESCRIPTIVE = re.compile(r"(?i)(?:^|\.)(?:fields|columns|links|schema|meta|metadata)(?:\.|$)")
 _ERROR = re.compile(r'(?i)"errors?"\s*:\s*(?:true|"[^"]|[\[{]\s*[^\]}\s])|"success"\s*:\s*false')
+_TOO_DEEP = f"is nested deeper than the limit of {limits.JSON_DEPTH} levels. Export a flat list."
+_NO_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 # How ArcGIS, OData, Salesforce and other services say that there is more.
 _CUT_SHORT = re.compile(
     r'(?i)"(exceededTransferLimit|has_?more|has_?next(?:_?page)?|(?:is_?)?truncated|incomplete_results)"\s*:\s*true'
@@ -129,7 +132,7 @@ def _inner_values(db: Connection, records: pl.DataFrame) -> Iterator[pl.DataFram
         if values.is_empty():
             return
         yield (values := pl.concat([_query(db, of_objects, values), _query(db, of_lists, values)]))
-    raise InputError(f"is nested deeper than the limit of {limits.JSON_DEPTH} levels. Export a flat list.")
+    raise InputError(_TOO_DEEP)
 
 
 def _inner_lists(db: Connection, records: pl.DataFrame) -> dict[str, pl.DataFrame]:
@@ -184,8 +187,21 @@ def _read(db: Connection, data: bytes, wanted: Wanted, pattern: str | None) -> R
     return table_of(db, records, columns, "JSON Lines")
 
 
+def _depth(data: bytes) -> int:
+    marks = np.frombuffer(data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NO_STRUCTURE), np.uint8)
+    brackets = marks[~np.logical_xor.accumulate(marks == ord('"')) & (marks != ord('"'))]
+    steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
+    return int(steps.cumsum(dtype=np.int32).max(initial=0))
+
+
 def read_json(path: Path, wanted: Wanted, pattern: str | None, encoding: str | None) -> RawTable:
     data, guessed = plain_text(path.read_bytes(), encoding)
-    with connect() as db:
-        table = _read(db, data, wanted, pattern)
+    try:
+        with connect() as db:
+            table = _read(db, data, wanted, pattern)
+    except InputError:
+        # Whatever else the search then says, it has not seen the whole document.
+        if _depth(data) > limits.JSON_DEPTH:
+            raise InputError(_TOO_DEEP) from None
+        raise
     return replace(table, doubts=encoding_doubts(guessed))

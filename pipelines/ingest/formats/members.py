@@ -9,6 +9,7 @@ from pipelines.ingest.formats import parquet, pieces
 from pipelines.ingest.formats.delimited import parse_delimited, read_text
 from pipelines.ingest.formats.gis import read_gis, with_geojson_shapes
 from pipelines.ingest.formats.json_records import read_json
+from pipelines.ingest.formats.long_cells import check_cell_sizes
 from pipelines.ingest.formats.markup import read_markup
 from pipelines.ingest.formats.pieces import Block, NeedsWholeFileError
 from pipelines.ingest.formats.raw import RawTable
@@ -72,6 +73,7 @@ class Member:
             )
 
     def read(self, request: Request) -> RawTable:
+        check_cell_sizes(self.path, self.format)
         self.check_fits(request.resources)
         path, wanted, sheet, encoding = self.path, request.wanted, request.sheet, request.encoding
         match self.format:
@@ -92,6 +94,7 @@ class Member:
 
     def blocks(self, request: Request, memory_bytes: int) -> list[Block]:
         """Each can be judged within this memory."""
+        check_cell_sizes(self.path, self.format)
         size = memory_bytes // GROWTH[self.format]
         match self.format:
             case "text":

@@ -3,6 +3,7 @@
 import contextlib
 import gzip
 import io
+import json
 import os
 import random
 
@@ -15,6 +16,7 @@ from tests.pipelines.ingest.test_formats import FIRST, HEAD, SAVED, TEXT, zipped
 from tests.support import COMMAND, read, with_peak_memory
 
 MEMORY_CAP_GB = 0.8
+LONG = 'a ""note"", of many lines\n' * (limits.LINE_BYTES // 10)
 
 
 def far_cell():
@@ -36,6 +38,15 @@ def far_cell():
         ("lines.csv.gz", lambda: gzip.compress(b"\n" * (limits.ROWS + 1), 1), "rows, above the limit"),
         ("nested.gz", lambda: gzip.compress(gzip.compress(gzip.compress(gzip.compress(b"x")))), "packed more than"),
         ("bomb.xlsx", lambda: zipped(**{"[Content_Types].xml": bytes(2**27 + 1)}), "unpacks to more than"),
+        ("note.csv", lambda: f'{HEAD}\n{FIRST},"{LONG}"\n', "32,767 characters, from line 2"),
+        ("note.json", lambda: json.dumps([{"cause": LONG}]), "32,767 characters, from line 1"),
+        (
+            "note.xml",
+            lambda: f"<?xml version='1.0'?><log><outage><cause>{LONG}</cause></outage></log>",
+            "32,767 characters, from line 1",
+        ),
+        ("lists.json", lambda: "[" * 5000 + "]" * 5000, "deeper than the limit of 40"),
+        ("objects.json", lambda: '{"a":' * 5000 + "1" + "}" * 5000, "deeper than the limit of 40"),
         ("far.xlsx", far_cell, "memory limit"),
     ],
 )
