@@ -4,12 +4,15 @@ format-1.tar.xz was written by commit 7c51ba0, in two nights. The first was file
 corrected, a bill was replaced and a file was withdrawn. Then the inbox was emptied.
 
 format-2.tar.xz lived the same two nights. It also has two dated lists of customers, and an adjustment.
+
+credits-1.tar.xz is what that site's ledger gains when its first release is credited.
 """
 
 import hashlib
 import tarfile
 from pathlib import Path
 
+import polars as pl
 import pytest
 
 from pipelines.ingest.ledger import Ledger
@@ -65,3 +68,19 @@ def test_a_stored_site_keeps_its_ledger_releases_and_filing(archive, tmp_path):
     assert site.command("verify", filed).status == 0
     assert "correction.csv" in site.command("diff", filed, "latest").out
     assert all(Release.named(site.site, name).is_intact(Checksums(tmp_path / "none")) for name in (filed, newest))
+
+
+def test_a_stored_record_of_credits_still_says_what_was_paid(tmp_path):
+    unpacked(Path(__file__).with_name("format-2.tar.xz"), tmp_path)
+    site = unpacked(Path(__file__).with_name("credits-1.tar.xz"), tmp_path)
+    assert site.command("credits", "--new", "--out", tmp_path / "c.csv").status == 0
+    assert pl.read_csv(tmp_path / "c.csv").select("previous_amount", "amount").rows() == [(0.84, 3.36)]
+
+
+@pytest.mark.parametrize("archive", FORMATS, ids=lambda path: path.name)
+def test_an_older_release_still_gives_a_filing_but_no_raw_rows(archive, tmp_path):
+    site = unpacked(archive, tmp_path)
+    assert site.command("export", "--year", 2023, "--out", tmp_path / "public", "--public").status == 0
+    assert site.command("export", "--year", 2023, "--out", tmp_path / "whole").status == 0
+    assert pl.read_csv(tmp_path / "whole/rejected_rows.csv")["raw"].to_list() == [None]
+    assert site.command("file").status == 0
