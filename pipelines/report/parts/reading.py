@@ -50,5 +50,7 @@ class Reading:
     def year_label(self, year: int) -> str:
         """Of one of the utility's years. A part of a year says how long it is."""
         row = self.years.filter(year=year).row(0, named=True)
-        days = "" if row["complete"] else f" ({self.words('only_days', count=round(row['observed_minutes'] / 1440))})"
-        return self.year_name("", year) + days
+        if row["complete"]:
+            return self.year_name("", year)
+        days = round(row["observed_minutes"] / 1440)
+        return f"{self.year_name('', year)} ({self.words('only_days', count=days) if days else self.words('no_days')})"

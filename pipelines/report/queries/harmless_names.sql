@@ -1,4 +1,4 @@
--- The names of files, packs, areas and classes. One that is only a number could as well be an account.
+-- The names of files, packs, areas, classes and years. Any other number could as well be an account.
 with files as (
     select dataset, source_file from deliveries
     union select dataset, source_file from reference_files
@@ -13,3 +13,5 @@ names as (
 )
 
 select name from names where not regexp_full_match(name, '\d+')
+union
+select year(period_start)::varchar from indices where scope = 'system'

@@ -129,7 +129,7 @@ function explore(section, data) {
     const parts = values.flatMap((value, place) => {
       const height = 160 * Math.min(1, (value ?? 0) / top);
       const x = 4 + 36 * place;
-      const name = months[place].name + (months[place].isWhole ? "" : "*") + (doubted[place] ? "\u2020" : "");
+      const name = months[place].name + (!months[place].isWhole ? "*" : doubted[place] ? "\u2020" : "");
       const bar = draw("rect", { x, y: 180 - height, width: 30, height });
       bar.classList.toggle("cut", value > top);
       bar.classList.toggle("partial", !months[place].isWhole);

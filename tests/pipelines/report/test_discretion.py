@@ -73,11 +73,11 @@ def test_a_filing_says_that_it_is_a_draft_and_keeps_to_its_year(town, tmp_path):
 
 def test_an_older_release_gives_no_raw_rows_and_none_of_other_years(tmp_path):
     raws = [json.dumps({"from": day, "iban": "DE-FAKE"}) for day in ("31/01/2019", "2023-02-30", "soon")]
-    rows = pl.DataFrame({"dataset": "billing", "row_id": [1, 2, 3], "raw": raws})
+    rows = pl.DataFrame({"dataset": "billing", "row_id": [1, 2, 3], "raw": raws, "reason": "kwh 'DE-FAKE' is odd"})
     rows.write_parquet(tmp_path / "rejected_rows.parquet")
     release = Release(tmp_path, {"tables": {"rejected_rows": {}}})
     kept = yearly.rejected_rows(release, (date(2023, 1, 1), date(2023, 12, 31)))
-    assert kept.select("row_id", "raw").rows() == [(2, None), (3, None)]
+    assert kept.select("row_id", "raw", "reason").rows() == [(row, None, "kwh '…' is odd") for row in (2, 3)]
 
 
 def test_a_public_filing_does_not_give_away_a_feeders_only_customer(town, tmp_path):
