@@ -21,7 +21,8 @@ from warehouse.release.warehouse_file import WAREHOUSE, comments, view_definitio
 
 SCRIPT, NOTICE = "open.sql", "SLIM.txt"
 _BILLS_FOLDER = "bills_as_read"
-_PUBLISHED = "columns(name -> name not in ('batch', 'line_parts', 'document_hash'))"
+# A pattern, since an older release may lack one of them.
+_PUBLISHED = f"columns('^({'|'.join(TABLES[BILLING.name].column_names)})$')"
 _NOTICE_TEXT = f"""This release is slim. It has every row that it was published with, but no {WAREHOUSE}.
 
 To open it, go to this folder and run: duckdb -init {SCRIPT}

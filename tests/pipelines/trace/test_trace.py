@@ -41,7 +41,7 @@ def test_a_penalty_is_explained_from_rows_to_amount(four):
         "The customer is MV, urban and large: customers/customers.csv:4",
         "(D - D') * kW * price = (16 - 12) * 100 * 0.42 = 168.00 USD",
     )
-    says(four.command("explain", "--customer", "MILL"), "Paid from", "4607.00 USD", "937.50 USD", "1283.34 USD")
+    says(four.command("explain", "--customer", "MILL"), "Paid from", "4607.00 USD", "937.50 EUR", "1283.34 USD")
     says(four.command("explain", "--customer", "FARM", "--regulation", ECUADOR), "No limit is exceeded")
     says(
         four.command("explain", "--customer", "FARM", "--period", "2023-Q1", "--regulation", "peru-ntcse"),
