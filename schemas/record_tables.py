@@ -23,7 +23,9 @@ _DERIVED = {
         Column("local_day", "date", "The local day of the start. The row belongs wholly to it."),
         Column("event_key", "count", "Identifies the event, even if its ticket is reused or absent: its least row_id."),
         SOURCE,
-        Column("edited_by", "text", "Why the row differs from its source row: stages, peak or adjustment."),
+        Column(
+            "edited_by", "text", "Why it differs from its source row: stages, peak, names, merged, minutes, adjustment."
+        ),
     ),
     ADJUSTMENTS.name: (Column("outcome", "text", "applied, claimed or refused; or why it could not be applied."),),
     CUSTOMERS.name: (

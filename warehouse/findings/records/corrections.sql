@@ -1,12 +1,9 @@
 -- What later deliveries did to earlier ones, where that may not be what was meant.
-with files as (
-    select * from batches where dataset = 'interruptions'
-),
-
-first_rows as (
+with first_rows as (
     select min(row_id) as row_id
     from event_keys
     anti join dropped_outages using (row_id)
+    anti join row_contents using (row_id)
     semi join (
         select event_key
         from repeated_versions
@@ -15,131 +12,112 @@ first_rows as (
     group by event_key
 ),
 
+-- Where numbers are used again as a rule, only a twin at the same time of day may be a corrected date.
 reused as (
-    select *, lag(local_day) over (partition by family, event_id order by started_at) as earlier_day
-    from current_outages
+    select
+        *, lag(row_id) over uses as earlier_row_id, lag(local_day) over uses as earlier_day,
+        place_of(outage) = lag(place_of(outage)) over uses and customers is not distinct from lag(customers) over uses
+            as is_alike,
+        started_at::time = lag(started_at::time) over uses
+            or 10 * count(*) over () < (select sum(records) from record_days) or count(*) over () <= 4 as is_odd
+    from current_outages as outage
     semi join first_rows using (row_id)
     where event_id is not null
+    window uses as (partition by family, event_id order by started_at)
 ),
 
 deleted as (
-    select
-        restating_batch as batch,
-        count(*) as events,
-        string_agg(coalesce(event_id, 'one of ' || first_start::date), ', ' order by event_key) as listed
-    from events_in_restated_spans
-    where is_dropped
-    group by all
-),
-
--- A correction whose rows are rejected or skipped leaves the earlier version, or only part of the new one.
-unapplied as (
-    select distinct on (spoilt.batch, spoilt.event_id) spoilt.*
-    from (select *, record_id as event_id from unused_rows where dataset = 'interruptions') as spoilt
-    join files using (batch)
-    semi join event_versions as earlier
-        on earlier.event_id = spoilt.event_id
-        and earlier.family is not distinct from files.family
-        and earlier.batch < spoilt.batch
-        and earlier.is_cancelled is not true
-        and earlier.newest_batch <= spoilt.batch
-        and (spoilt.status = 'rejected'
-            or (earlier.newest_batch < spoilt.batch and files.restates is distinct from 'period'))
-    where spoilt.status in ('rejected', 'skipped')
-    order by spoilt.row_id
-),
-
-unkeyed as (
-    select * from current_outages where event_id is null
-),
-
-left_behind as (
-    select unkeyed.source_file, count(*) as left_rows
-    from unkeyed
-    semi join files as later
-        on later.source_file = unkeyed.source_file and later.batch > unkeyed.batch
-        and later.restates is distinct from 'period'
-    group by all
-),
-
-lookalikes as (
-    select source_file, count(*) as twins, min(source_row) as source_row
+    select batch, count(*) as events, array_to_string(min(name, 20), ', ') as listed
     from (
-        select *
-        from unkeyed
-        qualify batch > min(batch) over (
-            partition by
-                started_at, ended_at, customers, kva, customer_id, load_point_id, device_id, feeder_id, district_id
-        )
+        select restating_batch as batch, coalesce(event_id, 'one of ' || first_start::date) as name
+        from events_in_restated_spans
+        where is_dropped
+        union all
+        select batch, coalesce(event_id, 'one of ' || local_day)
+        from (select row_id, local_day from valid_interruptions)
+        join (from missing_events where is_deleted) using (row_id)
     )
-    group by all
+    group by batch
+),
+
+-- In a file of versions, the row that was left out may be the ticket's newest.
+left_out as (
+    select row_id, by_batch from skipped_versions where setting = 'only'
+    union
+    select outage.row_id, outage.batch
+    from current_outages as outage
+    join (from unused_rows where dataset = 'interruptions' and status = 'skipped' and fault is not null) as skipped
+        on skipped.batch = outage.batch and record_id = event_id
+    where outage.batch in (
+        select batch
+        from outage_files
+        where list_contains(styles, 'versions') or source_name in (select source_name from version_evidence where holds)
+    )
+),
+
+doubts as (
+    select
+        unnest([row_id, earlier_row_id]) as row_id, 'ticket_reused' as code, event_id as key,
+        format('Ticket {} starts on {} and on {}, so it counts as two events.', event_id, earlier_day, local_day)
+            as message
+    from reused
+    where earlier_day is not null and is_alike and is_odd
+    union all by name
+    select
+        row_id, 'correction_not_applied' as code,
+        format('{} gives event {} again in a row that is left out. The event counts without it.', files.source_file,
+            event_id) as message
+    from current_outages
+    join left_out using (row_id)
+    join outage_files as files on files.batch = by_batch
+    union all by name
+    select
+        outage.row_id, 'ticket_missing' as code,
+        format('{} is missing from {}, which repeats others of its days. It still counts.',
+            row_name(outage.event_id, source_row, outage.source_file), files.source_file) as message
+    from interruptions as outage
+    join (from missing_events where not is_deleted) as missing using (event_key)
+    join outage_files as files on files.batch = missing.batch
+    where outage.batch < missing.batch
+    union all by name
+    select
+        unnest([row_id, later_row_id]) as row_id, 'unkeyed_rows_changed' as code, earlier.started_at::varchar as key,
+        format('Row {} of {} has no ticket, and a later file has a row like it. Both count.', source_row, source_file)
+            as message
+    from current_outages as earlier
+    join unticketed_twins using (row_id)
+    where later_row_id not in (select row_id from dropped_outages)
+    union all by name
+    select
+        row_id, 'ticket_in_two_sources' as code, event_id as key,
+        format('Two sources hold ticket {} at the same time, with another start and place. Both count.', event_id)
+            as message
+    from (select row_id, event_id from current_outages)
+    semi join (select event_id from shared_tickets group by all having not bool_and(is_one_ticket)) using (event_id)
 )
 
+select * exclude (row_id), row_id as outage_row_id from doubts
+union all by name
 select
-    'ticket_reused' as code,
-    format('Ticket {} starts on {} and on {}, so it counts as two events.', event_id, earlier_day, local_day)
-        as message,
-    'interruptions' as dataset, source_file, source_row, event_id as subject
-from reused
-where earlier_day is not null
-union all
-select
-    'events_deleted',
+    'events_deleted' as code,
     format(
         plural(events, '{} no longer holds {} {event|events} of its period, which {was|were} deleted: {}.'),
         source_file, events, listed
-    ),
-    dataset, source_file, null, null
+    ) as message,
+    dataset, source_file
 from deleted
-join files using (batch)
-union all
+join outage_files using (batch)
+union all by name
 select
-    'stale_version',
+    'stale_version' as code,
     format(
         plural(
             count(*),
             '{} holds {} {event|events} with an older updated_at than the ledger has. The newer version counts.'
         ),
         source_file, count(*)
-    ),
-    dataset, source_file, null, null
-from repeated_versions
-join files using (batch)
-where stale
-group by dataset, source_file, batch
-union all
-select
-    'correction_not_applied',
-    format(
-        'Row {} of {} restates event {}, but is {}. The event counts without it.{}', min(source_row), source_file,
-        arg_min(event_id, source_row), status, if(count(*) > 1, format(' So do {:t,} more.', count(*) - 1), '')
-    ),
-    'interruptions', source_file, min(source_row), arg_min(event_id, source_row)
-from unapplied
-group by batch, source_file, status
-union all
-select
-    'unkeyed_rows_changed',
-    format(
-        plural(
-            left_rows,
-            '{} changed, and no longer holds {} earlier {row that has|rows that have} no event_id. Both versions '
-            || 'count: see restates and withdraw.'
-        ),
-        source_file, left_rows
-    ),
-    'interruptions', source_file, null, null
-from left_behind
-union all
-select
-    'unkeyed_rows_changed',
-    format(
-        plural(
-            twins,
-            '{} has {} {row|rows} with no event_id and the times and customers of a row in an earlier file. Both '
-            || 'count: see restates and withdraw.'
-        ),
-        source_file, twins
-    ),
-    'interruptions', source_file, source_row, null
-from lookalikes
+    ) as message,
+    'interruptions' as dataset, source_file
+from ordered_versions
+where is_older
+group by source_file, batch

@@ -9,11 +9,14 @@ with delivered as materialized (
     from event_rows as outage
     join (select distinct adjustment_row_id, event_key from adjustment_targets) using (event_key)
     join (
-        select row_id as adjustment_row_id, field, who, new_value, first_run from adjustments where outcome = 'applied'
+        select row_id as adjustment_row_id, field, who, new_value, first_run
+        from adjustments
+        where outcome = 'applied' and outage_row is null
     ) using (adjustment_row_id)
     join (select batch, run from batches where dataset = 'interruptions') using (batch)
     anti join (from repeated_versions where stale) using (event_key, batch)
     anti join outdated_rows using (row_id)
+    anti join mended_outages using (row_id)
     cross join settings
     where coalesce(who in (customer_id, load_point_id, device_id), who is null)
 ),
@@ -51,12 +54,9 @@ doubts as (
 
 select
     code,
-    format(
-        'The adjustment of {} of ticket {}, in row {} of {}, {}.{}', arg_min(field, row_id), arg_min(event_id, row_id),
-        arg_min(source_row, row_id), source_file, arg_min(what, row_id),
-        if(count(*) > 1, format(' The same goes for {:t,} more.', count(*) - 1), '')
-    ) as message,
-    'adjustments' as dataset, source_file, arg_min(source_row, row_id) as source_row,
-    arg_min(event_id, row_id) as subject
+    format('The adjustment of {} in row {} of {} {}.', field, source_row, source_file, what) as message,
+    'adjustments' as dataset, source_file, source_row, event_id as subject,
+    concat_ws(' ', event_id, field, value, who, made_at, what) as key, target.row_id as outage_row_id,
+    if(target.row_id is null, 'nothing', null) as touches
 from doubts
-group by code, batch, source_file, outcome
+left join (select adjustment_row_id, row_id from adjustment_targets) as target on adjustment_row_id = doubts.row_id

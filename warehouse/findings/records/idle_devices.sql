@@ -4,15 +4,16 @@ select
     'device_reaches_nobody' as code,
     format(
         plural(
-            count(*),
+            count(*) over in_year,
             'Device {} is unknown, lies in a loop or feeds no load point: {:t,} {row|rows} of interruptions '
             || '{names|name} it.'
         ),
-        device_id, count(*)
+        device_id, count(*) over in_year
     ) as message,
-    'interruptions' as dataset, arg_min(source_file, row_id) as source_file, arg_min(source_row, row_id) as source_row,
-    device_id as subject
+    device_id as subject, device_id || ' ' || year(local_day) as key, row_id as outage_row_id,
+    -- A stated count holds for the areas, and the packs say so themselves if they miss the customers.
+    if(stated, 'nothing', null) as touches
 from counted_rows
 semi join (from stated_spans where not reaches_someone) using (row_id)
 where named = 'device' and customers is distinct from 0 and (not stated or exists (from device_nodes))
-group by device_id
+window in_year as (partition by device_id, year(local_day))

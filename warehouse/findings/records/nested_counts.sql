@@ -3,6 +3,7 @@
 with placed as not materialized (
     select unnest(['system', 'feeder']) as scope, unnest(['all', feeder_id]) as scope_id, *
     from stated_spans
+    anti join untimed_rows using (row_id)
     where customers > 0 and ended_at > started_at
 ),
 
@@ -21,29 +22,28 @@ changes as (
 ),
 
 -- A row that is too large by itself has a finding of its own.
-excesses as (
-    select row_id, scope, scope_id, off, served
+excesses as materialized (
+    select scope, scope_id, moment, max(off) as off, min(served) as served
     from (select *, sum(change) over (partition by scope, scope_id order by moment) as off from changes)
     join served using (scope, scope_id)
     where month = date_trunc('month', local_day) and change > 0 and off > served and off > change
+    group by all
+),
+
+involved as (
+    select row_id, arg_min(excesses, (moment, excesses.scope)) as excess
+    from placed
+    join excesses using (scope, scope_id)
+    where started_at <= moment and ended_at > moment
+    group by row_id
 )
 
 select
     'too_many_off_at_once' as code,
     format(
-        plural(
-            count(distinct row_id),
-            '{} has {:t,} {row that starts|rows that start} while more customers are off than are served. With row '
-            || '{}, {}.'
-        ),
-        source_file, count(distinct row_id), min(source_row),
-        arg_min(
-            format('{:t,} are off in {}, which serves {:t,}', off::bigint,
-                if(scope = 'system', 'the system', 'feeder ' || scope_id), served),
-            (source_row, scope)
-        )
+        '{} is off while {:t,} customers are off in {}, which serves {:t,}.', row_name(event_id, source_row, source_file),
+        excess.off::bigint, if(excess.scope = 'system', 'the system', 'feeder ' || excess.scope_id), excess.served
     ) as message,
-    'interruptions' as dataset, source_file, min(source_row) as source_row
+    row_id as outage_row_id
 from current_outages
-join excesses using (row_id)
-group by batch, source_file
+join involved using (row_id)

@@ -28,7 +28,9 @@ doubts as (
     select row_id, 'long_interruption', format('lasts {:.1f} days, and counts in full', duration_minutes / 1440)
     from closed_rows
     cross join settings
-    where duration_minutes > implausible_days * 1440
+    -- An end that a stated duration or an adjustment confirms is no slip of the hand.
+    where duration_minutes > implausible_days * 1440 and not (states_end and stated_minutes is not null)
+        and row_id not in (select row_id from adjusted_rows where outcome = 'applied' and field = 'end')
     union all
     select row_id, 'too_many_customers',
         format('has {:t,} customers, where {:t,} are served', customers, min(ceil(customers_served))::bigint)
@@ -42,6 +44,31 @@ doubts as (
         format('states {:.0f} customer minutes, more than its customers x its duration', customer_minutes)
     from closed_rows
     where customer_minutes > 1.05 * customers * (duration_minutes + 1)
+    union all
+    select row_id, 'duration_disagrees', format('states {:.0f} minutes, and its times are {:.0f} apart', stated_minutes,
+        duration_minutes)
+    from closed_rows
+    cross join (select timezone from settings)
+    -- A duration may have been worked out on the clock, across a change of the clock.
+    where states_end and abs(stated_minutes - duration_minutes) > 3 + duration_minutes / 200
+        and abs(stated_minutes - minutes_between(timezone(timezone, started_at), timezone(timezone, ended_at))) > 3
+        and batch not in (
+            select batch
+            from outage_files
+            semi join (from unit_evidence where holds and setting = 'duration_minutes') using (source_name)
+        )
+    union all
+    select row_id, 'adjusted_minutes_stale', 'was adjusted, and its stated customer minutes were not'
+    from closed_rows
+    semi join (
+        select row_id
+        from adjusted_rows
+        where outcome = 'applied'
+        group by row_id
+        having bool_or(field in ('start', 'end', 'duration_minutes', 'customers'))
+            and not bool_or(field = 'customer_minutes')
+    ) using (row_id)
+    where customer_minutes is not null and not coalesce(is_product(customer_minutes, customers, duration_minutes), false)
     union all
     select row_id, 'customer_not_connected',
         format('names customer {}, who was not connected on {}', customer_id, local_day)
@@ -61,7 +88,6 @@ labelled as (
 )
 
 select
-    code,
-    format('{} {}.', coalesce('Event ' || event_id, format('Row {} of {}', source_row, source_file)), what) as message,
-    'interruptions' as dataset, source_file, source_row, event_id as subject
+    code, format('{} {}.', row_name(event_id, source_row, source_file), what) as message, row_id as outage_row_id,
+    if(code = 'feeder_disagrees', 'feeder', null) as level
 from labelled

@@ -1,14 +1,15 @@
--- An index that only some rows can feed is computed from those. This counts the rest.
+-- An index that only some rows can feed is computed from those. The rest put it in doubt.
 with of_rows as (
     select
         row_id,
-        min(month) as month,
+        min(local_day) as local_day,
         count(customers) = count(*) as has_customers,
         count(kva) > 0 and count(*) filter (load_points = 1 and kva is null) = 0 as has_kva,
         count(load_points) > 0 as has_load_points,
         count(ens_kwh) > 0 and count(*) filter (ens_kwh is null and customers is distinct from 0) = 0 as has_kw,
         count(kva) > 0 as some_kva,
         count(ens_kwh) > 0 as some_kw,
+        only_one(spans.feeder_id) as on_feeder,
         bool_or(feeder_id is not null) as has_feeder,
         count(*) filter (district_id is null and customers is distinct from 0) = 0 as has_district
     from spans
@@ -17,15 +18,14 @@ with of_rows as (
     group by row_id
 ),
 
-row_figures as (
+row_figures as materialized (
     select * exclude (row_id), count(*) as rows from of_rows group by all
 ),
 
-yearly as (
-    select year, figure.name, figure.feeds, sum(rows)::bigint as counted,
-        sum(rows) filter (not figure.whole)::bigint as lacking
+figures as materialized (
+    select year_of(local_day, year_starts) as year, year_starts, local_day, on_feeder, rows, figure.*
     from (
-        select year_of(month, year_starts) as year, rows, unnest([
+        select *, unnest([
             {'name': 'customers', 'feeds': 'SAIFI, SAIDI and MAIFI', 'whole': has_customers, 'some': true},
             {'name': 'kVA', 'feeds': 'ASIFI and ASIDI', 'whole': has_kva, 'some': some_kva},
             {'name': 'load point', 'feeds': 'FMIT and TTIT', 'whole': has_load_points, 'some': has_load_points},
@@ -36,17 +36,34 @@ yearly as (
                 'some': exists (from known_scopes where scope = 'district')}
         ]) as figure
         from row_figures
-        cross join settings
+        cross join (select year_starts from settings)
     )
-    group by year, figure.name, figure.feeds
-    having bool_or(figure.some) and lacking > 0
+),
+
+yearly as (
+    select
+        year, name, bool_or(whole) as has_whole_rows,
+        format('In {}, {:t,} of {:t,} counted rows give no {}, so {} leave them out.', year_name(year, year_starts),
+            sum(rows) filter (not whole)::bigint, sum(rows)::bigint, name, feeds) as message,
+        concat_ws(' ', year, name, sum(rows) filter (not whole)) as key
+    from figures
+    group by year, year_starts, name, feeds
+    having bool_or("some") and not bool_and(whole)
 )
 
-select
-    'partial_index' as code,
-    format('In {}, {:t,} of {:t,} counted rows give no {}, so {} leave them out.',
-        year_name(year, year_starts), lacking, counted, name, feeds) as message,
-    'interruptions' as dataset,
-    year::varchar as subject
-from yearly
-cross join settings
+select distinct
+    'partial_index' as code, message, key, 'interruptions' as dataset, year::varchar as subject,
+    local_day as first_day, local_day as last_day,
+    if(name in ('feeder', 'district'), null, on_feeder) as feeder_id,
+    unnest(case name when 'feeder' then ['feeder', 'substation'] when 'district' then ['district'] else ['area'] end)
+        as level,
+    case
+        when name in ('customers', 'feeder') or (name = 'district' and has_whole_rows) then 'outages'
+        when name = 'kVA' then 'kva'
+        -- These figures are empty already.
+        when name = 'district' or (name = 'load point' and not exists (from load_points_history)) then 'nothing'
+        else 'indices'
+    end as touches
+from figures
+join yearly using (year, name)
+where not whole

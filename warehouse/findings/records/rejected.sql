@@ -108,7 +108,8 @@ reaches as (
         'a row of a list was rejected' as caveat, listed_from as first_day, listed_to as last_day
     from rejected
     join listed using (dataset, row_id)
-    left join snapshot_days using (dataset, source, snapshot_day)
+    left join snapshot_days as days
+        on (days.dataset, days.source, days.snapshot_day) is not distinct from (listed.dataset, rejected.source, rejected.snapshot_day)
     where level is distinct from 'customer' or customer_id is not null
     union all by name
     select

@@ -1,4 +1,4 @@
--- Rows that state a count are never merged, so they can count the same customers twice.
+-- Rows that state a part of a place are never merged, so they can count the same customers twice.
 -- Empty without: named_totals.
 with overlapping as (
     select * from overlapping_hits where customers is distinct from 0
@@ -12,7 +12,14 @@ pairs as (
         and earlier.event_key < later.event_key
         and earlier.started_at < later.ended_at
         and later.started_at < earlier.ended_at
-    where later.stated or earlier.stated
+    left join stated_spans as later_span on later_span.row_id = later.row_id
+    left join stated_spans as earlier_span on earlier_span.row_id = earlier.row_id
+    left join named_totals as later_named on later_named.row_id = later.row_id
+    left join named_totals as earlier_named on earlier_named.row_id = earlier.row_id
+    -- Two parts that fit into the place side by side can be different customers.
+    where (later.stated or earlier.stated) and coalesce(
+        later_span.customers + earlier_span.customers > greatest(later_named.customers, earlier_named.customers), true
+    )
     group by later.event_key, earlier.event_key
 ),
 
@@ -36,7 +43,8 @@ select
         coalesce('Event ' || one.event_id, 'This row'),
         coalesce('event ' || other.event_id, format('row {} of {}', other.source_row, other.source_file))
     ) as message,
-    'interruptions' as dataset, one.source_file, one.source_row, one.event_id as subject
+    'interruptions' as dataset, one.source_file, one.source_row, one.event_id as subject,
+    concat(one.event_id, ' ', other.event_id, ' ', one.local_day) as key, unnest([one.row_id, other_row]) as outage_row_id
 from pairs
 join counted_rows as one using (row_id)
 join counted_rows as other on other.row_id = other_row
@@ -48,6 +56,6 @@ select
         coalesce('Event ' || event_id, 'This row'), stated_customers, coalesce(customer_id, load_point_id, device_id),
         named_customers
     ),
-    'interruptions', source_file, source_row, event_id
+    'interruptions', source_file, source_row, event_id, null, null
 from counted_rows
 join counts using (row_id)

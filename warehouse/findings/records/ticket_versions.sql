@@ -1,72 +1,91 @@
--- Later versions of tickets that seem to hold only some of their steps, or that undo a correction.
--- Empty without: repeated_versions where batch != newest_batch.
-with versions as materialized (
-    select
-        event_key, batch, first_start, last_end,
-        any_value(version.event_id) as event_id,
-        min(source_row) as source_row,
-        count(*) as steps,
-        count("end") as closed_steps,
-        sum(customers) as customers,
-        sum(values_hash) as content,
-        batch = newest_batch as is_current,
-        lag(batch) over (partition by event_key order by batch) as batch_before
-    from event_rows
-    join (from repeated_versions where not stale and not is_cancelled) as version using (event_key, batch)
-    semi join (from repeated_versions where batch != newest_batch) using (event_key)
+-- Versions of a ticket that nothing orders, that seem to hold only some of its steps, or that undo a correction.
+-- Empty without: repeated_versions where batch_before is not null or is_echo.
+with steps as materialized (
+    select row_id, event_key, batch, "start", "end", customers, step_id, place_of(outage) as place
+    from event_rows as outage
+    semi join (from repeated_versions where batch_before is not null) using (event_key)
     anti join outdated_rows using (row_id)
-    group by event_key, batch, first_start, last_end, newest_batch
 ),
 
-files as (
-    select batch, source_file, sha256, restates from batches where dataset = 'interruptions'
+versions as materialized (
+    select
+        version.*, closed_steps, customers,
+        max(batch) filter (not only_adds) over before_it as whole_batch,
+        content = arg_max(content, batch) over (partition by event_key) or batch >= newest_batch as is_current
+    from (from repeated_versions where not stale) as version
+    join (select event_key, batch, count("end") as closed_steps, sum(customers) as customers from steps group by all)
+        using (event_key, batch)
+    window before_it as (partition by event_key order by batch rows between unbounded preceding and 1 preceding)
 ),
 
 -- A sign stands for as long as the ticket is as that version left it.
-changes as (
-    select later.*, earlier, files
+changes as materialized (
+    select later.*, earlier
     from versions as later
     join versions as earlier on earlier.event_key = later.event_key and earlier.batch = later.batch_before
-    semi join (from versions where is_current) as current
-        on current.event_key = later.event_key and current.content = later.content
-    join files on files.batch = later.batch
-    where later.content != earlier.content
+    where later.content != earlier.content and later.is_current
+),
+
+replacing as materialized (
+    select * from changes where restates is null and not only_adds and not is_cancelled and not is_fetch
+),
+
+-- The closed steps that stood before a version replaced them.
+stood as (
+    select event_key, by_batch as batch, count(*) as stood_steps, sum(customers) as stood_customers
+    from (
+        select distinct steps.event_key, replacing.batch as by_batch, "start", "end", steps.customers, place, step_id
+        from steps
+        join replacing
+            on replacing.event_key = steps.event_key and steps.batch >= whole_batch and steps.batch < replacing.batch
+        where "end" is not null
+    )
+    group by all
 ),
 
 signs as (
-    select 'steps_replaced' as code, files, event_id, source_row
-    from changes
-    where files.restates is null and customers is distinct from 0 and (
-        (first_start >= earlier.last_end and first_start > earlier.first_start)
-        or (last_end > earlier.last_end and closed_steps > 0 and customers < earlier.customers)
-        or (steps < earlier.steps and earlier.closed_steps > 0 and coalesce(customers < earlier.customers, true))
-    )
+    select
+        event_key, batch, 'steps_replaced' as code,
+        format('{} replaces closed rows of ticket {} with rows that look like other steps.', source_file, event_id)
+            as message
+    from replacing
+    join stood using (event_key, batch)
+    where customers is distinct from 0 and not earlier.is_cancelled
+        and batch not in (select batch from resent_events group by batch having avg(is_unchanged::int) >= 0.5)
+        and (
+            (last_end > earlier.last_end and closed_steps > 0 and customers < earlier.customers)
+            or (steps < greatest(stood_steps, earlier.steps)
+                and coalesce(customers < greatest(stood_customers, earlier.customers), true))
+        )
     union all
-    -- A whole file that is put back under its own name is a correction too.
-    select 'correction_undone', files, event_id, source_row
+    select
+        event_key, batch, 'steps_replaced',
+        format('{} adds a step to ticket {} that may be a correction of an earlier one.', source_file, event_id)
+    from versions
+    semi join (from added_versions where doubted_row_id is not null) using (event_key, batch)
+    where is_current
+    union all
+    select
+        event_key, batch, 'versions_unordered',
+        format('{} and {} came together, and give ticket {} differently. The second counts.', earlier.source_file,
+            source_file, event_id)
     from changes
-    join files as correcting on correcting.batch = earlier.batch
-    where event_key not in (select event_key from adjusted_rows) and exists (
-        from versions as first
-        join files as first_file using (batch)
-        where first.event_key = changes.event_key and first.batch < changes.batch and first.content = changes.content
-            and (first_file.sha256, correcting.source_file) != (changes.files.sha256, changes.files.source_file)
-    )
+    where run = earlier.run and run > 0 and not (only_adds or is_newer or is_fetch or source_file = earlier.source_file)
+        and (earlier.last_end < 'infinity' or last_end = 'infinity' or is_cancelled) and event_id is not null
+        and not are_in_order(earlier.named_day, earlier.series, named_day, series)
+    union all
+    -- The system that made the correction may have taken it back.
+    select
+        echo.event_key, echo.batch, 'correction_undone',
+        format('{} gives ticket {} as it was before it was corrected. The correction counts.', echo.source_file,
+            echo.event_id)
+    from (from repeated_versions where is_echo) as echo
+    join versions as standing
+        on standing.event_key = echo.event_key and standing.batch = standing.newest_batch and standing.batch < echo.batch
+    where echo.source_file = standing.source_file
 )
 
-select
-    code,
-    format(
-        plural(count(*), '{} {}: {:t,} {ticket|tickets}, such as {} in row {}.'),
-        files.source_file,
-        case code
-            when 'steps_replaced' then 'replaces rows that were closed with rows that look like other steps'
-            else 'puts corrected tickets back as they were before the correction'
-        end,
-        count(*), arg_min(event_id, source_row), min(source_row)
-    ) as message,
-    'interruptions' as dataset, files.source_file, min(source_row) as source_row,
-    arg_min(event_id, source_row) as subject
-from signs
-where event_id is not null
-group by code, files.batch, files.source_file
+select code, message, outage.row_id as outage_row_id
+from event_rows as outage
+join signs using (event_key)
+anti join (from adjusted_rows where outcome = 'applied' and field in ('start', 'end', 'cancelled')) using (event_key)

@@ -1,4 +1,4 @@
--- One finding for each name that a dataset uses and its own list lacks.
+-- One finding for each name that a dataset uses and its own list lacks. In the outages, one for each year.
 with named_in_customers as (
     select
         case when grouping(feeder_id) = 0 then 'feeder' when grouping(district_id) = 0 then 'district' else 'load_point'
@@ -74,11 +74,23 @@ summed as materialized (
     select code, said, name, dataset, sum(rows)::bigint as rows, min(row_id) as row_id from unknown group by all
 ),
 
+of_outages as materialized (
+    select
+        code, said, name, row_id, year(local_day) as year
+    from (
+        select
+            row_id, local_day,
+            unnest(['unknown_feeder', 'unknown_district', 'unknown_load_point', 'unknown_customer', 'unknown_component'])
+                as code,
+            unnest([feeder_id, district_id, load_point_id, customer_id, component_id]) as name
+        from current_outages
+        where exists (from summed where dataset = 'interruptions')
+    )
+    join (select code, said, name from summed where dataset = 'interruptions') using (code, name)
+),
+
 places as (
-    select 'interruptions' as dataset, row_id, source_file, source_row
-    from current_outages
-    semi join summed using (row_id)
-    union all select 'customers', row_id, source_file, source_row from customers semi join summed using (row_id)
+    select 'customers' as dataset, row_id, source_file, source_row from customers semi join summed using (row_id)
     union all select 'load_points', row_id, source_file, source_row from load_points
     union all select 'components', row_id, source_file, source_row from components
     union all select 'energy_received', row_id, source_file, source_row from energy_received
@@ -89,6 +101,23 @@ places as (
 select
     code,
     format(plural(rows, '{}: {:t,} {row|rows} of {} {names|name} it.'), format(said, name), rows, dataset) as message,
-    dataset, source_file, source_row, name as subject
+    dataset, source_file, source_row, name as subject, name as key,
+    case
+        when dataset = 'components' then 'predictions'
+        -- A lost special day has a doubt of its own, and no loss is worked out for a feeder that has no bills.
+        when dataset in ('special_days', 'energy_received') then 'nothing'
+    end as touches,
+    if(code = 'unknown_district', 'district', 'feeder') as level
 from summed
 join places using (dataset, row_id)
+union all by name
+select
+    code,
+    format(
+        plural(count(*) over in_year, '{}: {:t,} {row|rows} of {} {names|name} it.'), format(said, name),
+        count(*) over in_year, 'interruptions'
+    ) as message,
+    name as subject, name || ' ' || year as key, row_id as outage_row_id,
+    if(code = 'unknown_district', 'district', null) as level
+from of_outages
+window in_year as (partition by code, name, year)

@@ -19,3 +19,6 @@ create macro as_written(field, given, zone) as
             then timezone(zone, try_cast(given as timestamptz))::varchar
         else given
     end;
+
+create macro moves_minutes(changes) as
+    list_has_any(map_keys(changes), ['start', 'end', 'duration_minutes', 'customers']);

@@ -12,6 +12,7 @@ with aside as (
     union all by name
     select 'interruptions' as dataset, if(ground = 'a repeat', 'duplicate', 'superseded') as status, *
     from dropped_outages
+    where ground != 'rejected'
     union all by name
     select 'customers' as dataset, 'superseded' as status, * exclude (by_row_id) from replaced_customers
     union all by name

@@ -1,5 +1,54 @@
--- None yet.
+-- The standing outage rows that cannot be true beside the rest of the records.
 -- Grain: one row per row_id.
--- Rule: None yet.
--- Inputs: read_interruptions.
-select * from read_interruptions limit 0
+-- Rule: They are judged after the readings and the adjustments, so either can mend one. A list that lacks the feeder of
+-- a row does not say how many it serves.
+-- Inputs: cancelled_outages, edited_outages, listed_feeders, most_served, outage_files, replaced_outages,
+-- unit_evidence, valid_interruptions.
+with every_row as not materialized (
+    select *, null::varchar as edited_by from valid_interruptions anti join edited_outages using (row_id)
+    union all
+    select * exclude (event_key) from edited_outages
+),
+
+files as (
+    select
+        batch, received_on,
+        source_name in (select source_name from unit_evidence where holds and setting = 'duration_minutes') as has_other_unit
+    from outage_files
+),
+
+judged as (
+    select
+        every_row.*,
+        case
+            when customers >= 1.5 * served and served > 0
+                and (is_set or coalesce(list_contains(feeders, feeder_id), true))
+                then {
+                    'column_name': 'customers',
+                    'fault': format('customers {:t,} is half as many again as the {:t,} served, or more; correct it',
+                        customers, ceil(served)::bigint)
+                }
+            when customer_minutes > 2 * customers * (duration_minutes + 1) and customers > 0 then {
+                'column_name': 'customer_minutes',
+                'fault': format('customer_minutes {:.0f} is over twice customers x duration; correct one of them',
+                    customer_minutes)
+            }
+            when states_end and abs(stated_minutes - duration_minutes) > 1440 and not has_other_unit then {
+                'column_name': 'end',
+                'fault': format('end is over a day from the stated duration of {:.0f} minutes; correct one of them',
+                    stated_minutes)
+            }
+            when "end"::date > received_on + 366 then {
+                'column_name': 'end', 'fault': 'end is over a year after its file came; correct it'
+            }
+        end as verdict
+    from every_row
+    join files using (batch)
+    cross join (select customers as served, is_set, (select list(distinct feeder_id) from listed_feeders) as feeders from most_served)
+    where verdict is not null
+)
+
+select * exclude (verdict), verdict.*
+from judged
+anti join replaced_outages using (row_id)
+anti join cancelled_outages using (row_id)

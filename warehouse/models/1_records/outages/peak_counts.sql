@@ -1,18 +1,26 @@
--- With count = "peak": the rows whose count is raised to that of an earlier version.
+-- Where a count falls on closing: the rows whose count is raised to that of an earlier version.
 -- Grain: one row per row_id.
 -- Rule: A ticket has the largest count among its versions. Where it now has several rows, each step and place is
 -- compared by itself, and the row that ends last takes what is missing.
--- Inputs: batches, event_keys, outdated_rows, replaced_outages, valid_interruptions.
--- Empty without: batches where count = 'peak'.
+-- Inputs: count_evidence, event_keys, outage_files, outdated_rows, replaced_outages, valid_interruptions,
+-- version_evidence.
+-- Empty without: outage_files where count = 'peak' union all select 1 from count_evidence where holds.
 with files as (
-    select batch, count = 'peak' as is_peak, list_contains(styles, 'versions') as has_versions
-    from batches
-    where dataset = 'interruptions'
+    select
+        batch, source_name, count,
+        coalesce(list_contains(styles, 'versions'), source_name in (select source_name from version_evidence where holds))
+            as has_versions
+    from outage_files
+),
+
+zeroed as (
+    select (source_name, event_id) from count_evidence where holds and role = 'for'
 ),
 
 every_version as materialized (
     select
-        row_id, event_key, "end", customers, is_peak,
+        row_id, event_key, "end", customers,
+        coalesce(count = 'peak', (source_name, event_id) in (from zeroed)) as is_peak,
         hash(batch, if(has_versions, coalesce(epoch_us(updated_at), row_id), null)) as version,
         hash(step_id, "start", feeder_id, district_id, device_id, load_point_id, customer_id, phase) as step
     from valid_interruptions

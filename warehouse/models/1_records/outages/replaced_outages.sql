@@ -1,7 +1,8 @@
 -- The valid outage rows that another row replaces.
 -- Grain: one row per row_id.
 -- Rule: Only the newest version of an event counts, and none counts once a file has deleted the event.
--- Inputs: event_rows, events_in_restated_spans, outdated_rows, repeated_versions, replaced_steps.
+-- Inputs: event_rows, events_in_restated_spans, missing_events, outdated_rows, repeated_versions, replaced_steps,
+-- skipped_versions, unticketed_twins.
 with deleted as (
     select event_key, batch, restating_batch from events_in_restated_spans where is_dropped
 ),
@@ -22,8 +23,17 @@ grounds as (
     select row_id, 2, by_batch, 'another version of the row' from replaced_steps
     union all
     select row_id, 3, batch, if(is_older, 'a newer version in its file', 'a repeat') from outdated_rows
+    union all
+    select event_rows.row_id, 4, missing.batch, 'deleted by a cumulative export'
+    from event_rows
+    join (from missing_events where is_deleted) as missing using (event_key)
+    where event_rows.batch < missing.batch
+    union all
+    select row_id, 5, by_batch, 'left out by skip in a later file' from skipped_versions where setting = 'skip'
+    union all
+    select row_id, 6, by_batch, 'another version of the row' from unticketed_twins where is_closed
 )
 
-select row_id, arg_min(by_batch, rank) as by_batch, arg_min(ground, rank) as ground
+select row_id, arg_min(by_batch, (rank, by_batch)) as by_batch, arg_min(ground, rank) as ground
 from grounds
 group by row_id

@@ -1,15 +1,16 @@
--- With restates = "rows": the rows that a row of another file replaces.
+-- Where versions only add: the rows that a row of another file replaces.
 -- Grain: one row per row_id.
 -- Rule: A later row replaces the one with its step_id, unless its updated_at is older. With no step_id, it replaces a
--- row with its start and place that is still open, or that has its end and count too.
+-- row with its start and place that is still open, or that has its end and count too. Of several open rows, it replaces
+-- those with its count, if any has it.
 -- Inputs: event_rows, outdated_rows, repeated_versions.
 -- Empty without: repeated_versions where only_adds.
 with steps as materialized (
     select
         row_id, event_key, batch, step_id, "start", "end", customers, kva, steps.updated_at, only_adds,
-        hash(feeder_id, district_id, device_id, load_point_id, customer_id, phase) as place
+        place_of(steps) as place
     from event_rows as steps
-    join (from repeated_versions where batch = newest_batch) using (event_key, batch)
+    join (select event_key, batch, only_adds from repeated_versions where batch = newest_batch) using (event_key, batch)
     anti join outdated_rows using (row_id)
 ),
 
@@ -31,6 +32,8 @@ of_likeness as (
             or (earlier."end", earlier.customers, earlier.kva)
                 is not distinct from (later."end", later.customers, later.kva)
         )
+    qualify earlier."end" is not null or is_same_count(earlier.customers, later.customers)
+        or not bool_or(is_same_count(earlier.customers, later.customers)) over (partition by later.row_id)
 )
 
 select row_id, max(batch) as by_batch

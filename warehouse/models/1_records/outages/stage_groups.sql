@@ -1,9 +1,9 @@
--- With rows = "stages": the group of customers that each stage stands for.
+-- Where rows are stages: the group of customers that each stage stands for.
 -- Grain: one row per row_id.
 -- Rule: A stage gives the customers still off. A fall in the count is a group restored, and a rise is a new group. So a
 -- stage stands for the customers above the nearest lower stages on either side, and they were off between those two.
--- Inputs: batches, event_keys, standing_outages.
--- Empty without: batches where list_contains(styles, 'stages').
+-- Inputs: event_keys, outage_files, stage_evidence, standing_outages.
+-- Empty without: outage_files where list_contains(styles, 'stages') union all select 1 from stage_evidence where holds.
 with stages as (
     select
         row_id, event_key, "start", customers, kva, kw,
@@ -14,8 +14,10 @@ with stages as (
         "start" > lag("end") over in_order as follows_gap
     from standing_outages
     semi join event_keys using (row_id)
-    semi join (from batches where list_contains(styles, 'stages')) using (batch)
-    where level is not null and not cancelled
+    where level is not null and not cancelled and (
+        batch in (select batch from outage_files where list_contains(styles, 'stages'))
+        or event_key in (select ticket from stage_evidence where holds and role != 'against')
+    )
     window in_order as (partition by event_key, place order by "start", "end", row_id)
 ),
 

@@ -4,7 +4,7 @@
 -- customers reaches none of them. A stated kVA or kW wins over the load point's, and that wins over the billed load.
 -- The district is the first that is given of the row's, the customer's, the load point's and the feeder's.
 -- Inputs: billed_loads, cohort_links, cohorts, counted_rows, crowds, feeder_districts, named_accounts, point_terms,
--- rows_at_load_points.
+-- rows_at_load_points, whole_rows.
 with reached as (
     select at_point.*, links as link
     from rows_at_load_points as at_point
@@ -32,7 +32,8 @@ shared as (
 )
 
 select
-    row_id, link.cohort, started_at, ended_at, local_day, stated, kind,
+    row_id, link.cohort, started_at, ended_at, local_day,
+    stated and row_id not in (from whole_rows) as stated, kind,
     event_key, cause, event_class, event_weather, event_minutes,
     coalesce(link.feeder_id, feeder_id) as feeder_id,
     coalesce(link.phase, phase) as phase,
