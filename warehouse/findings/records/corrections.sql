@@ -18,7 +18,7 @@ reused as (
         *, lag(row_id) over uses as earlier_row_id, lag(local_day) over uses as earlier_day,
         place_of(outage) = lag(place_of(outage)) over uses and customers is not distinct from lag(customers) over uses
             as is_alike,
-        started_at::time = lag(started_at::time) over uses
+        started_at::timestamp::time = lag(started_at::timestamp::time) over uses
             or 10 * count(*) over () < (select sum(records) from record_days) or count(*) over () <= 4 as is_odd
     from current_outages as outage
     semi join first_rows using (row_id)

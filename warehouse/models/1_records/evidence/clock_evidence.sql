@@ -8,7 +8,8 @@ with starts as not materialized (
     select
         row_id, source_name, local_day,
         not states_end and "end" is not null
-            and time '00:00' in (timezone((select timezone from settings), "start")::time, "start"::time) as is_untimed
+            and time '00:00' in (timezone((select timezone from settings), "start")::time, "start"::timestamp::time)
+            as is_untimed
     from read_interruptions
     join (select batch, source_name from outage_files) using (batch)
     where "end" is not null
