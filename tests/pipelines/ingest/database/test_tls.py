@@ -173,6 +173,29 @@ def test_postgresql_takes_a_certificate_in_place_of_a_password(strict_postgres):
     assert "certificate" in refusal(url, "sslmode=require")
 
 
+def test_postgresql_reads_revocations_a_locked_key_and_the_usual_variables(strict_postgres, certificates, monkeypatch):
+    def key_of(name):
+        return form.load_pem_private_key((certificates / f"{name}.key").read_bytes(), None)
+
+    locked = key_of("holder").private_bytes(
+        form.Encoding.PEM, form.PrivateFormat.PKCS8, form.BestAvailableEncryption(b"open")
+    )
+    (certificates / "locked.key").write_bytes(locked)
+    server, now = x509.load_pem_x509_certificate((certificates / "localhost.pem").read_bytes()), datetime.now(UTC)
+    revoked = x509.RevokedCertificateBuilder().serial_number(server.serial_number).revocation_date(now).build()
+    listed = x509.CertificateRevocationListBuilder().issuer_name(server.issuer).add_revoked_certificate(revoked)
+    listed = listed.last_update(now - timedelta(days=1)).next_update(now + timedelta(days=1))
+    (certificates / "crl").write_bytes(
+        listed.sign(key_of("authority"), hashes.SHA256()).public_bytes(form.Encoding.PEM)
+    )
+
+    monkeypatch.setenv("PGSSLROOTCERT", "authority.pem")
+    url, options = strict_postgres.url, "sslmode=verify-full&sslcert=holder.pem&sslkey=locked.key"
+    assert ask(url, f"{options}&sslpassword=open") == 7
+    assert "holder.pem cannot be used" in refusal(url, f"{options}&sslpassword=s3cret")
+    assert "revoked" in refusal(url, "sslmode=verify-full&sslcrl=crl")
+
+
 def test_rows_and_faults_pass_through_a_checked_connection(strict_postgres):
     url, checked = strict_postgres.url, "sslmode=verify-full&sslrootcert=authority.pem"
     many = answer(request_to(url, checked, query="select generate_series(1, 200000)::bigint as n"))
