@@ -73,8 +73,10 @@ def _only_gained_rows(db: Connection, name: str, before: dict[str, Any], now: di
 def _update(db: Connection, name: str, parquets: dict[str, str]) -> None:
     table = identifier(name)
     last = db.execute(f"select max(row_id) from {table}").fetchall()[0][0]
-    set_aside = f"select row_id from {parquets['set_aside_rows']} where dataset = {literal(name)}"
-    db.execute(f"delete from {table} where row_id in ({set_aside})")
+    # A row that counted last night can be rejected tonight.
+    for fate in ("set_aside_rows", "rejected_rows"):
+        gone = f"select row_id from {parquets[fate]} where dataset = {literal(name)}"
+        db.execute(f"delete from {table} where row_id in ({gone})")
     db.execute(f"insert into {table} from {parquets[name]} where row_id > {last}")
 
 
