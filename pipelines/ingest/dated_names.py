@@ -38,13 +38,16 @@ class Overlap:
     after: int
     shared: int
     repeats_a_row: bool
+    # One day has the files of the other and more, as when a region comes on a day of its own.
+    lacks_a_file: bool
 
     @classmethod
     def of(cls, earlier: Snapshot, later: Snapshot, rows: Rows) -> "Overlap":
         one, other = _listed(earlier, rows), _listed(later, rows)
         shared = one.join(other, on="id", how="semi")["id"].n_unique()
         repeats_a_row = not one.join(other, on="content", how="semi").is_empty()
-        return cls(one["id"].n_unique(), other["id"].n_unique(), shared, repeats_a_row)
+        these, those = ({batch.series for _, batch in snapshot.standing} for snapshot in (earlier, later))
+        return cls(one["id"].n_unique(), other["id"].n_unique(), shared, repeats_a_row, these < those or those < these)
 
     @property
     def dropped(self) -> int:
@@ -53,6 +56,8 @@ class Overlap:
     @property
     def is_of_whole_lists(self) -> bool:
         """A file that leaves some out, and changes all that it names, is a file of changes."""
+        if self.lacks_a_file:
+            return self.before == self.shared == self.after
         is_alike = 2 * self.shared > self.before and 2 * self.shared >= self.after
         return is_alike and (self.repeats_a_row or not self.dropped)
 

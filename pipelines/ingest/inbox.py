@@ -198,5 +198,5 @@ def collect(ledger: Ledger, settings: Settings, checksums: Checksums) -> tuple[l
         if checksum is None:
             findings.append(file.finding(*BEING_WRITTEN))
         seen.append(Seen(file.dataset, file.name, checksum, max(path.stat().st_mtime for path in file.paths)))
-    held = {one.sha256 for one in [*ledger.entries, *seen] if one.sha256}
+    held = {one.sha256 for one in ledger.entries} | {one.sha256 for one in seen if one.sha256}
     return seen, [_by_content(finding, path, held, checksums) for finding, path in left] + findings

@@ -73,7 +73,7 @@ def of_unread_files(findings: list[Finding], rows: dict[Delivery, ReadDelivery],
     for one in findings:
         if one.code not in ("file_not_understood", "file_set_aside", "file_waiting") or one.touches:
             reached.append(one)
-        elif holds_no_records(one.source_file or ""):
+        elif one.code != "file_set_aside" and holds_no_records(one.source_file or ""):
             reached.append(replace(one, touches="nothing"))
         else:
             reached += _of_dataset(replace(one, first_day=_first_day(one, rows, settings)))

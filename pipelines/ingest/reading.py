@@ -70,7 +70,7 @@ class Reader:
             for _, batch in files:
                 day = None if batch.is_fetch else file_dates.sure_day(batch.source_file, orders)
                 series = source if batch.is_fetch else file_dates.series_of(batch.source_file)
-                named[batch.dataset, batch.batch] = replace(batch, named_day=day and str(day), series=series)
+                named[batch.dataset, batch.batch] = replace(batch, named_day=str(day) if day else None, series=series)
         return {
             delivery: replace(read, batches=[named[batch.dataset, batch.batch] for batch in read.batches])
             for delivery, read in rows.items()

@@ -13,7 +13,7 @@ from schemas.columns import Column, Dataset
 from schemas.datasets import BILLING, DATASETS, INTERRUPTIONS
 from schemas.frames import dtype_of, frame
 from schemas.network_datasets import PARAMETERS
-from schemas.record_tables import COMPARED_WITH_FORMER
+from schemas.record_tables import HISTORIES
 from schemas.settings import Settings
 from warehouse.engine.connection import Connection, identifier, literal, parquet_files, put
 from warehouse.engine.list_names import IN_ORDER, Speller, respell_view, spelled
@@ -115,7 +115,7 @@ def load_rows(db: Connection, deliveries: list[ReadDelivery], former: list[ReadD
             respell_view(db, table, speller.spellings(dataset, scan(parts, columns)))
         else:
             repeats.append(_load_reference(db, dataset, deliveries, speller))
-    for name in COMPARED_WITH_FORMER:
+    for name in HISTORIES:
         _load_former(db, DATASETS[name], former, speller)
     put(db, "lists_of_several_days", _lists_of_several_days(deliveries, former))
     put(db, "respelled_names", speller.respelled())

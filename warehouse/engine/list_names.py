@@ -15,12 +15,9 @@ _LISTED = ("district_id", "feeder_id", "load_point_id")
 _RESPELLED = {"dataset": pl.String, "batch": pl.Int64, "column_name": pl.String, "given": pl.String, "name": pl.String}
 _MATCHES = """
     select given, only_name as name
-    from (select unnest($given::varchar[]) as given)
+    from given_names
     left join (
-        select folded(listed) as plain, min(listed) as only_name
-        from (select unnest($listed::varchar[]) as listed)
-        group by plain
-        having count(*) = 1
+        select folded(listed) as plain, min(listed) as only_name from known_names group by plain having count(*) = 1
     ) on plain = folded(given)
     where only_name is not null or is_placeholder(given)"""
 
@@ -31,17 +28,18 @@ Spellings = dict[str, dict[str, str | None]]
 @dataclass
 class Speller:
     db: Connection
-    _listed: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    _listed: dict[str, pl.Series] = field(default_factory=lambda: defaultdict(lambda: pl.Series(dtype=pl.String)))
     _respelled: list[tuple[object, ...]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.db.execute(files_in("macros/values")["names"].text)
 
-    def _matches(self, column: str, given: set[str]) -> dict[str, str | None]:
-        if not (unlisted := given - self._listed[column]):
+    def _matches(self, column: str, unlisted: pl.Series) -> dict[str, str | None]:
+        if unlisted.is_empty():
             return {}
-        names = {"given": list(unlisted), "listed": list(self._listed[column])}
-        return dict(self.db.execute(_MATCHES, names).fetchall())
+        put(self.db, "given_names", unlisted.to_frame("given"))
+        put(self.db, "known_names", self._listed[column].to_frame("listed"))
+        return dict(self.db.execute(_MATCHES).fetchall())
 
     def spellings(self, dataset: Dataset, rows: pl.LazyFrame, *, counts: bool = True) -> Spellings:
         """Rows that count add their names to the listed ones."""
@@ -51,17 +49,18 @@ class Speller:
         names = rows.select(pl.col(one.name).drop_nulls().unique().implode() for one in columns).collect()
         found = {}
         for column in columns:
-            given = set(names[column.name][0])
-            matches = {} if column.required else self._matches(column.name, given)
+            given, listed = names[column.name][0], self._listed[column.name]
+            unlisted = given.filter(~given.is_in(listed.implode()))
+            matches = {} if column.required else self._matches(column.name, unlisted)
             if matches:
-                found[column.name] = {name: listed or column.default for name, listed in matches.items()}
+                found[column.name] = {name: match or column.default for name, match in matches.items()}
             if counts and matches:
                 used = rows.select("batch", column.name).filter(pl.col(column.name).is_in(list(matches))).unique()
                 self._respelled += [
                     (dataset.name, batch, column.name, name, matches[name]) for batch, name in used.collect().rows()
                 ]
             if counts and column.name in _LISTED:
-                self._listed[column.name] |= given - matches.keys()
+                self._listed[column.name] = pl.concat([listed, unlisted.filter(~unlisted.is_in(list(matches)))])
         return found
 
     def respelled(self) -> pl.DataFrame:

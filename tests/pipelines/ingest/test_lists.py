@@ -3,6 +3,7 @@
 import shutil
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from unittest.mock import patch
 
 import pytest
 
@@ -138,6 +139,12 @@ def test_only_whole_lists_of_the_same_things_are_dated_by_their_names(site, late
     assert bool(Taken(site).of("reading", "setting", "value") == {("as_of", "file_name")}) == is_dated
 
 
+def test_a_region_that_comes_alone_is_no_whole_list(site):
+    for name, customers in (("north-2023-01", "ABC"), ("south-2023-01", "D"), ("north-2023-06", "ABC")):
+        site.deliver(f"customers/{name}.csv", "\n".join(["customer_id", *customers]))
+    assert Taken(site).codes == []
+
+
 def test_dated_lists_count_after_they_leave_and_one_that_is_cut_short_is_refused(site):
     for month, customers in ((1, 10), (4, 20), (7, 10)):
         path = site.deliver(f"load_points/gis-2023-0{month}.csv", points(range(30), customers))
@@ -269,3 +276,26 @@ def test_the_night_its_rebuild_and_verify_agree_and_diff_tells_of_a_new_reading(
     monkeypatch.setattr(night, "now", lambda: (datetime.now(UTC) - timedelta(hours=25)).isoformat())
     with pytest.raises(PassingError, match="Set the clock"):
         site.run()
+
+
+def test_an_accepted_file_that_can_no_longer_be_read_stops_a_run_only_under_new_settings(site):
+    site.deliver("log.csv", OUTAGE)
+    Taken(site)
+    site.configure('[sources.oms]\ndataset = "interruptions"\ncolumns = { start = "Off" }')
+    with pytest.raises(InputError, match="The ledger holds it"):
+        Taken(site)
+    # As after an upgrade that reads the same settings more strictly.
+    with patch.object(Night, "has_same_settings", True):
+        assert Taken(site).codes == ["file_set_aside"]
+    assert len(Taken(site.configure()).rows) == 1
+
+
+def test_new_lists_that_clash_are_refused_and_accepted_ones_are_doubted(site):
+    site.deliver("load_points/a.csv", "load_point_id,customers,Count\nT0,10,10\n")
+    site.deliver("load_points/b.csv", "load_point_id,customers,Count\nT0,10,20\nT1,5,5\n")
+    assert Taken(site).codes == []
+    taken = Taken(site.configure('[sources.gis]\ndataset = "load_points"\ncolumns = { customers = "Count" }'))
+    assert (taken.column("customers"), taken.codes) == (["20", "5"], ["lists_disagree"])
+    site.deliver("load_points/c.csv", "load_point_id,Count\nT1,6\n")
+    with pytest.raises(InputError, match=r"b.csv: row 3 gives load_point_id T1, and so does c.csv, row 2"):
+        Taken(site)

@@ -131,7 +131,7 @@ def test_a_list_that_is_being_written_keeps_its_last_version(site, far, monkeypa
     assert held(collect(site)) == [("f.csv", "feeder_id\nA\nB\nC\n")]
 
 
-def test_a_list_follows_the_folder_but_not_an_outage(site, far):
+def test_a_list_outlasts_both_an_outage_and_an_empty_folder(site, far):
     site.configure(far.source(dataset="feeders"))
     old = far.put("old.csv", "feeder_id\nA\n")
     collect(site)
@@ -143,9 +143,10 @@ def test_a_list_follows_the_folder_but_not_an_outage(site, far):
     far.line.mend()
     old.unlink()
     new = far.put("new.csv", "feeder_id\nB\n")
-    assert held(collect(site)) == [("new.csv", "feeder_id\nB\n")]
+    both = [("new.csv", "feeder_id\nB\n"), ("old.csv", "feeder_id\nA\n")]
+    assert held(collect(site)) == both
     new.unlink()
-    assert (held(empty := collect(site)), left(empty)) == ([], [("missing_input", None)])
+    assert (sorted(held(empty := collect(site))), left(empty)) == (both, [("missing_input", None)])
 
 
 @pytest.mark.parametrize("after", [0, 100_000])
@@ -204,10 +205,10 @@ def test_a_file_that_ends_early_with_no_error_is_no_delivery(site, monkeypatch):
 
 def test_what_the_inbox_would_leave_is_left_each_night(site, fetches):
     (drop := site.root / "drop").mkdir()
-    (drop / "manifest.xml").write_text("<export><rows>1</rows></export>")
+    (drop / "job.xml").write_text("<export><rows>1</rows></export>")
     (drop / "photo.jpg").write_text("")
     (drop / "loop").symlink_to(drop)
     for _ in range(2):
         found = sorted(left(collect(site.configure(NEAR))))
-        assert found == [("file_not_understood", name) for name in ("loop", "manifest.xml", "photo.jpg")]
-    assert fetches == ["manifest.xml"]
+        assert found == [("file_not_understood", name) for name in ("job.xml", "loop", "photo.jpg")]
+    assert fetches == ["job.xml"]

@@ -9,7 +9,7 @@ select
     ) as message,
     dataset, source,
     if(name is null, 'placeholders.', 'spelling.') || column_name as setting,
-    if(name is null, 'blank', 'as listed') as value
+    if(name is null, 'blank', 'listed') as value
 from respelled_names
 join batches using (dataset, batch)
 group by dataset, source, column_name, name is null
