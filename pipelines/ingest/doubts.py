@@ -5,6 +5,7 @@ from typing import Any
 import polars as pl
 
 from pipelines.ingest.cells.stated_units import ColumnOfUnits
+from pipelines.ingest.cells.values import Values
 from pipelines.ingest.formats.raw import RawTable
 from pipelines.ingest.tallies import REACH, Tally, tally
 from schemas.columns import Dataset
@@ -86,6 +87,17 @@ def unit_doubts(rows: pl.DataFrame, table: RawTable, units: list[ColumnOfUnits])
     return counts
 
 
+def decimal_doubts(rows: pl.DataFrame, values: Values, dataset: Dataset) -> Counts:
+    """Among whole numbers, 1.250 is hardly a fraction: a program that writes 980 for 980.000 would write 1.25."""
+    counts, is_valid = Counts(), pl.col("status") == "valid"
+    for name, cells in values.text.items() if values.decided.is_decimal_assumed else ():
+        if dataset.column(name).kind in ("count", "number"):
+            what = f"whose {name} may have a point between its thousands"
+            counts |= count_rows(("decimal_assumed", what), rows, is_valid & cells.str.contains(r"\.\d\d0$"))
+            counts |= count_rows(("", what), rows, is_valid & cells.str.contains(r"^-?[1-9]\d{0,2}$"))
+    return counts
+
+
 def is_all_at_midnight(counts: Counts) -> bool:
     return ("all_at_midnight", "") in counts and TIMED not in counts
 
@@ -100,6 +112,12 @@ def finding_rows(code: str, message: str, rows: Tally | None, dataset: Dataset, 
     return [Finding(code, message, touches=_FIGURES.get(dataset), **reach, **more) for reach in reaches]
 
 
+def _is_a_doubt(code: str, what: str, counts: Counts) -> bool:
+    if code == "short_rows":
+        return PADDED in counts or counts[code, what].rows < _A_HABIT
+    return code != "decimal_assumed" or ("", what) in counts
+
+
 def findings_of(counts: Counts, rows_read: int, dataset: Dataset) -> list[Finding]:
     found = list[Finding]()
     for (code, what), rows in sorted(counts.items()):
@@ -109,7 +127,9 @@ def findings_of(counts: Counts, rows_read: int, dataset: Dataset) -> list[Findin
         elif code == "all_at_midnight":
             if is_all_at_midnight(counts) and (DAYS_ONLY in counts or rows.rows >= _MANY_WHOLE_DAYS):
                 found += finding_rows(code, "has every start and end at midnight.", rows, dataset)
-        elif code and (code != "short_rows" or PADDED in counts or rows.rows < _A_HABIT):
+        elif code and _is_a_doubt(code, what, counts):
+            # The mark is that of the whole file.
+            reach = counts[VALID] if code == "decimal_assumed" else rows
             message = f"has {counted(rows.rows, 'row')} {what}; the first is row {rows.first_row}."
-            found += finding_rows(code, message, rows, dataset, source_row=rows.first_row)
+            found += finding_rows(code, message, reach, dataset, source_row=rows.first_row)
     return found

@@ -8,7 +8,7 @@ import polars as pl
 from pipelines.ingest.adjustments import with_new_values
 from pipelines.ingest.bill_lines import line_headers, rival_bills, with_lines
 from pipelines.ingest.cells.evidence import Conventions, Evidence
-from pipelines.ingest.cells.stated_units import ColumnOfUnits, columns_of_units, converted
+from pipelines.ingest.cells.stated_units import ColumnOfUnits, columns_of_units, converted, units_in_headers
 from pipelines.ingest.cells.values import Values, locate, read_values
 from pipelines.ingest.doubts import (
     VALID,
@@ -16,6 +16,7 @@ from pipelines.ingest.doubts import (
     added,
     clock_doubts,
     count_rows,
+    decimal_doubts,
     finding_rows,
     findings_of,
     row_doubts,
@@ -53,6 +54,8 @@ _SHOWN_CHARACTERS = 60
 SUBTOTALS = ("totals_skipped", "named like a total, and equal to the sum of others, left out")
 POSSIBLE_TOTALS = ("possible_total", "named like a total")
 
+# For each setting that a file's columns settle: its value, and the evidence.
+Readings = dict[str, tuple[str, str]]
 Blanked = dict[tuple[str, str], pl.Series]
 
 
@@ -65,8 +68,7 @@ class Judged:
     doubts: dict[str, str]
     counts: Counts
     overlooked: Overlooked
-    # For each setting that the file's columns settle: its value, and the evidence.
-    readings: dict[str, tuple[str, str]]
+    readings: Readings
     format: str
     decided: Conventions
     unused_headers: list[str]
@@ -81,12 +83,10 @@ class Judged:
     @property
     def findings(self) -> list[Finding]:
         dataset, of_rows = self.source.target, self.overlooked.findings(self.counts)
-        doubts = {
-            code: text for code, text in self.doubts.items() if code != MERGES_UNREAD or not self.source.fill_down
-        }
-        found = [row for pair in doubts.items() for row in finding_rows(*pair, self.counts.get(VALID), dataset)]
+        # What was not read may be of any day.
+        reach = {code: None if code == "part_not_read" else self.counts.get(VALID) for code in self.doubts}
+        found = [row for code, text in self.doubts.items() for row in finding_rows(code, text, reach[code], dataset)]
         if self._cut_short:
-            # What was left out may be of any day.
             found += finding_rows("export_cut_short", self._cut_short, None, dataset)
         has_clocks = any(one.code == "clocks_not_read" for one in of_rows)
         own = findings_of(self.counts, self.rows_read, dataset)
@@ -278,19 +278,27 @@ def _with_list_fates(rows: pl.DataFrame, is_copy: pl.Series, dataset: Dataset) -
     return rows.with_columns(status=pl.when(is_sum).then(pl.lit("skipped")).otherwise("status")), counts
 
 
-def _readings(source: Source, units: list[ColumnOfUnits], lines: list[str]) -> dict[str, tuple[str, str]]:
-    readings = {"bill_line": (", ".join(lines), "Bills for the same days that differ there are lines of one bill.")}
-    readings = readings if lines else {}
+def _with_units(source: Source, places: Places, units: list[ColumnOfUnits]) -> tuple[Source, Readings]:
+    named = units_in_headers(source, places, units)
+    readings = {f"units.{name}": (unit, "The header names that unit.") for name, unit in named.items()}
     for one in units:
         if one.is_sure and one.quantity.name not in source.units:
             readings[f"units.{one.quantity.name}"] = one.header, "That column gives the unit of each row."
-    return readings
+    return source.model_copy(update={"units": source.units | named}), readings
+
+
+def _doubts_of_format(table: RawTable, source: Source) -> dict[str, str]:
+    doubts = {code: text for code, text in table.doubts.items() if code != MERGES_UNREAD or not source.fill_down}
+    if table.passed_over and source.sheet is None:
+        doubts["part_not_read"] = f"has most of the columns in {', '.join(table.passed_over)} too, which was not read."
+    return doubts
 
 
 def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None = None) -> Judged:
     """Every row of the table, in order, with its status and, where it could be read, its values."""
     dataset, places = source.target, locate(table, source)
     unread, units = unread_columns(table, source, places), columns_of_units(table, source, places)
+    source, readings = _with_units(source, places, units)
     marked = mark_skipped(table, source, places, units)
     repeat = (
         ~pl.struct(*table.cells, "skipped").is_first_distinct() if _may_repeat(marked.select(table.cells)) else False
@@ -299,10 +307,12 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
     aside = pl.col("skipped") | pl.col("repeat")
     table = replace(table, rows=marked.filter(~aside))
     values, blanked = _values(table, source, zone, evidence)
-    values, lines = converted(values, table, source, units), []
+    values = converted(values, table, source, units)
     typed = as_meant(values, source)
     if dataset is BILLING and "bill_line" not in places:
-        typed, lines = with_lines(typed, table, unread), line_headers(unread)
+        typed = with_lines(typed, table, unread)
+        if lines := line_headers(unread):
+            readings["bill_line"] = ", ".join(lines), "Bills for the same days that differ there are lines of one bill."
     faults = _faults(table, values, typed, dataset)
     is_copy, twins = _rows_of_one_key(typed, faults, dataset)
     typed, faults = with_cancellations(typed, pl.concat([faults, twins], how="diagonal"), source)
@@ -317,7 +327,7 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
         rows = _event_columns(rows, values, zone)
         counts |= clock_doubts(rows, values.signs)
         overlooked = Overlooked.in_file(table, rows, unread, counts, source, set(places)) if unread else overlooked
-    counts |= row_doubts(marked, table, rows, dataset)
+    counts |= row_doubts(marked, table, rows, dataset) | decimal_doubts(rows, values, dataset)
     counts |= unit_doubts(rows, table, [one for one in units if one.quantity.name not in source.units])
     for key, cells in blanked.items():
         counts |= count_rows(key, rows, pl.lit(cells))
@@ -332,10 +342,10 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
         conform(rows, read_columns(dataset)),
         rows.height,
         source,
-        table.doubts,
+        _doubts_of_format(table, source),
         counts,
         overlooked,
-        _readings(source, units, lines),
+        readings,
         table.format,
         values.decided,
         unused,

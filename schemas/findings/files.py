@@ -22,6 +22,13 @@ KINDS = {
     "merged_cells_not_read": provisional(
         "merged cells were not read", "Save the workbook as xlsx, or name those columns in fill_down."
     ),
+    "formulas_without_results": provisional(
+        "formulas may lack their results", "Open the workbook in a spreadsheet program, and save it as xlsx."
+    ),
+    "part_not_read": provisional(
+        "a part of a file was not read", "Say with sheet, in the [sources] block, which parts hold records."
+    ),
+    "decimal_assumed": provisional("the decimal mark is assumed", 'Set decimal = "." or "," in the [sources] block.'),
     "export_cut_short": provisional(
         "an export was cut short", "Fetch the other pages too, or ask for a shorter period."
     ),

@@ -14,6 +14,8 @@ class Conventions:
     decimal: str
     date_order: str | None
     has_pointed_clocks: bool
+    # Some numbers have a mark, and none proves what it means.
+    is_decimal_assumed: bool
 
 
 @dataclass
@@ -56,4 +58,5 @@ class Evidence:
         return None
 
     def decide(self, source: Source) -> Conventions:
-        return Conventions(self.decimal(source), self.date_order(source), pointed_clocks.are_clocks(self.clock_signs))
+        are_clocks, is_assumed = pointed_clocks.are_clocks(self.clock_signs), self.marks.keys() == {"either"}
+        return Conventions(self.decimal(source), self.date_order(source), are_clocks, is_assumed)

@@ -7,6 +7,7 @@ import polars as pl
 
 from pipelines.ingest.cells.values import Values
 from pipelines.ingest.formats.raw import DEFECT, RawTable
+from pipelines.ingest.inspecting.vocabulary import unit_in
 from schemas.columns import UNITS, Column, Measure
 from schemas.settings import Source
 from schemas.text import fold
@@ -121,6 +122,16 @@ def columns_of_units(table: RawTable, source: Source, places: dict[str, list[str
             of_quantity = table.cells.index(places[column.name][0])
             found.append(replace(one, is_sure=_is_sure(table, position, of_quantity, fits=bool(one.factors))))
     return list({one.quantity.name: one for one in sorted(found, key=lambda one: one.is_sure)}.values())
+
+
+def units_in_headers(source: Source, places: dict[str, list[str]], units: list[ColumnOfUnits]) -> dict[str, str]:
+    """Where a mapped header names another unit than ours, as Duration (hours) does, and nothing else gives one."""
+    given, found = source.units.keys() | {one.quantity.name for one in units if one.is_sure}, {}
+    for name in sorted((source.columns.keys() & places.keys()) - given):
+        if measure := (column := source.target.column(name)).measure:
+            unit = unit_in(source.columns[name][0], column)
+            found |= {name: unit} if unit and UNITS[measure][unit] != 1 else {}
+    return found
 
 
 def converted(values: Values, table: RawTable, source: Source, units: list[ColumnOfUnits]) -> Values:

@@ -42,6 +42,7 @@ def dump(workbook: Path, folder: Path, pattern: str) -> None:
             "merges": [(row, column - margin, height, width) for row, column, height, width in book.merges(position)],
         }
     found = {"names": reader.sheet_names, "read": read, "has_unread_merges": book.has_unread_merges}
+    found["may_be_uncalculated"] = book.may_be_uncalculated
     (folder / "book.json").write_text(json.dumps(found))
 
 

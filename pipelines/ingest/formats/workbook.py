@@ -84,4 +84,6 @@ def read_workbook(path: Path, wanted: Wanted, pattern: str | None, scratch: Path
         sheets = {name: _sheet(Path(folder), book["read"][name]) for name in matching(book["names"], pattern, "sheet")}
     table = Choice(wanted, pattern, "sheet").read_grids(sheets, "workbook")
     doubts = dict(_MERGES_UNKNOWN) if book["has_unread_merges"] else {}
+    if book["may_be_uncalculated"]:
+        doubts["formulas_without_results"] = "has formulas, and all of them give zero or nothing."
     return replace(table, rows=table.rows.with_columns(map(tidy_times, table.cells)), doubts=doubts)

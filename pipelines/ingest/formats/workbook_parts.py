@@ -9,7 +9,7 @@ import re
 import struct
 import zipfile
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lxml import etree
 from python_calamine import CalamineWorkbook
@@ -39,6 +39,9 @@ _FAILED_ODS_CELLS = """//table:table-cell[@calcext:value-type = 'error' or @tabl
     or starts-with(text:p, '#') and not(starts-with(text:p, '##')) or starts-with(text:p, 'Err:'))]"""
 # The records BrtBeginMergeCells, each BrtMergeCell, and BrtEndMergeCells.
 _XLSB_MERGES = re.compile(rb"\xb1\x01\x04.{4}((?:\xb0\x01\x10.{16})+)\xb2\x01\x00", re.DOTALL)
+# In xls: the record that opens a workbook, the number of a formula's record, and the results zero and empty.
+_XLS_START, _XLS_FORMULA = b"\x09\x08\x10\x00\x00\x06\x05\x00", 6
+_XLS_NO_RESULTS = {bytes(8), b"\x03" + bytes(5) + b"\xff\xff"}
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class Book:
     # Of the sheet at a position.
     merges: Callable[[int], Iterable[Range]] = lambda position: ()
     has_unread_merges: bool = False
+    may_be_uncalculated: bool = False
 
 
 def _mended_sheet(xml: bytes, *, awaits_calculation: bool) -> bytes:
@@ -138,9 +142,22 @@ def _examine_ods(content: bytes, xml: bytes) -> Book:
     return Book(_repacked(content, {"content.xml": etree.tostring(tree)} if failed else {}), merges.__getitem__)
 
 
+def _lacks_results(xls: bytes) -> bool:
+    """Whether it has formulas, and all give nothing, as a program that cannot calculate leaves them."""
+    place, has_formulas = xls.find(_XLS_START), False
+    while 0 <= place <= len(xls) - 4:
+        kind, size = struct.unpack_from("<HH", xls, place)
+        if kind == _XLS_FORMULA and size > 20:
+            if xls[place + 10 : place + 18] not in _XLS_NO_RESULTS:
+                return False
+            has_formulas = True
+        place = place + 4 + size if kind else -1
+    return has_formulas
+
+
 def examine(content: bytes) -> Book:
     if not content.startswith(b"PK"):
-        return _with_library_merges(content)
+        return replace(_with_library_merges(content), may_be_uncalculated=_lacks_results(content))
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if "content.xml" in archive.namelist():
             return _examine_ods(content, archive.read("content.xml"))
