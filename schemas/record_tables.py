@@ -89,6 +89,7 @@ REJECTED_ROWS = Table(
         Column("reason", "text", "What is wrong, and the remedy."),
         Column("raw", "text", "The row as delivered: a JSON object of headers and cells."),
         Column("resolved", "flag", "Whether a later delivery gave its ticket, bill or customer right."),
+        Column("record_id", "text", "The event, customer or asset that the row names."),
         Column("first_day", "date", "The first day that an outage row or a bill gives. Empty if none can be read."),
         Column("last_day", "date", "The last day that it gives."),
     ),

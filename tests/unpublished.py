@@ -30,7 +30,7 @@ class _Files(dict):
         if TABLES[name] in DOUBT_TABLES:
             self.update(self.night.last_tables)
             return self[name]
-        if doubts.needs_findings(TABLES[name]):
+        if doubts.needs_findings({name}):
             self.night.gather()
         (self[name],) = self.night.models.run([write_table(TABLES[name], self.night.folder)])
         return self[name]

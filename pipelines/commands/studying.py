@@ -104,11 +104,18 @@ def simulate(
     if storms:
         show("The simulated years include storms. The figures in the column analytical do not include them.")
     judge = Judge.of(release)
-    for line in judge.left_out():
+    for line in (*model.remarks, *judge.left_out()):
         show(line)
     with counting("Simulating years", years) as done:
         tables = study.simulate(draws, judge, years, done)
-    options = {"years": years, "seed": seed, "repair": repair.value, "spread": spread, "storms": storms}
+    options: dict[str, object] = {
+        "years": years,
+        "seed": seed,
+        "repair": repair.value,
+        "spread": spread,
+        "storms": storms,
+    }
+    options["remarks"] = model.remarks
     written = studies.write(site, "simulation", release, options, tables)
     system = (
         tables["indices"]

@@ -1,4 +1,4 @@
-"""What happens to the demo's records after they are first written: new lists, a rebill and adjustments."""
+"""What happens to the demo's records after they are first written: new lists, a rebill, adjustments and acceptances."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -6,7 +6,9 @@ from datetime import date, timedelta
 import polars as pl
 
 from pipelines.demo.network import Row
-from pipelines.demo.outages import YEARS
+from pipelines.demo.outages import YEARS, ZONE
+from warehouse.engine.connection import connect
+from warehouse.engine.models import create_macros
 
 _MOVERS_A_MONTH = 3
 _TIME = "%d/%m/%Y %H:%M:%S"
@@ -48,3 +50,25 @@ def adjustments(outages: pl.DataFrame) -> list[Row]:
     claim = {"field": "exclusion", "value": "third_party", "ruling": "claimed", "author": "Regulatory affairs"}
     claimed = outages.filter(Reason="Vehicle")["Ticket"].head(1)
     return rows + [claim | {"event_id": ticket, "reason": "A lorry hit the pole."} for ticket in claimed]
+
+
+def edited_after(outages: pl.DataFrame, days: int) -> pl.DataFrame:
+    return outages.with_columns(
+        Edited=(pl.col("Time off").str.to_datetime(_TIME) + timedelta(days)).dt.to_string(_TIME)
+    )
+
+
+def acceptances(rejected: list[Row]) -> list[Row]:
+    """What `gridledger accept` would write for these rows. Each has no start that can be read, or ends before it."""
+    doubt_id = """
+        with typed as (select timezone($zone, try_strptime($start, $form)) as started_at)
+        select doubt_id_of('rows_rejected', 'interruptions', null, concat($ticket, members(rejected_facts(
+            started_at, timezone($zone, strptime($end, $form)), null, if(started_at is null, 'start', 'end')
+        ))))
+        from typed"""
+    signed = {"reason": "A slip in copying another ticket. Nobody was off.", "author": "Control room"}
+    with connect() as db:
+        create_macros(db)
+        named = ({"ticket": row["Ticket"], "start": row["Time off"], "end": row["Time on"]} for row in rejected)
+        ids = [db.execute(doubt_id, one | {"zone": ZONE, "form": _TIME}).fetchall()[0][0] for one in named]
+    return [{"doubt_id": one, "code": "rows_rejected"} | signed for one in ids]

@@ -65,6 +65,7 @@ origin = "Reason"
 weather = "Conditions"
 operations = "Shots"
 notice_at = "Notified"
+updated_at = "Edited"
 
 [sources.oms.values]
 kind = {{ "Planned work" = "planned", "*" = "forced" }}
@@ -101,15 +102,20 @@ def _with_dirt(rows: pl.DataFrame) -> pl.DataFrame:
 def _write_outages(site: Site, outages: pl.DataFrame) -> None:
     """The last ticket of each year is still open in that year's export. A later file closes all but the newest.
 
-    It also corrects the first ticket of each year, whose end was typed as its start.
+    It also corrects the first ticket of each year, whose end was typed as its start. All the rejected rows but the
+    last have been looked at.
     """
+    outages = life.edited_after(outages, days=1)
     is_last = pl.col("Ticket") == pl.col("Ticket").last().over("year")
     is_first = pl.col("Ticket") == pl.col("Ticket").first().over("year")
     exported = outages.with_columns(pl.when(is_first).then("Time off").when(~is_last).then("Time on").alias("Time on"))
+    rejected: list[Row] = []
     for (year,), rows in exported.partition_by("year", as_dict=True, include_key=False).items():
-        _write(site, f"interruptions/{year}.csv", _with_dirt(rows))
+        _write(site, f"interruptions/{year}.csv", dirty := _with_dirt(rows))
+        rejected += dirty.tail(2).to_dicts()
     corrected = outages.filter(is_first | (is_last & (pl.col("year") < YEARS[-1])))
-    _write(site, "interruptions/corrections.csv", corrected.drop("year"))
+    _write(site, "interruptions/corrections.csv", life.edited_after(corrected, days=10).drop("year"))
+    _write(site, "acceptances/review.csv", life.acceptances(rejected[:-1]))
 
 
 def _write_accounts(site: Site, customers: pl.DataFrame, bills: pl.DataFrame) -> None:

@@ -1,5 +1,7 @@
 """The few lines that end a run."""
 
+from datetime import date
+
 from pipelines.nightly import Outcome
 from pipelines.report.console import Block, Grid
 from schemas.periods import Period
@@ -22,9 +24,14 @@ def _rows(db: Connection) -> Grid:
     return Grid(headers, counts.fetchall())
 
 
+def _year(start: date, is_whole: bool, is_provisional: bool) -> str:
+    mark = " (provisional)" if is_provisional else ""
+    return f"{Period('year', start)}{mark if is_whole else ' (part)'}"
+
+
 def _indices(db: Connection) -> Grid:
     years = db.execute(
-        """select period_start, every.complete, round(every.saifi, 3),
+        """select period_start, every.complete, every.provisional, round(every.saifi, 3),
             round(every.saidi_minutes, 2), round(every.caidi_minutes, 2), round(calm.saidi_minutes, 2),
             round(every.asifi, 3), round(every.asidi_minutes / 60, 2)
         from indices as every join indices as calm using (scope, scope_id, period_kind, period_start)
@@ -33,7 +40,7 @@ def _indices(db: Connection) -> Grid:
         order by period_start desc limit ?""",
         [_YEARS_SHOWN],
     ).fetchall()[::-1]
-    years = [(f"{Period('year', start)}{'' if is_whole else ' (part)'}", *rest) for start, is_whole, *rest in years]
+    years = [(_year(start, is_whole, is_provisional), *rest) for start, is_whole, is_provisional, *rest in years]
     headers = ["Year", "SAIFI", "SAIDI min", "CAIDI min", "SAIDI w/o major days", "ASIFI (FMIK)", "ASIDI (TTIK) h"]
     filled = [place for place in range(len(headers)) if any(year[place] is not None for year in years)]
     return Grid([headers[place] for place in filled], [[year[place] for place in filled] for year in years])
@@ -105,6 +112,12 @@ def findings(db: Connection) -> list[str]:
     return lines
 
 
+def _open_doubts(db: Connection) -> list[str]:
+    count = db.sql("select count(*) from doubts where status != 'accepted' and code != 'period_incomplete'").fetchall()
+    doubts = counted(count[0][0], "doubt makes", "doubts make")
+    return [f"{doubts} figures provisional. `gridledger review SITE` shows how to close them."] if count[0][0] else []
+
+
 def of_release(release: Release) -> list[Block]:
     with release.connect() as db:
         rows, indices = _rows(db), _indices(db)
@@ -119,7 +132,7 @@ def of_release(release: Release) -> list[Block]:
             blocks += ["", penalties]
         if "incentives" in release.manifest["tables"]:
             blocks += _incentives(db)
-        return [*blocks, *_warnings(db), *_forecast(db), "", *findings(db)]
+        return [*blocks, *_warnings(db), *_forecast(db), "", *findings(db), *_open_doubts(db)]
 
 
 def of_run(outcome: Outcome) -> list[Block]:

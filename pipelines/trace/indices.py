@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from pipelines.report.console import Block
 from pipelines.trace.adjustments import adjustments_of
-from pipelines.trace.reader import Trail, confirm, number, records, subject_name
+from pipelines.trace.doubts import doubts_of
+from pipelines.trace.reader import Trail, caveat_of, confirm, number, records, subject_name
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
 from warehouse.engine.connection import Connection
@@ -95,7 +96,9 @@ def explain_index(
         "",
         *trail.blocks(db, limit),
         *adjustments_of(db, trail, period, scope, scope_id),
+        *doubts_of(db, period, scope, scope_id, None),
         "",
         *served,
         f"{index.column} = {symbols} = {figures} = {number(result)}{hours}",
+        *caveat_of(published),
     ]

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from pipelines.report.console import Block, Grid
 from pipelines.trace.adjustments import adjustments_of
-from pipelines.trace.reader import Record, Trail, clock, confirm, money, number, records, subject_name
+from pipelines.trace.doubts import doubts_of
+from pipelines.trace.reader import Record, Trail, caveat_of, clock, confirm, money, number, records, subject_name
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
 from schemas.plurals import counted
@@ -93,11 +94,13 @@ def explain_pack_index(
     who = subject_name(scope, scope_id)
     yield f"{indicator} of {who} in {period}, as {regulation} counts it" + " (incomplete)" * (not index["complete"])
     yield from ("", *trail.blocks(db, limit), *adjustments_of(db, trail, period, scope, scope_id))
+    yield from doubts_of(db, period, scope, scope_id, regulation)
     yield from _half_hours(db, index, limit)
     served = "kva_installed" if indicator.startswith("asi") else "customers_served"
     figures = f"{number(index['numerator'])} / {number(index['denominator'])}"
     hours = f" minutes = {number(index['value'] / 60)} hours" if "minutes" in indicator and index["value"] else ""
     yield from ("", f"{indicator} = {column} / {served} = {figures} = {number(index['value'])}{hours}")
+    yield from caveat_of(index)
     cell = (regulation, scope, scope_id, period.start, period.end, indicator, indicator.removesuffix("_minutes"))
     for row in records(db, _LIMIT, *cell):
         yield f"The limit is {number(row['limit_value'])}, and {_VERDICTS[row['exceeded']]}."

@@ -7,10 +7,12 @@ from datetime import date
 from pipelines.report.console import Block, Grid
 from pipelines.report.words import COUNTING_INDICATORS
 from pipelines.trace.adjustments import adjustments_of
+from pipelines.trace.doubts import doubts_of
 from pipelines.trace.payments import payment_blocks, payment_rules, unearned
 from pipelines.trace.reader import (
     Record,
     Trail,
+    caveat_of,
     clock,
     confirm,
     money,
@@ -144,8 +146,7 @@ class _Case:
                 yield from ("", *self.bills(penalty))
             yield from ("", *payment_blocks(self.db, penalty, rules))
             yield f"Penalty = {penalty['formula']} = {money(penalty['amount'], penalty['currency'])}"
-            if penalty["provisional"]:
-                yield f"Provisional: {penalty['caveat']}."
+            yield from caveat_of(penalty)
 
 
 def customer_figures(release: Release) -> dict[str, str]:
@@ -216,6 +217,7 @@ def explain_penalty(
     if not cases:
         yield f"No pack counts an interruption of {who}{f' in {period}' if period else ''}, so nothing is owed."
         yield from adjustments_of(db, Trail([], []), period, level, subject_id)
+        yield from doubts_of(db, period, level, subject_id, regulation)
     packs = release.packs
     for found in cases:
         pack = _judging_block(packs, found["regulation"], found["period_start"])
@@ -224,7 +226,8 @@ def explain_penalty(
         judged = _judged(release, found)
         yield f"== {case.regulation}: {who} in {judged}"
         yield f"{found['title'] or 'Own pack'}. Checked against: {found['checked_against']}"
-        yield from ("", *trail.blocks(db, limit), *adjustments_of(db, trail, judged, level, subject_id), "")
+        yield from ("", *trail.blocks(db, limit), *adjustments_of(db, trail, judged, level, subject_id))
+        yield from (*doubts_of(db, judged, level, subject_id, case.regulation), "")
         if level == "customer":
             yield from spans_under_pack(db, case.regulation, subject_id, judged)
         yield from case.customer(trail) if level == "customer" else case.area(trail)

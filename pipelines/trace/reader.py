@@ -13,7 +13,6 @@ from warehouse.engine.connection import Connection
 
 Record = dict[str, Any]
 _OUTAGE_ROWS = "from interruptions where row_id in (select unnest(?::bigint[])) order by started_at, row_id"
-_REJECTED = "select * exclude (raw) from rejected_rows where dataset = 'interruptions'"
 _SET_ASIDE = """from set_aside_rows
     where dataset = 'interruptions' and record_id in (select unnest(?::varchar[])) order by row_id"""
 _EXAMPLES = 5
@@ -61,6 +60,10 @@ def clock(moment: datetime | None) -> str:
     return "" if moment is None else f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
 
 
+def caveat_of(figure: Record) -> list[str]:
+    return [f"Provisional: {figure['caveat']}."] if figure.get("provisional") else []
+
+
 def confirm(what: str, worked_out: float | None, published: float | None) -> None:
     if abs((worked_out or 0) - (published or 0)) > 1e-9 * max(1, abs(published or 0)):
         raise ReconciliationError(f"The trail gives {worked_out} for {what}, but {published} is published.")
@@ -103,11 +106,6 @@ class Trail:
             examples = ", ".join(f"{place(row)} ({row.get('ground') or row['status']})" for row in aside[:_EXAMPLES])
             more = ", ..." if len(aside) > _EXAMPLES else ""
             yield f"These events have {counted(len(aside), 'other row')}, set aside: {examples}{more}"
-        if rejected := sum(not row.get("resolved") for row in records(db, _REJECTED)):
-            yield (
-                f"{counted(rejected, 'outage row was', 'outage rows were')} rejected, in all periods together. "
-                "Rejected rows count nowhere. See rejected_rows."
-            )
 
 
 def _treatment(row: Record, firsts: dict[int, str]) -> str:

@@ -1,59 +1,102 @@
-"""One ticket as the latest release has it, and writing an adjustment of it into the inbox."""
+"""One ticket or row as the latest release has it, and writing an adjustment of it."""
 
-import json
-import tempfile
+import re
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from pathlib import Path
 
 import polars as pl
 
-from pipelines.ingest.formats.json_records import read_json
-from pipelines.ingest.formats.wanted import Wanted
-from pipelines.ingest.rows import judge
-from pipelines.ingest.sources import source_of
 from pipelines.report.console import Block, Grid
+from pipelines.trace import decisions
 from pipelines.trace.adjustments import adjustment_blocks
 from pipelines.trace.reader import Record, clock, has_table, place, records
 from schemas.datasets import ADJUSTMENTS, INTERRUPTIONS
 from schemas.errors import InputError, suggestion
-from warehouse.files import move_into_place
+from warehouse.engine.connection import Connection, connect
+from warehouse.engine.models import create_macros
 from warehouse.release.releases import Release
 from warehouse.site import Site
 
 _NAMES = ("customer_id", "load_point_id", "device_id")
-_CANCELLED = "from set_aside_rows where dataset = 'interruptions' and record_id = ? and ground like 'cancelled%'"
+_MOVING_MINUTES = {"start", "end", "duration_minutes", "customers"}
+_ROWS = 'select *, started_at as start, ended_at as "end" from interruptions'
+_REJECTED = "from rejected_rows where dataset = 'interruptions'"
+_CANCELLED = "from set_aside_rows where dataset = 'interruptions' and ground like 'cancelled%'"
+_AT = "source_file = $1 and source_row = $2 and coalesce(source_sheet = $3, true)"
+_FILE = "select sha256 from deliveries where dataset = 'interruptions' and delivery = ? and source_file = ?"
+
+
+def _file_and_line(text: str) -> tuple[str, int, str | None]:
+    if not (found := re.fullmatch(r"(?:(?:.*/)?interruptions/)?(.+?)(?:(?<=\w)\[(.+)\])?:([0-9]{1,18})", text)):
+        raise InputError(f"{text!r} is not FILE:LINE. An example: --row outages.csv:17.")
+    return found[1], int(found[3]), found[2]
 
 
 @dataclass(frozen=True)
 class Ticket:
     site: Site
-    event_id: str
-    who: str | None
-    day: date | None
+    title: str
+    # The columns of adjustments that say what is meant.
+    subject: dict[str, object]
     # In the shape of the dataset. A cancelled ticket has none.
     rows: list[Record]
+    rejected: list[Record]
     adjustments: list[Record]
 
     @classmethod
-    def in_latest(cls, site: Site, event_id: str, who: str | None, day: date | None) -> "Ticket":
-        query = 'select *, started_at as start, ended_at as "end" from interruptions where event_id = ? order by row_id'
+    def by_number(cls, site: Site, event_id: str, who: str | None, day: date | None) -> "Ticket":
         with Release.latest(site).connect() as db:
-            rows, is_recent = records(db, query, event_id), has_table(db, "adjusted_rows")
+            rows = records(db, f"{_ROWS} where event_id = ? order by row_id", event_id)
+            is_recent = has_table(db, "adjusted_rows")
             adjustments = records(db, "from adjusted_rows where event_id = ?", event_id) if is_recent else []
-            if not rows and not (is_recent and records(db, _CANCELLED, event_id)):
+            rejected = [row for row in records(db, _REJECTED) if row.get("record_id") == event_id]
+            if not (rows or rejected or (is_recent and records(db, f"{_CANCELLED} and record_id = ?", event_id))):
                 raise InputError(f"The latest release has no ticket {event_id}. Check the number, or run first.")
         events = {row["event_key"] for row in rows if day in (None, row["local_day"])}
         chosen = [row for row in rows if row["event_key"] in events and who in (None, *map(row.get, _NAMES))]
+        rejected = [row for row in rejected if not row["resolved"]]
         days = ", ".join(sorted({str(row["local_day"]) for row in rows}))
-        if rows and not events:
+        if rows and not (events or rejected):
             raise InputError(f"Ticket {event_id} has no row on {day}. It has rows on {days}.")
         if len({row["event_key"] for row in chosen}) > 1:
             raise InputError(f"Ticket {event_id} is several events, on {days}. Choose one with --day.")
-        if rows and not chosen:
+        if rows and not (chosen or rejected):
             named = sorted({row[name] for row in rows for name in _NAMES if row[name]})
             raise InputError(f"No row of ticket {event_id} names {who}. {suggestion(who or '', named)}")
-        return cls(site, event_id, who, day, chosen, adjustments)
+        subject: dict[str, object] = {"event_id": event_id, "who": who, "event_day": day}
+        return cls(site, f"Ticket {event_id}", subject, chosen, rejected, adjustments)
+
+    @classmethod
+    def by_row(cls, site: Site, file_and_line: str) -> "Ticket":
+        at = _file_and_line(file_and_line)
+        with Release.latest(site).connect() as db:
+            rows, rejected, cancelled = (
+                records(db, query, *at)
+                for query in (f"{_ROWS} where {_AT}", f"{_REJECTED} and {_AT}", f"{_CANCELLED} and {_AT}")
+            )
+            if not (found := rows + rejected + cancelled):
+                raise InputError(
+                    f"No outage row of the latest release is at {file_and_line}. `gridledger review` gives the file "
+                    "and line of each doubt."
+                )
+            row = max(found, key=lambda row: row["row_id"])
+            if any(one["delivery"] == row["delivery"] and one is not row for one in found):
+                raise InputError(f"Several sheets of {at[0]} have a row {at[1]}. Adjust it by its ticket instead.")
+            return cls._of_row(site, db, row, row in rows, row in rejected)
+
+    @classmethod
+    def _of_row(cls, site: Site, db: Connection, row: Record, counts: bool, is_rejected: bool) -> "Ticket":
+        subject = {
+            "event_id": row.get("event_id") or row.get("record_id"),
+            "outage_file": row["source_file"],
+            "outage_row": row["source_row"],
+            "outage_sha256": records(db, _FILE, row["delivery"], row["source_file"])[0]["sha256"],
+        }
+        adjustments = records(db, "from adjusted_rows where row_id = ?", row["row_id"])
+        return cls(
+            site, f"Row {place(row)}", subject, [row] if counts else [], [row] if is_rejected else [], adjustments
+        )
 
     def blocks(self) -> list[Block]:
         given = [name for name in INTERRUPTIONS.column_names[1:] if any(row.get(name) for row in self.rows)]
@@ -62,36 +105,36 @@ class Ticket:
             return clock(value) if isinstance(value, datetime) else value
 
         lines = [[place(row), *(shown(row.get(name)) for name in given)] for row in self.rows]
-        ticket = Grid(["File and line", *given], lines) if lines else "It is cancelled."
-        return [f"Ticket {self.event_id}", ticket, *adjustment_blocks(self.adjustments)]
+        blocks: list[Block] = [Grid(["File and line", *given], lines)] if lines else []
+        blocks += [f"{place(row)} is rejected: {row['reason']}. It reads {row['raw']}" for row in self.rejected]
+        return [self.title, *(blocks or ["It is cancelled."]), *adjustment_blocks(self.adjustments)]
 
-    def _text(self, values: dict[str, str], decision: dict[str, str]) -> str:
-        subject = {"event_id": self.event_id, "who": self.who, "event_day": self.day and str(self.day)}
-        made = {"made_at": datetime.now(UTC).isoformat()}
-        rows = [subject | {"field": field, "value": value} | decision | made for field, value in values.items()]
-        return "".join(json.dumps(row, ensure_ascii=False) + "\n" for row in rows)
+    def _decisions(self, values: dict[str, str], decision: dict[str, str]) -> decisions.Decisions:
+        return [self.subject | {"field": field, "value": value} | decision for field, value in values.items()]
 
-    def _as_a_run_reads(self, name: str, text: str) -> pl.DataFrame:
-        settings = self.site.settings()
-        block, source = source_of(settings, ADJUSTMENTS.name, name)
-        with tempfile.TemporaryDirectory() as folder:
-            (path := Path(folder) / name).write_text(text, "utf-8")
-            table = read_json(path, Wanted(), None, "utf-8")
-        if Wanted.by(source).missing(table.headers):
-            raise InputError(f"[sources.{block}] would read the new file with its own columns. Narrow its `files`.")
-        rows = judge(table, source, settings.utility.timezone).rows
-        for row in rows.iter_rows(named=True):
-            impossible = row["impossibility"] and f"{row['field']} {row['value']!r} {row['impossibility']}"
-            if fault := row["fault"] or impossible:
-                raise InputError(f"Nothing was written: {fault}.")
-        return rows
+    def needs_minutes(self, values: dict[str, str]) -> bool:
+        """Whether a row states customer minutes that cannot follow these changes."""
+        if "customer_minutes" in values or not _MOVING_MINUTES & values.keys():
+            return False
+        stated = [row for row in self.rows if row["customer_minutes"] is not None]
+        with connect() as db:
+            create_macros(db)
+            figures = ([row[name] for name in ("customer_minutes", "customers", "duration_minutes")] for row in stated)
+            return not all(db.execute("select is_product(?, ?, ?)", one).fetchall()[0][0] for one in figures)
 
     def check(self, values: dict[str, str]) -> None:
         """Finds now what the next run would report."""
         fields = ADJUSTMENTS.column("field").values
         for field in values.keys() - set(fields):
             raise InputError(f"{field} is not a field that can be adjusted. {suggestion(field, fields)}")
-        read = self._as_a_run_reads("adjust.jsonl", self._text(values, {"reason": "?", "author": "?"}))
+        beside_sound_rows = [one for one in self.rejected if one["delivery"] in {row["delivery"] for row in self.rows}]
+        if beside_sound_rows and _MOVING_MINUTES & values.keys() and not self.subject.get("who"):
+            raise InputError(
+                "Nothing was written, since that would change the ticket's sound rows too. "
+                f"Mend the rejected one with --row {place(beside_sound_rows[-1])}."
+            )
+        unsigned = self._decisions(values, {"reason": "?", "author": "?"})
+        read = decisions.as_a_run_reads(self.site, ADJUSTMENTS, "adjust", unsigned)
         times = read.filter(pl.col("field").is_in(["start", "end"])).select("field", "new_value").rows()
         for row in self.rows:
             new = row | {field: value and datetime.fromisoformat(value) for field, value in times}
@@ -100,10 +143,4 @@ class Ticket:
                 raise InputError(f"Nothing was written: {place(row)} would have no start, or end before it.")
 
     def write(self, values: dict[str, str], decision: dict[str, str]) -> Path:
-        name, text = f"adjust-{datetime.now(UTC):%Y%m%dT%H%M%S%fZ}.jsonl", self._text(values, decision)
-        self._as_a_run_reads(name, text)
-        (folder := self.site.inbox / ADJUSTMENTS.name).mkdir(parents=True, exist_ok=True)
-        # A run passes over a hidden file, so it never sees half of this one.
-        (draft := folder / f".{name}").write_text(text, "utf-8")
-        move_into_place(draft, folder / name)
-        return folder / name
+        return decisions.write(self.site, ADJUSTMENTS, "adjust", self._decisions(values, decision))

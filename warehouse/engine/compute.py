@@ -10,7 +10,7 @@ from schemas.packs import Pack
 from schemas.settings import Settings
 from warehouse.engine import doubts, inputs
 from warehouse.engine.connection import Room, connect
-from warehouse.engine.models import Models
+from warehouse.engine.models import Models, Task
 from warehouse.engine.packs import load_packs
 from warehouse.engine.read_rows import ReadDelivery, Refusal, RefusedError
 from warehouse.engine.sql_files import files_in
@@ -66,15 +66,19 @@ def trace_devices(models: Models) -> None:
     return models.provide("device_nodes", topology.reach(components, sources, opened, loaded))
 
 
+def _written(models: Models, tables: Iterable[Table], folder: Path, beside: list[Task]) -> dict[str, TableFile]:
+    tasks = {table.name: write_table(table, folder) for table in tables}
+    return dict(zip(tasks, models.run([*tasks.values(), *beside]), strict=False))
+
+
 def compute(
     models: Models, tables: list[Table], topics: Iterable[str], others: Iterable[Finding], folder: Path
 ) -> dict[str, TableFile]:
     """`topics` are the folders of findings that apply, and `others` is what was found outside the models."""
     queries = [file for topic in topics for file in files_in(f"findings/{topic}").values()]
-    plain = [table for table in tables if not doubts.needs_findings(table)]
-    marked = list(filter(doubts.needs_findings, tables))
-    files = {}
-    for written, beside in ((plain, doubts.gathering(models, queries, others)), (marked, doubts.keeping(folder))):
-        results = models.run([*(write_table(table, folder) for table in written), *beside])
-        files |= dict(zip((table.name for table in written), results, strict=False))
+    early, late = ([one for one in queries if doubts.needs_findings(one.reads) is flag] for flag in (False, True))
+    plain, marked = ([one for one in tables if doubts.needs_findings({one.name}) is flag] for flag in (False, True))
+    files = _written(models, plain, folder, doubts.gathering(models, early, others))
+    files |= _written(models, marked, folder, doubts.keeping(folder))
+    models.run(doubts.keeping_late(late, folder))
     return files

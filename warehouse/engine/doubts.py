@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import polars as pl
 
-from schemas.columns import Table
 from schemas.doubt_tables import DOUBT_TABLES
 from schemas.findings import FOUND, Finding, catalogue
 from schemas.findings.kinds import TABLES_OF
@@ -15,11 +14,12 @@ from schemas.frames import conform, frame, schema
 from schemas.tables import TABLES
 from warehouse.engine.connection import Connection, Room, connect, literal, parquet_files
 from warehouse.engine.models import Models, Task, is_known_empty
-from warehouse.engine.sql_files import SqlFile, files_in
+from warehouse.engine.sql_files import SqlFile, definitions
 from warehouse.engine.table_files import TableFile, write_table
 
 # What the last tables are made from, once the night's database is closed.
 _KEPT = ("placed_findings", "standing_acceptances", "amounts_at_stake")
+_LATE = "late-"
 
 
 def _rows(findings: Iterable[Finding]) -> pl.DataFrame:
@@ -46,8 +46,14 @@ def gathering(models: Models, queries: Iterable[SqlFile], others: Iterable[Findi
     return [Task(query.path.name, query.reads, partial(_add, query)) for query in queries]
 
 
-def needs_findings(table: Table) -> bool:
-    return table.name in files_in("models/7_doubts")
+@cache
+def _reads_found(name: str) -> bool:
+    return name == "found" or (name in definitions() and needs_findings(definitions()[name].reads))
+
+
+def needs_findings(names: Iterable[str]) -> bool:
+    """Whether any of these tables is made from what was found."""
+    return any(map(_reads_found, names))
 
 
 def keeping(folder: Path) -> list[Task]:
@@ -55,6 +61,15 @@ def keeping(folder: Path) -> list[Task]:
         db.execute(f"copy {name} to {literal(folder / f'{name}.parquet')} (format parquet, compression lz4)")
 
     return [Task(f"keeping {name}", frozenset([name]), partial(copy, name)) for name in _KEPT]
+
+
+def keeping_late(queries: Iterable[SqlFile], folder: Path) -> list[Task]:
+    """For findings about figures that are already marked. They can be no doubts."""
+
+    def copy(query: SqlFile, db: Connection) -> None:
+        db.execute(f"copy (\n{query.text}\n) to {literal(folder / f'{_LATE}{query.name}.parquet')} (format parquet)")
+
+    return [Task(query.path.name, query.reads, partial(copy, query)) for query in queries]
 
 
 def _marked(name: str) -> str:
@@ -85,9 +100,12 @@ def write_last_tables(
         _declare(models)
         for name in _KEPT:
             models.provide_files(name, [folder / f"{name}.parquet"])
-        models.provide("found", _rows(findings).with_columns(place=pl.int_range(pl.len()) + 2**40))
-        earlier = parquet_files([folder / "placed_findings.parquet"])
-        db.execute(f"create or replace view placed_findings as from {earlier} union all by name from found")
+        models.provide("found", _rows(findings))
+        for path in folder.glob(f"{_LATE}*"):
+            db.execute(f"insert into found by name from {parquet_files([path])}")
+        earlier = f"from {parquet_files([folder / 'placed_findings.parquet'])}"
+        later = "select *, -row_number() over () as place from found"
+        db.execute(f"create or replace view placed_findings as {earlier} union all by name {later}")
         models.frame("from doubt_reaches limit 0")
         for name, rows in predicted.items():
             if "caveat" in TABLES[name].column_names and rows.height:

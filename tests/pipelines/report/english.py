@@ -25,14 +25,14 @@ READERS = (
 WRITERS = (
     "schemas/contracts.py", "pipelines/ingest/database/watermarks.py", "pipelines/plan/switches.py",
     "pipelines/plan/works.py", "pipelines/plan/area_limits.py", "pipelines/plan/portfolio.py",
-    "pipelines/plan/placement.py", "pipelines/plan/pages.py", "pipelines/ingest/rows.py",
+    "pipelines/plan/placement.py", "pipelines/plan/pages.py", "pipelines/ingest/rows.py", "pipelines/ingest/overlooked.py",
 )  # fmt: skip
 # These go to the console, or to tables that no page and no filing shows, or are no messages at all.
 NEVER_SHOWN = {
     "%billing is incomplete%", " saifi", "left out: too short", "a repeat", "cancelled by an adjustment",
     "another version of the ticket", "deleted by a cumulative export", "another version of the row",
     "a newer version in its file", "two digits", "binary workbook", "text separated by {}", ", each line in quotes",
-    "GIS layer", "web page", "spreadsheet XML", "Take a file", "Read a file", "no records", "with a time of day",
+    "GIS layer", "web page", "spreadsheet XML", "Take a file", "Read a file", "no records",
     "times as 9.30", "not used: {}", 'decimal "{}"', "the rows read from {} are missing or damaged",
     "the changes in {} are missing or damaged", "choose --objective ens or saidi", "The row's dataset.",
     "What the row names.", "the rows are not the features", ", least) = max(",

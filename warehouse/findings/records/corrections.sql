@@ -26,7 +26,7 @@ reused as (
     window uses as (partition by family, event_id order by started_at)
 ),
 
-deleted as (
+removed as (
     select batch, count(*) as events, array_to_string(min(name, 20), ', ') as listed
     from (
         select restating_batch as batch, coalesce(event_id, 'one of ' || first_start::date) as name
@@ -81,6 +81,14 @@ doubts as (
     where outage.batch < missing.batch
     union all by name
     select
+        outage.row_id, 'ticket_missing' as code, sha256 as key,
+        format('{} deletes {:t,} of the {:t,} earlier events in its span.', files.source_file, deleted, in_span) as message
+    from event_rows as outage
+    join (select event_key, restating_batch from events_in_restated_spans where is_dropped) using (event_key)
+    join large_deletions on large_deletions.batch = restating_batch
+    join outage_files as files on files.batch = restating_batch
+    union all by name
+    select
         unnest([row_id, later_row_id]) as row_id, 'unkeyed_rows_changed' as code, earlier.started_at::varchar as key,
         format('Row {} of {} has no ticket, and a later file has a row like it. Both count.', source_row, source_file)
             as message
@@ -105,7 +113,7 @@ select
         source_file, events, listed
     ) as message,
     dataset, source_file
-from deleted
+from removed
 join outage_files using (batch)
 union all by name
 select

@@ -20,7 +20,7 @@ file_days as (
 outages as materialized (
     select
         rejected.*, event_id, customer_id, load_point_id, device_id, feeder_id, district_id, file_from, file_to,
-        family_of_row, "start", "end", customers,
+        family_of_row, "start", "end", customers, concat(family_of_row, ' ', coalesce(event_id, row_id::varchar)) as ticket,
         coalesce(contains(rejected.faulty_columns, '*'), false) as is_misshapen,
         [
             day for day in [local_day, timezone(timezone, "end")::date]
@@ -40,11 +40,14 @@ of_outages as (
         *,
         if(len(days) = 0 and "start" is not null and year("start") between 1950 and 2099, ["start"::date], days)
             as likely_days,
-        min(message) over ticket as ticket_message,
-        concat_ws(' ', event_id, members(concat_ws(' ', epoch("start"), epoch("end"), customers, column_name))
-            over ticket) as ticket_key
+        min(message) over (partition by ticket) as ticket_message,
+        ticket_key
     from outages
-    window ticket as (partition by family_of_row, coalesce(event_id, row_id::varchar))
+    join (
+        select ticket, concat(min(event_id), members(rejected_facts("start", "end", customers, column_name))) as ticket_key
+        from outages
+        group by ticket
+    ) using (ticket)
 ),
 
 snapshot_days as (

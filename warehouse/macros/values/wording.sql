@@ -11,3 +11,10 @@ create macro members(member) as bit_xor(distinct md5_number(member::varchar))::v
 
 create macro row_name(event_id, source_row, source_file) as
     coalesce('Event ' || event_id, format('Row {} of {}', source_row, source_file));
+
+create macro doubt_id_of(code, dataset, regulation, key) as
+    left(md5(concat(code, chr(31), dataset, chr(31), regulation, chr(31), key)), 12);
+
+-- What makes a rejected outage row the same one from night to night.
+create macro rejected_facts(started_at, ended_at, customers, column_name) as
+    concat_ws(' ', epoch(started_at), epoch(ended_at), customers, column_name);

@@ -11,7 +11,7 @@ select
         -- SQL gives a null message if one of its values is null. That must not hold back a release.
         coalesce(message, code) as message
     ),
-    left(md5(concat(code, chr(31), dataset, chr(31), regulation, chr(31), coalesce(key, placed.message))), 12) as doubt_id,
+    doubt_id_of(code, dataset, regulation, coalesce(key, placed.message)) as doubt_id,
     if(kind.code is null, error('The finding ' || code || ' is not declared.'), outcome) as outcome,
     severity, remedy, can_be_accepted
 from placed_findings as placed

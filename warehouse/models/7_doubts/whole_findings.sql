@@ -23,7 +23,7 @@ stakes as (
         select doubt_id, max(customer_minutes) as minutes
         from declared_findings
         where customer_minutes is not null
-        group by doubt_id, coalesce(outage_row_id, -place)
+        group by doubt_id, outage_row_id, if(outage_row_id is null, place, null)
     )
     group by doubt_id
 )

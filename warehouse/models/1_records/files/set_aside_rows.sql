@@ -22,7 +22,7 @@ with aside as (
     from adjustment_versions
     where not is_current
     union all by name
-    select 'billing' as dataset, 'superseded' as status, * exclude (period_start, bill_line, kwh, by_kwh)
+    select 'billing' as dataset, 'superseded' as status, row_id, batch, source_sheet, source_row, record_id, by_batch
     from replaced_bills
 )
 

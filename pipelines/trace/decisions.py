@@ -1,0 +1,58 @@
+"""Writing a person's decisions into the inbox, from where the next run takes them into the ledger."""
+
+import json
+import tempfile
+from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+
+import polars as pl
+
+from pipelines.ingest.formats.json_records import read_json
+from pipelines.ingest.formats.wanted import Wanted
+from pipelines.ingest.rows import judge
+from pipelines.ingest.sources import source_of
+from schemas.columns import Dataset
+from schemas.errors import InputError
+from warehouse.files import move_into_place
+from warehouse.privacy import private
+from warehouse.site import Site
+
+Decisions = Iterable[Mapping[str, object]]
+
+
+def _text(decisions: Decisions) -> str:
+    made = {"made_at": datetime.now(UTC).isoformat()}
+    return "".join(json.dumps({**row, **made}, ensure_ascii=False, default=str) + "\n" for row in decisions)
+
+
+def _read(site: Site, dataset: Dataset, name: str, text: str) -> pl.DataFrame:
+    settings = site.settings()
+    block, source = source_of(settings, dataset.name, name)
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / name).write_text(text, "utf-8")
+        table = read_json(path, Wanted(), None, "utf-8")
+    if Wanted.by(source).missing(table.headers):
+        raise InputError(f"[sources.{block}] would read the new file with its own columns. Narrow its `files`.")
+    rows = judge(table, source, settings.utility.timezone).rows
+    for row in rows.iter_rows(named=True):
+        impossible = row.get("impossibility") and f"{row['field']} {row['value']!r} {row['impossibility']}"
+        if fault := row["fault"] or impossible:
+            raise InputError(f"Nothing was written: {fault}.")
+    return rows
+
+
+def as_a_run_reads(site: Site, dataset: Dataset, verb: str, decisions: Decisions) -> pl.DataFrame:
+    """Raises what the next run would report."""
+    return _read(site, dataset, f"{verb}.jsonl", _text(decisions))
+
+
+def write(site: Site, dataset: Dataset, verb: str, decisions: Decisions) -> Path:
+    name, text = f"{verb}-{datetime.now(UTC):%Y%m%dT%H%M%S%fZ}.jsonl", _text(decisions)
+    _read(site, dataset, name, text)
+    with private():
+        (folder := site.inbox / dataset.name).mkdir(parents=True, exist_ok=True)
+        # A run passes over a hidden file, so it never sees half of this one.
+        (draft := folder / f".{name}").write_text(text, "utf-8")
+    move_into_place(draft, folder / name)
+    return folder / name
