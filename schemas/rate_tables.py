@@ -10,7 +10,7 @@ UNIT = Column("unit", "code", "What exposure counts. Empty for a class with no i
 _RATE = (
     Column("failures", "count", "Events, however many steps each took to restore."),
     UNIT,
-    Column("exposure_years", "number", "km-years or unit-years in service within the observed window."),
+    Column("exposure_years", "number", "km-years or unit-years in service on the observed days."),
     Column("rate", "number", "Failures per km-year or unit-year. 100 x rate is the IKR."),
     Column("rate_low", "number", "The lower end of the rate's exact 95% Poisson interval."),
     Column("rate_high", "number", "Its upper end."),

@@ -111,3 +111,23 @@ def test_rows_that_mark_a_critical_day_replace_the_computed_ones_of_their_year(s
     window = "customers_served = 100\nobserved_from = 2021-01-01\nobserved_to = 2023-12-31"
     site.configure('[[regulation]]\npack = "brazil-prodist-8"', window).datasets(interruptions=rows).run()
     assert site.column("select day from critical_days") == [date(2022, 5, 1)]
+
+
+@pytest.mark.parametrize(
+    ("settings", "weather_days", "stated", "expected"),
+    [
+        ("normal_hours = 90\nadverse_hours = 10", "", None, [(None, None), (None, None)]),
+        ("normal_hours = 90\nadverse_hours = 10", "", "adverse", [(1, 10), (1, 1 / 0.9)]),
+        # Only two days have weather, so the failure of June counts under neither.
+        ("adverse_gust_kmh = 70", "day,gust_kmh\n2023-03-01,9\n2023-03-02,99", None, [(0, 0), (1, 365)]),
+    ],
+)
+def test_a_failure_whose_weather_is_unknown_counts_under_neither(site, settings, weather_days, stated, expected):
+    rows = faults("2023-03-01", component_id="T") + faults("2023-06-01", component_id="T", weather=stated)
+    components = "component_id,component_class\nT,box"
+    site.configure(f"[weather]\n{settings}").datasets(
+        interruptions=rows, components=components, weather_days=weather_days
+    )
+    site.run()
+    found = site.rows("select failures, rate from component_rates where mode = 'permanent' and weather != 'all'")
+    assert found == [pytest.approx(row) for row in expected]

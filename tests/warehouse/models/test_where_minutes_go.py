@@ -31,9 +31,9 @@ def test_an_outage_takes_its_days_weather_and_the_exposure_is_that_of_those_days
     found = site.rows(
         "select failures, exposure_years * 365 from component_rates where mode = 'permanent' and weather != 'all'"
     )
-    assert found == [(3, pytest.approx(350)), (2, pytest.approx(100 * 365 + 50 * 184 - 350))]
-    # Two spells of 3 days in all lie between three of 362 days.
-    assert site.rows("select weather, mean_hours from weather_spells") == [("adverse", 36), ("normal", 362 * 8)]
+    assert found == [(3, pytest.approx(350)), (2, pytest.approx(100 * 364 + 50 * 183 - 350))]
+    # Two spells of 3 days in all lie between three of 361 days. The last day has no weather.
+    assert site.rows("select weather, mean_hours from weather_spells") == [("adverse", 36), ("normal", 361 * 8)]
     assert "1 of the 365 observed days" in site.findings("weather_missing")[0]
     assert site.findings("no_weather") == []
 

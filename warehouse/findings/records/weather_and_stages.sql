@@ -2,12 +2,14 @@
 select
     'weather_missing' as code,
     format(
-        '{:t,} of the {:t,} observed days have no weather, or only part of it, from {} to {}. They count as normal.',
-        count(*) filter (not is_known), count(*), min(day) filter (not is_known), max(day) filter (not is_known)
+        '{:t,} of the {:t,} observed days have no weather, or only part of it, from {} to {}. They count under '
+        || 'neither weather.',
+        count(*) filter (weather is null), count(*), min(day) filter (weather is null),
+        max(day) filter (weather is null)
     ) as message,
     'weather_days' as dataset
 from day_weather
-having not bool_and(is_known)
+having count(weather) < count(*)
 union all by name
 select
     'weather_missing' as code,

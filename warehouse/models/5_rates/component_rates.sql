@@ -2,10 +2,13 @@
 -- Grain: one row per component_class, mode, weather.
 -- Rule: The rate is failures over exposure, with the exact 95% Poisson interval. By weather, the exposure is that of
 -- the days of that weather, or else the share that the settings give. The figures without major events leave those
--- days out of both the failures and the exposure.
+-- days out of both the failures and the exposure. A site with no weather has no figures by weather.
 -- Inputs: class_units, day_weather, exposures, exposures_by_day, failure_modes, failures, weather_spells.
 with weathers as (
-    select weather, if(weather = 'all', 1, share) as share, weather != 'all' and exists (from day_weather) as is_by_day
+    select
+        weather, if(weather = 'all', 1, share) as share, weather != 'all' and exists (from day_weather) as is_by_day,
+        if(weather = 'all' or exists (from day_weather) or exists (from failures where weather is not null), 0, null)
+            as when_none
     from (values ('all'), ('normal'), ('adverse')) as names (weather)
     left join weather_spells using (weather)
 ),
@@ -44,12 +47,12 @@ failed as (
 
 select
     *,
-    coalesce(failed.events, 0) as failures,
+    coalesce(failed.events, when_none) as failures,
     if(is_by_day, years_of_weather, years * share) as exposure_years,
     ratio(failures, exposure_years) as rate,
     poisson_low(failures, exposure_years) as rate_low,
     poisson_high(failures, exposure_years) as rate_high,
-    coalesce(calm_events, 0) as failures_excluding_major_events,
+    coalesce(calm_events, when_none) as failures_excluding_major_events,
     calm_years * if(is_by_day, 1, share) as exposure_years_excluding_major_events,
     ratio(failures_excluding_major_events, exposure_years_excluding_major_events) as rate_excluding_major_events
 from class_units

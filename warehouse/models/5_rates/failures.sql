@@ -1,8 +1,9 @@
 -- The events behind the component rates.
 -- Grain: one row per event_key.
 -- Rule: A failure is a forced, internal event with a class. A planned event with a class is maintenance. An event with
--- a step still open counts once its closed steps show that it is sustained.
--- Inputs: assets, daily_indices, events, hits, interruptions, settings.
+-- a step still open counts once its closed steps show that it is sustained. Its weather is unknown on a day that
+-- weather_days cannot judge, and on a site that has no weather at all.
+-- Inputs: assets, daily_indices, day_weather, events, hits, interruptions, settings.
 -- Empty without: events where component_class is not null.
 with classed as materialized (
     select * from events where component_class is not null
@@ -26,7 +27,12 @@ feeders_of_events as (
 )
 
 select
-    event_key, event_id, local_day, component_class, component_id, feeder_id, weather,
+    event_key, event_id, local_day, component_class, component_id, feeder_id,
+    case
+        when exists (from day_weather)
+            then if(local_day in (select day from day_weather where weather is not null), weather, null)
+        when exists (from interruptions where stated_weather is not null) then weather
+    end as weather,
     year_of(local_day, year_starts) as year,
     major_event,
     case

@@ -1,10 +1,11 @@
 -- The mean length of a spell of each weather, and its share of the time.
 -- Grain: one row per weather.
--- Rule: A spell is a run of observed days with the same weather. Without weather_days, the settings give the lengths.
+-- Rule: A spell is a run of measured days with the same weather. Without weather_days, the settings give the lengths.
 -- Inputs: day_weather, settings.
 with marked as (
     select weather, day - 1 is distinct from lag(day) over (partition by weather order by day) as begins_spell
     from day_weather
+    where is_measured
 )
 
 select

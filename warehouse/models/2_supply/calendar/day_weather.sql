@@ -1,13 +1,13 @@
 -- The weather of each observed day, where the site has weather_days and a threshold for them.
 -- Grain: one row per day.
--- Rule: A day is known if it is adverse, or has each figure that has a threshold. Any other counts as normal. There
--- are no rows if no observed day has a figure that a threshold can judge.
+-- Rule: A day is measured if it has each figure that has a threshold. Any other has no known weather, unless it is
+-- adverse. There are no rows if no observed day has a figure that a threshold can judge.
 -- Inputs: adverse_days, observed_days, settings, weather_days.
 select
-    day, if(day in (from adverse_days), 'adverse', 'normal') as weather,
-    day in (from adverse_days)
-        or ((gust_kmh is not null or adverse_gust_kmh is null) and (rain_mm is not null or adverse_rain_mm is null))
-        as is_known
+    day,
+    (gust_kmh is not null or adverse_gust_kmh is null) and (rain_mm is not null or adverse_rain_mm is null)
+        as is_measured,
+    case when day in (from adverse_days) then 'adverse' when is_measured then 'normal' end as weather
 from observed_days
 left join weather_days using (day)
 cross join settings
