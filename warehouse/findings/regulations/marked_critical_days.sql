@@ -13,7 +13,7 @@ select
         ),
         sum(rows)::bigint, min(local_day), max(local_day)
     ) as message,
-    'interruptions' as dataset, source, 'critical_days' as setting, 'marked in the rows' as value
+    'interruptions' as dataset, source, 'critical_days' as setting, 'marked' as value
 from marked
 join (select batch, source from batches) using (batch)
 where exists (
