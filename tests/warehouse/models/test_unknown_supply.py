@@ -131,3 +131,16 @@ def test_a_failure_whose_weather_is_unknown_counts_under_neither(site, settings,
     site.run()
     found = site.rows("select failures, rate from component_rates where mode = 'permanent' and weather != 'all'")
     assert found == [pytest.approx(row) for row in expected]
+
+
+def test_a_blank_in_a_denominator_reaches_only_its_own_areas(site):
+    points = "load_point_id,feeder_id,customers,kva\nA,F1,10,50\nB,F2,10,50\nC,F2,10,"
+    rows = faults("2023-03-01", load_point_id="A", customers=None) + faults(
+        "2023-03-02", load_point_id="B", customers=None
+    )
+    pack = '[[regulation]]\npack = "ecuador-004-01-stage-1"'
+    site.configure(pack, YEAR_2023).datasets(interruptions=rows, load_points=points).run()
+    for table, name in (("indices", "scope_id"), ("compliance", "subject_id")):
+        found = site.column(f"select distinct {name} from {table} where caveat like '%has blanks%' order by 1")
+        assert found == ["F2", "all"]
+    assert site.column("select distinct provisional from eia_861") == [False]

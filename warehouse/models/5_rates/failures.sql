@@ -3,7 +3,7 @@
 -- Rule: A failure is a forced, internal event with a class. A planned event with a class is maintenance. An event with
 -- a step still open counts once its closed steps show that it is sustained. Its weather is unknown on a day that
 -- weather_days cannot judge, and on a site that has no weather at all.
--- Inputs: assets, daily_indices, day_weather, events, hits, interruptions, settings.
+-- Inputs: assets, current_outages, daily_indices, day_weather, events, hits, interruptions, settings.
 -- Empty without: events where component_class is not null.
 with classed as materialized (
     select * from events where component_class is not null
@@ -31,7 +31,7 @@ select
     case
         when exists (from day_weather)
             then if(local_day in (select day from day_weather where weather is not null), weather, null)
-        when exists (from interruptions where stated_weather is not null) then weather
+        when exists (from current_outages where stated_weather is not null) then weather
     end as weather,
     year_of(local_day, year_starts) as year,
     major_event,

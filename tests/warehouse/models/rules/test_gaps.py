@@ -83,3 +83,16 @@ def test_rolling_sums_and_thresholds_do_not_reach_over_a_gap(model):
         lone_spans=table("local_day", *zip(days[:30]), customers=1, customer_minutes=5, sustained=True),
     )
     assert found == [(day(564), True)]
+
+
+def test_an_accepted_gap_is_a_quiet_time_and_still_shows(unpublished):
+    rows = [{"start": f"{day(n)} 10:00", "duration_minutes": 60, "customers": 1} for n in range(1, 32)]
+    site = unpublished.datasets(interruptions=rows)
+    site.run()
+    year = "select distinct complete, provisional, observed_minutes / 1440 from indices where period_kind = 'year'"
+    assert (site.rows(year), site.index("saifi", start="2023-05-01", kind="month")) == ([(False, True, 31)], None)
+    gap = "from doubts where code = 'gap_in_records'"
+    (accepted,) = site.rows(f"select doubt_id, code, first_day, last_day {gap}")
+    site.datasets(acceptances=table("doubt_id, code, first_day, last_day", accepted, reason="Calm", author="Ana")).run()
+    assert site.rows(f"select status, first_day, last_day {gap}") == [("accepted", day(32), day(365))]
+    assert (site.rows(year), site.index("saifi", start="2023-05-01", kind="month")) == ([(True, False, 365)], 0)

@@ -3,7 +3,7 @@
 -- Rule: The list counts other feeders and not this one, and has too little without a feeder to hold it. One outage in
 -- such a month spoils all such months of its year. A name that no list holds may be a slip, or a feeder of the past. So
 -- it takes three rows in a year, and one in the window's last twelve months. A count of zero is a count.
--- Inputs: feeder_terms, given_totals, hits, observed, point_terms, settings, stated_spans.
+-- Inputs: feeder_terms, given_totals, hits, known_scopes, observed, point_terms, settings, stated_spans.
 -- Empty without: given_totals where scope = 'feeder'.
 with monthly as materialized (
     select origin, measure, scope, scope_id as feeder_id, period_start as month, total
@@ -20,6 +20,15 @@ sources as (
     having bool_or(scope = 'feeder' and total > 0)
 ),
 
+uncounted as materialized (
+    select sources.*, feeder_id, year_of(month, year_starts) as year
+    from sources
+    cross join (select scope_id as feeder_id from known_scopes where scope = 'feeder')
+    cross join settings
+    anti join (from monthly where total > 0) using (origin, measure, feeder_id, month)
+    anti join (from monthly where total = 0 and origin != 'customers') using (measure, feeder_id, month)
+),
+
 outages as materialized (
     select
         feeder_id, date_trunc('month', local_day)::date as month, count(distinct row_id) as rows,
@@ -30,17 +39,8 @@ outages as materialized (
         union all
         select row_id, feeder_id, local_day, customers, kva from hits where not stated
     )
-    where feeder_id is not null
+    semi join uncounted using (feeder_id)
     group by feeder_id, month
-),
-
-uncounted as materialized (
-    select sources.*, feeder_id, year_of(month, year_starts) as year
-    from sources
-    cross join (select distinct feeder_id from outages)
-    cross join settings
-    anti join (from monthly where total > 0) using (origin, measure, feeder_id, month)
-    anti join (from monthly where total = 0 and origin != 'customers') using (measure, feeder_id, month)
 ),
 
 listed as (
