@@ -1,7 +1,7 @@
 """Published tables of records: the cleaned inputs, and what became of every row."""
 
 from schemas.columns import Column, Dataset, Table
-from schemas.datasets import ADJUSTMENTS, BILLING, CUSTOMERS, DATASETS, INTERRUPTIONS, SPECIAL_DAYS
+from schemas.datasets import ADJUSTMENTS, BILLING, CUSTOMERS, DATASETS, INTERRUPTIONS
 
 DATASET = Column("dataset", "text", "The input dataset.")
 DELIVERY = Column("delivery", "count", "The file's number within its dataset. It tells versions of one file apart.")
@@ -53,8 +53,6 @@ HISTORIES = {
     for name, dataset in DATASETS.items()
     if dataset.listed_by and not dataset.ledger
 }
-# A new file of these datasets can change the past. So the ledger keeps the file that it replaces, to compare the two.
-COMPARED_WITH_FORMER = (*HISTORIES, SPECIAL_DAYS.name)
 
 _ACCOUNT = (
     DATASET,

@@ -1,9 +1,11 @@
 -- A ratio with no denominator is null.
 create macro ratio(numerator, denominator) as numerator / nullif(denominator, 0);
 
--- Floating-point sums depend on the order in which threads finish. In fixed point they repeat exactly.
+-- Floating-point sums depend on the order in which threads finish. In fixed point they repeat exactly. Only absurd
+-- input gives a term too large for that.
 create macro exact_sum(amount) as
-    sum(trunc(amount::double)::bigint)::double
+    sum(trunc(if(abs(amount::double) >= 9e18, 0, amount::double))::bigint)::double
+    + sum(if(abs(amount::double) >= 9e18, amount::double, 0))
     + sum(((amount::double - trunc(amount::double)) * 4503599627370496)::bigint)::double / 4503599627370496;
 
 create macro exact_mean(amount) as ratio(exact_sum(amount), count(amount));
