@@ -23,6 +23,12 @@ from settings
 where coalesce(adverse_gust_kmh, adverse_rain_mm) is not null and exists (from observed)
     and not exists (from day_weather)
 union all by name
+select distinct
+    'reading' as code, 'Every day in weather_days is adverse, so the other days are normal.' as message,
+    dataset, source, 'other_days' as setting, 'normal' as value
+from batches
+where dataset = 'weather_days' and exists (from day_weather where lists_storms)
+union all by name
 select 'no_weather' as code, 'There is weather_days, and no threshold says which days are adverse.' as message,
     'weather_days' as dataset
 from settings
