@@ -17,7 +17,7 @@ from pipelines.ingest.copies import Copies
 from pipelines.ingest.formats.bundles import bundles, packed
 from pipelines.ingest.ledger import Ledger
 from pipelines.ingest.names import has_known_suffix, holds_no_records, is_clutter, is_partial
-from pipelines.ingest.sources import NAMES_NO_COLUMNS, is_asked_for, is_companion, source_of
+from pipelines.ingest.sources import NAMES_NO_COLUMNS, is_asked_for, is_companion
 from schemas import limits
 from schemas.datasets import DATASETS
 from schemas.errors import InputError, PassingError, suggestion
@@ -26,6 +26,7 @@ from schemas.settings import Settings
 from schemas.text import opening_text
 from warehouse.engine.workers import on_threads
 from warehouse.files import Checksums, read_json_if_sound, sha256, signature, write_json
+from warehouse.site import Site
 
 # Each is the code of a finding, and what it says of the file.
 BEING_WRITTEN = "file_waiting", "is still being written, and was left for the next run."
@@ -156,15 +157,12 @@ class _Taker:
         return checksum
 
 
-def _check_mounted(ledger: Ledger, settings: Settings) -> None:
+def _check_mounted(site: Site) -> None:
     """An inbox that held files and is gone is a share that is not mounted."""
-    inbox, state = ledger.site.inbox, ledger.site.state / "inbox.json"
+    inbox, state = site.inbox, site.state / "inbox.json"
     if inbox.is_dir():
         write_json(state, {"held_files": any(_walk(inbox))})
-        return
-    files = (one for one in ledger.in_force() if not one.source)
-    has_delivered = any(not source_of(settings, one.dataset, one.name)[1].collect_from for one in files)
-    if read_json_if_sound(state).get("held_files", has_delivered):
+    elif read_json_if_sound(state).get("held_files"):
         raise PassingError(
             f"{inbox} is missing, and the last run saw files there. Mount it, or make the folder, and run again."
         )
@@ -182,7 +180,7 @@ def _by_content(finding: Finding, path: Path, held: set[str], checksums: Checksu
 
 def collect(ledger: Ledger, settings: Settings, checksums: Checksums) -> tuple[list[Seen], list[Finding]]:
     """The inbox's files, each with a copy in the ledger or staged for it. The findings tell of those that were left."""
-    _check_mounted(ledger, settings)
+    _check_mounted(ledger.site)
     files, left = _survey(ledger.site.inbox, settings)
     findings = []
     for file in [one for one in files if one.path.stat().st_size > limits.FILE_BYTES]:

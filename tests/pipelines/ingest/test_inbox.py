@@ -66,7 +66,7 @@ def test_a_file_that_grows_while_the_run_watches_waits(site, monkeypatch):
 def test_blocks_share_a_workbook_only_by_sheet(site):
     header = HEAD.strip().split(",")
     site.deliver(
-        "a.xlsx", xlsx({name: [header, ["E", "2023-04-03", 60, n]] for name, n in (("Faults", 1), ("Works", 2))})
+        "a.xlsx", xlsx({name: [header, [name, "2023-04-03", 60, n]] for name, n in (("Faults", 1), ("Works", 2))})
     )
     blocks = '[sources.a]\ndataset = "interruptions"\nsheet = "Faults"\n[sources.b]\ndataset = "interruptions"\n'
     with pytest.raises(InputError, match=r"claimed by \[sources.a\] and \[sources.b\]"):

@@ -1,7 +1,6 @@
 """Lists with no settings: those that vanish, those with dates in their names, and the names that they give."""
 
 import shutil
-from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from unittest.mock import patch
 
@@ -29,9 +28,9 @@ def remove(site, *names):
 class Taken:
     """A night as far as the ledger, with no SQL."""
 
-    def __init__(self, site, **changes):
+    def __init__(self, site):
         with site.site.locked():
-            tonight = replace(Night.begin(site.site, rebuild=False), **changes)
+            tonight = Night.begin(site.site, rebuild=False)
             collected = steps.collect(tonight)
             read = steps.read(tonight, collected.ledger, on_threads(1))
             self.rows = [row for one in read.deliveries.values() for row in scan(one.valid).collect().to_dicts()]
@@ -117,9 +116,8 @@ def test_a_year_keeps_its_special_days_until_a_newer_file_touches_it(site):
 
 def test_the_year_of_special_days_is_that_of_the_regulation(site):
     site.configure('[[regulation]]\npack = "gb-guaranteed-standards"')
-    packs = [pack.model_copy(update={"year_starts": 4}) for pack in Night.begin(site.site, rebuild=False).packs]
     for day in ("2023-02-01", "2023-11-01"):
-        taken = Taken(site.datasets(special_days=f"day,class\n{day},storm_1\n"), packs=packs)
+        taken = Taken(site.datasets(special_days=f"day,class\n{day},storm_1\n"))
     assert taken.column("day") == ["2023-02-01", "2023-11-01"]
 
 

@@ -53,12 +53,12 @@ def assert_recovers(tmp_path_factory):
     """The models take most of a night's time, and see only the rows as read. They run once for the same rows."""
     made, compute = {}, steps.compute
 
-    def compute_once(night, read, *others):
+    def compute_once(night, collected, read, *others):
         rows = read.deliveries.values()
         key = repr([(one.batches, [sha256(part.path) for part in one.valid + one.unused]) for one in rows])
         tables = night.site.scratch / "tables"
         if key not in made:
-            history = compute(night, read, *others)
+            history = compute(night, collected, read, *others)
             made[key] = history, shutil.copytree(tables, tmp_path_factory.mktemp("tables"), dirs_exist_ok=True)
             return history
         history, kept = made[key]
