@@ -79,6 +79,16 @@ def _load_former(db: Connection, dataset: Dataset, former: list[ReadDelivery], s
     put(db, f"former_{dataset.name}", spelled(rows, speller.spellings(dataset, rows.lazy(), counts=False)))
 
 
+def _once_rejected(lists: list[ReadDelivery]) -> pl.DataFrame:
+    """The ids of rejected rows. A later file that mends one adds nothing new."""
+    names = [pl.DataFrame(schema={"dataset": pl.String, "name": pl.String})]
+    for read in lists:
+        if read.unused and (name := DATASETS[read.dataset].listed_by):
+            rejected = scan(read.unused).filter(status="rejected")
+            names.append(rejected.select(dataset=pl.lit(read.dataset), name=name).drop_nulls().collect())
+    return pl.concat(names)
+
+
 def _lists_of_several_days(deliveries: list[ReadDelivery], former: list[ReadDelivery]) -> pl.DataFrame:
     """The files with no as_of written out, in the lists that have had more than one file."""
     batches = [batch for read in deliveries for batch in read.batches if DATASETS[batch.dataset].listed_by]
@@ -118,6 +128,7 @@ def load_rows(db: Connection, deliveries: list[ReadDelivery], former: list[ReadD
     for name in HISTORIES:
         _load_former(db, DATASETS[name], former, speller)
     put(db, "lists_of_several_days", _lists_of_several_days(deliveries, former))
+    put(db, "once_rejected", _once_rejected(deliveries + former))
     put(db, "respelled_names", speller.respelled())
     put(db, "repeated_references", pl.concat(repeats))
     _load_unused(db, deliveries)

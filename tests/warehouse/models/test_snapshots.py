@@ -216,6 +216,9 @@ def test_a_feeder_is_judged_by_the_area_that_it_had_then(site):
         ("load_points", "T,F,10,1", "T,F,10,1\nU,F,5,1", True),
         ("customers", "A,T,,", "A,T,,\nB,T,2023-08-01,", False),
         ("customers", "A,T,,", "B,T,,", True),
+        # A rejected row that is mended was listed all along.
+        ("load_points", "T,F,10,1\nU,F,many,1", "T,F,10,1\nU,F,5,1", False),
+        ("customers", "A,T,,\nB,T,never,", "B,T,,", False),
     ],
 )
 def test_an_undated_list_warns_only_if_it_changes_the_past(site, dataset, first, later, warns):

@@ -57,6 +57,7 @@ changed_things as materialized (
     from present
     join files using (dataset, batch)
     anti join (from former where run = former_run) using (dataset, name)
+    anti join once_rejected using (dataset, name)
     left join (select distinct dataset, former_run from former) using (dataset)
     where has_size and run > least(first_run, former_run)
     union
@@ -121,6 +122,7 @@ new_customers as (
     semi join later_files using (batch)
     anti join replaced_customers on by_row_id = undated_customers.row_id
     anti join replaced_customers as replaced using (row_id)
+    anti join (select name as customer_id from once_rejected where dataset = 'customers') using (customer_id)
     where connected_from is null
 ),
 
