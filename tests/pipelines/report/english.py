@@ -25,17 +25,20 @@ READERS = (
 WRITERS = (
     "schemas/contracts.py", "pipelines/ingest/database/watermarks.py", "pipelines/plan/switches.py",
     "pipelines/plan/works.py", "pipelines/plan/area_limits.py", "pipelines/plan/portfolio.py",
-    "pipelines/plan/placement.py", "pipelines/plan/pages.py", "pipelines/ingest/rows.py", "pipelines/ingest/overlooked.py",
+    "pipelines/plan/placement.py", "pipelines/plan/pages.py", "pipelines/predict/model.py",
+    "pipelines/ingest/rows.py", "pipelines/ingest/overlooked.py",
 )  # fmt: skip
 # These go to the console, or to tables that no page and no filing shows, or are no messages at all.
 NEVER_SHOWN = {
-    "%billing is incomplete%", " saifi", "left out: too short", "a repeat", "cancelled by an adjustment",
+    "customers is blank", " saifi", "left out: too short", "a repeat", "cancelled by an adjustment",
     "another version of the ticket", "deleted by a cumulative export", "another version of the row",
     "a newer version in its file", "two digits", "binary workbook", "text separated by {}", ", each line in quotes",
     "GIS layer", "web page", "spreadsheet XML", "Take a file", "Read a file", "no records",
     "times as 9.30", "not used: {}", 'decimal "{}"', "the rows read from {} are missing or damaged",
-    "the changes in {} are missing or damaged", "choose --objective ens or saidi", "The row's dataset.",
-    "What the row names.", "the rows are not the features", ", least) = max(",
+    "the changes in {} are missing or damaged", "choose --objective ens or saidi",
+    "left out by skip in a later file", "The finding ", " is not declared.",
+    "Restore them from a backup. An older gridledger did not keep a file of the network once it changed.",
+    "the rows are not the features", ", least) = max(",
     "leave interruption_cost out of benefits under [planning]",
     "The ledger's copy of {} failed its checksum, and was restored from the inbox.",
     "The observed window, {} to {}, is longer than the limit of {} years. "

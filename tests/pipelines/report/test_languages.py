@@ -31,6 +31,9 @@ ENGLISH = re.compile(
 def has_pattern(text):
     if text in FORMS or (len(text) > 12 and any(form.endswith((f" {text}", f"\n{text}")) for form in FORMS)):
         return True
+    # A value that follows a sentence is another sentence, or nothing.
+    if ".{} " in text and text.replace(".{} ", ". ") in FORMS:
+        return True
     # A text that is joined to another, or to a value, need only be a part of a pattern.
     core = re.sub(r"^(\{\}|[ /:.])+|(\{\}|\s)+$", "", text.replace("{}{}", "{}"))
     if core != text and any(core in form for form in FORMS):
@@ -117,8 +120,19 @@ def test_every_pattern_translates_its_own_text(language):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("a.csv has 1 rejected row among 1,200.", "a.csv tem 1 linha rejeitada de um total de 1.200."),
-        ("1,5.csv has 2 rejected rows among 3.", "1,5.csv tem 2 linhas rejeitadas de um total de 3."),
+        (
+            "1,5.csv deletes 1 of the 1,200 earlier events in its span.",
+            "1,5.csv exclui 1 dos 1.200 eventos anteriores do seu período.",
+        ),
+        ("It applies in 1 case.", "Aplica-se em 1 caso."),
+        (
+            "Account 1,5 is billed but unknown: 1 row of billing names it.",
+            "A unidade consumidora 1,5 é faturada mas desconhecida: 1 linha de billing a cita.",
+        ),
+        (
+            "Row 3 of a.csv is rejected: kva '-1.5' is negative; correct it.",
+            "A linha 3 de a.csv é rejeitada: kva '-1.5' é negativo; corrija-o.",
+        ),
         (
             "Event feeder 1.5 lasts 40.5 days, and counts in full.",
             "O evento feeder 1.5 dura 40,5 dias, e conta por inteiro.",
@@ -131,13 +145,46 @@ def test_numbers_are_local_and_a_users_values_are_copied(text, said):
     assert translated(text, "pt") == said
 
 
+def composed():
+    """Texts that the queries put together from several of their literals."""
+    said = translations()
+    reasons = [text for text, path in LITERALS.items() if path.endswith("impossible_outages.sql") and "; " in text]
+    assert reasons
+    for reason in (*reasons, "the row is cut short; export the file again", "end 'x' is before start; check it"):
+        yield f"Row 3 of a b.csv is rejected: {reason.replace('{}', '1,200')}."
+    for row in ("Event A", "Row 3 of a b.csv"):
+        yield from (f"{row}: {style}." for style in said["style"])
+        yield from (f"{row} {example('of_event', what)}." for what in said["of_event"])
+        yield f"{row} is off while 1,200 customers are off in feeder F, which serves 900."
+        yield f"{row} is missing from b.csv, which repeats others of its days. It still counts."
+        yield f"{row} states fewer customers than it names, and does not say which were off."
+    for obstacle in said["obstacle"]:
+        yield f"The adjustment of kva in row 2 of a b.csv is not applied: {example('obstacle', obstacle)}."
+    yield "1 customer penalty of P from 2023-01-01 has no amount: no limit fits."
+    for what in ("have no amount: no bills", "are estimated from kVA, since there are no bills"):
+        yield (
+            f"7 feeder penalties of P from 2023-01-01 {what}. "
+            "Billing is needed from 2023-01-01 to 2023-06-30, for A, B and others."
+        )
+    yield "No limit of P fits 1 customer that is LV, urban and small, such as A. What is owed is unknown."
+    caveats = sorted({kind.caveat for kind in findings.KINDS.values() if kind.caveat}, key=len)
+    yield from ("; ".join(some) for some in (caveats[:2], caveats[-20:]))
+    yield f"These results are provisional, because {'; '.join(caveats[:3])}. See `gridledger review`."
+
+
+@pytest.mark.parametrize("language", ["es", "pt"])
+def test_a_composed_text_is_translated_whole(language):
+    results = {text: translated(text, language) for text in composed()}
+    assert [text for text, result in results.items() if result == text or ENGLISH.search(result)] == []
+
+
 @pytest.mark.parametrize(
     "text",
     [
         "The rule of my own town; no bills",
         "Account A has no bill from B has no bill from 2023-01-01 to 2023-01-31.",
         "no bills; " * 3000,
-        "Row 1 of " + "a restates event b, but is " * 2000 + "c. The event counts without it.",
+        "Row 1 of " + "a is rejected: Row 1 of " * 2000 + "c.",
         "kva '" + "is before a; " * 5000 + "' is odd",
     ],
     ids=["unknown", "ambiguous", "long list", "repeated words", "long cell"],
