@@ -84,7 +84,7 @@ def _findings(source: str | None, seams: Seams, parts: list[Part]) -> list[Findi
 
 
 def _read_to_read(rows: Rows) -> dict[str | None, Seams]:
-    samples = defaultdict(list)
+    samples = defaultdict[str | None, list[list[int]]](list)
     for read in rows.values():
         for source, bills in read.sampled_bills:
             samples[source] += bills

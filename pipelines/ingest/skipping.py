@@ -46,8 +46,8 @@ def mark_skipped(
         for rules in (source.skip, source.only)
     )
     # A row of the wrong shape has its cells under the wrong headers, so no rule can speak for it.
-    setting = pl.when(~pl.all_horizontal(True, *only)).then(pl.lit("only"))
-    setting = setting.when(pl.any_horizontal(False, *skip)).then(pl.lit("skip"))
+    by_only = pl.when(~pl.all_horizontal(True, *only)).then(pl.lit("only"))
+    setting = by_only.when(pl.any_horizontal(False, *skip)).then(pl.lit("skip"))
     rows = rows.with_columns(skipped_by=pl.when(pl.col(DEFECT).is_null()).then(setting))
     on_purpose = pl.col("skipped_by").is_not_null()
     rows = rows.with_columns(total=pl.col("total") & ~on_purpose, quiet=_says_no_records(table))

@@ -42,7 +42,7 @@ def note_marks(columns: list[NumberCells], rows: pl.Series, examples: dict[str, 
     """Adds the first number that proves each decimal mark, and the first that may have either."""
     for column in columns:
         marked = pl.DataFrame({"text": column.text, "row": rows}).filter(
-            ~column.native & column.text.str.contains("[.,]")
+            ~column.native & column.text.str.contains("[.,]") & rows.is_not_null()
         )
         point, comma = (marked["text"].str.contains(_grammar(mark)) for mark in ".,")
         if column.is_whole:

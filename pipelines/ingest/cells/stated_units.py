@@ -126,7 +126,7 @@ def columns_of_units(table: RawTable, source: Source, places: dict[str, list[str
 
 def units_in_headers(source: Source, places: dict[str, list[str]], units: list[ColumnOfUnits]) -> dict[str, str]:
     """Where a mapped header names another unit than ours, as Duration (hours) does, and nothing else gives one."""
-    given, found = source.units.keys() | {one.quantity.name for one in units if one.is_sure}, {}
+    given, found = source.units.keys() | {one.quantity.name for one in units if one.is_sure}, dict[str, str]()
     for name in sorted((source.columns.keys() & places.keys()) - given):
         if measure := (column := source.target.column(name)).measure:
             unit = unit_in(source.columns[name][0], column)

@@ -23,7 +23,9 @@ def _with_days(
 ) -> dict[str, pl.DataFrame]:
     for name, parts in pieces.items():
         firsts = (
-            parts.select("date", "clock", row=rows).drop_nulls("date").unique("date", keep="first", maintain_order=True)
+            parts.select("date", "clock", row=rows)
+            .drop_nulls(["date", "row"])
+            .unique("date", keep="first", maintain_order=True)
         )
         for text, clock, row in firsts.iter_rows():
             evidence.places.setdefault(text, f"row {row}, column {name}")
@@ -31,7 +33,8 @@ def _with_days(
             if name in ENDS and (clock is not None or "." not in text) and dates.readings_without_year(text):
                 evidence.yearless.setdefault(text, f"row {row}, column {name}")
     order = evidence.date_order(source)
-    days = {text: dates.resolve(dates.readings(text), order) for text in evidence.places}
+    written = {text for parts in pieces.values() for text in parts["date"].drop_nulls().unique()}
+    days = {text: dates.resolve(dates.readings(text), order) for text in written}
     of_ends = days | {text: dates.resolve(dates.readings_without_year(text), order) for text in evidence.yearless}
     return {
         name: parts.with_columns(

@@ -24,7 +24,7 @@ from pipelines.ingest.cells.text import (
     without_point_zero,
 )
 from pipelines.ingest.cells.times import ENDS, read_times
-from pipelines.ingest.formats.raw import ROW, RawTable, few_distinct, native
+from pipelines.ingest.formats.raw import DEFECT, ROW, RawTable, few_distinct, native
 from schemas import limits
 from schemas.columns import UNITS, Column
 from schemas.frames import DTYPES
@@ -119,6 +119,11 @@ def _unit_pattern(source: Source, column: Column) -> str | None:
     return _UNIT_SPELLINGS.get(unit, unit)
 
 
+def _witnesses(table: RawTable) -> pl.Series:
+    """The number of each row. One of the wrong shape has none, since its cells prove nothing and may not be quoted."""
+    return table.rows.select(pl.when(pl.col(DEFECT).is_null()).then(ROW)).to_series()
+
+
 def _numbers(
     table: RawTable, source: Source, text: dict[str, pl.Series], places: dict[str, list[str]], evidence: Evidence
 ) -> dict[str, pl.Series]:
@@ -135,7 +140,7 @@ def _numbers(
         for name, cells in text.items()
         if name not in whole
     ]
-    note_marks([] if source.decimal else columns, table.rows[ROW], evidence.marks)
+    note_marks([] if source.decimal else columns, _witnesses(table), evidence.marks)
     decimal = evidence.decimal(source)
     typed = whole | {cells.name: read_numbers(cells, decimal) for cells in columns}
     for name in typed.keys() & source.units.keys():
@@ -219,7 +224,7 @@ def read_values(table: RawTable, source: Source, zone: str, evidence: Evidence |
     stamps = {name: _text(fewer, source, source.target.column(name), places) for name in dated}
     markers = _markers(fewer, source, places, zone)
     stamps |= {name: stamps[name].set(cells, None) for name, cells in markers.items() if cells.any()}
-    found = read_times(stamps, fewer.rows[ROW], source, source.timezone or zone, evidence)
+    found = read_times(stamps, _witnesses(fewer), source, source.timezone or zone, evidence)
     still_open = {STILL_OPEN: markers["end"]} if "end" in markers else {}
     stamps, times, signs = (
         {name: cells if place is None else cells.gather(place) for name, cells in read.items()}

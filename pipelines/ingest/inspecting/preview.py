@@ -26,29 +26,35 @@ _ROWS_SHOWN = 8
 _REASONS_SHOWN = 5
 
 
-def _outages_in_force(judged: Judged, member: Member, name: str, settings: Settings, scratch: Path) -> pl.DataFrame:
-    """From the models of a run, so that the versions, repeats and stages of a ticket count as they will there."""
+def _outages_in_force(
+    judged: Judged, member: Member, name: str, settings: Settings, scratch: Path
+) -> list[pl.DataFrame]:
+    """From the models of a run, so that a ticket counts as it will there. Also the rows that only they reject."""
     batch = batch_of(Delivery(INTERRUPTIONS.name, 1, member.name, "", now()), ROWS_PER_DELIVERY, member, name, settings)
     stored = BatchRows(batch, ROWS_PER_DELIVERY + 1, Path(tempfile.mkdtemp(dir=scratch)))
     stored.write(0, valid := judged.rows.filter(status="valid"))
     read = ReadDelivery([replace(batch, rows_read=valid.height)], list(stored.valid.values()), [], [], None)
     models = compute.open_models([read], [], settings, [], settings.today(), Room.within(settings.resources, scratch))
     with models.db:
-        return models.frame("select customers, customer_minutes, duration_minutes from interruptions")
+        return [
+            models.frame("select customers, customer_minutes, duration_minutes from interruptions"),
+            models.frame("select source_row, reason as fault from rejected_rows order by row_id"),
+        ]
 
 
-def _totals(judged: Judged, member: Member, name: str, settings: Settings, scratch: Path) -> str:
-    dataset, status = settings.sources[name].target, judged.rows["status"]
-    totals = [f"{len(status):,} rows", f"{(status == 'rejected').sum():,} rejected"]
+def _totals(judged: Judged, rejected: int, outages: pl.DataFrame | None) -> str:
+    status = judged.rows["status"]
+    totals = [f"{len(status):,} rows", f"{rejected:,} rejected"]
     totals += [f"{count:,} {fate}" for fate in ("skipped", "duplicate") if (count := (status == fate).sum())]
     remark = ""
-    if dataset is INTERRUPTIONS and (status == "valid").any():
-        rows = _outages_in_force(judged, member, name, settings, scratch)
-        minutes = rows.select(pl.coalesce("customer_minutes", pl.col("customers") * pl.col("duration_minutes")).sum())
-        totals += [f"{rows['customers'].sum():,} customers", f"{minutes.item():,.0f} customer-minutes"]
-        if uncounted := rows["customers"].null_count():
+    if outages is not None:
+        minutes = outages.select(
+            pl.coalesce("customer_minutes", pl.col("customers") * pl.col("duration_minutes")).sum()
+        )
+        totals += [f"{outages['customers'].sum():,} customers", f"{minutes.item():,.0f} customer-minutes"]
+        if uncounted := outages["customers"].null_count():
             remark = f" A run adds the customers of the rows that state no count, of which there are {uncounted:,}."
-    if dataset is BILLING:
+    if judged.source.target is BILLING:
         totals.append(f"{judged.rows.filter(status='valid')['kwh'].sum():,.0f} kWh")
     return f"Totals: {', '.join(totals)}.{remark}"
 
@@ -63,9 +69,15 @@ def preview(judged: Judged, member: Member, name: str, settings: Settings, scrat
     local = pl.col(pl.Datetime(time_zone="UTC")).dt.convert_time_zone(zone).dt.to_string("%Y-%m-%d %H:%M:%S%:z")
     if valid.height:
         yield Grid(["row", *given], valid.head(_ROWS_SHOWN).select(ROW, *given).with_columns(local).rows())
-    for row, reason in rows.filter(status="rejected").head(_REASONS_SHOWN).select(ROW, "fault").iter_rows():
+    rejected, outages = rows.filter(status="rejected").select(ROW, "fault"), None
+    if dataset is INTERRUPTIONS and valid.height:
+        outages, impossible = _outages_in_force(judged, member, name, settings, scratch)
+        rejected = pl.concat([rejected, impossible]).sort(ROW)
+    for row, reason in rejected.head(_REASONS_SHOWN).iter_rows():
         yield f"Row {row} would be rejected: {reason}."
     yield from dict.fromkeys(f"The file {one.message} {KINDS[one.code].remedy}" for one in judged.findings)
     if judged.refusal:
         yield f"A run would refuse it, if it is new. The file {judged.refusal}"
-    yield _totals(judged, member, name, settings, scratch)
+    for setting, (value, why) in judged.readings.items():
+        yield f"A run settles {setting}: {value}. {why}"
+    yield _totals(judged, rejected.height, outages)

@@ -126,11 +126,9 @@ def _ask_about_outages(proposal: Proposal, matches: Matches, profiles: dict[str,
                 f"If a blank {header} means the one above, add: fill_down = [{toml_text(header)}]"
             )
     for header, profile in profiles.items():
-        if likeness(header, INTERRUPTIONS.column("event_id")) and profile.numbers_the_rows:
-            if header in proposal.own:
-                proposal.questions.append(f"Unsure: {header} counts from 1. If each file does so, rename the column.")
-            elif "event_id" not in matches.headers:
-                proposal.questions.append(f"{header} only numbers the rows, so it is not taken as the ticket.")
+        is_a_count = likeness(header, INTERRUPTIONS.column("event_id")) and profile.numbers_the_rows
+        if is_a_count and "event_id" not in matches.headers:
+            proposal.questions.append(f"{header} only numbers the rows, so it is not taken as the ticket.")
 
 
 def propose(matches: Matches, profiles: list[Profile], settings: dict[str, Any]) -> Proposal:

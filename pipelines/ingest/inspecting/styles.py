@@ -1,15 +1,14 @@
-"""For `inspect`: the settings that the signs in one file call for."""
+"""For `inspect`: the settings that one file calls for.
 
-import polars as pl
+It proposes none that a run settles from the whole source, such as `rows` or `end_day`: a setting would win over that.
+"""
 
 from pipelines.ingest import file_dates
-from pipelines.ingest.bill_ends import Seams, sample_of
 from pipelines.ingest.cells.stated_units import columns_of_units
 from pipelines.ingest.cells.values import locate
 from pipelines.ingest.formats.raw import RawTable
 from pipelines.ingest.inspecting.proposal import Proposal
 from pipelines.ingest.rows import Judged
-from pipelines.ingest.signs import ticket_signs
 from schemas.datasets import BILLING, INTERRUPTIONS
 from schemas.settings import Source
 
@@ -30,16 +29,6 @@ def _cancellations(proposal: Proposal, judged: Judged) -> None:
         proposal.settings["skip"] = {header: status.pattern}
 
 
-def _tickets(proposal: Proposal, valid: pl.DataFrame, source: Source) -> None:
-    if signs := ticket_signs(valid.lazy(), source):
-        proposal.settings["rows"] = [sign.style for sign in signs]
-        shown = "; ".join(f"{sign.style} in row {sign.first_row}" for sign in signs)
-        proposal.questions.append(f'The rows of a ticket look like {shown}. If they do add up, set rows = "groups".')
-    closed, still_open = valid.drop_nulls("end")["customers"], valid.filter(pl.col("end").is_null())["customers"]
-    if (closed == 0).sum() > len(closed) / 2 and (still_open.is_empty() or (still_open > 0).any()):
-        proposal.questions.append('Most closed rows have no customers. If closing zeroes them, add: count = "peak"')
-
-
 def _bill_lines(proposal: Proposal, table: RawTable, judged: Judged, source: Source) -> None:
     """The first unused column that tells apart all the rows with one key."""
     places, rows = locate(table, source), table.rows.select(table.cells).unique()
@@ -50,16 +39,10 @@ def _bill_lines(proposal: Proposal, table: RawTable, judged: Judged, source: Sou
         if rows.n_unique([*key, at]) == rows.height:
             proposal.columns["bill_line"] = [header]
             proposal.questions.append(
-                f"Some bills have several rows. {header} tells them apart, and they are added up."
+                f"Unsure: some bills have several rows. {header} tells them apart, and they are added up."
             )
             return
     proposal.questions.append("Some bills have several rows. Map what tells them apart to bill_line.")
-
-
-def _read_to_read(proposal: Proposal, valid: pl.DataFrame) -> None:
-    if Seams.of(sample_of(valid)).exclude_the_end:
-        proposal.settings["end_day"] = "excluded"
-        proposal.questions.append("Bills end on the day on which the next one starts, so that day is left to the next.")
 
 
 def _units(proposal: Proposal, table: RawTable, source: Source) -> None:
@@ -73,15 +56,11 @@ def _units(proposal: Proposal, table: RawTable, source: Source) -> None:
 
 
 def propose_styles(proposal: Proposal, name: str, table: RawTable, judged: Judged, source: Source) -> None:
-    valid = judged.rows.filter(status="valid")
     _units(proposal, table, source)
     if source.target is INTERRUPTIONS:
         _cancellations(proposal, judged)
-        _tickets(proposal, valid, source)
     if source.target is BILLING:
         _bill_lines(proposal, table, judged, source)
-        _read_to_read(proposal, valid)
-    if source.target.listed_by:
+    if source.target.listed_by and not file_dates.readings(name):
         # No one file shows whether it is the whole list, or only some changes.
-        as_of = "file_name" if file_dates.readings(name) else "received"
-        proposal.questions.append(f'If each export is the whole list of its day, add: as_of = "{as_of}"')
+        proposal.questions.append('If each export is the whole list of its day, add: as_of = "received"')

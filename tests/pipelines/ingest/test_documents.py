@@ -161,7 +161,7 @@ def test_indexes_merges_and_formulas_in_the_spreadsheet_of_2003():
 
 def test_a_manifest_beside_an_export_stops_no_run(unpublished):
     manifest = "<manifest><file>log.csv</file><rows>2</rows></manifest>"
-    unpublished.deliver("manifest.xml", manifest)
+    unpublished.configure(utility="customers_served = 5000").deliver("manifest.xml", manifest)
     unpublished.deliver("night.zip", zipped(**{"log.xml": SAVED["elements.xml"], "index.html": "<html></html>"}))
     unpublished.run()
     assert unpublished.value("select count(*) from interruptions") == 2

@@ -5,7 +5,7 @@ import tomllib
 import pytest
 import xlsxwriter
 
-from tests.support import lines
+from tests.support import YEAR_2023, lines
 
 SPANISH = """Informe de cortes
 Nº;Incidencia;Fecha de inicio;Hora de inicio;Duración (h);Clientes afectados;Tipo;Alimentador
@@ -20,7 +20,8 @@ def test_the_printed_block_can_be_pasted_and_a_run_never_guesses_it(site):
     assert "2023-04-25 10:00:00+00:00" in ended.out
     assert sorted(path.name for path in site.root.iterdir()) == ["gridledger.toml", "inbox"]
     assert site.command("run").status == 2
-    site.configure(ended.out[ended.out.index("[sources.") :])
+    assert "Row 3 would be rejected: customers '1000'" in ended.out
+    site.configure(ended.out[ended.out.index("[sources.") :], utility=f"customers_served = 5000\n{YEAR_2023}")
     # Tomorrow's file proves neither its date order nor its decimal mark.
     site.deliver("mayo.csv", SPANISH.splitlines()[1] + "\n3;A3;02/05/2023;10:00;1;1.000;No programada;Peñón\n")
     site.run()
@@ -103,7 +104,7 @@ def test_a_bill_its_units_and_a_header_of_two_rows(site):
     }  # fmt: skip
     mixed = "Account,Month,Usage,UOM\nA,202301,2,MWh\nB,202301,3,MWh\nC,202301,70,CCF\n"
     block, told = proposed(site, mixed, "billing/b.csv")
-    assert (block["units"], "1 skipped, 5,000 kWh" in told) == ({"kwh": "mwh"}, True)
+    assert (block.keys() & {"units", "only"}, "1 skipped, 5,000 kWh" in told) == (set(), True)
     block, _ = proposed(site, "Off,,On,,Customers\nDate,Time,Date,Time,\n2023-05-16,08:00,2023-05-16,09:30,100\n")
     assert block["columns"] == {"start": ["Off Date", "Off Time"], "end": ["On Date", "On Time"]}
 
@@ -189,17 +190,24 @@ BILL = "customer_id,period_start,period_end,kwh,Extra\nA,2023-01-01,2023-02-01,5
 @pytest.mark.parametrize(
     ("name", "content", "setting"),
     [
-        ("interruptions/a.csv", TICKET + "ZZ1\nA,2023-05-01 08:00,2023-05-01 09:00,40,ZZ2", 'rows = "repeats"'),
-        ("interruptions/a.csv", TICKET + "\nA,2023-05-01 09:00,2023-05-01 10:00,4,", 'rows = "stages"'),
         ("interruptions/a.csv", TICKET + "Closed\nB,,,,Cancelled", 'cancelled = "Extra"'),
-        ("interruptions/a.csv", TICKET.replace(",40,", ",0,"), 'count = "peak"'),
         ("billing/a.csv", BILL + "A,2023-01-01,2023-02-01,9,off-peak", 'bill_line = "Extra"'),
-        ("billing/a.csv", BILL + "A,2023-02-01,2023-03-01,9,", 'end_day = "excluded"'),
-        ("customers/list-2023-05.csv", "customer_id,load_point_id\nA,T", 'as_of = "file_name"'),
+        ("customers/list.csv", "customer_id,load_point_id\nA,T", 'as_of = "received"'),
     ],
-    ids=range(7),
+    ids=range(3),
 )
 def test_the_setting_that_a_files_signs_call_for_is_proposed(site, name, content, setting):
     told = site.command("inspect", site.deliver(name, content)).out
     assert (setting in told, "be rejected" in told, "would refuse" in told) == (True, False, False)
     assert site.configure(told[told.index("[sources.") :]).site.settings().sources
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("interruptions/a.csv", TICKET + "\nA,2023-05-01 09:00,2023-05-01 10:00,4,"),
+        ("billing/a.csv", BILL + "A,2023-02-01,2023-03-01,9,"),
+    ],
+)
+def test_no_setting_is_written_that_would_overrule_the_evidence_of_later_files(site, name, content):
+    assert proposed(site, content, name)[0].keys() == {"dataset", "files"}

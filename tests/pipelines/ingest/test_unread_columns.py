@@ -42,3 +42,9 @@ def test_a_broken_line_of_json_is_not_quoted():
 def test_a_record_is_not_quoted_in_place_of_a_header():
     with pytest.raises(InputError, match="Found: no header"):
         read(lines(["A", START, END, 5, "SECRET"]))
+
+
+def test_a_row_of_the_wrong_shape_is_no_evidence_that_a_message_could_quote():
+    header, sound = ["Name", "Born", "start", "end", "kva"], ["Ann", "", "25/04/2023 10:00", "", "1.5"]
+    rows = read(lines(header, sound, ["Lee", " Bo", "12/31/1980", "25/04/2023 10:00", '"2,5"', "1"])).rows
+    assert rows["status"].to_list() == ["valid", "rejected"]

@@ -72,9 +72,13 @@ def test_any_night_equals_a_rebuild(site, tmp_path, seed):
             site.command("withdraw", "interruptions.csv") and site.deliver("again.csv", csv(utility.interruptions[20:]))
         ),
     ]
+    # Some cancel their bill, and some take back half of it.
+    credits = [one | {"kwh": -one["kwh"] / (1 + place % 2)} for place, one in enumerate(bills[::7])]
     nights += [
-        lambda: site.deliver("billing/new.csv", csv([bill("NEW", 50, "2024-12-20", "2025-01-19"), rng.choice(bills)])),
-        lambda: site.deliver("billing/again.csv", csv([one | {"kwh": 2} for one in rng.sample(bills, 30)])),
+        lambda: site.deliver(
+            "billing/new.csv", csv([bill("NEW", 50, "2024-12-20", "2025-01-19"), rng.choice(bills), *credits])
+        ),
+        lambda: site.deliver("billing/again.csv", csv([one | {"kwh": 2} for one in rng.sample(bills, 30)] + credits)),
     ]
     withdrawal = [lambda: site.command("withdraw", "billing/again.csv")] * seed
     for number, change in enumerate(nights[seed::2] + withdrawal):
