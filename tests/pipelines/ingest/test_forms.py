@@ -181,10 +181,10 @@ def test_a_column_of_units(header, units, settings, counted, doubts):
 
 
 @pytest.mark.parametrize(
-    ("start", "end", "is_warned"), [("2023-05-02 10:00", "11:00", True), ("2023-05-01 10:05", "11:00", False)]
+    ("start", "customers", "is_warned"), [("2023-05-02 10:00", 7, True), ("2023-05-01 10:05", 4, False)]
 )
-def test_tickets_that_only_number_the_rows_are_told_from_a_correction(unpublished, start, end, is_warned):
+def test_tickets_that_only_number_the_rows_are_told_from_a_correction(unpublished, start, customers, is_warned):
     unpublished.deliver("1.csv", lines(["event_id", *OUTAGE], [1, AT, "11:00", 4]))
-    unpublished.deliver("2.csv", lines(["event_id", *OUTAGE], [1, start, end, 4]))
+    unpublished.deliver("2.csv", lines(["event_id", *OUTAGE], [1, start, "11:00", customers]))
     unpublished.run()
     assert len(unpublished.findings("tickets_renumbered")) == is_warned

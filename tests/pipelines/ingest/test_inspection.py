@@ -20,7 +20,7 @@ def test_the_printed_block_can_be_pasted_and_a_run_never_guesses_it(site):
     assert "2023-04-25 10:00:00+00:00" in ended.out
     assert sorted(path.name for path in site.root.iterdir()) == ["gridledger.toml", "inbox"]
     assert site.command("run").status == 2
-    assert "Row 3 would be rejected: customers '1000'" in ended.out
+    assert "Row 3 would be rejected: customers 1,000 is half as many again" in ended.out
     site.configure(ended.out[ended.out.index("[sources.") :], utility=f"customers_served = 5000\n{YEAR_2023}")
     # Tomorrow's file proves neither its date order nor its decimal mark.
     site.deliver("mayo.csv", SPANISH.splitlines()[1] + "\n3;A3;02/05/2023;10:00;1;1.000;No programada;Peñón\n")

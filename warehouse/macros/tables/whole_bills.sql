@@ -2,7 +2,8 @@
 -- they are. A meter may be named on every bill, and still be the only one.
 create macro whole_bills() as table
     with unusual_accounts as materialized (
-        select customer_id from billing where bill_line is not null group by customer_id, period_start having count(*) > 1
+        select customer_id from billing where bill_line is not null
+        group by customer_id, period_start having count(*) > 1
         union
         select customer_id from billing where kwh < 0
         union

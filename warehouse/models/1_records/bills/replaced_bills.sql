@@ -33,39 +33,61 @@ cancelled as materialized (
     group by row_id
 ),
 
-newest_charges as (
+newest_charges as materialized (
     select
-        customer_id, period_start, bill_line, max(line_parts) as line_parts, max(row_id) as by_row_id,
-        max(batch) as by_batch, arg_max(source_row, row_id) as by_row, arg_max(kwh, row_id) as by_kwh,
-        arg_max((period_end, kwh, amount), row_id) as by_values,
-        arg_max_null(document_hash, row_id) as by_document
+        customer_id, period_start, bill_line, line_parts, row_id as by_row_id, batch as by_batch, source_row as by_row,
+        period_end as by_end, kwh as by_kwh, amount as by_amount, document_hash as by_document
     from lines
-    anti join (from cancellations where batch = credit_batch) using (row_id)
-    where not is_credit
-    group by all
+    semi join (
+        select max(row_id) as row_id
+        from lines
+        anti join (from cancellations where batch = credit_batch) using (row_id)
+        where not is_credit
+        group by customer_id, period_start, bill_line
+    ) using (row_id)
+),
+
+charges as not materialized (
+    from lines anti join cancelled using (row_id) where not is_credit
+),
+
+successions as (
+    select earlier.*, newest.* exclude (customer_id, period_start, bill_line, line_parts)
+    from charges as earlier
+    join newest_charges as newest
+        on newest.customer_id = earlier.customer_id and newest.period_start = earlier.period_start
+        and newest.bill_line is not distinct from earlier.bill_line
+    where row_id < by_row_id
+    union all (
+        select distinct on (row_id) earlier.*, newest.* exclude (customer_id, period_start, bill_line, line_parts)
+        from (
+            from charges
+            anti join newest_charges as own
+                on own.customer_id = charges.customer_id and own.period_start = charges.period_start
+                and own.bill_line is not distinct from charges.bill_line and row_id < by_row_id
+            where (select min(line_parts) < max(line_parts) from lines)
+        ) as earlier
+        join newest_charges as newest using (customer_id, period_start)
+        where earlier.line_parts != newest.line_parts and batch < by_batch
+        order by row_id, by_row_id
+    )
 ),
 
 rebilled as (
-    select distinct on (earlier.row_id)
-        earlier.*, by_batch, by_row_id, by_row, by_kwh,
-        (period_end, kwh, amount) is distinct from by_values as differs,
+    select
+        *,
+        period_end is distinct from by_end or kwh is distinct from by_kwh or amount is distinct from by_amount
+            as differs,
         coalesce(document_hash != by_document, false) as has_other_document
-    from (from lines anti join cancelled using (row_id) where not is_credit) as earlier
-    join newest_charges as newest using (customer_id, period_start)
-    where if(
-        earlier.bill_line is not distinct from newest.bill_line,
-        row_id < by_row_id,
-        earlier.line_parts != newest.line_parts and batch < by_batch
-    )
-    order by earlier.row_id, earlier.bill_line is distinct from newest.bill_line, by_row_id
+    from successions
 ),
 
 credited as materialized (
     select
         *,
         bool_or(not is_credit) over (partition by customer_id, period_start, bill_line, batch) as is_beside_charge,
-        arg_max(kwh, row_id) filter (not is_credit) over (partition by customer_id, period_start, bill_line order by batch)
-            as charged_kwh
+        arg_max(kwh, row_id) filter (not is_credit)
+            over (partition by customer_id, period_start, bill_line order by batch) as charged_kwh
     from lines
     semi join (from lines where is_credit) using (customer_id, period_start)
 ),
@@ -91,7 +113,8 @@ restated as (
 )
 
 select
-    row_id, batch, source_sheet, source_row, customer_id as record_id, period_start, period_end, bill_line, kwh, by_batch,
+    row_id, batch, source_sheet, source_row, customer_id as record_id, period_start, period_end, bill_line, kwh,
+    by_batch,
     -- These are empty for the rows of a cancellation.
     by_row_id, by_row, by_kwh, differs, has_other_document, is_overtaken
 from (
