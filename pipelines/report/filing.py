@@ -66,7 +66,7 @@ def _method(
     words, settings = Words.of(release), release.settings
     yield settings.utility.name, words("filing", year=year_name(year, release.year_starts[""]))
     if caveats:
-        yield words("item_draft"), words("draft", why="; ".join(str(words.text(caveat)) for caveat in caveats))
+        yield words("item_draft"), words("draft", why=words.caveat("; ".join(caveats)))
     yield words("item_release"), f"{release.id}, gridledger {release.manifest['product_version']}"
     notes = ["incomplete"] * (not is_complete) + ["public", "small_areas"] * public
     yield from ((words("item_note"), words(note)) for note in notes)
@@ -195,7 +195,8 @@ def _with_translations(rows: pl.DataFrame, sheet: str, words: Words) -> pl.DataF
         if name == "remedy":
             remedies = {code: words.finding(code, remedy)[1] for code, remedy in rows["code", name].unique().rows()}
             return pl.col("code").replace(remedies)
-        return pl.col(name).replace({text: words.text(text) for text in rows[name].drop_nulls().unique()})
+        translate = words.caveat if name == "caveat" else words.text
+        return pl.col(name).replace({text: translate(text) for text in rows[name].drop_nulls().unique()})
 
     return rows.with_columns(translation(name).alias(f"{name}_{words.language}") for name in worded)
 

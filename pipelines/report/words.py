@@ -50,6 +50,10 @@ class Words:
         """For what the tables hold in English, such as a finding's message or the reason for a rejected row."""
         return english and translated(english, self.language)
 
+    def caveat(self, english: str) -> str:
+        """Clause by clause, since a figure can have many."""
+        return "; ".join(translated(clause, self.language, "caveat") for clause in english.split("; "))
+
     def number(self, value: float | None, decimals: int = 0) -> str:
         return number(value, decimals, self.language)
 
