@@ -136,3 +136,17 @@ def test_verify_agrees_while_a_file_that_was_set_aside_holds_credits_back(town, 
     assert site.findings("file_set_aside")
     ended = site.command("verify")
     assert ended.status == 0, ended.text
+
+
+def test_an_accepted_doubt_shows_who_accepted_it_and_only_the_full_filing_says_why(town, tmp_path):
+    site = town.copy(tmp_path / "site")
+    ended = site.command("accept", "--code", "rows_rejected", "--reason", "ACCOUNT-TOWN0 rang", "--author", "Ana")
+    assert ended.status == 0, ended.text
+    site.run()
+    page = (site.site.latest / "report.html").read_text()
+    assert ("Ana, " in page.partition('id="accepted-doubts"')[2], "ACCOUNT" in page) == (True, False)
+    assert "row was rejected" not in exported(site, tmp_path / "out").out
+    accepted = pl.read_csv(tmp_path / "out/doubts.csv").filter(status="accepted").drop_nulls("accepted_at")
+    assert accepted.select("author", "reason").unique().rows() == [("Ana", "ACCOUNT-TOWN0 rang")]
+    exported(site, tmp_path / "out", "--public")
+    assert "ACCOUNT" not in everything_in(tmp_path / "out")

@@ -140,14 +140,14 @@ def test_diff_names_the_dated_list_that_came_changed_or_went_and_not_the_newest(
     assert causes() == {"districts/2023-01.csv (delivery 1); districts/2023-01.csv (delivery 4)"}
 
 
-def test_credits_for_a_part_of_the_packs_period_name_the_period_to_ask_for(two_published, tmp_path):
+def test_credits_for_a_part_of_the_packs_period_name_the_period_to_ask_for(two, tmp_path):
     ask = ("credits", "--out", tmp_path / "credits.csv", "--period")
     says(
-        two_published.command(*ask, "2023-07"),
+        two.command(*ask, "2023-07"),
         "Wrote 0",
         "pays by the year, so no credit is for a month. Use --period 2023.",
     )
-    assert "Warning" not in two_published.command(*ask, "2023").text
+    assert "Warning" not in two.command(*ask, "2023").text
 
 
 def test_filing_one_month_again_leaves_its_year_as_it_was_filed(two):
