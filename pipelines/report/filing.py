@@ -50,7 +50,7 @@ _WORDED = {
     "rejected_rows": ("reason",),
     "findings": ("message", "remedy"),
     "doubts": ("message", "remedy"),
-    "readings": ("evidence",),
+    "readings": ("value", "evidence"),
     "columns": ("meaning",),
 }
 _DECLARED_AS = {
