@@ -107,10 +107,18 @@ def _tables() -> Iterator[str]:
 
 
 def _findings() -> Iterator[str]:
-    yield "The table `findings` has a row for each doubt. Its message gives the facts, and its remedy says what to do."
-    for severity, heading in (("warning", "Warnings: a figure may be wrong"), ("info", "Notes")):
-        kinds = sorted((f"`{k['code']}`", k["remedy"]) for k in findings.catalogue() if k["severity"] == severity)
-        yield from (f"## {heading}", _grid(("Code", "Remedy"), kinds))
+    yield (
+        "The table `findings` has a row for each thing that a run found. Its message gives the facts, and its remedy "
+        "says what to do. [Doubts and provisional figures](../doubts.md) explains the outcomes."
+    )
+    kinds = sorted((f"`{code}`", kind) for code, kind in findings.KINDS.items() if code != findings.READING)
+    yield "## Doubts"
+    yield "The figures that one reaches are provisional."
+    doubts = ((code, kind.outcome, kind.caveat or "", kind.remedy) for code, kind in kinds if kind.touches)
+    yield _grid(("Code", "Outcome", "Caveat", "Remedy"), doubts)
+    for outcome, heading in (("unknown", "Figures that stay empty"), ("harmless", "Findings that touch no figure")):
+        own = ((code, kind.why or "", kind.remedy) for code, kind in kinds if kind.outcome == outcome and not kind.touches)
+        yield from (f"## {heading}", _grid(("Code", "Effect", "Remedy"), own))
 
 
 def pages() -> dict[str, str]:

@@ -66,9 +66,14 @@ def test_the_example_urls_of_alerts_are_those_of_a_service():
     assert [bool(apprise.Apprise.instantiate(url.replace("TOKEN_", "TOKEN"))) for url in urls] == [True] * 4
 
 
-EXPORTS = re.findall(
-    r"(?s)### (.*?)\n(.*?)The result is ([\d,]+) \w+ \w+ ([\d,]+)", (ROOT / "docs/exports.md").read_text("utf-8")
-)
+EXPORTS = [
+    example
+    for page in ("exports", "bills")
+    for example in re.findall(
+        r"(?s)\n##+ ([^\n]*)\n((?:(?!\n#).)*?)The result is ([\d,]+) \w+ \w+ ([\d,]+)",
+        (ROOT / f"docs/{page}.md").read_text("utf-8"),
+    )
+]
 
 
 @pytest.mark.parametrize(("title", "text", "first", "second"), EXPORTS, ids=[example[0] for example in EXPORTS])
@@ -79,13 +84,17 @@ def test_each_kind_of_export_gives_the_figures_that_are_promised(unpublished, ti
     own = f'[sources.own]\ndataset = "{dataset}"\nfiles = "{"1" if old else "*"}.csv"\n'
     for number, content in enumerate(files):
         unpublished.deliver(f"{dataset}/{number}.csv", content)
-    unpublished.configure(old + own + "".join(setting)).run()
     sums = {
         "billing": "kwh, days from billed_years",
         "interruptions": "sum(customers), sum(customer_minutes) from lone_spans",
     }
-    found = unpublished.night.models.frame(f"select {sums[dataset]}").row(0)
-    assert found == (int(first.replace(",", "")), int(second.replace(",", "")))
+    # A mapping of headers is no reading, so it stays.
+    mapping = "".join(re.findall(r"columns = \{ event_id.*\n", "".join(setting)))
+    needs_setting = dataset == "billing" or re.search(r"needs\sthe\ssetting", text)
+    for written in dict.fromkeys(["".join(setting), *([] if needs_setting else [mapping])]):
+        unpublished.configure(old + own + written).run()
+        found = unpublished.night.models.frame(f"select {sums[dataset]}").row(0)
+        assert found == (int(first.replace(",", "")), int(second.replace(",", ""))), written
 
 
 def test_the_example_packs_give_the_penalty_that_is_promised(site):

@@ -69,8 +69,10 @@ class _Night:
 
     def messages(self, code):
         self.gather(code)
+        # Not the model's table, which would stay as it is when more is found.
+        placed = files_in("models")["placed_findings"].text
         rows = self.models.frame(
-            "select arg_min(message, (source_file, source_row, message)) from found where code = ? "
+            f"select arg_min(message, (source_file, source_row, message)) from (\n{placed}\n) where code = ? "
             "group by dataset, regulation, coalesce(key, message)",
             [code],
         )

@@ -1,4 +1,7 @@
-"""A true history is exported in each style. With the right setting the figures are true; without it, true or warned."""
+"""A true history is exported in each style. With no settings, each figure is true, provisional or absent.
+
+With the right setting, each is true and final.
+"""
 
 import random
 from collections import Counter
@@ -11,14 +14,15 @@ from tests.support import YEAR_2023, csv
 
 HOUR = timedelta(hours=1)
 FILES = 6
-WARNINGS = "from findings where severity = 'warning' and code not in ('gap_in_records', 'feed_silent')"
+UTILITY = f"customers_served = 5000\n{YEAR_2023}"
+FAULTS = ("a lost file", "a gap", "impossible rows")
 
 
 def true_history(rng):
     """Each ticket is some groups that went off together. A few have a group that went off later."""
     tickets = {}
-    for number in range(40):
-        start = datetime(2023, 1 + number % 12, 2 + number // 12 * 6, 6)
+    for number in range(48):
+        start = datetime(2023, 1 + number % 12, 2 + number // 12 * 7, 6)
         ends = rng.sample(range(1, 9), rng.choice([1, 1, 2, 3]))
         groups = [(start, start + HOUR * end, rng.randint(5, 90)) for end in sorted(ends)]
         late = [(start + HOUR / 2, start + HOUR * 0.75, rng.randint(1, 4))] * (rng.random() < 0.3)
@@ -94,40 +98,53 @@ def in_two_sources(ticket, groups, rng):
     return [[row(ticket, group) for group in version] for version in (mistaken(groups), groups)]
 
 
-# The exporter, what the site has without the setting, the setting, and a word of the remedy that names it.
+def without_tickets(ticket, groups, rng):
+    """A rolling export repeats its rows."""
+    rows = [row(None, group) for group in groups]
+    return [rows] * rng.randint(1, 3)
+
+
+def with_durations(ticket, groups, rng):
+    """The column of customer minutes holds the duration."""
+    return [[row(ticket, group, customer_minutes=(group[1] - group[0]).total_seconds() / 60) for group in groups]]
+
+
+def with_old_rows(ticket, groups, rng):
+    """A rolling export repeats a row that was corrected meanwhile."""
+    return [[row(ticket, group) for group in version] for version in (mistaken(groups), groups, mistaken(groups))]
+
+
+# The exporter, what the site has without the setting, the setting, and whether the records settle it alone.
 STYLES = {
-    "groups": (whole, "", "", None),
-    "versions": (versions, "", 'rows = "versions"', '"versions"'),
-    "repeats": (repeats, "", 'rows = "repeats"', '"repeats"'),
-    "stages": (stages, "", 'rows = "stages"', '"stages"'),
-    "spread": (spread, "", 'restates = "rows"', "restates"),
-    "spread with ids": (spread_with_ids, "", 'restates = "rows"', "restates"),
-    "zeroed": (zeroed, "", 'count = "peak"', '"peak"'),
+    "groups": (whole, "", 'restates = "events"', True),
+    "versions": (versions, "", 'rows = "versions"', True),
+    "repeats": (repeats, "", 'rows = "repeats"', True),
+    "stages": (stages, "", 'rows = "stages"', True),
+    "spread": (spread, "", 'restates = "rows"', False),
+    "spread with ids": (spread_with_ids, "", 'restates = "rows"', False),
+    "zeroed": (zeroed, "", 'count = "peak"', True),
     "cancelled": (
         cancelling,
         'skip = { Status = "Cancelled" }',
         'columns = { cancelled = "Status" }\nvalues = { cancelled = { Cancelled = true, "*" = false } }',
-        "cancelled",
+        True,
     ),
-    "two sources": (in_two_sources, "", 'same_events_as = "odd"', "same_events_as"),
+    "two sources": (in_two_sources, "", 'same_events_as = "odd"', True),
+    "no tickets": (without_tickets, "", None, True),
+    "durations": (with_durations, "", None, True),
+    "old rows": (with_old_rows, "", None, True),
 }
 
 
 def settings(style, more):
     if style == "two sources":
         odd = '[sources.odd]\ndataset = "interruptions"\nfiles = "*[135].csv"\n'
-        return f'{odd}[sources.even]\ndataset = "interruptions"\nfiles = "*[024].csv"\n{more}'
+        return f'{odd}[sources.even]\ndataset = "interruptions"\nfiles = "*[246].csv"\n{more}'
     return f'[sources.oms]\ndataset = "interruptions"\n{more}'
 
 
-def figures(site):
-    monthly = "select month(period_start), customer_interruptions, customer_minutes from indices"
-    return sorted(site.rows(f"{monthly} where scope = 'system' and period_kind = 'month' and basis = 'all'"))
-
-
-@pytest.mark.parametrize(("seed", "style"), list(enumerate(STYLES)), ids=list(STYLES))
-def test_each_style_of_export_gives_the_true_figures(site, seed, style):
-    rng, (export, without, setting, named) = random.Random(seed), STYLES[style]
+def exported(rng, export):
+    """The files, and the true customers and minutes of each month."""
     files, customers, minutes = [[] for _ in range(FILES)], Counter(), Counter()
     for ticket, groups in true_history(rng).items():
         parts = export(ticket, groups, rng)
@@ -136,27 +153,70 @@ def test_each_style_of_export_gives_the_true_figures(site, seed, style):
         for start, end, count in groups:
             customers[start.month] += count
             minutes[start.month] += count * (end - start).total_seconds() / 60
-    truth = [(month, customers[month], minutes[month]) for month in range(1, 13)]
+    return files, {month: (customers[month], minutes[month]) for month in range(1, 13)}
 
-    utility, first_night = f"customers_served = 5000\n{YEAR_2023}", rng.randrange(FILES - 1)
-    site.configure(settings(style, without), utility=utility)
-    for number, rows in enumerate(files):
-        site.deliver(f"export-{8 + 2 * number}{number}.csv", csv(rows))
-        if number in (first_night, FILES - 1):
+
+def spoil(files, fault, rng):
+    """Gives the months that the fault must leave without a final figure."""
+    if fault == "a gap":
+        files[:] = [[one for one in rows if one.get("start", datetime.min).month not in (5, 6, 7)] for rows in files]
+        return {5, 6, 7}
+    if fault == "impossible rows":
+        start = datetime(2023, rng.randint(1, 12), 28, 6)
+        ends_early, too_many = (start, start - HOUR, 5), (start + HOUR * 9, start + HOUR * 10, 7500)
+        files[rng.randrange(FILES)] += [row("X1", ends_early), row("X2", too_many)]
+        return {start.month}
+    files[rng.randrange(FILES)] = "ticket,crew\nT1,north\n"
+    return set(range(1, 13))
+
+
+def final_figures(site):
+    monthly = "select month(period_start), (customer_interruptions, customer_minutes) from indices"
+    return dict(
+        site.rows(f"{monthly} where scope = 'system' and period_kind = 'month' and basis = 'all' and not provisional")
+    )
+
+
+def deliver(site, files, first_night):
+    for number, rows in enumerate(files, 1):
+        site.deliver(f"export-2024-01-0{number}.csv", csv(rows) if isinstance(rows, list) else rows)
+        if number in (first_night, FILES):
             site.run()
-    if named:
-        assert figures(site) == truth or any(named in remedy for remedy in site.column(f"select remedy {WARNINGS}"))
-        site.configure(settings(style, setting), utility=utility).run()
-    assert (figures(site), site.column(f"select message {WARNINGS}")) == (truth, [])
+
+
+@pytest.mark.parametrize(("seed", "style"), list(enumerate(STYLES)), ids=list(STYLES))
+def test_each_style_of_export_gives_the_true_figures(site, seed, style):
+    rng, (export, without, setting, is_settled) = random.Random(seed), STYLES[style]
+    files, truth = exported(rng, export)
+    site.configure(settings(style, without), utility=UTILITY)
+    deliver(site, files, rng.randint(1, FILES - 1))
+    final = final_figures(site)
+    assert final == (truth if is_settled else {month: truth[month] for month in final})
     assert site.value("select sum(rows_current) from deliveries") == site.table("interruptions").height
+    if setting:
+        site.configure(settings(style, setting), utility=UTILITY).run()
+        assert final_figures(site) == truth
 
 
-def test_a_count_that_is_zeroed_within_one_file_of_versions_warns_too(site):
+@pytest.mark.parametrize(("seed", "style"), list(enumerate(STYLES, 100)), ids=list(STYLES))
+def test_a_fault_in_the_records_leaves_no_wrong_final_figure(site, seed, style):
+    rng, (export, without, _, is_settled) = random.Random(seed), STYLES[style]
+    files, truth = exported(rng, export)
+    spoilt = spoil(files, fault := FAULTS[seed % len(FAULTS)], rng)
+    site.configure(settings(style, without), utility=UTILITY, quality='on_bad_file = "set_aside"')
+    deliver(site, files, FILES)
+    final = final_figures(site)
+    assert final == {month: truth[month] for month in final if month not in spoilt}
+    # A gap also reaches the last days before it and the first after it.
+    assert not is_settled or len(final) >= 12 - len(spoilt) - 2 * (fault == "a gap")
+
+
+def test_a_count_that_is_zeroed_within_one_file_of_versions_keeps_its_peak(site):
     start = datetime(2023, 5, 1)
     groups = [(start, None, 100), (start, None, 100), (start, start + HOUR, 0)]
     rows = [row("A", group, postcode=n, updated_at=start + HOUR * (n // 2)) for n, group in enumerate(groups)]
     styles = 'rows = ["versions", "repeats"]'
     site.configure(settings("", styles)).datasets(interruptions=rows).run()
-    assert site.findings("count_zeroed")
+    assert (len(site.findings("count_zeroed")), site.column("select customers from interruptions")) == (1, [100])
     site.configure(settings("", styles + '\ncount = "peak"')).run()
     assert (site.findings("count_zeroed"), site.column("select customers from interruptions")) == ([], [100])
