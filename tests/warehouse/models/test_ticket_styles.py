@@ -208,7 +208,8 @@ def test_a_fault_in_the_records_leaves_no_wrong_final_figure(site, seed, style):
     final = final_figures(site)
     assert final == {month: truth[month] for month in final if month not in spoilt}
     # A gap also reaches the last days before it and the first after it.
-    assert not is_settled or len(final) >= 12 - len(spoilt) - 2 * (fault == "a gap")
+    beside = {4, 8} if fault == "a gap" else set()
+    assert not is_settled or final.keys() >= truth.keys() - spoilt - beside
 
 
 def test_a_count_that_is_zeroed_within_one_file_of_versions_keeps_its_peak(site):

@@ -44,6 +44,7 @@ select
         '{} is off while {:t,} customers are off in {}, which serves {:t,}.', row_name(event_id, source_row, source_file),
         excess.off::bigint, if(excess.scope = 'system', 'the system', 'feeder ' || excess.scope_id), excess.served
     ) as message,
-    row_id as outage_row_id
+    -- The rows of one day and place are one matter to look into.
+    concat(excess.scope_id, ' ', excess.moment::date) as key, row_id as outage_row_id
 from current_outages
 join involved using (row_id)

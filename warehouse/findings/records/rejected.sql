@@ -1,12 +1,17 @@
 -- Each rejected row that nothing has put right reaches whatever it might have touched.
--- Empty without: rejected_rows where not resolved.
+-- Empty without: rejected_rows.
 with rejected as materialized (
     select
         * exclude (first_day, last_day),
         format('Row {} of {} is rejected: {}.', source_row, source_file, reason) as message,
         concat_ws(' ', record_id, reason) as key
     from rejected_rows
-    where not resolved
+    -- A later snapshot mends the later days, and the first has no earlier one to stand in for it.
+    where not resolved or (
+        not is_corrected and (dataset, [source], snapshot_day) in (
+            select (dataset, [source], min(snapshot_day)) from batches group by dataset, source
+        )
+    )
 ),
 
 file_days as (

@@ -11,23 +11,27 @@ versions as materialized (
     select
         version.*, closed_steps, customers,
         max(batch) filter (not only_adds) over before_it as whole_batch,
-        content = arg_max(content, batch) over (partition by event_key) or batch >= newest_batch as is_current
+        content = arg_max(content, batch) over (partition by event_key) or batch >= newest_batch as is_current,
+        arg_max(steps, batch) over (partition by event_key) > steps as was_completed
     from (from repeated_versions where not stale) as version
     join (select event_key, batch, count("end") as closed_steps, sum(customers) as customers from steps group by all)
         using (event_key, batch)
     window before_it as (partition by event_key order by batch rows between unbounded preceding and 1 preceding)
 ),
 
--- A sign stands for as long as the ticket is as that version left it.
 changes as materialized (
     select later.*, earlier
     from versions as later
     join versions as earlier on earlier.event_key = later.event_key and earlier.batch = later.batch_before
-    where later.content != earlier.content and later.is_current
+    where later.content != earlier.content
 ),
 
 replacing as materialized (
-    select * from changes where restates is null and not only_adds and not is_cancelled and not is_fetch
+    select *
+    from changes
+    where restates is null and not (only_adds or is_cancelled or earlier.is_cancelled or is_fetch or was_completed)
+        and customers is distinct from 0
+        and batch not in (select batch from resent_events group by batch having avg(is_unchanged::int) >= 0.5)
 ),
 
 -- The closed steps that stood before a version replaced them.
@@ -43,20 +47,37 @@ stood as (
     group by all
 ),
 
+judged as materialized (
+    select
+        event_key, batch, family, source_file, event_id,
+        (last_end > earlier.last_end and closed_steps > 0 and customers < earlier.customers) or (
+            steps < greatest(stood_steps, earlier.steps)
+            and coalesce(customers < greatest(stood_customers, earlier.customers), true)
+        ) as looks_partial,
+        steps <= stood_steps as may_be_partial
+    from replacing
+    join stood using (event_key, batch)
+),
+
+-- Where files often hold only some steps, any row in place of a closed one may be another step.
+partial_families as (
+    select [family] as family
+    from (
+        select family, looks_partial from judged
+        union all
+        select family, true from versions semi join (from added_versions where not repeats_a_step) using (event_key, batch)
+    )
+    group by all
+    having count(*) filter (looks_partial) >= greatest(3, count(*) / 10)
+),
+
 signs as (
     select
         event_key, batch, 'steps_replaced' as code,
         format('{} replaces closed rows of ticket {} with rows that look like other steps.', source_file, event_id)
             as message
-    from replacing
-    join stood using (event_key, batch)
-    where customers is distinct from 0 and not earlier.is_cancelled
-        and batch not in (select batch from resent_events group by batch having avg(is_unchanged::int) >= 0.5)
-        and (
-            (last_end > earlier.last_end and closed_steps > 0 and customers < earlier.customers)
-            or (steps < greatest(stood_steps, earlier.steps)
-                and coalesce(customers < greatest(stood_customers, earlier.customers), true))
-        )
+    from judged
+    where looks_partial or (may_be_partial and [family] in (from partial_families))
     union all
     select
         event_key, batch, 'steps_replaced',
@@ -70,7 +91,8 @@ signs as (
         format('{} and {} came together, and give ticket {} differently. The second counts.', earlier.source_file,
             source_file, event_id)
     from changes
-    where run = earlier.run and run > 0 and not (only_adds or is_newer or is_fetch or source_file = earlier.source_file)
+    where is_current and run = earlier.run and run > 0
+        and not (only_adds or is_newer or is_fetch or source_file = earlier.source_file)
         and (earlier.last_end < 'infinity' or last_end = 'infinity' or is_cancelled) and event_id is not null
         and not are_in_order(earlier.named_day, earlier.series, named_day, series)
     union all

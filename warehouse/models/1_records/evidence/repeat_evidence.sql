@@ -1,6 +1,6 @@
 -- Whether each row of a ticket repeats its whole count.
 -- Grain: one row per source_name, ticket, batch.
--- Rule: Rows that state a count and differ only in unread columns are for it. Rows with the same times and different
+-- Rule: Rows that state a count and differ only in unread columns are for it. Closed rows with the same times and different
 -- counts are against it. Rows that only name who was off are merged, so they show nothing.
 -- Inputs: sibling_rows, weighed.
 -- Empty without: sibling_rows where styles is null.
@@ -8,8 +8,8 @@ with tickets as (
     select
         source_name, event_key as ticket, batch, min(row_id) as row_id,
         case
-            when count(distinct ("start", "end", updated_at, coalesce(customers, kva)))
-                > count(distinct ("start", "end", updated_at)) then 'against'
+            when count(distinct ("start", "end", updated_at, coalesce(customers, kva))) filter ("end" is not null)
+                > count(distinct ("start", "end", updated_at)) filter ("end" is not null) then 'against'
             when count(distinct (values_hash, updated_at)) < count(*) then 'for'
             when count(distinct (coalesce(customers, kva), updated_at)) > count(distinct [updated_at]) then 'beside'
         end as role
