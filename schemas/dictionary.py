@@ -117,7 +117,9 @@ def _findings() -> Iterator[str]:
     doubts = ((code, kind.outcome, kind.caveat or "", kind.remedy) for code, kind in kinds if kind.touches)
     yield _grid(("Code", "Outcome", "Caveat", "Remedy"), doubts)
     for outcome, heading in (("unknown", "Figures that stay empty"), ("harmless", "Findings that touch no figure")):
-        own = ((code, kind.why or "", kind.remedy) for code, kind in kinds if kind.outcome == outcome and not kind.touches)
+        own = (
+            (code, kind.why or "", kind.remedy) for code, kind in kinds if kind.outcome == outcome and not kind.touches
+        )
         yield from (f"## {heading}", _grid(("Code", "Effect", "Remedy"), own))
 
 

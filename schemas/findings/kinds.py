@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 Outcome = Literal["settled", "rejected", "provisional", "unknown", "harmless"]
-Figures = Literal["outages", "regulated", "judged", "amounts", "energy", "indices", "kva", "predictions", "nothing"]
+Figures = Literal[
+    "outages", "regulated", "judged", "amounts", "energy", "indices", "counts", "kva", "predictions", "nothing"
+]
 
 _INDICES_OF_PACKS = ("regulation_indices", "kva_indices")
 _JUDGED = ("compliance", "penalties", "incentives")
@@ -17,6 +19,7 @@ TABLES_OF: dict[Figures, tuple[str, ...]] = {
     # The penalties that are valued by bills, and the energy not supplied of the years in which the customer was off.
     "energy": ("billed_penalties",),
     "indices": ("indices",),
+    "counts": ("indices", "eia_861", "regulation_indices", "compliance", "incentives"),
     "kva": ("indices", "kva_indices"),
     # The predicted tables have no periods, so they are marked apart.
     "predictions": (),

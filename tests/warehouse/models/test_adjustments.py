@@ -62,7 +62,7 @@ def test_it_outlives_later_exports_and_warns_only_if_its_own_field_changes(site)
         (120, 10),
     ]
     assert site.findings("adjusted_field_changed") == [
-        "The adjustment of end of ticket B, in row 3 of adjustments.csv, still applies, but the outage system has "
+        "The adjustment of end in row 3 of adjustments.csv still applies, but the outage system has "
         "since changed that field to 2023-03-01 13:00:00."
     ]
 

@@ -9,6 +9,7 @@ from tests.pipelines.ingest.test_formats import zipped
 from tests.support import Workspace, csv
 
 PERIOD = '[sources.oms]\ndataset = "interruptions"\nfiles = "ytd*"\nrestates = "period"\n'
+EVENTS = '[sources.whole]\ndataset = "interruptions"\nfiles = "[ab].csv"\nrestates = "events"\n'
 
 
 def event(name, day=1, customers=1, **more):
@@ -41,36 +42,39 @@ def replay(deliveries):
 @pytest.mark.parametrize("seed", range(3))
 def test_any_sequence_of_nights_equals_a_replay_and_a_rebuild(site, seed, tmp_path):
     rng, deliveries = random.Random(seed), []
-    site.configure(PERIOD)
+    site.configure(PERIOD + EVENTS)
     for night in range(4):
+        # A source with no settings, whose readings change from night to night.
+        free = [event(f"N{rng.randrange(5)}", rng.randrange(3), rng.randrange(3), note=n) for n in range(8)]
+        site.deliver(rng.choice(["free.csv", f"free-{night}.csv"]), csv(free))
         for name in sorted(rng.sample(["a.csv", "b.csv", "ytd-1.csv", "ytd-2.csv"], 3)):
             rows = []
             for number in rng.sample(range(9), rng.randint(1, 6)):
                 stamp = None if name.startswith("ytd") else rng.choice([None, "2023-02-01", "2023-02-02", "2023-02-03"])
-                day = 3 * number + rng.randrange(3)
-                rows += [
-                    event(f"E{number}", day, n, updated_at=stamp) for n in rng.sample(range(99), rng.randint(1, 2))
-                ]
+                day, ticket = 3 * number + rng.randrange(3), f"EY{number}" if name.startswith("ytd") else f"E{number}"
+                rows += [event(ticket, day, n, updated_at=stamp) for n in rng.sample(range(99), rng.randint(1, 2))]
             site.deliver(name, csv(rows))
             deliveries.append((name, rows))
         site.deliver("feeders/feeders.csv", f"feeder_id,customers\nF,{100 + night}\n")
         site.run()
-        assert current(site) == replay(deliveries)
+        assert [row for row in current(site) if row[0].startswith("E")] == replay(deliveries)
         if night == 2:
             name = rng.choice(deliveries)[0]
             site.command("withdraw", name)
             deliveries.remove([delivery for delivery in deliveries if delivery[0] == name][-1])
-    rebuilt = Workspace(tmp_path / "rebuilt").configure(PERIOD)
+    rebuilt = Workspace(tmp_path / "rebuilt").configure(PERIOD + EVENTS)
     shutil.copytree(site.site.ledger, rebuilt.site.ledger)
     rebuilt.run(rebuild=True)
     assert rebuilt.contents() == site.published().contents()
 
 
 def test_a_reused_ticket_is_two_events(site):
-    site.deliver("a.csv", csv([event("R", 1), event("S", 1)]))
-    site.deliver("b.csv", csv([event("R", 32, 2), event("S", 31, 2), event("T", 1, 0)]))
+    site.deliver("a.csv", csv([event("R", 1), event("S", 1), event("U", 1)]))
+    site.deliver("b.csv", csv([event("R", 32), event("S", 31, 2), event("T", 1, 0), event("U", 40, 2)]))
+    site.configure(EVENTS)
     site.run()
-    assert current(site) == [("R", 1), ("R", 2), ("S", 2), ("T", 0)]
+    assert current(site) == [("R", 1), ("R", 1), ("S", 2), ("T", 0), ("U", 1), ("U", 2)]
+    # Only a twin may be one event with a corrected date.
     assert site.findings("ticket_reused") == [
         "Ticket R starts on 2023-01-02 and on 2023-02-02, so it counts as two events."
     ]
@@ -83,10 +87,13 @@ def test_rows_with_no_ticket_are_known_by_their_content(site):
     site.run()
     site.deliver("log.csv", csv([dict(reversed(kept.items())), altered | {"customers": 5}]))
     site.run()
-    assert current(site) == [(None, 1), (None, 1), (None, 5)]
-    assert "no longer holds 1 earlier row" in site.findings("unkeyed_rows_changed")[0]
-    site.configure('[sources.oms]\ndataset = "interruptions"\nrestates = "period"').run()
-    assert current(site) == [(None, 1), (None, 5)]
+    assert (current(site), site.findings("unkeyed_rows_changed")) == ([(None, 1), (None, 5)], [])
+    site.deliver("other.csv", csv([kept | {"note": "not read"}, altered | {"customers": 5, "duration_minutes": 30}]))
+    site.run()
+    assert current(site) == [(None, 1), (None, 5), (None, 5)]
+    assert site.findings("unkeyed_rows_changed") == [
+        "Row 3 of log.csv has no ticket, and a later file has a row like it. Both count."
+    ]
 
 
 def test_a_cumulative_export_deletes_only_within_its_span(site):
@@ -97,7 +104,7 @@ def test_a_cumulative_export_deletes_only_within_its_span(site):
     site.run()
     assert [name for name, _ in current(site)] == ["A", "B", "ended-before-the-cut", "old", "spoilt"]
     assert site.findings("events_deleted")[0].endswith("which was deleted: gone.")
-    assert "restates event spoilt, but is rejected" in site.findings("correction_not_applied")[0]
+    assert site.column("select subject from doubts where code = 'rows_rejected'") == ["spoilt"]
 
 
 def test_a_refused_file_leaves_no_trace(site):
@@ -146,8 +153,8 @@ def test_rebills_and_credit_notes(site):
     site.deliver("billing/1.csv", head + "A,202301,,100\nA,202302,,100\nB,202301,,100\n")
     site.deliver("billing/2.csv", head + "A,2023-01-01,2023-01-31,80\nA,2023-02-02,2023-02-28,-30\nB,202301,,-100\n")
     site.run()
-    assert site.rows("select customer_id, sum(kwh) from billing group by 1 order by 1") == [("A", 150), ("B", -100)]
-    assert len(site.findings("credit_replaces_bill")) == 1
+    assert site.rows("select customer_id, sum(kwh) from billing group by 1 order by 1") == [("A", 150)]
+    assert len(site.findings("bill_in_two_files")) == 1
 
 
 def test_reference_files_may_repeat_but_not_contradict(site):

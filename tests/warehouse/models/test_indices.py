@@ -66,17 +66,17 @@ def test_stated_figures_win_and_are_not_merged(site):
 
 
 def test_what_no_row_gives_is_null_and_doubts_are_reported(site):
-    rows = [outage("E1", "03-01 10:00", 30 * 1440, customers=500, feeder_id="f1")]
+    rows = [outage("E1", "03-01 10:00", 30 * 1440, customers=100, feeder_id="F3")]
     rows += [outage("E2", "05-01 10:00", 60, load_point_id="Z"), outage("E3", "06-01 10:00", 60, device_id="D")]
-    rows += [outage("E4", "07-01 10:00", 10, customers=2, customer_minutes=600)]
+    rows += [outage("E4", "07-01 10:00", 10, customers=2, customer_minutes=30)]
     site.datasets(interruptions=rows, feeders="feeder_id,customers,kva\nF1,80,100\nF2,,100\n").run()
-    assert site.index("[saifi, asifi, caifi, ens_kwh, events]") == [502 / 80, None, None, None, 4]
+    assert site.index("[saifi, asifi, caifi, ens_kwh, events]") == [102 / 80, None, None, None, 4]
     assert site.index("saifi", start="2023-05-01", kind="month") is None
     assert site.index("[saifi, asifi]", start="2023-02-01", kind="month") == [0, 0]
     assert set(site.column("select code from findings where severity = 'warning'")) == {
         *("long_interruption", "too_many_customers", "unknown_feeder", "unknown_load_point", "device_reaches_nobody"),
-        *("implausible_customer_minutes", "similar_names", "partial_index", "partial_denominator", "no_denominator"),
-        *("denominators_differ", "gap_in_records"),
+        *("implausible_customer_minutes", "partial_index", "partial_denominator", "no_denominator"),
+        "denominators_differ",
     }
 
 

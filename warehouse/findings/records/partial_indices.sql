@@ -58,10 +58,11 @@ select distinct
     unnest(case name when 'feeder' then ['feeder', 'substation'] when 'district' then ['district'] else ['area'] end)
         as level,
     case
-        when name in ('customers', 'feeder') or (name = 'district' and has_whole_rows) then 'outages'
+        when name = 'customers' and has_whole_rows then 'counts'
+        when name = 'feeder' or (name = 'district' and has_whole_rows) then 'outages'
         when name = 'kVA' then 'kva'
         -- These figures are empty already.
-        when name = 'district' or (name = 'load point' and not exists (from load_points_history)) then 'nothing'
+        when name in ('customers', 'district') or (name = 'load point' and not exists (from load_points_history)) then 'nothing'
         else 'indices'
     end as touches
 from figures

@@ -1,7 +1,13 @@
 -- Rows that state a part of a place are never merged, so they can count the same customers twice.
 -- Empty without: named_totals.
-with overlapping as (
-    select * from overlapping_hits where customers is distinct from 0
+with overlapping as materialized (
+    select
+        hit.*, named_totals.customers as named_customers,
+        sum(stated_spans.customers) over (partition by hit.event_key, cohort) as event_customers
+    from overlapping_hits as hit
+    left join stated_spans using (row_id)
+    left join named_totals using (row_id)
+    where hit.customers is distinct from 0
 ),
 
 pairs as (
@@ -12,13 +18,11 @@ pairs as (
         and earlier.event_key < later.event_key
         and earlier.started_at < later.ended_at
         and later.started_at < earlier.ended_at
-    left join stated_spans as later_span on later_span.row_id = later.row_id
-    left join stated_spans as earlier_span on earlier_span.row_id = earlier.row_id
-    left join named_totals as later_named on later_named.row_id = later.row_id
-    left join named_totals as earlier_named on earlier_named.row_id = earlier.row_id
     -- Two parts that fit into the place side by side can be different customers.
-    where (later.stated or earlier.stated) and coalesce(
-        later_span.customers + earlier_span.customers > greatest(later_named.customers, earlier_named.customers), true
+    where (later.stated or earlier.stated) and not coalesce(
+        later.stated and earlier.stated
+        and later.event_customers + earlier.event_customers <= greatest(later.named_customers, earlier.named_customers),
+        false
     )
     group by later.event_key, earlier.event_key
 ),

@@ -9,13 +9,16 @@ with steps as materialized (
 
 versions as materialized (
     select
-        version.*, closed_steps, customers,
+        version.*, closed_steps, customers, step_ids,
         max(batch) filter (not only_adds) over before_it as whole_batch,
         content = arg_max(content, batch) over (partition by event_key) or batch >= newest_batch as is_current,
         arg_max(steps, batch) over (partition by event_key) > steps as was_completed
     from (from repeated_versions where not stale) as version
-    join (select event_key, batch, count("end") as closed_steps, sum(customers) as customers from steps group by all)
-        using (event_key, batch)
+    join (
+        select event_key, batch, count("end") as closed_steps, sum(customers) as customers, list(step_id) as step_ids
+        from steps
+        group by all
+    ) using (event_key, batch)
     window before_it as (partition by event_key order by batch rows between unbounded preceding and 1 preceding)
 ),
 
@@ -36,7 +39,9 @@ replacing as materialized (
 
 -- The closed steps that stood before a version replaced them.
 stood as (
-    select event_key, by_batch as batch, count(*) as stood_steps, sum(customers) as stood_customers
+    select
+        event_key, by_batch as batch, count(*) as stood_steps, sum(customers) as stood_customers,
+        list(step_id) filter (step_id is not null) as stood_ids
     from (
         select distinct steps.event_key, replacing.batch as by_batch, "start", "end", steps.customers, place, step_id
         from steps
@@ -50,10 +55,13 @@ stood as (
 judged as materialized (
     select
         event_key, batch, family, source_file, event_id,
-        (last_end > earlier.last_end and closed_steps > 0 and customers < earlier.customers) or (
-            steps < greatest(stood_steps, earlier.steps)
-            and coalesce(customers < greatest(stood_customers, earlier.customers), true)
-        ) as looks_partial,
+        (last_end > earlier.last_end and closed_steps > 0 and customers < earlier.customers)
+            or (last_end <= earlier.first_start and customers != earlier.customers)
+            or not list_has_all(step_ids, stood_ids)
+            or (
+                steps < greatest(stood_steps, earlier.steps)
+                and coalesce(customers < greatest(stood_customers, earlier.customers), true)
+            ) as looks_partial,
         steps <= stood_steps as may_be_partial
     from replacing
     join stood using (event_key, batch)

@@ -5,7 +5,8 @@ create macro reaches(figure, floor) as figure >= floor * (1 - 1e-12);
 
 -- Money, rounded half up. With the same margin, a true half that binary arithmetic puts just short still rounds up.
 create macro to_cents(amount) as
-    (floor(amount::double * 100 * (1 + 1e-12) + 0.5)::decimal(18, 0) * 0.01)::decimal(18, 2);
+    (floor(if(abs(amount) < 1e13, amount::double, null) * 100 * (1 + 1e-12) + 0.5)::decimal(18, 0) * 0.01)
+        ::decimal(18, 2);
 
 -- A reward and a penalty of the same size round alike.
 create macro to_signed_cents(amount) as if(amount < 0, -to_cents(-amount), to_cents(amount));

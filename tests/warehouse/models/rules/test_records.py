@@ -20,8 +20,10 @@ def test_a_ticket_is_one_event_until_it_is_reused_after_30_days(model):
 def test_a_later_version_replaces_unless_it_was_updated_earlier(model):
     rows = table("row_id, batch, updated_at", (1, 1, hour(5)), (2, 2, hour(7)), (3, 3, hour(6)))
     keys = table("row_id", (1,), (2,), (3,), event_key=1)
-    found = model("repeated_versions", "batch, stale, newest_batch", valid_interruptions=rows, event_keys=keys)
-    assert found == [(1, False, 2), (2, False, 2), (3, True, 2)]
+    found = model("ordered_versions", "batch, stale", valid_interruptions=rows, event_keys=keys)
+    assert found == [(1, False), (2, False), (3, True)]
+    versions = table("batch, stale", *found, event_key=1, is_cancelled=False)
+    assert model("repeated_versions", "batch, newest_batch", ordered_versions=versions) == [(1, 2), (2, 2), (3, 2)]
 
 
 def test_a_restating_file_deletes_only_the_events_that_it_should_hold(model):
@@ -131,7 +133,7 @@ def test_a_fall_in_a_stages_count_is_a_group_restored_and_a_rise_is_a_new_group(
         'row_id, customers, hour("start"), hour("end")',
         standing_outages=[stage | {"event_key": 0, "batch": 1, "cancelled": False} for stage in stages],
         event_keys=[{"row_id": n} for n in range(4)],
-        batches=[{"batch": 1, "styles": ["stages"]}],
+        outage_files=[{"batch": 1, "styles": ["stages"]}],
     )
     assert found == [(0, 30, 0, 1), (1, 20, 0, 4), (2, 0, 2, 3), (3, 10, 3, 4)]
 

@@ -10,7 +10,7 @@ with whole_files as (
 ),
 
 candidates as materialized (
-    select later.event_key, later.batch, later.content
+    select later.event_key, later.batch, later.content, later.steps < earlier.steps as has_fewer_steps
     from ordered_versions as later
     join ordered_versions as earlier on earlier.event_key = later.event_key and earlier.batch = later.batch_before
     anti join whole_files on whole_files.batch = later.batch
@@ -55,6 +55,18 @@ fitted as (
     from steps as later
     join earlier_steps as earlier on earlier.event_key = later.event_key and later_batch = later.batch
     group by later.event_key, later.batch, later.row_id, later."start", later."end"
+),
+
+-- A version that has every earlier step again is whole.
+leaving as (
+    select event_key, batch from candidates where has_fewer_steps
+    union
+    select earlier.event_key, later_batch
+    from earlier_steps as earlier
+    anti join steps as later
+        on later.event_key = earlier.event_key and later.batch = later_batch and later."start" = earlier."start"
+        and later.place = earlier.place and is_same_count(later.customers, earlier.customers)
+    where earlier."end" is not null
 )
 
 select
@@ -63,6 +75,7 @@ select
     bool_or(repeats) as repeats_a_step
 from fitted
 join candidates using (event_key, batch)
+semi join leaving using (event_key, batch)
 group by event_key, batch
 having bool_and(repeats or closes or coalesce(follows, false)) and not bool_and(repeats)
     and count(*) filter (closes and not repeats) <= max(open_steps)
