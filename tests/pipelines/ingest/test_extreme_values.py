@@ -68,6 +68,11 @@ def extreme_rows(dataset, rng, most):
     changes += [one | other for one, other in zip(changes, rng.sample(changes, len(changes)), strict=True)][::3]
     if dataset.name == "interruptions":
         changes += [{"end": "", name: value} for name in ("duration_minutes", "start") for value in NUMBERS + DAYS]
+    if dataset.name == "billing":
+        ends = itertools.product(("1e-9", "1e12"), ("1e-9", "1e12"), ("2023-01-01", "2023-12-31"))
+        changes += [
+            {"kwh": kwh, "amount": money, "wires_charge": money, "period_start": day} for kwh, money, day in ends
+        ]
     if dataset.name == "adjustments":
         fields = DATASETS["interruptions"].columns[1:]
         changes += [{"field": one.name, "value": rng.choice(EXTREMES[one.kind])} for one in fields * 5]
