@@ -8,7 +8,7 @@ with rejected as materialized (
     from rejected_rows
     -- A later snapshot mends the later days, and the first has no earlier one to stand in for it.
     where not resolved or (
-        not is_corrected and (dataset, [source], snapshot_day) in (
+        not is_corrected and snapshot_day is not null and (dataset, [source], snapshot_day) in (
             select (dataset, [source], min(snapshot_day)) from batches group by dataset, source
         )
     )

@@ -2,7 +2,7 @@
 -- Grain: one row per row_id.
 -- Rule: They are the same customers, off once. The first row lasts until the last one ends, and the others add nobody.
 -- Rows that a regulator may treat differently, and tickets that are adjusted, are left as they are.
--- Inputs: adjustment_versions, feeder_terms, standing_outages, untimed_rows.
+-- Inputs: adjustment_versions, feeder_terms, outage_names, standing_outages, untimed_rows.
 -- Empty without: feeder_terms where customers > 0.
 with totals as (
     select feeder_id, term_from, term_to, customers as served from feeder_terms where customers > 0
@@ -10,7 +10,11 @@ with totals as (
 
 whole as materialized (
     select row_id, event_key, feeder_id, "start", "end", hash(feeder_id, kind, origin, exclusion, notice_at) as alike
-    from standing_outages
+    from (
+        select standing.* replace (coalesce(own_name, feeder_id) as feeder_id)
+        from standing_outages as standing
+        left join outage_names on what = 'feeder' and name = feeder_id
+    )
     join totals using (feeder_id)
     anti join untimed_rows using (row_id)
     anti join adjustment_versions using (event_id)
