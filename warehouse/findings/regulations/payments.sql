@@ -10,8 +10,9 @@ select
         planned_rows, period_kind, period_start, regulation
     ) as message,
     regulation as subject, period_start::varchar as key, row_id as outage_row_id, regulation, 'customer' as level
-from (select row_id, local_day from current_outages where kind = 'planned')
-join (from years_without_notices join pack_periods using (rule, period_start)) on local_day between first_day and last_day
+from (select rule, period_start, row_id from pack_rows where occasion = 'no_notice')
+join years_without_notices using (rule, period_start)
+join pack_periods using (rule, period_start)
 union all by name
 select distinct
     'sums_not_indexed' as code,

@@ -2,7 +2,8 @@
 with judged as (
     select
         *, year_name(year, year_starts) as year_named, make_date(year, year_starts, 1) as year_from,
-        end_of_period('year', year_from) as year_to
+        end_of_period('year', year_from) as year_to,
+        bool_and(days_known < 730) over (partition by rule, year) as all_are_short
     from critical_thresholds
     join (select distinct rule, regulation, year from pack_periods where in_force) using (rule, year)
 )
@@ -25,6 +26,7 @@ select
         end
     ) as message,
     regulation as subject, year_named as key, regulation, year_from as first_day, year_to as last_day,
+    unnest(list(distinct if(all_are_short, null, district_id))) as district_id,
     -- A district with no event in two whole years has no threshold by the rule itself.
     if(days_known < 730, null, 'nothing') as touches
 from judged

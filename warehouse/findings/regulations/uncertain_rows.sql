@@ -9,7 +9,9 @@ with partly_off as (
         where stated_spans.customers < named_totals.customers
     ) using (row_id)
     semi join (from packs where judges_customers) using (rule)
-    where in_force and (left_out is null or (rule, occasion) in (select (rule, occasion) from pack_payments))
+    where in_force and (
+        left_out is null or (rule, occasion) in (select (rule, occasion) from pack_payments where occasion is not null)
+    )
 ),
 
 lacking as (

@@ -17,4 +17,6 @@ anti join (from current_outages where customers = 0) using (row_id)
 semi join (from packs where judges_customers) using (rule)
 anti join (select rule, period_start, 'no_notice' as occasion from years_without_notices)
     using (rule, period_start, occasion)
-where in_force and (left_out is null or (rule, occasion) in (select (rule, occasion) from pack_payments))
+where in_force and (
+    left_out is null or (rule, occasion) in (select (rule, occasion) from pack_payments where occasion is not null)
+)
