@@ -87,11 +87,17 @@ def test_explain(site, asked, said):
 
 
 def test_credits_and_the_filing_go_by_each_packs_own_year(site, tmp_path):
+    site = site.copy(tmp_path / "site")
+
     def credited(pack, *more):
         assert site.command("credits", "--regulation", pack, "--out", tmp_path / "c.csv", *more).status == 0
         return pl.read_csv(tmp_path / "c.csv")
 
     assert credited("gb-guaranteed-standards", "--period", 2023)["amount"].to_list() == [130]
+    # Brazil's critical days rest on less than two years, so its amounts wait until someone vouches for them.
+    assert credited("brazil-prodist-8", "--period", 2024).is_empty()
+    assert site.command("accept", "--code", "short_critical_history", "--reason", "None", "--author", "A").status == 0
+    site.run()
     assert credited("brazil-prodist-8", "--period", 2024, "--items").select("rule", "amount").rows() == [
         ("dise", 42),
         ("wires_charge", 88.4),

@@ -3,6 +3,9 @@ from decimal import Decimal
 
 from tests.support import YEAR_2023
 
+# For rows that crowd into a few weeks, where the rest of the window is meant as a quiet time.
+NO_GAPS = "silent_days = 999"
+
 
 def outages(who, *hours, first="2023-07-03 10:00", column="customer_id", **more):
     """A row every other day, each of the given length."""
@@ -17,8 +20,8 @@ def bill(who, kwh, first="2023-01-01", last="2023-12-31", **more):
     return {"customer_id": who, "period_start": first, "period_end": last, "kwh": kwh, **more}
 
 
-def under(site, pack, settings="", utility=YEAR_2023, timezone="UTC", **datasets):
-    site.configure(f'[[regulation]]\npack = "{pack}"\n{settings}', utility=utility, timezone=timezone)
+def under(site, pack, settings="", utility=YEAR_2023, timezone="UTC", quality="", **datasets):
+    site.configure(f'[[regulation]]\npack = "{pack}"\n{settings}', utility=utility, quality=quality, timezone=timezone)
     site.datasets(**datasets).run()
     return site
 

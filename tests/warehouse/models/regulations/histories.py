@@ -137,8 +137,8 @@ class History:
                 found |= {(day, district) for day in above if day.year == year}
         return found
 
-    def deliver(self, site, pack, settings, **more):
-        window = f"observed_from = {self.first}\nobserved_to = {self.last}"
+    def deliver(self, site, pack, settings, utility="", **more):
+        window = f"observed_from = {self.first}\nobserved_to = {self.last}\n{utility}"
         site.configure(f'[[regulation]]\npack = "{pack}"\n{settings}', utility=window, timezone=self.zone.key)
         rows = [{name: value for name, value in row.items() if name != "day"} for row in self.rows]
         rows += self.more_steps

@@ -60,7 +60,10 @@ def test_a_district_that_a_list_lacks_does_not_take_the_limits_of_another_year(s
         ("Norte", 2024, None, None),
         ("Norte", 2025, 60, True),
     ]
-    assert site.column("select period_start from penalties") == [date(2025, 12, 1)]
+    assert site.rows("select period_start, amount::varchar, caveat from penalties order by 1") == [
+        (date(2024, 12, 1), None, "no limit fits"),
+        (date(2025, 12, 1), "20.40", None),
+    ]
     assert "such as A" in site.findings("no_limit")[0]
 
 
@@ -72,7 +75,7 @@ def test_a_later_list_does_not_mend_the_rejected_limits_of_an_earlier_year(site)
     assert site.column("select resolved from rejected_rows") == [False]
     assert site.column("select caveat from penalties order by period_start") == [
         None,
-        "a row of districts was rejected",
+        "a row of a list was rejected",
     ]
     site.deliver("districts/2025-01.csv", LIMITS + "Norte,240,10\nSul,600,10")
     site.run()

@@ -37,7 +37,7 @@ def test_missing_bills_leave_the_amount_empty_or_provisional(site):
         "none": "no bills",
         "gap": "billing is incomplete",
         "credit": "credit notes outweigh the bills",
-        "stranger": "the account is not in customers, so its class is assumed",
+        "stranger": "a row names an unknown account; the account is not in customers, so its class is assumed",
     }
     codes = ("penalty_without_amount", "penalty_on_incomplete_billing", "limit_assumed")
     assert [len(site.findings(code)) for code in codes] == [2, 1, 1]
@@ -70,7 +70,8 @@ def test_load_and_power_factors_stand_in_for_bills(site):
 )
 def test_rows_that_name_nobody_make_the_period_provisional(site, row, doubtful):
     rows = [*outages("A", 26), outages(None, 1)[0] | row]
-    under(site, ECUADOR, customers="customer_id\nA", billing=[bill("A", 8760)], interruptions=rows)
+    served = f"customers_served = {{ 2023 = 100 }}\n{YEAR_2023}"
+    under(site, ECUADOR, "", served, customers="customer_id\nA", billing=[bill("A", 8760)], interruptions=rows)
     assert (site.value("select provisional from penalties"), len(site.findings("rows_name_nobody"))) == (
         doubtful,
         doubtful,
@@ -177,7 +178,7 @@ def test_a_row_that_states_no_customers_puts_no_area_in_doubt(site):
     assert site.column("select left_out from regulation_rows") == [None, "affects nobody"]
 
 
-def test_a_year_that_loses_all_its_special_days_is_a_warning(site):
+def test_a_year_keeps_its_special_days_until_a_file_has_other_days_of_it(site):
     def amount_with(*days):
         site.deliver("special_days/storms.csv", "day,class\n" + "".join(f"{day},storm_2\n" for day in days))
         site.run()
@@ -191,14 +192,11 @@ def test_a_year_that_loses_all_its_special_days_is_a_warning(site):
         interruptions=outages("A", 13, first="2024-01-10 08:00"),
         customers="customer_id\nA",
     )
-    # Thirteen hours earn a payment in normal weather only. No day of 2022 is observed, so that one is never missed.
+    # Thirteen hours earn a payment in normal weather only.
     assert amount_with("2022-06-01") > 0
     assert amount_with("2024-01-10", "2024-02-01") == 0
     assert amount_with("2024-01-10", "2024-10-01") == 0
-    assert not site.findings("special_days_dropped")
-    # The calendar year 2024 still has a day, but the regulator's year has none.
-    assert amount_with("2024-10-01") > 0
-    (warning,) = site.findings("special_days_dropped")
-    assert "special days for 2023-24, such as 2024-01-10. No file does now" in warning
+    # The file has a day of the calendar year 2024, but none of the regulator's year.
+    assert amount_with("2024-10-01") == 0
+    assert amount_with("2024-02-01", "2024-10-01") == 90
     assert amount_with("2024-01-10", "2024-10-01") == 0
-    assert not site.findings("special_days_dropped")

@@ -1,6 +1,6 @@
 """Each branch of each formula, worked by hand."""
 
-from tests.warehouse.models.regulations.helpers import bill, outages, owed, under
+from tests.warehouse.models.regulations.helpers import NO_GAPS, bill, outages, owed, under
 
 SECOND_HALF = {"first": "2023-07-01", "last": "2023-12-31"}
 
@@ -24,7 +24,7 @@ def test_ecuador_customers(site):
         + outages("half", 16.25)
     )
     bills = [bill(name, 8760 if name == "half" else 17520) for name in names]
-    under(site, "ecuador-004-01-stage-2", customers=people(*names), interruptions=rows, billing=bills)
+    under(site, "ecuador-004-01-stage-2", quality=NO_GAPS, customers=people(*names), interruptions=rows, billing=bills)
     assert owed(site) == {
         "count": "1.68",  # (12 - 10) x 1 h x 2 kW x 0.42
         "hours": "3.36",  # (20 - 16) x 2 x 0.42
@@ -64,7 +64,7 @@ def test_nicaragua_takes_the_larger_term_and_the_semester_before(site):
     under(site, "nicaragua-stage-1a", feeders="feeder_id,kva\nF,100", interruptions=rows, billing=bills)
     # F = (5 - 2.5) x 2 h and T = 3 h, on 10 kW.
     assert owed(site) == {"all": "21.00"}
-    assert site.value("select provisional from penalties") is False
+    assert site.rows("select provisional, caveat from penalties") == [(False, None)]
 
 
 def argentina(site, settings="", **more):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.warehouse.models.regulations.helpers import outages, under
+from tests.warehouse.models.regulations.helpers import NO_GAPS, outages, under
 
 
 def judged(site, where="true"):
@@ -140,7 +140,8 @@ def test_brazil_leaves_out_critical_days(site):
     rows = outages("A", *[0.1] * 180, first="2022-01-01 00:00")
     rows += outages("A", 6, 6) + outages("B", 1)
     limits = "limits = [{ hours = 5 }]"
-    under(site, "brazil-prodist-8", limits, years(2022, 2023), customers="customer_id\nA\nB", interruptions=rows)
+    datasets = {"customers": "customer_id\nA\nB", "interruptions": rows}
+    under(site, "brazil-prodist-8", limits, years(2022, 2023), quality=NO_GAPS, **datasets)
     assert [str(day) for day in site.column("select day from critical_days")] == ["2023-07-03"]
     assert judged(site) == {("A", 2023, "hours"): (6, True)}
     assert len(site.findings("short_critical_history")) == 2

@@ -9,6 +9,7 @@ from fractions import Fraction
 import pytest
 
 from tests.reference import FIRST_DAY, LAST_DAY, MONTHS, WINDOW, days, period_of, random_utility, spans
+from tests.warehouse.models.regulations.helpers import NO_GAPS
 
 LIMITS = {"LV": (3, 4), "MV": (2, 2)}
 PACKS = {
@@ -25,7 +26,7 @@ def settings():
     limits = ", ".join(f'{{ voltage = "{v}", interruptions = {n}, hours = {d} }}' for v, (n, d) in LIMITS.items())
     own = {
         "spain-2006": "",
-        "brazil-prodist-8": "critical_day_sigmas = 1000",
+        "brazil-prodist-8": "",
         "peru-ntcse": "price = 0.75\nlong_hours = 4.5",
     }
     return "".join(f'[[regulation]]\npack = "{p}"\nlimits = [{limits}]\n{own.get(p, "price = 0.75")}\n' for p in PACKS)
@@ -125,15 +126,26 @@ def test_every_customer_agrees_with_the_reference(site, seed):
     rng = random.Random(seed)
     utility = random_utility(rng)
     bills = add_detail(utility, rng)
-    site = utility.deliver(site.configure(settings(), utility=WINDOW)).datasets(billing=bills).published()
+    # Each year is given a critical day with no outage, so that none is worked out from so short a history.
+    quiet = set(days(FIRST_DAY, LAST_DAY)) - {row["start"].date() for row in utility.interruptions}
+    critical = [{"day": day, "class": "critical"} for day in (min(quiet), max(quiet))]
+    site.configure(settings(), utility=WINDOW, quality=NO_GAPS)
+    site = utility.deliver(site).datasets(billing=bills, special_days=critical).published()
     expected = [case for pack in PACKS for who in utility.customer_ids for case in slow(utility, bills, pack, who)]
     continuity = site.rows(
         "select regulation, customer_id, period_start, interruptions, hours from customer_continuity"
     )
     assert {row[:3]: row[3:] for row in continuity} == {key: pytest.approx((n, d)) for key, n, d, _ in expected}
     penalties = site.rows("select regulation, subject_id, period_start, amount * 100, provisional from penalties")
+    # A row that names a customer who was not connected that day is in doubt.
+    unconnected = {
+        (pack, row["customer_id"], period_of(kind, row["start"].date()))
+        for pack, kind in PACKS.items()
+        for row in utility.counted
+        if "customer_id" in row and not utility.version(row["customer_id"], row["start"].date())
+    }
     assert {row[:3]: row[3:] for row in penalties} == {
-        key: (cents, key[2] < FIRST_DAY) for key, _, _, cents in expected if cents is not None
+        key: (cents, key[2] < FIRST_DAY or key in unconnected) for key, _, _, cents in expected if cents is not None
     }
     assert {row[0] for row in penalties} == set(PACKS)
     traced = site.rows(

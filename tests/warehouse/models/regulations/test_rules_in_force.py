@@ -68,13 +68,14 @@ BRAZIL_LIMITS = {
 
 
 def brazil_payments(history, customer, ground):
-    """Each payment's month, rule, ticket, hours and multiplier."""
+    """Each payment's month, rule, ticket, hours and multiplier. The hours are None if no limit fits."""
     voltage, is_urban = customer["voltage"], customer["area"] == "urban"
-    if voltage == "HV":
-        return
     months = defaultdict(list)
     for span in history.spans(customer, lambda row, _: ground(row, customer) is None):
         months[span.day.replace(day=1)] += [span] * (span.minutes >= 3)
+    if voltage == "HV":
+        yield from ((month, "wires_charge", None, None, None) for month, spans in months.items() if spans)
+        return
     dic, fic, dmic = BRAZIL_LIMITS[history.district(customer)][voltage, is_urban]
     for month, spans in months.items():
         hours, longest = sum(span.minutes for span in spans) / Fraction(60), 0
@@ -150,8 +151,9 @@ def test_brazil(site, seed):
     expected = Counter()
     for customer in history.customers:
         for month, rule, ticket, hours, multiplier in brazil_payments(history, customer, ground):
-            amount = min(hours * multiplier / 730, 18) * charges[customer["customer_id"], month]
-            expected[customer["customer_id"], month, rule, ticket, max(1, cents(amount))] += 1
+            charge = charges[customer["customer_id"], month]
+            amount = None if hours is None else max(1, cents(min(hours * multiplier / 730, 18) * charge))
+            expected[customer["customer_id"], month, rule, ticket, amount] += 1
     assert {key[2] for key in expected} == {"wires_charge", "dicri", "dise"}
     assert items(site) == expected
     assert set(site.rows("select day, district_id from critical_days")) == critical
@@ -267,7 +269,8 @@ def test_great_britain(site, seed):
     ]
     special = [{"day": day, "district_id": place, "class": name} for (day, place), name in storms.items()]
     history.more_steps = others
-    history.deliver(site, "gb-guaranteed-standards", "indexation = { 2024 = 1.0417 }", special_days=special).run()
+    terms, served = "indexation = { 2024 = 1.0417 }", "customers_served = 1000000"
+    history.deliver(site, "gb-guaranteed-standards", terms, served, special_days=special).run()
     expected = Counter(
         (
             c["customer_id"],

@@ -10,6 +10,7 @@ YEAR_2025 = "observed_from = 2025-01-01\nobserved_to = 2025-12-31"
 BRITISH_YEAR = "observed_from = 2023-04-01\nobserved_to = 2024-03-31"
 LIMITS = "district_id,saidi_limit_minutes,saifi_limit\nNorte,600,10\nSul,600,10"
 LOST_DAY = "a special day was rejected, or its district is unknown"
+NO_NOTICE = "planned work has no time of notice"
 
 
 def whole_and_split(pack, settings=""):
@@ -51,7 +52,7 @@ def test_a_large_fault_counts_only_those_who_were_off_for_long_and_needs_no_bill
         site,
         "gb-guaranteed-standards",
         '[[regulation]]\npack = "spain-2006"\nyear_starts = 4',
-        BRITISH_YEAR,
+        f"{BRITISH_YEAR}\ncustomers_served = {{ 2023 = 10000 }}",
         interruptions=rows,
         customers="customer_id\nA\nB",
         billing=[bill("A", 100, "2023-04-01", "2023-04-30")],
@@ -60,10 +61,14 @@ def test_a_large_fault_counts_only_those_who_were_off_for_long_and_needs_no_bill
     assert found == [("A", 90, "some rows name no customer")]
 
 
-def test_planned_work_that_can_earn_nothing_makes_no_payment_provisional(site):
-    rows = outages("A", 15) + outages(20, 1, column="customers", kind="planned")
-    under(site, "gb-guaranteed-standards", "", BRITISH_YEAR, interruptions=rows, customers="customer_id\nA")
-    assert site.rows("select amount, provisional from penalties") == [(90, False)]
+@pytest.mark.parametrize(
+    ("work", "caveat"), [({"notice_at": "2023-06-01 10:00"}, None), ({"origin": "external"}, None), ({}, NO_NOTICE)]
+)
+def test_planned_work_makes_a_payment_provisional_only_if_it_may_earn_one(site, work, caveat):
+    rows = outages("A", 15) + outages(20, 1, column="customers", kind="planned", **work)
+    served = f"{BRITISH_YEAR}\ncustomers_served = {{ 2023 = 100 }}"
+    under(site, "gb-guaranteed-standards", "", served, interruptions=rows, customers="customer_id\nA")
+    assert site.rows("select amount, caveat from penalties") == [(90, caveat)]
 
 
 def test_an_interruption_of_several_rows_takes_the_class_of_the_day_on_which_it_began(site):
@@ -86,7 +91,8 @@ def test_an_interruption_of_several_rows_takes_the_class_of_the_day_on_which_it_
     # 18 h x 0.1 x 34 as DIC, 18 h x 0.1 x 14 as DICRI, and 30 h x 0.1 x 14 as DISE.
     assert owed(site) == {"Before": "61.20", "During": "25.20", "Storm": "42.00"}
     assert site.column("select left_out from regulation_rows order by row_id")[4:6] == ["emergency", None]
-    assert site.findings("count_on_special_day")[0].startswith("1 row states a count")
+    (split,) = site.findings("count_on_special_day")
+    assert split.startswith("Row 8 of interruptions.csv states a count")
     assert "such as that of 2025-11-20" in site.findings("emergency_start_doubted")[0]
 
 
@@ -199,7 +205,7 @@ def test_a_lost_special_day_makes_its_period_provisional_for_the_packs_that_read
     under(
         site,
         "gb-guaranteed-standards",
-        "",
+        "indexation = { 2024 = 1 }",
         "observed_from = 2023-04-01\nobserved_to = 2025-03-31",
         interruptions=outages("A", 15, first="2023-07-03 10:00") + outages("A", 15, first="2024-07-03 10:00"),
         customers="customer_id,district_id\nA,Norte\nB,Sul",
@@ -227,7 +233,7 @@ def test_a_lost_critical_day_puts_its_year_in_doubt_until_the_file_is_corrected(
         special_days=listed + special_day,
         billing=[bill("A", 1, *month, wires_charge=73) for month in months],
     )
-    doubted = site.column(f"select month(period_start) from penalties where caveat = '{LOST_DAY}' order by 1")
+    doubted = site.column(f"select month(period_start) from penalties where '{LOST_DAY}' in caveat order by 1")
     assert doubted == doubted_months
     site.datasets(special_days=listed + "2025-11-12,Norte,critical").run()
     # 18 h x 0.1 x 34 as DIC, and 18 h x 0.1 x 14 as DICRI.

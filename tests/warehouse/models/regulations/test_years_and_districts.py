@@ -118,17 +118,17 @@ def test_a_sites_own_limit_comes_before_the_bands_and_spares_the_others(site):
         districts="district_id,saidi_limit_minutes,saifi_limit\nD,600,10",
         billing=[bill(who, 1, "2023-07-01", "2023-07-31", wires_charge=73) for who in ("high", "low", "lost")],
     )
-    assert owed(site) == {"high": "21.60", "low": "20.40"}
+    assert owed(site) == {"high": "21.60", "low": "20.40", "lost": None}
     assert "both its limits in districts" in site.findings("no_limit")[0]
     assert "names no district" in site.findings("rows_without_area")[0]
 
 
-def test_great_britain_warns_of_missing_notices_and_of_a_year_with_no_index(site):
+def test_great_britain_doubts_a_year_with_no_notices_or_no_index(site):
     rows = outages("A", 13, first="2024-07-01 00:00") + outages("A", 2, first="2024-08-01 00:00", kind="planned")
     window = "observed_from = 2024-04-01\nobserved_to = 2025-03-31"
     under(site, "gb-guaranteed-standards", utility=window, customers="customer_id\nA", interruptions=rows)
-    assert site.rows("select amount::int, currency, provisional, billed_from from penalties") == [
-        (90, "GBP", False, None)
+    assert site.rows("select amount::int, currency, caveat, billed_from from penalties") == [
+        (90, "GBP", "planned work has no time of notice; the year has no indexation", None)
     ]
     assert "no indexation for 2024-25" in site.findings("sums_not_indexed")[0]
     assert len(site.findings("no_notices")) == 1

@@ -41,7 +41,7 @@ def test_overlapping_rows_are_one_span_in_which_each_minute_takes_the_largest_lo
 
 def thresholds(model, first_day, saidi):
     """Of the days of 2023 in `saidi`: the threshold, whether it is provisional, and whether the day is major."""
-    days = [day(first_day), *saidi]
+    days = sorted({*map(day, range(first_day, 1)), *saidi})
     found = model(
         "daily_indices",
         "day, threshold_minutes, threshold_provisional, major_event",
@@ -68,7 +68,7 @@ def test_with_under_twenty_earlier_days_the_years_own_are_added(model):
 
 def test_an_index_is_zero_where_nothing_happened_and_null_with_no_denominator(model):
     found = model(
-        "indices",
+        "unmarked_indices",
         "basis, saifi, saidi_minutes, caidi_minutes, asifi",
         known_scopes=[SYSTEM],
         periods=[YEAR | {"days": 365}],
@@ -120,7 +120,11 @@ def test_feeders_of_unknown_size_rank_after_the_others(model):
         events=1,
         **YEAR,
     )
-    assert model("worst_feeders", "rank, feeder_id", indices=feeders) == [(1, "small"), (2, "large"), (3, "unknown")]
+    assert model("worst_feeders", "rank, feeder_id", unmarked_indices=feeders) == [
+        (1, "small"),
+        (2, "large"),
+        (3, "unknown"),
+    ]
 
 
 def reclosing(row_id, first_second, seconds, **more):

@@ -164,7 +164,7 @@ def test_minutes_cost_only_up_to_the_limit_and_planned_ones_up_to_three_targets(
     results = table(
         "indicator", ("normalised_saidi_minutes",), ("planned_saidi_minutes",), value=99, rule=0, scope="system", **YEAR
     )
-    found = model("minutes_saved", "part, earned", packs=[pack], regulation_indices=results)
+    found = model("minutes_saved", "part, earned", packs=[pack], unmarked_regulation_indices=results)
     assert found == [("planned", 5 * (2 - 6)), ("unplanned", 10 * (5 - 8))]
 
 
@@ -177,7 +177,7 @@ def test_a_districts_rates_are_percents_of_the_revenue(model):
         "part, earned",
         packs=[{"rule": 0, "incentive": "district_targets", "revenue": 1000}],
         reported_periods=[PERIOD | YEAR],
-        regulation_indices=results,
+        unmarked_regulation_indices=results,
         pack_targets=[{"rule": 0, "district_id": "D", "saidi": 70, "saifi": 1, "saidi_rate": 0.01, "saifi_rate": 0.6}],
     )
     assert found == [("D saidi", pytest.approx(2)), ("D saifi", pytest.approx(-6))]
@@ -185,7 +185,7 @@ def test_a_districts_rates_are_percents_of_the_revenue(model):
 
 def test_the_total_of_an_incentive_is_held_within_the_cap(model):
     found = model(
-        "incentives",
+        "unmarked_incentives",
         "part, amount",
         packs=[{"rule": 0, "revenue": 1000, "incentive_cap": 0.02}],
         pack_periods=[PERIOD],

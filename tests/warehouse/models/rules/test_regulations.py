@@ -61,19 +61,19 @@ def test_each_formula_by_hand(model, formula, pack, case, owed):
     assert model(formula, "owed", packs=packs, penalty_cases=[CASE | case]) == [(pytest.approx(owed),)]
 
 
-def test_a_penalty_is_rounded_half_up_and_provisional_while_anything_is_lacking(model):
+def test_a_penalty_is_rounded_half_up_and_says_what_is_lacking(model):
     valued = table(
-        "subject_id, owed, complete, billed_kwh",
-        ("half", 1.005, True, 9),
+        "subject_id, owed, has_gap, billed_kwh",
+        ("half", 1.005, False, 9),
         ("no bills", None, True, None),
-        ("under way", 2, False, 9),
+        ("some bills", 2, True, 9),
         is_estimated=False,
         is_over=True,
     )
-    assert model("penalties", "subject_id, amount, provisional, caveat", excess_energy=valued) == [
+    assert model("unmarked_penalties", "subject_id, amount, lacks_bills, missing", excess_energy=valued) == [
         ("half", Decimal("1.01"), False, None),
-        ("no bills", None, True, "no bills"),
-        ("under way", Decimal("2.00"), True, "the period is incomplete"),
+        ("no bills", None, False, "no bills"),
+        ("some bills", Decimal("2.00"), True, None),
     ]
 
 
