@@ -157,7 +157,7 @@ def accept(
 
     if not (ids or code or period):
         raise InputError("Name the doubts: give their ids, --code or --period. `gridledger review` lists them.")
-    found = Review.of(Site.at(folder), period, code, accepted=undo)
+    found = Review.of(Site.at(folder), period, code, with_accepted=undo)
     chosen = found.chosen(ids or [])
     show(*(f"{one['doubt_id']}  {one['message']}" for one in chosen[:_DOUBTS_SHOWN]))
     path = found.accept(chosen, _signed(reason, author), undo=undo)

@@ -17,6 +17,7 @@ from schemas.plurals import counted
 
 _CLOCK_SIGNS = {
     "start_in_skipped_hour": "whose start lies in the hour that a clock change skipped, read by the clock before it",
+    "time_in_repeated_hour": "with one time in the hour that a clock change repeated, so an hour longer or shorter",
     "offsets_overrule_timezone": "whose start is read by its own offset, which is not that of timezone",
 }
 # The figures that a doubt about a dataset's rows touches, where those are not all the figures of outages.
@@ -67,7 +68,9 @@ def row_doubts(marked: pl.DataFrame, table: RawTable, rows: pl.DataFrame, datase
 def clock_doubts(rows: pl.DataFrame, signs: dict[str, pl.Series]) -> Counts:
     is_valid, counts = pl.col("status") == "valid", Counts()
     for code in sorted(_CLOCK_SIGNS.keys() & signs.keys()):
-        counts |= count_rows((code, _CLOCK_SIGNS[code]), rows, is_valid & signs[code], REACH)
+        # A stated duration tells which of the two hours is meant, or else disagrees.
+        is_open = pl.col("stated_minutes").is_null() if code == "time_in_repeated_hour" else pl.lit(True)
+        counts |= count_rows((code, _CLOCK_SIGNS[code]), rows, is_valid & is_open & signs[code], REACH)
     if "all_at_midnight" in signs:
         at_midnight, is_closed = pl.lit(signs["all_at_midnight"]), is_valid & pl.col("states_end")
         counts |= count_rows(("all_at_midnight", ""), rows, is_closed & at_midnight)

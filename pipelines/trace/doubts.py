@@ -99,20 +99,20 @@ class Review:
     faults: dict[str, str]
 
     @classmethod
-    def of(cls, site: Site, period_name: str | None, code: str | None, *, accepted: bool = False) -> "Review":
-        """The doubts that are not closed, or else those that have an acceptance."""
-        if code and code not in KINDS:
-            raise InputError(f"{code} is no kind of doubt. {suggestion(code, KINDS)}")
+    def of(cls, site: Site, period_name: str | None, code: str | None, *, with_accepted: bool = False) -> "Review":
+        """The doubts that are not closed, or else all. An acceptance may not be in a release yet."""
+        if code and code not in (codes := [name for name, kind in KINDS.items() if kind.touches]):
+            raise InputError(f"{code} is no kind of doubt. {suggestion(code, codes)}")
         release = Release.latest(site)
         period = Period.named(period_name) if period_name else None
         period = period and period.with_years_from(release.settings.utility.year_starts)
         with release.connect() as db:
             if not has_table(db, "doubts"):
                 raise InputError("An older gridledger wrote the latest release, which has no doubts. Run first.")
-            found = records(db, _BY_STAKE, *_days(period), code, accepted)
+            found = records(db, _BY_STAKE, *_days(period), code, with_accepted)
             rejected = records(db, "from rejected_rows where dataset = 'interruptions' and not resolved")
         faults = {f"{row['source_file']}:{row['source_row']}": row["column_name"] for row in rejected}
-        return cls(site, period, [one for one in found if one["author"] or not accepted], faults)
+        return cls(site, period, found, faults)
 
     def row_of(self, doubt: Record) -> str | None:
         """The outage row that an adjustment could mend."""

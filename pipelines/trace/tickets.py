@@ -11,7 +11,7 @@ from pipelines.report.console import Block, Grid
 from pipelines.trace import decisions
 from pipelines.trace.adjustments import adjustment_blocks
 from pipelines.trace.reader import Record, clock, has_table, place, records
-from schemas.datasets import ADJUSTMENTS, INTERRUPTIONS
+from schemas.datasets import ADJUSTMENTS, INTERRUPTIONS, WHO
 from schemas.errors import InputError, suggestion
 from warehouse.engine.connection import Connection, connect
 from warehouse.engine.models import create_macros
@@ -19,7 +19,8 @@ from warehouse.release.releases import Release
 from warehouse.site import Site
 
 _NAMES = ("customer_id", "load_point_id", "device_id")
-_MOVING_MINUTES = {"start", "end", "duration_minutes", "customers"}
+_TIMES = {"start", "end", "duration_minutes"}
+_MOVING_MINUTES = {*_TIMES, "customers"}
 _ROWS = 'select *, started_at as start, ended_at as "end" from interruptions'
 _REJECTED = "from rejected_rows where dataset = 'interruptions'"
 _CANCELLED = "from set_aside_rows where dataset = 'interruptions' and ground like 'cancelled%'"
@@ -133,6 +134,10 @@ class Ticket:
                 "Nothing was written, since that would change the ticket's sound rows too. "
                 f"Mend the rejected one with --row {place(beside_sound_rows[-1])}."
             )
+        for row in self.rejected if not self.rows else ():
+            menders = _TIMES if row["column_name"] in _TIMES else {row["column_name"]}
+            if not values.keys() & {"cancelled", *menders, *(WHO if row["column_name"] == "customers" else ())}:
+                raise InputError(f"Nothing was written: {place(row)} would still be rejected, since {row['reason']}.")
         unsigned = self._decisions(values, {"reason": "?", "author": "?"})
         read = decisions.as_a_run_reads(self.site, ADJUSTMENTS, "adjust", unsigned)
         times = read.filter(pl.col("field").is_in(["start", "end"])).select("field", "new_value").rows()

@@ -46,6 +46,9 @@ KINDS = {
     "start_in_skipped_hour": provisional(
         _OTHER_ZONE, "Check the time. If the export does not follow clock changes, set timezone in its [sources] block."
     ),
+    "time_in_repeated_hour": provisional(
+        "a time lies in the hour that a clock change repeats", "Export the times with their offsets, or the duration."
+    ),
     "failed_formula": unknown(
         "The cell is blank, and a row that lacks a figure which others give has a doubt of its own.",
         "Mend the formula in the export, if that figure is needed.",

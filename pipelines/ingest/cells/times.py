@@ -71,6 +71,12 @@ def _fill_months(typed: dict[str, pl.Series], text: dict[str, pl.Series], source
         typed["period_end"] = last_day
 
 
+def _is_in_repeated_hour(parts: pl.DataFrame, instants: pl.Series, zone: str) -> pl.Series:
+    on_clock = instants.dt.convert_time_zone(zone).dt.replace_time_zone(None)
+    is_ambiguous = on_clock.dt.replace_time_zone(zone, ambiguous="null").is_null()
+    return is_ambiguous & instants.is_not_null() & parts["offset"].is_null() & parts["clock"].is_not_null()
+
+
 def _clock_signs(
     pieces: dict[str, pl.DataFrame], typed: dict[str, pl.Series], source: Source, zone: str
 ) -> dict[str, pl.Series]:
@@ -81,6 +87,10 @@ def _clock_signs(
         signs["offsets_overrule_timezone"] = is_moved & has_offset
     if "end" in pieces:
         signs["all_at_midnight"] = (start["clock"].fill_null(0) == 0) & (pieces["end"]["clock"].fill_null(0) == 0)
+        start_repeats, end_repeats = (
+            _is_in_repeated_hour(pieces[name], typed[name], zone) for name in ("start", "end")
+        )
+        signs["time_in_repeated_hour"] = (start_repeats ^ end_repeats) & typed["end"].is_not_null()
         signs["has_no_clock"] = start["clock"].is_null() & pieces["end"]["clock"].is_null()
     return signs
 

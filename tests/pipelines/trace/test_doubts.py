@@ -90,6 +90,7 @@ def test_in_a_terminal_it_goes_through_them(site, monkeypatch):
         (["adjust", "--cancel", *WHY], "Give a ticket"),
         (["adjust", "--row", "interruptions.csv", "--cancel", *WHY], "is not FILE:LINE"),
         (["adjust", "--row", "interruptions.csv:9", "--cancel", *WHY], "No outage row"),
+        (["adjust", "--row", "interruptions.csv:4", "--set", "cause=Tree", *WHY], "would still be rejected"),
         (["adjust", "E5", "--set", "end=2023-09-01 12:00", *WHY], "--set customer_minutes=N"),
     ],
 )

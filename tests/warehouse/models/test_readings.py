@@ -134,3 +134,104 @@ def test_the_minutes_follow_an_adjusted_end_only_if_they_were_the_product(site):
     change = {"field": "end", "value": "2023-03-01 12:00", "reason": "Meters", "author": "Office"}
     site.datasets(interruptions=rows, adjustments=[{"event_id": ticket} | change for ticket in "AB"]).run()
     assert (minutes(site), doubted(site)) == (1200 + 400, [("adjusted_minutes_stale", "B")])
+
+
+def is_provisional(site):
+    return site.index("provisional")
+
+
+def test_a_ticket_that_was_the_last_of_one_file_is_deleted_by_a_later_one(site):
+    tickets = [row(f"T{n}", n, 1) for n in range(11)]
+    for held in (tickets[:9], tickets[:8], tickets[:8] + tickets[9:]):
+        nights(site, ytd=held)
+    assert (minutes(site), doubted(site)) == (10 * 60, [])
+
+
+def test_a_log_that_is_saved_again_replaces_a_row_whose_start_moved(site):
+    rows = [row(None, n, 10) for n in range(3)]
+    nights(site, log=rows)
+    nights(site, log=[*rows[:2], row(None, 2, 10, start=9, hours=2)])
+    assert (minutes(site), doubted(site)) == (10 * 240, [])
+
+
+def test_a_rejected_step_is_put_right_by_a_whole_ticket_and_not_by_another_step(site):
+    nights(site, a=[row(t, 0, count, hours=hours) for t in "AB" for count, hours in ((10, 1), (500, -1))])
+    nights(site, b=[row("A", 0, 3, start=12), row("B", 0, 10), row("B", 0, 500, hours=2)])
+    assert doubted(site) == [("rows_rejected", "A")]
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [
+        row("X", 365 * 29, 500),
+        row("X", -3650, 500, hours=3650 * 24),
+        row("X", 0, 10, customer_minutes=0),
+        row("X", 0, 10, customer_minutes=60),
+    ],
+    ids=["a year in the future", "a start ten years early", "no minutes", "minutes of one customer"],
+)
+def test_a_row_that_may_be_mistyped_leaves_its_likely_year_provisional(site, odd):
+    site.datasets(interruptions=[*(row(f"T{n}", n, 10, customer_minutes=600) for n in range(4)), odd]).run()
+    assert is_provisional(site)
+
+
+def test_ids_that_restart_with_equal_counts_are_in_doubt(site):
+    nights(site, north=[row(n, 10 + n, 1) for n in (1, 2, 3)], south=[row(n, n, 1) for n in (1, 2, 3)])
+    assert doubted(site) == [("tickets_renumbered", n) for n in "123"]
+
+
+def test_one_time_in_the_repeated_hour_is_in_doubt(site):
+    site.configure(timezone="Europe/Madrid")
+    head = "event_id,start,end,customers\n"
+    site.deliver("a.csv", f"{head}A,2023-10-29 02:10,2023-10-29 02:40,1\nB,2023-10-29 01:10,2023-10-29 03:40,1\n")
+    site.run()
+    assert (minutes(site), is_provisional(site)) == (30 + 210, False)
+    site.deliver("b.csv", f"{head}C,2023-10-29 02:30,2023-10-29 04:00,1\n")
+    site.run()
+    assert (minutes(site), is_provisional(site)) == (30 + 210 + 150, True)
+
+
+def test_a_dated_file_that_comes_late_neither_replaces_nor_deletes(site):
+    tickets = [row(f"T{n}", n, 1) for n in range(10)]
+    for day, held in (("02", tickets), ("01", [tickets[0], row("T1", 1, 1, hours=5), *tickets[3:]])):
+        site.deliver(f"ytd-2023-04-{day}.csv", csv(held))
+        site.run()
+    assert (minutes(site), doubted(site)) == (600, [])
+
+
+def test_an_old_copy_does_not_bring_back_a_deleted_ticket(site):
+    tickets = [row(f"T{n}", n, 1) for n in range(10)]
+    nights(site, ytd=tickets, ytd_=tickets[:3] + tickets[4:], copy=tickets[:5])
+    assert (minutes(site), doubted(site)) == (540, [])
+
+
+def test_stages_may_end_on_the_minute_before_the_next(site):
+    rows = [one for t in "ABC" for one in (row(t, 0, 90, hours=59 / 60), row(t, 0, 40, start=11))]
+    site.datasets(interruptions=rows).run()
+    assert site.index("customer_interruptions") == 270
+
+
+def test_skip_removes_a_ticket_whose_newest_version_is_in_the_same_file(site):
+    site.configure('[sources.oms]\ndataset = "interruptions"\nskip = { Status = "void" }')
+    rows = [row(t, 0, 10, updated_at="2023-04-01 10:00", Status="ok") for t in "AB"]
+    site.datasets(interruptions=[*rows, row("B", 0, 10, updated_at="2023-04-02 10:00", Status="void")]).run()
+    assert (minutes(site), doubted(site)) == (600, [])
+
+
+def test_a_rejected_row_is_put_right_only_by_its_own_event(site):
+    first = [row("A", 0, 9, hours=-1), row("B", 0, 9, hours=-1, updated_at="2023-04-01 10:00")]
+    nights(site, a=[*first, row("B", 0, 9, updated_at="2023-04-02 10:00")], b=[row("A", 180, 1)])
+    assert doubted(site) == [("rows_rejected", "A")]
+
+
+def test_an_adjustment_of_one_row_outlives_a_change_of_its_other_cells(site):
+    rows = [row(None, n, 10, hours=10 if n == 1 else 1, cause="x") for n in range(3)]
+    at = {"outage_file": "log.csv", "outage_row": 3, "reason": "Meters", "author": "Office"}
+    site.datasets(adjustments=[at | {"field": "end", "value": "2023-03-02 11:00"}])
+    nights(site, log=rows, log_=[rows[0], rows[1] | {"cause": "Tree"}, rows[2]])
+    assert (minutes(site), doubted(site)) == (1800, [])
+
+
+def test_a_file_that_is_saved_again_with_other_ids_is_in_doubt(site):
+    nights(site, log=[row(f"00{n}", n, 10) for n in (5, 6, 7)], log_=[row(n, n, 10) for n in (5, 6, 7)])
+    assert [code for code, _ in doubted(site)] == ["tickets_renumbered"]

@@ -55,6 +55,10 @@ left_out as (
     )
 ),
 
+lacked_rows as materialized (
+    select row_id, batch from resent_events where has_same_name and not is_held
+),
+
 doubts as (
     select
         unnest([row_id, earlier_row_id]) as row_id, 'ticket_reused' as code, event_id as key,
@@ -87,6 +91,17 @@ doubts as (
     join (select event_key, restating_batch from events_in_restated_spans where is_dropped) using (event_key)
     join large_deletions on large_deletions.batch = restating_batch
     join outage_files as files on files.batch = restating_batch
+    union all by name
+    -- A spreadsheet may have saved 005 as 5.
+    select
+        unnest([lacked.row_id, twin.row_id]) as row_id, 'tickets_renumbered' as code, twin.source_file as key,
+        format('{} has rows like earlier ones under other ids. Both count.', twin.source_file) as message
+    from (from current_outages semi join lacked_rows using (row_id)) as lacked
+    join lacked_rows on lacked_rows.row_id = lacked.row_id
+    join current_outages as twin
+        on twin.batch = lacked_rows.batch and twin."start" = lacked."start" and twin."end" = lacked."end"
+    where twin.customers is not distinct from lacked.customers and place_of(twin) = place_of(lacked)
+        and twin.row_id not in (select row_id from event_keys)
     union all by name
     select
         unnest([row_id, later_row_id]) as row_id, 'unkeyed_rows_changed' as code, earlier.started_at::varchar as key,

@@ -7,11 +7,18 @@ with delivered as materialized (
         as_written(field, to_json(outage) ->> field, timezone) as value,
         as_written(field, new_value, timezone) as new_value
     from event_rows as outage
-    join (select distinct adjustment_row_id, event_key from adjustment_targets) using (event_key)
+    join (
+        select adjustment_row_id, row_id
+        from event_rows
+        join (select distinct adjustment_row_id, event_key from adjustment_targets) using (event_key)
+        anti join singled_out_rows using (adjustment_row_id)
+        union all
+        from singled_out_rows
+    ) using (row_id)
     join (
         select row_id as adjustment_row_id, field, who, new_value, first_run
         from adjustments
-        where outcome = 'applied' and outage_row is null
+        where outcome = 'applied'
     ) using (adjustment_row_id)
     join (select batch, run from batches where dataset = 'interruptions') using (batch)
     anti join (from repeated_versions where stale) using (event_key, batch)
@@ -59,4 +66,11 @@ select
     concat_ws(' ', event_id, field, value, who, made_at, what) as key, target.row_id as outage_row_id,
     if(target.row_id is null, 'nothing', null) as touches
 from doubts
-left join (select adjustment_row_id, row_id from adjustment_targets) as target on adjustment_row_id = doubts.row_id
+left join (
+    select adjustment_row_id, row_id from adjustment_targets
+    union
+    -- What took the place of its row may need the same change.
+    select adjustment_row_id, singled_out_rows.row_id
+    from singled_out_rows
+    semi join (from doubts where field != 'cancelled') as doubted on doubted.row_id = adjustment_row_id
+) as target on adjustment_row_id = doubts.row_id

@@ -1,7 +1,7 @@
--- Moments at which the stated counts of several rows put more customers off than a feeder or the system serves.
+-- Moments at which the stated counts of several rows put more customers off than an area serves.
 -- Empty without: stated_spans where customers > 0.
 with placed as not materialized (
-    select unnest(['system', 'feeder']) as scope, unnest(['all', feeder_id]) as scope_id, *
+    select unnest(['system', 'feeder', 'district']) as scope, unnest(['all', feeder_id, district_id]) as scope_id, *
     from stated_spans
     anti join untimed_rows using (row_id)
     where customers > 0 and ended_at > started_at
@@ -42,7 +42,8 @@ select
     'too_many_off_at_once' as code,
     format(
         '{} is off while {:t,} customers are off in {}, which serves {:t,}.', row_name(event_id, source_row, source_file),
-        excess.off::bigint, if(excess.scope = 'system', 'the system', 'feeder ' || excess.scope_id), excess.served
+        excess.off::bigint, if(excess.scope = 'system', 'the system', excess.scope || ' ' || excess.scope_id),
+        excess.served
     ) as message,
     -- The rows of one day and place are one matter to look into.
     concat(excess.scope_id, ' ', excess.moment::date) as key, row_id as outage_row_id

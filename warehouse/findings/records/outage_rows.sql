@@ -9,7 +9,7 @@ with closed_rows as not materialized (
 served_months as (
     select scope, scope_id, period_start as month, customers_served
     from denominators
-    where period_kind = 'month' and scope in ('system', 'feeder')
+    where period_kind = 'month' and scope in ('system', 'feeder', 'district')
 ),
 
 named_feeders as (
@@ -26,16 +26,23 @@ doubts as (
     where ended_at is null
     union all
     select row_id, 'long_interruption', format('lasts {:.1f} days, and counts in full', duration_minutes / 1440)
-    from closed_rows
+    from current_outages
     cross join settings
     -- An end that a stated duration or an adjustment confirms is no slip of the hand.
     where duration_minutes > implausible_days * 1440 and not (states_end and stated_minutes is not null)
         and row_id not in (select row_id from adjusted_rows where outcome = 'applied' and field = 'end')
+        and exists (from observed where local_day <= last_day and ended_at::date >= first_day)
     union all
     select row_id, 'too_many_customers',
         format('has {:t,} customers, where {:t,} are served', customers, min(ceil(customers_served))::bigint)
-    from closed_rows
-    join served_months on month = date_trunc('month', local_day) and (scope = 'system' or scope_id = feeder_id)
+    from (
+        select
+            row_id, customers, date_trunc('month', local_day)::date as month,
+            unnest(['system', 'feeder', 'district']) as scope, unnest(['all', feeder_id, district_id]) as scope_id
+        from closed_rows
+        where customers > (select min(customers_served) from served_months)
+    )
+    join served_months using (scope, scope_id, month)
     where customers > ceil(customers_served)
     group by row_id, customers
     union all
@@ -44,6 +51,10 @@ doubts as (
         format('states {:.0f} customer minutes, more than its customers x its duration', customer_minutes)
     from closed_rows
     where customer_minutes > 1.05 * customers * (duration_minutes + 1)
+    union all
+    select row_id, 'implausible_customer_minutes', 'states no customer minutes, though customers were off'
+    from closed_rows
+    where customer_minutes = 0 and customers > 0 and duration_minutes > (select sustained_minutes from settings)
     union all
     select row_id, 'duration_disagrees', format('states {:.0f} minutes, and its times are {:.0f} apart', stated_minutes,
         duration_minutes)
@@ -89,5 +100,11 @@ labelled as (
 
 select
     code, format('{} {}.', row_name(event_id, source_row, source_file), what) as message, row_id as outage_row_id,
-    if(code = 'feeder_disagrees', 'feeder', null) as level
-from labelled
+    if(code = 'feeder_disagrees', 'feeder', null) as level, day as first_day, day as last_day
+-- Of a long interruption, the start may be the mistyped time.
+from (
+    select
+        *, unnest(if(code = 'long_interruption', [local_day, timezone(timezone, ended_at)::date], [local_day])) as day
+    from labelled
+    cross join (select timezone from settings)
+)

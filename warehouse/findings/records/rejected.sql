@@ -17,6 +17,7 @@ with rejected as materialized (
 file_days as (
     select batch, min(local_day) as file_from, max(local_day) as file_to
     from read_interruptions
+    anti join impossible_outages using (row_id)
     semi join (from rejected where dataset = 'interruptions') using (batch)
     group by batch
 ),
@@ -34,7 +35,19 @@ outages as materialized (
     from (from rejected where dataset = 'interruptions') as rejected
     join (
         select * exclude (family), family as family_of_row
-        from (select * from unused_interruptions union all by name select * from impossible_outages)
+        from (
+            select * from unused_interruptions anti join renamed_rows using (row_id)
+            union all by name
+            select *
+            from (
+                select * exclude (feeder_id, district_id, customer_id, component_id, load_point_id, device_id)
+                from unused_interruptions
+            )
+            join renamed_rows using (row_id)
+            union all by name
+            select * from impossible_outages
+        )
+        qualify row_number() over (partition by row_id order by status nulls first) = 1
     ) as outage using (row_id)
     left join file_days on file_days.batch = rejected.batch
     cross join (select timezone, today, (select first_day from observed) as window_from from settings)
@@ -43,8 +56,8 @@ outages as materialized (
 of_outages as (
     select
         *,
-        if(len(days) = 0 and "start" is not null and year("start") between 1950 and 2099, ["start"::date], days)
-            as likely_days,
+        -- A day before the window is believed if the rest of its file is of that time too.
+        if(len(days) = 0 and "start"::date between file_from - 31 and file_to + 31, ["start"::date], days) as likely_days,
         min(message) over (partition by ticket) as ticket_message,
         ticket_key
     from outages

@@ -14,7 +14,7 @@ with settled as (
     union all
     select batch, 'customers', 'all of one place, so overlaps merge', row_id::varchar
     from valid_interruptions
-    semi join (select row_id from whole_rows union all select row_id from whole_feeder_rows) using (row_id)
+    semi join (select row_id from whole_rows union all select row_id from whole_area_rows) using (row_id)
 )
 
 select

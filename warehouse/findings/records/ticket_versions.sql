@@ -34,7 +34,7 @@ replacing as materialized (
     from changes
     where restates is null and not (only_adds or is_cancelled or earlier.is_cancelled or is_fetch or was_completed)
         and customers is distinct from 0
-        and batch not in (select batch from resent_events group by batch having avg(is_unchanged::int) >= 0.5)
+        and batch not in (select batch from whole_files)
 ),
 
 -- The closed steps that stood before a version replaced them.
@@ -96,13 +96,13 @@ signs as (
     union all
     select
         event_key, batch, 'versions_unordered',
-        format('{} and {} came together, and give ticket {} differently. The second counts.', earlier.source_file,
+        format('{} and {} give ticket {} differently, and nothing orders them. The second counts.', earlier.source_file,
             source_file, event_id)
     from changes
-    where is_current and run = earlier.run and run > 0
+    where is_current and ((run = earlier.run and run > 0) or is_belated)
         and not (only_adds or is_newer or is_fetch or source_file = earlier.source_file)
         and (earlier.last_end < 'infinity' or last_end = 'infinity' or is_cancelled) and event_id is not null
-        and not are_in_order(earlier.named_day, earlier.series, named_day, series)
+        and (is_belated or not are_in_order(earlier.named_day, earlier.series, named_day, series))
     union all
     -- The system that made the correction may have taken it back.
     select
@@ -113,6 +113,7 @@ signs as (
     join versions as standing
         on standing.event_key = echo.event_key and standing.batch = standing.newest_batch and standing.batch < echo.batch
     where echo.source_file = standing.source_file
+        or (echo.series = standing.series and standing.batch in (select batch from whole_files))
 )
 
 select code, message, outage.row_id as outage_row_id

@@ -44,11 +44,11 @@ compared as (
 evidence as (
     select
         source_name, 'event_id' as setting, 'local to its file' as value, row_id as ticket, row_id,
-        if(minutes_apart = 0, 'against', 'for') as role, if(role = 'against', 'if_holds', null) as doubted
+        case when minutes_apart = 0 then 'against' when has_same_count is not true then 'for' end as role,
+        case role when 'against' then 'if_holds' when 'for' then null else 'unless_holds' end as doubted
     from compared
     where minutes_apart <= 30 * 1440
     qualify avg((minutes_apart = 0)::int) over (partition by batch) < 0.5
-        and (minutes_apart = 0 or has_same_count is not true)
 )
 
 select * from weighed('evidence')

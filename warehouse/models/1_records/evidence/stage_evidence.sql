@@ -1,14 +1,15 @@
 -- Whether the rows of a ticket give the customers still off.
 -- Grain: one row per source_name, ticket.
--- Rule: Rows of one place that chain from end to start, with counts that mostly fall, are for it. Rows that overlap in
--- time are against it.
+-- Rule: Rows of one place that chain from end to start, to within a minute, with counts that mostly fall, are for it.
+-- Rows that overlap in time are against it.
 -- Inputs: event_keys, outage_files, standing_outages, weighed.
 -- Empty without: event_keys.
 with links as (
     select
         source_name, event_key, row_id, "start", coalesce(customers, kva) as level,
         lag(coalesce("end", 'infinity')) over in_order as end_before,
-        lag(coalesce(customers, kva)) over in_order as level_before
+        lag(coalesce(customers, kva)) over in_order as level_before,
+        "start" between end_before and end_before + interval 1 minute as is_chained
     from standing_outages
     semi join event_keys using (row_id)
     join (select batch, source_name from outage_files where styles is null) using (batch)
@@ -22,10 +23,10 @@ with links as (
 tickets as (
     select
         min(source_name) as source_name, event_key as ticket, min(row_id) as row_id,
-        count(*) filter ("start" = end_before) as chained,
+        count(*) filter (is_chained) as chained,
         case
             when bool_or("start" < end_before) then 'against'
-            when chained > 0 and 2 * count(*) filter ("start" = end_before and level < level_before) >= chained then 'for'
+            when chained > 0 and 2 * count(*) filter (is_chained and level < level_before) >= chained then 'for'
             when chained > 0 then 'beside'
         end as role
     from links

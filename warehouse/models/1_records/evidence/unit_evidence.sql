@@ -1,10 +1,10 @@
 -- What the columns customer_minutes and duration_minutes hold, where their unit is not written out.
 -- Grain: one row per source_name, setting, value, ticket.
--- Rule: Stated minutes that equal the duration in rows with several customers are no customer minutes. Those that are
--- 60 times customers x duration are seconds, and a sixtieth of it hours. A duration beside an end may be in such a unit
--- too.
+-- Rule: Stated minutes that are zero, or equal the duration, in rows with several customers are no customer minutes.
+-- Those that are 60 times customers x duration are seconds, and a sixtieth of it hours. A duration beside an end may be
+-- in such a unit too.
 -- Inputs: outage_files, read_interruptions, valid_interruptions, weighed.
--- Empty without: read_interruptions where customer_minutes > 0 or (states_end and stated_minutes is not null).
+-- Empty without: read_interruptions where customer_minutes is not null or (states_end and stated_minutes is not null).
 with stated as not materialized (
     select
         row_id, source_name, customers, customer_minutes, duration_minutes, stated_minutes, states_end, stated_units
@@ -20,10 +20,11 @@ looks as not materialized (
             when is_product(customer_minutes, customers, duration_minutes) then null
             when abs(customer_minutes - duration_minutes) <= 1 then 'not used'
             when is_product(customer_minutes / 60, customers, duration_minutes) then 'seconds'
-            when is_product(customer_minutes * 60, customers, duration_minutes) then 'hours'
+            when customer_minutes > 0 and is_product(customer_minutes * 60, customers, duration_minutes) then 'hours'
+            when customer_minutes = 0 or abs(customer_minutes * 60 - duration_minutes) <= 3 then 'not used'
         end as look
     from stated
-    where customers > 1 and customer_minutes > 0 and not list_contains(stated_units, 'customer_minutes')
+    where customers > 1 and customer_minutes is not null and not list_contains(stated_units, 'customer_minutes')
     union all
     select
         row_id, source_name, 'duration_minutes',
@@ -41,7 +42,7 @@ looks as not materialized (
 proposed as (
     select source_name, setting, look as value
     from (select source_name, setting, look, count(*) as rows from looks group by all)
-    qualify look is not null and 2 * rows > sum(rows) over (partition by source_name, setting)
+    qualify look is not null and 10 * rows > sum(rows) over (partition by source_name, setting)
 ),
 
 evidence as materialized (

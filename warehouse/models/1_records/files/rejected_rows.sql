@@ -3,9 +3,9 @@
 -- Rule: Reading decides this by the contract of each dataset, and the models for some outage rows. A row is resolved
 -- once a later delivery gives its ticket, bill or customer right, or once the newest snapshot no longer has the fault.
 -- Each list of districts has the limits of its own years, so only a correction of that list resolves its row. An outage
--- row is also resolved once it is cancelled, or its file is saved again without it.
--- Inputs: batches, impossible_outages, mended_outages, outage_files, rejected_bills, rejected_targets, resent_events,
--- settings, unused_interruptions, unused_rows, valid_adjustments, valid_customers, valid_interruptions.
+-- row is also resolved once it is cancelled, or a cumulative export no longer has it.
+-- Inputs: batches, corrected_rejections, impossible_outages, mended_outages, outage_files, rejected_bills,
+-- rejected_targets, settings, unused_interruptions, unused_rows, valid_adjustments, valid_customers, whole_files.
 -- Empty without: unused_rows where status = 'rejected' union all select 1 from impossible_outages.
 with faulty as (
     select *
@@ -26,7 +26,7 @@ with faulty as (
 
 rejected as materialized (
     select
-        faulty.*, family, source, snapshot_day, is_corrected,
+        faulty.*, family, series, source, snapshot_day, is_corrected,
         not is_corrected and snapshot_day = newest_day as is_of_newest_snapshot
     from faulty
     join (select *, max(snapshot_day) over (partition by dataset, source) as newest_day from batches)
@@ -34,27 +34,25 @@ rejected as materialized (
 ),
 
 delivered as (
-    select 'interruptions' as dataset, event_id as record_id, delivery, family from valid_interruptions
+    select 'customers' as dataset, customer_id as record_id, delivery from valid_customers
     union all
-    select 'customers', customer_id, delivery, null from valid_customers
-    union all
-    select 'adjustments', event_id, delivery, null from valid_adjustments
+    select 'adjustments', event_id, delivery from valid_adjustments
 ),
 
 saved_again as (
-    select batch, source_file
+    select series, source, max(batch) as batch
     from outage_files
-    semi join (
-        select batch from resent_events where has_same_name group by batch having avg(is_held::int) >= 0.5
-    ) using (batch)
+    semi join (from whole_files where is_cumulative) using (batch)
+    group by all
 ),
 
 put_right as (
     select dataset, rejected.row_id
     from delivered
     join rejected using (dataset, record_id)
-    where delivered.delivery > rejected.delivery and is_standing is null
-        and (dataset != 'interruptions' or delivered.family is not distinct from rejected.family)
+    where delivered.delivery > rejected.delivery
+    union
+    select 'interruptions', row_id from corrected_rejections
     union
     select 'billing', row_id from rejected_bills where resolved
     union
@@ -69,8 +67,8 @@ put_right as (
     union
     select dataset, rejected.row_id
     from rejected
-    join saved_again on saved_again.source_file = rejected.source_file and saved_again.batch > rejected.batch
-    where dataset = 'interruptions' and record_id is null and is_standing is null
+    join saved_again on saved_again.series = rejected.series and saved_again.batch > rejected.batch
+    where dataset = 'interruptions' and is_standing is null and saved_again.source is not distinct from rejected.source
     union
     select dataset, row_id from rejected where dataset = 'districts' and is_corrected
 ),

@@ -3,13 +3,9 @@
 -- Rule: Each row must close an open step, start after all earlier rows ended, or repeat one, and not all may repeat. A
 -- query, and a file that repeats half of the one before it unchanged, give whole tickets. A new step with the count and
 -- place of an earlier one may be a correction.
--- Inputs: event_rows, ordered_versions, outdated_rows, resent_events.
+-- Inputs: event_rows, ordered_versions, outdated_rows, whole_files.
 -- Empty without: ordered_versions where batch_before is not null and restates is null.
-with whole_files as (
-    select batch from resent_events group by batch having avg(is_unchanged::int) >= 0.5
-),
-
-candidates as materialized (
+with candidates as materialized (
     select later.event_key, later.batch, later.content, later.steps < earlier.steps as has_fewer_steps
     from ordered_versions as later
     join ordered_versions as earlier on earlier.event_key = later.event_key and earlier.batch = later.batch_before

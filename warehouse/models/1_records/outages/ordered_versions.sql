@@ -1,9 +1,10 @@
 -- Each event of event_keys as each file gave it, and whether that version is stale.
 -- Grain: one row per event_key, batch.
--- Rule: A version is stale if its updated_at is older than an earlier one's. So is an open one where a file of the same
--- run has it closed, and nothing orders the two. So is one that equals a version which was replaced, unless its
--- updated_at is newer or its file was put back. An updated_at that lies after its delivery is mistyped, and counts as
--- blank. A full fetch is never older than its own source's versions.
+-- Rule: A version is stale if its updated_at is older than an earlier one's. So is one from a file that comes after a
+-- newer one of its series, by the dates in their names. So is an open one where a file of the same run has it closed,
+-- and nothing orders the two. So is one that equals a version which was replaced, unless its updated_at is newer or its
+-- file was put back. An updated_at that lies after its delivery is mistyped, and counts as blank. A full fetch is never
+-- older than its own source's versions.
 -- Inputs: event_keys, outage_files, outdated_rows, valid_interruptions.
 with versions as (
     select
@@ -27,10 +28,12 @@ with versions as (
 dated as (
     select
         versions.* replace (if(updated_at::date > received_on + 2, null, updated_at) as updated_at),
-        run, restates, is_fetch, source_file, sha256, named_day, series,
+        is_new_name, run, restates, is_fetch, source_file, sha256, named_day, series,
         is_full_fetch and min(source) over so_far = max(source) over so_far as is_whole_truth
     from versions
-    left join outage_files using (batch)
+    left join (
+        select *, count(*) over (partition by source_name, source_file order by batch) = 1 as is_new_name from outage_files
+    ) using (batch)
     window so_far as (partition by event_key order by batch)
 ),
 
@@ -51,6 +54,7 @@ by_stamps as (
         coalesce(updated_at > max(updated_at) over earlier, false) as is_newer,
         arg_max({'last_end': last_end, 'named_day': named_day, 'series': series}, batch)
             filter (last_end < 'infinity') over earlier_in_run as closed_in_run,
+        coalesce(named_day < max(named_day) over (partition by event_key, series order by batch), false) as is_belated,
         count(*) over (partition by event_key, content order by batch) > 1 as was_seen,
         count(*) over (partition by event_key, content, source_file, sha256 order by batch) > 1 as is_put_back
     from stretches
@@ -62,7 +66,7 @@ by_stamps as (
 by_runs as (
     select
         * exclude (closed_in_run),
-        is_older or coalesce(
+        is_older or (is_belated and is_new_name and not is_newer and restates is distinct from 'rows') or coalesce(
             last_end = 'infinity' and not is_cancelled and not is_newer and run > 0 and not is_fetch
             and first_start < closed_in_run.last_end
             and not are_in_order(closed_in_run.named_day, closed_in_run.series, named_day, series),
@@ -82,7 +86,7 @@ judged as (
 ),
 
 standing as (
-    select * exclude (was_seen, is_put_back, is_outrun, is_news), is_outrun or coalesce(is_echo, false) as stale from judged
+    select * exclude (is_put_back, is_outrun, is_news), is_outrun or coalesce(is_echo, false) as stale from judged
 )
 
 select *, if(stale, null, lag(batch) over (partition by event_key, stale order by batch)) as batch_before

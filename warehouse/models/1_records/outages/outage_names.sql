@@ -2,11 +2,11 @@
 -- Grain: one row per what, name.
 -- Rule: A name that no list holds is the one listed name that it equals but for case, accents and spaces. Failing that,
 -- a word for blank is blank, a listed device is no load point, and a listed load point is no device.
--- Inputs: listed_names, valid_interruptions.
+-- Inputs: delivered_names, listed_names.
 with used as materialized (
     select distinct used.*
     from (
-        select distinct feeder_id, district_id, load_point_id, customer_id, device_id, component_id from valid_interruptions
+        select distinct feeder_id, district_id, load_point_id, customer_id, device_id, component_id from delivered_names
     ),
     unnest([
         {'what': 'feeder', 'name': feeder_id}, {'what': 'district', 'name': district_id},

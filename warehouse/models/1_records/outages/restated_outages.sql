@@ -2,7 +2,7 @@
 -- Grain: one row per row_id.
 -- Rule: A stage becomes its group, a count its peak, and a name the listed one. Stated customer minutes are converted,
 -- or not used.
--- Inputs: outage_files, peak_counts, renamed_rows, stage_groups, standing_outages, unit_evidence, whole_feeder_rows.
+-- Inputs: outage_files, peak_counts, renamed_rows, stage_groups, standing_outages, unit_evidence, whole_area_rows.
 with minutes as (
     select batch, case any_value(value) when 'seconds' then 1 / 60 when 'hours' then 60 end as factor, true as converts
     from outage_files
@@ -10,8 +10,8 @@ with minutes as (
     group by batch
 ),
 
-whole_feeders as (
-    select * from whole_feeder_rows anti join stage_groups using (row_id)
+whole_areas as (
+    select * from whole_area_rows anti join stage_groups using (row_id)
 ),
 
 changed as (
@@ -20,7 +20,7 @@ changed as (
     left join stage_groups as stage on stage.row_id = standing.row_id
     left join peak_counts as peak on peak.row_id = standing.row_id and stage.row_id is null
     left join renamed_rows as renamed on renamed.row_id = standing.row_id
-    left join whole_feeders as whole on whole.row_id = standing.row_id
+    left join whole_areas as whole on whole.row_id = standing.row_id
     left join minutes on minutes.batch = standing.batch and customer_minutes is not null
     where coalesce(stage.row_id, peak.row_id, renamed.row_id, whole.row_id) is not null or converts
 ),

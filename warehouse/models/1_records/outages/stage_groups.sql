@@ -11,7 +11,7 @@ with stages as (
         coalesce(customers, kva) as level,
         row_number() over in_order as position,
         coalesce("end", lead("start") over in_order, if(level = 0, "start", null)) as stage_end,
-        "start" > lag("end") over in_order as follows_gap
+        "start" > lag("end") over in_order + interval 1 minute as follows_gap
     from standing_outages
     semi join event_keys using (row_id)
     where level is not null and not cancelled and (

@@ -1,23 +1,27 @@
--- The overlapping rows that each state all the customers of one feeder, and name nobody.
+-- The overlapping rows that each state all the customers of one feeder, one district or the system, and name nobody.
 -- Grain: one row per row_id.
 -- Rule: They are the same customers, off once. The first row lasts until the last one ends, and the others add nobody.
 -- Rows that a regulator may treat differently, and tickets that are adjusted, are left as they are.
--- Inputs: adjustment_versions, feeder_terms, outage_names, standing_outages, untimed_rows.
--- Empty without: feeder_terms where customers > 0.
-with totals as (
-    select feeder_id, term_from, term_to, customers as served from feeder_terms where customers > 0
+-- Inputs: adjustment_versions, listed_totals, outage_names, read_interruptions, singled_out_rows, standing_outages,
+-- untimed_rows.
+-- Empty without: read_interruptions where customers >= (select min(served) from listed_totals).
+with placed as not materialized (
+    select
+        standing.*,
+        case when feeder_id is not null then 'feeder' when district_id is not null then 'district' else 'system' end
+            as scope,
+        coalesce(own_name, feeder_id, district_id, 'all') as scope_id
+    from standing_outages as standing
+    left join outage_names on what = if(feeder_id is null, 'district', 'feeder') and name = coalesce(feeder_id, district_id)
 ),
 
 whole as materialized (
-    select row_id, event_key, feeder_id, "start", "end", hash(feeder_id, kind, origin, exclusion, notice_at) as alike
-    from (
-        select standing.* replace (coalesce(own_name, feeder_id) as feeder_id)
-        from standing_outages as standing
-        left join outage_names on what = 'feeder' and name = feeder_id
-    )
-    join totals using (feeder_id)
+    select row_id, "start", "end", hash(scope, scope_id, kind, origin, exclusion, notice_at) as alike
+    from placed
+    join listed_totals using (scope, scope_id)
     anti join untimed_rows using (row_id)
     anti join adjustment_versions using (event_id)
+    anti join singled_out_rows using (row_id)
     where customers = served and local_day between term_from and term_to and "end" > "start" and not cancelled
         and coalesce(customer_id, load_point_id, device_id) is null
         and coalesce(is_product(customer_minutes, customers, duration_minutes), true)
