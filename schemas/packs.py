@@ -147,7 +147,7 @@ class Pack(Section):
     emergency_from: Day | None = None
     """The first day on which an interruption in an emergency is paid for."""
     emergency_surely_from: Day | None = None
-    """Where sources disagree on that day: the latest that any gives. A payment for an earlier day gets a warning."""
+    """Where sources disagree on that day: the latest that any gives. A payment for an earlier day is provisional."""
     repeat_amount: Positive | None = None
     """For fixed_sums: paid once a period for repeat_interruptions of repeat_hours or more that paid nothing else."""
     repeat_interruptions: Whole = 4

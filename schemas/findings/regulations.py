@@ -81,7 +81,7 @@ KINDS = {
     ),
     "emergency_start_doubted": provisional(
         "the first day of payments for emergencies is in doubt",
-        "Ask the regulator. Set emergency_from and emergency_surely_from to its answer.",
+        "Ask the regulator. Set emergency_from to its answer.",
         "amounts",
     ),
     "payment_limit_assumed": provisional(

@@ -72,6 +72,9 @@ def packs_of(site: Site, settings: Settings) -> list[Pack]:
         values = {"name": path.stem, **inherited, **written}
         if _checked(values, written, str(path)).pays_in_site_money and "currency" in utility.model_fields_set:
             values["currency"] = utility.currency
+        if "emergency_from" in overrides:
+            # The site has decided what the sources leave open.
+            values.pop("emergency_surely_from", None)
         packs.append(_checked(values | overrides, overrides, where, is_the_sites=True))
     _refuse_shared_periods(packs, site)
     return packs

@@ -12,7 +12,6 @@ PACKS = """
 [[regulation]]
 pack = "brazil-prodist-8"
 emergency_from = 2024-01-01
-emergency_surely_from = 2024-01-01
 critical_day_sigmas = 1000
 [[regulation]]
 pack = "gb-guaranteed-standards"

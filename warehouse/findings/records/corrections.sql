@@ -86,7 +86,8 @@ doubts as (
     union all by name
     select
         outage.row_id, 'ticket_missing' as code, sha256 as key,
-        format('{} deletes {:t,} of the {:t,} earlier events in its span.', files.source_file, deleted, in_span) as message
+        format('{} deletes {:t,} of the {:t,} earlier events in its span.', files.source_file, deleted, in_span)
+            as message
     from event_rows as outage
     join (select event_key, restating_batch from events_in_restated_spans where is_dropped) using (event_key)
     join large_deletions on large_deletions.batch = restating_batch

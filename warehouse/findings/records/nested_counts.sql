@@ -41,7 +41,8 @@ involved as (
 select
     'too_many_off_at_once' as code,
     format(
-        '{} is off while {:t,} customers are off in {}, which serves {:t,}.', row_name(event_id, source_row, source_file),
+        '{} is off while {:t,} customers are off in {}, which serves {:t,}.',
+        row_name(event_id, source_row, source_file),
         excess.off::bigint, if(excess.scope = 'system', 'the system', excess.scope || ' ' || excess.scope_id),
         excess.served
     ) as message,

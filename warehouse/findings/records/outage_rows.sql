@@ -79,7 +79,8 @@ doubts as (
         having bool_or(field in ('start', 'end', 'duration_minutes', 'customers'))
             and not bool_or(field = 'customer_minutes')
     ) using (row_id)
-    where customer_minutes is not null and not coalesce(is_product(customer_minutes, customers, duration_minutes), false)
+    where customer_minutes is not null
+        and not coalesce(is_product(customer_minutes, customers, duration_minutes), false)
     union all
     select row_id, 'customer_not_connected',
         format('names customer {}, who was not connected on {}', customer_id, local_day)

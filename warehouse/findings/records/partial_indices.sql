@@ -62,7 +62,8 @@ select distinct
         when name = 'feeder' or (name = 'district' and has_whole_rows) then 'outages'
         when name = 'kVA' then 'kva'
         -- These figures are empty already.
-        when name in ('customers', 'district') or (name = 'load point' and not exists (from load_points_history)) then 'nothing'
+        when name in ('customers', 'district') or (name = 'load point' and not exists (from load_points_history))
+            then 'nothing'
         else 'indices'
     end as touches
 from figures

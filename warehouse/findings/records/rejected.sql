@@ -26,7 +26,8 @@ file_days as (
 outages as materialized (
     select
         rejected.*, event_id, customer_id, load_point_id, device_id, feeder_id, district_id, file_from, file_to,
-        family_of_row, "start", "end", customers, concat(family_of_row, ' ', coalesce(event_id, row_id::varchar)) as ticket,
+        family_of_row, "start", "end", customers,
+        concat(family_of_row, ' ', coalesce(event_id, row_id::varchar)) as ticket,
         coalesce(contains(rejected.faulty_columns, '*'), false) as is_misshapen,
         [
             day for day in [local_day, timezone(timezone, "end")::date]
@@ -57,12 +58,14 @@ of_outages as (
     select
         *,
         -- A day before the window is believed if the rest of its file is of that time too.
-        if(len(days) = 0 and "start"::date between file_from - 31 and file_to + 31, ["start"::date], days) as likely_days,
+        if(len(days) = 0 and "start"::date between file_from - 31 and file_to + 31, ["start"::date], days)
+            as likely_days,
         min(message) over (partition by ticket) as ticket_message,
         ticket_key
     from outages
     join (
-        select ticket, concat(min(event_id), members(rejected_facts("start", "end", customers, column_name))) as ticket_key
+        select ticket, concat(min(event_id), members(rejected_facts("start", "end", customers, column_name)))
+            as ticket_key
         from outages
         group by ticket
     ) using (ticket)
@@ -130,7 +133,8 @@ reaches as (
     from rejected
     join listed using (dataset, row_id)
     left join snapshot_days as days
-        on (days.dataset, days.source, days.snapshot_day) is not distinct from (listed.dataset, rejected.source, rejected.snapshot_day)
+        on (days.dataset, days.source, days.snapshot_day)
+            is not distinct from (listed.dataset, rejected.source, rejected.snapshot_day)
     where level is distinct from 'customer' or customer_id is not null
     union all by name
     select

@@ -18,8 +18,8 @@ with settled as (
 )
 
 select
-    'reading' as code, format('It applies in {:t,} {}.', count(distinct thing), plural(count(distinct thing), '{case|cases}'))
-        as message,
+    'reading' as code,
+    format('It applies in {:t,} {}.', count(distinct thing), plural(count(distinct thing), '{case|cases}')) as message,
     'interruptions' as dataset, source, setting, value
 from settled
 join outage_files using (batch)

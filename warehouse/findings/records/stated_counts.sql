@@ -48,7 +48,8 @@ select
         coalesce('event ' || other.event_id, format('row {} of {}', other.source_row, other.source_file))
     ) as message,
     'interruptions' as dataset, one.source_file, one.source_row, one.event_id as subject,
-    concat(one.event_id, ' ', other.event_id, ' ', one.local_day) as key, unnest([one.row_id, other_row]) as outage_row_id
+    concat(one.event_id, ' ', other.event_id, ' ', one.local_day) as key,
+    unnest([one.row_id, other_row]) as outage_row_id
 from pairs
 join counted_rows as one using (row_id)
 join counted_rows as other on other.row_id = other_row

@@ -73,7 +73,8 @@ partial_families as (
     from (
         select family, looks_partial from judged
         union all
-        select family, true from versions semi join (from added_versions where not repeats_a_step) using (event_key, batch)
+        select family, true from versions semi join (from added_versions where not repeats_a_step)
+            using (event_key, batch)
     )
     group by all
     having count(*) filter (looks_partial) >= greatest(3, count(*) / 10)
@@ -111,7 +112,8 @@ signs as (
             echo.event_id)
     from (from repeated_versions where is_echo) as echo
     join versions as standing
-        on standing.event_key = echo.event_key and standing.batch = standing.newest_batch and standing.batch < echo.batch
+        on standing.event_key = echo.event_key and standing.batch = standing.newest_batch
+            and standing.batch < echo.batch
     where echo.source_file = standing.source_file
         or (echo.series = standing.series and standing.batch in (select batch from whole_files))
 )

@@ -80,7 +80,8 @@ of_outages as materialized (
     from (
         select
             row_id, local_day,
-            unnest(['unknown_feeder', 'unknown_district', 'unknown_load_point', 'unknown_customer', 'unknown_component'])
+            unnest(['unknown_feeder', 'unknown_district', 'unknown_load_point', 'unknown_customer',
+                'unknown_component'])
                 as code,
             unnest([feeder_id, district_id, load_point_id, customer_id, component_id]) as name
         from current_outages

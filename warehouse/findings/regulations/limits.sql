@@ -52,7 +52,8 @@ where position is null
 union all by name
 select distinct
     'limit_assumed' as code,
-    format('Account {} is not in customers, so {} takes it as LV, urban and small.', customer_id, regulation) as message,
+    format('Account {} is not in customers, so {} takes it as LV, urban and small.', customer_id, regulation)
+        as message,
     customer_id as subject, customer_id as key, regulation, 'customer' as level, customer_id
 from judged
 where has_limit and row_id is null

@@ -32,7 +32,8 @@ join (select rule, regulation from packs) using (rule)
 union all by name
 select
     'rows_lack_figure' as code,
-    format('Some rows that {} counts from {} lack the figure that its index sums.', regulation, period_start) as message,
+    format('Some rows that {} counts from {} lack the figure that its index sums.', regulation, period_start)
+        as message,
     period_start::varchar as key, regulation as subject, row_id as outage_row_id, regulation, level
 from lacking
 join (select rule, regulation from packs) using (rule)

@@ -1,4 +1,5 @@
--- Cuts stretches of days (cut_by, first_day, last_day) to the parts that no stretch of `covers` with their cut_by holds.
+-- Cuts stretches of days (cut_by, first_day, last_day) to the parts that no stretch of `covers` with their cut_by
+-- holds.
 create macro days_outside(stretches, covers) as table
     with covered as (
         select cut_by, first_day, last_day from query_table(covers)

@@ -1,6 +1,6 @@
--- Weighs the evidence for readings (source_name, setting, value, ticket, row_id, role, doubted) over all that each source
--- has delivered. A ticket's role is for, against or beside. A reading holds until the tickets against it number a tenth
--- of those for it. It is sure once three are for it, and no more are beside it. Until then they are in doubt.
+-- Weighs the evidence for readings (source_name, setting, value, ticket, row_id, role, doubted) over all that each
+-- source has delivered. A ticket's role is for, against or beside. A reading holds until the tickets against it number
+-- a tenth of those for it. It is sure once three are for it, and no more are beside it. Until then they are in doubt.
 -- `doubted` says when any other ticket is: always, if_holds or unless_holds. Gives the rows that matter.
 create macro weighed(evidence) as table
     with tallies as (

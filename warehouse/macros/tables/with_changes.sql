@@ -13,7 +13,8 @@ create macro with_changes(outages) as table
             adjusted(changes, 'feeder_id', feeder_id) as feeder_id,
             adjusted(changes, 'district_id', district_id) as district_id,
             case
-                when map_contains(changes, 'customer_minutes') then adjusted(changes, 'customer_minutes', customer_minutes)
+                when map_contains(changes, 'customer_minutes')
+                    then adjusted(changes, 'customer_minutes', customer_minutes)
                 when moves_minutes(changes) and is_product(customer_minutes, customers, minutes_between("start", "end"))
                     then adjusted(changes, 'customers', customers)
                         * minutes_between(adjusted(changes, 'start', "start"), adjusted_end(changes, "start", "end"))

@@ -29,7 +29,8 @@ earlier_months as (
         basis, month(period_start) as month_number, weight, days_observed,
         unnest(['events', 'customer_interruptions', 'customer_minutes']) as figure,
         unnest([events, customer_interruptions, customer_minutes]) as total
-    from (from unmarked_indices where scope = 'system' and period_kind = 'month' and basis in ('all', 'excluding_major_events'))
+    from (from unmarked_indices
+        where scope = 'system' and period_kind = 'month' and basis in ('all', 'excluding_major_events'))
     join (select period_start, days_observed from periods where period_kind = 'month') using (period_start)
     join learnt_from on year = year_of(period_start, year_starts)
 ),

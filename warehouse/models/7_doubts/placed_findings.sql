@@ -26,7 +26,8 @@ listed as (
 described as (
     select
         outages.*, coalesce(event_keys.event_key, row_id) as ticket,
-        concat_ws(' ', event_id, epoch("start"), epoch("end"), customers, customer_id, load_point_id, device_id) as facts,
+        concat_ws(' ', event_id, epoch("start"), epoch("end"), customers, customer_id, load_point_id, device_id)
+            as facts,
         coalesce(
             customer_minutes,
             coalesce(customers, if(customer_id is null, listed_customers, 1))

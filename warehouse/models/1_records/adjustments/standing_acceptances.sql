@@ -5,7 +5,8 @@
 -- Inputs: acceptances.
 with bounded as (
     select
-        * replace (coalesce(first_day, date '0001-01-01') as first_day, coalesce(last_day, date '9999-12-31') as last_day),
+        * replace (coalesce(first_day, date '0001-01-01') as first_day,
+            coalesce(last_day, date '9999-12-31') as last_day),
         row_number() over (order by made_at nulls first, row_id) as position
     from acceptances
 )

@@ -20,14 +20,16 @@ of_source as not materialized (
 zeroed as materialized (
     select *, (batch, coalesce(updated_at, '-infinity')) as version
     from of_source
-    semi join (select source_name, event_id from of_source where customers = 0 and "end" is not null) using (source_name, event_id)
+    semi join (select source_name, event_id from of_source where customers = 0 and "end" is not null)
+        using (source_name, event_id)
 ),
 
 judged as materialized (
     select
         source_name, event_id, max(row_id) filter (is_newest and "end" is not null) as row_id,
         case
-            when max(customers) filter (is_newest and "end" is not null) = 0 then if(max(customers) > 0, 'for', 'beside')
+            when max(customers) filter (is_newest and "end" is not null) = 0
+                then if(max(customers) > 0, 'for', 'beside')
         end as role
     from (select *, version = max(version) over (partition by source_name, event_id) as is_newest from zeroed)
     group by source_name, event_id

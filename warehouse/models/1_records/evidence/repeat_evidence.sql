@@ -1,7 +1,7 @@
 -- Whether each row of a ticket repeats its whole count.
 -- Grain: one row per source_name, ticket, batch.
--- Rule: Rows that state a count and differ only in unread columns are for it. Closed rows with the same times and different
--- counts are against it. Rows that only name who was off are merged, so they show nothing.
+-- Rule: Rows that state a count and differ only in unread columns are for it. Closed rows with the same times and
+-- different counts are against it. Rows that only name who was off are merged, so they show nothing.
 -- Inputs: sibling_rows, weighed.
 -- Empty without: sibling_rows where styles is null.
 with tickets as (

@@ -2,7 +2,9 @@
 -- Grain: one row per scope, scope_id, term_from.
 -- Rule: A setting for a year holds in that year, and a plain one always.
 -- Inputs: district_terms, feeder_terms, set_totals, settings.
-select 'feeder' as scope, feeder_id as scope_id, term_from, term_to, customers as served from feeder_terms where customers > 0
+select 'feeder' as scope, feeder_id as scope_id, term_from, term_to, customers as served
+from feeder_terms
+where customers > 0
 union all
 select 'district', district_id, term_from, term_to, customers from district_terms where customers > 0
 union all

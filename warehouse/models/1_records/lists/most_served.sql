@@ -1,22 +1,29 @@
 -- The most customers that the system can have served.
 -- Grain: one row.
--- Rule: It is the largest total that the settings or a list give, on any day. A list with a blank gives no bound, and
--- one that lacks a feeder with outages is no bound for that feeder.
+-- Rule: It is the largest total that the settings or a list give, on any day. A list with a blank gives no bound.
 -- Inputs: feeders_history, load_points_history, set_totals, valid_customers.
-with of_lists as (
-    select if(count(customers) = count(*), sum(customers)::double, 'infinity') as customers, count(customers) as given
-    from (select if(count(customers) = count(*), max(customers), null) as customers from load_points_history group by load_point_id)
+with counts as (
+    select 'load_points' as list, load_point_id as name, customers from load_points_history
     union all
-    select if(count(customers) = count(*), sum(customers)::double, 'infinity'), count(customers)
-    from (select if(count(customers) = count(*), max(customers), null) as customers from feeders_history group by feeder_id)
+    select 'feeders', feeder_id, customers from feeders_history
+),
+
+largest as (
+    select list, max(customers) as customers, count(customers) < count(*) as has_blank from counts group by list, name
 ),
 
 totals as (
-    select customers from of_lists where given > 0
+    select if(bool_or(has_blank), 'infinity', sum(customers)::double) as served
+    from largest
+    group by list
+    having count(customers) > 0
     union all
     select total from set_totals where measure = 'customers'
     union all
     select count(distinct customer_id) from valid_customers having count(*) > 0
 )
 
-select max(customers) as customers, exists (from set_totals where measure = 'customers') as is_set from totals
+select
+    max(served) as served, exists (from set_totals where measure = 'customers') as is_set,
+    (select list(distinct feeder_id) from feeders_history) as listed_feeders
+from totals

@@ -44,7 +44,8 @@ fitted as (
             is_open and earlier."start" = later."start" and earlier.place = later.place
             and is_same_count(earlier.customers, later.customers)
         ) as closes,
-        not bool_or(is_open) and later."start" >= max(earlier."end") and later."start" > max(earlier."start") as follows,
+        not bool_or(is_open) and later."start" >= max(earlier."end")
+            and later."start" > max(earlier."start") as follows,
         follows and bool_or(earlier.place = later.place and earlier.customers is not distinct from later.customers)
             as may_correct,
         count(*) filter (is_open) as open_steps

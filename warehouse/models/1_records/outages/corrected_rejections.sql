@@ -29,6 +29,7 @@ where later.family is not distinct from faulty.family
             and later.customers is not distinct from coalesce(faulty.customers, later.customers),
         later.batch > faulty.batch and (
             not only_adds
-            or coalesce(later.step_id = faulty.step_id, later."start" = faulty."start", later."end" = faulty."end", true)
+            or coalesce(later.step_id = faulty.step_id, later."start" = faulty."start", later."end" = faulty."end",
+                true)
         )
     )

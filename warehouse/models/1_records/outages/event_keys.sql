@@ -2,18 +2,21 @@
 -- itself.
 -- Grain: one row per row_id.
 -- Rule: The rows of one ticket and family of sources are one event, known by its least row_id. Starts more than 30
--- days apart are two events, since tickets get reused. A row with no usable ticket is known by its content. A cancellation
--- with no start is of the event that was delivered last before it.
+-- days apart are two events, since tickets get reused. A row with no usable ticket is known by its content. A
+-- cancellation with no start is of the event that was delivered last before it.
 -- Inputs: row_contents, shared_tickets, valid_interruptions.
-with hashed as not materialized (
+with shared as (
+    select family, event_id, min(other_family) as other_family from shared_tickets where is_one_ticket group by all
+),
+
+hashed as not materialized (
     select
         row_id, least(coalesce(outage.family, ''), other_family) as family,
         if(content is null, outage.event_id, null) as event_id, content, "start",
         coalesce(content, hash(outage.event_id)) as ticket_hash
     from valid_interruptions as outage
     left join row_contents using (row_id)
-    left join (select family, event_id, min(other_family) as other_family from shared_tickets where is_one_ticket group by all)
-        as shared on shared.family = coalesce(outage.family, '') and shared.event_id = outage.event_id
+    left join shared on shared.family = coalesce(outage.family, '') and shared.event_id = outage.event_id
 ),
 
 -- Two tickets may share a hash. That only lets a few more rows through.

@@ -2,8 +2,8 @@
 -- Grain: one row per row_id.
 -- Rule: They are judged after the readings and the adjustments, so either can mend one. A list that lacks the feeder of
 -- a row does not say how many it serves.
--- Inputs: cancelled_outages, edited_outages, listed_feeders, most_served, outage_files, replaced_outages,
--- unit_evidence, valid_interruptions.
+-- Inputs: cancelled_outages, edited_outages, most_served, outage_files, replaced_outages, unit_evidence,
+-- valid_interruptions.
 with every_row as not materialized (
     select *, null::varchar as edited_by from valid_interruptions anti join edited_outages using (row_id)
     union all
@@ -13,7 +13,8 @@ with every_row as not materialized (
 files as (
     select
         batch, received_on,
-        source_name in (select source_name from unit_evidence where holds and setting = 'duration_minutes') as has_other_unit
+        source_name in (select source_name from unit_evidence where holds and setting = 'duration_minutes')
+            as has_other_unit
     from outage_files
 ),
 
@@ -22,7 +23,7 @@ judged as (
         every_row.*,
         case
             when customers >= 1.5 * served and served > 0
-                and (is_set or coalesce(list_contains(feeders, feeder_id), true))
+                and (is_set or coalesce(list_contains(listed_feeders, feeder_id), true))
                 then {
                     'column_name': 'customers',
                     'fault': format('customers {:t,} is half as many again as the {:t,} served, or more; correct it',
@@ -44,7 +45,7 @@ judged as (
         end as verdict
     from every_row
     join files using (batch)
-    cross join (select customers as served, is_set, (select list(distinct feeder_id) from listed_feeders) as feeders from most_served)
+    cross join most_served
     where verdict is not null
 )
 

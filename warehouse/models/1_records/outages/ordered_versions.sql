@@ -32,7 +32,8 @@ dated as (
         is_full_fetch and min(source) over so_far = max(source) over so_far as is_whole_truth
     from versions
     left join (
-        select *, count(*) over (partition by source_name, source_file order by batch) = 1 as is_new_name from outage_files
+        select *, count(*) over (partition by source_name, source_file order by batch) = 1 as is_new_name
+        from outage_files
     ) using (batch)
     window so_far as (partition by event_key order by batch)
 ),
@@ -72,14 +73,16 @@ by_runs as (
             and not are_in_order(closed_in_run.named_day, closed_in_run.series, named_day, series),
             false
         ) as is_outrun,
-        not was_seen or is_newer or is_put_back or coalesce(is_fetch or restates in ('events', 'period'), false) as is_news
+        not was_seen or is_newer or is_put_back
+            or coalesce(is_fetch or restates in ('events', 'period'), false) as is_news
     from by_stamps
 ),
 
 judged as (
     select
         *,
-        not is_outrun and not is_news and content != arg_max(content, batch) filter (is_news and not is_outrun) over so_far
+        not is_outrun and not is_news
+            and content != arg_max(content, batch) filter (is_news and not is_outrun) over so_far
             as is_echo
     from by_runs
     window so_far as (partition by event_key order by batch)

@@ -25,7 +25,11 @@ listed as materialized (
 ),
 
 unknown as materialized (
-    select *, folded(name) as likeness from used anti join listed using (what, name)
+    select
+        *, folded(name) as likeness,
+        case what when 'device' then 'load_point' when 'load_point' then 'device' end as other_what
+    from used
+    anti join listed using (what, name)
 ),
 
 alike as (
@@ -39,8 +43,7 @@ alike as (
 exact_or_alike as (
     select
         unknown.*, own.listed_name as own_name, coalesce(exact.name, other.listed_name) as other_name
-    from (select *, case what when 'device' then 'load_point' when 'load_point' then 'device' end as other_what from unknown)
-        as unknown
+    from unknown
     left join alike as own using (what, likeness)
     left join listed as exact on exact.what = other_what and exact.name = unknown.name
     left join alike as other on other.what = other_what and other.likeness = unknown.likeness

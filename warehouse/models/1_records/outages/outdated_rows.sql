@@ -45,7 +45,8 @@ judged as (
     window
         ticket as (partition by styled.event_key, styled.batch),
         own_step as (partition by styled.event_key, styled.batch, styled.step),
-        equally_new as (partition by styled.event_key, styled.batch, styled.step, styled."start", styled.customers, updated_at)
+        equally_new as (partition by styled.event_key, styled.batch, styled.step, styled."start", styled.customers,
+            updated_at)
 )
 
 select row_id, event_key, batch, is_repeat, is_older

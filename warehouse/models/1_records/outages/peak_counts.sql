@@ -8,7 +8,8 @@
 with files as (
     select
         batch, source_name, count,
-        coalesce(list_contains(styles, 'versions'), source_name in (select source_name from version_evidence where holds))
+        coalesce(list_contains(styles, 'versions'),
+            source_name in (select source_name from version_evidence where holds))
             as has_versions
     from outage_files
 ),

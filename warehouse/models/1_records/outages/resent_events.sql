@@ -52,7 +52,8 @@ lacked as (
     select earlier.*, min(pairs.batch) as judging_batch
     from (from versions anti join followed using (row_id)) as earlier
     join pairs using (source_name, series)
-    where pairs.batch > earlier.batch and pairs.batch < coalesce(next_batch, pairs.batch + 1) and event_start >= first_start
+    where pairs.batch > earlier.batch and pairs.batch < coalesce(next_batch, pairs.batch + 1)
+        and event_start >= first_start
         and (event_start <= last_start or (event_id is null and has_same_name and event_start < last_end))
     group by all
 ),

@@ -6,7 +6,8 @@
 with minutes as (
     select batch, case any_value(value) when 'seconds' then 1 / 60 when 'hours' then 60 end as factor, true as converts
     from outage_files
-    join (select distinct source_name, value from unit_evidence where holds and setting = 'customer_minutes') using (source_name)
+    join (select distinct source_name, value from unit_evidence where holds and setting = 'customer_minutes')
+        using (source_name)
     group by batch
 ),
 

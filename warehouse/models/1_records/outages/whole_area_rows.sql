@@ -12,7 +12,8 @@ with placed as not materialized (
             as scope,
         coalesce(own_name, feeder_id, district_id, 'all') as scope_id
     from standing_outages as standing
-    left join outage_names on what = if(feeder_id is null, 'district', 'feeder') and name = coalesce(feeder_id, district_id)
+    left join outage_names on what = if(feeder_id is null, 'district', 'feeder')
+        and name = coalesce(feeder_id, district_id)
 ),
 
 whole as materialized (

@@ -33,7 +33,8 @@ months as (
         coalesce(max(customers_served) over so_far, 0) = 0 and sum(events) over so_far > 0 as awaits_customers,
         min(period_start) filter (customers_served > 0) over (partition by scope, scope_id) as first_counted,
         min(period_start) filter (events > 0) over (partition by scope, scope_id) as first_hit
-    from (from unmarked_indices where period_kind = 'month' and basis = 'all' and scope in ('system', 'feeder', 'district'))
+    from (from unmarked_indices
+        where period_kind = 'month' and basis = 'all' and scope in ('system', 'feeder', 'district'))
     join observed_months using (period_start)
     window so_far as (partition by scope, scope_id order by period_start)
 ),

@@ -20,7 +20,8 @@ standings as (
     select * exclude (complete, is_under_way, figure, numerator) from yearly_standings where is_under_way
     union all by name
     select
-        rule, unmarked_incentives.regulation, scope as level, scope_id as subject_id, period_start, under_way.period_end,
+        rule, unmarked_incentives.regulation, scope as level, scope_id as subject_id, period_start,
+        under_way.period_end,
         under_way.first_day, under_way.last_day, indicator || '_target' as indicator, result as value, denominator,
         target as limit_value, above(result, target) as exceeded
     from unmarked_incentives

@@ -4,7 +4,8 @@
 -- supplied.
 -- Inputs: billed_loads, cohort_links, cohorts, doubt_reaches, hits.
 with given as materialized (
-    select * replace (coalesce(first_day, date '0001-01-01') as first_day, coalesce(last_day, date '9999-12-31') as last_day)
+    select * replace (coalesce(first_day, date '0001-01-01') as first_day,
+        coalesce(last_day, date '9999-12-31') as last_day)
     from doubt_reaches
     where is_open and touches != 'predictions'
 ),

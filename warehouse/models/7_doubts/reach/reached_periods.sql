@@ -4,7 +4,8 @@
 -- Inputs: open_reaches, touched_tables, window_periods.
 with periods as (
     select
-        touches, if(figures = 'billed_penalties', 'penalties', figures) as figures, regulation, period_start, period_end,
+        touches, if(figures = 'billed_penalties', 'penalties', figures) as figures, regulation, period_start,
+        period_end,
         if(touched_tables.figures = 'billed_penalties', billed_from, period_start) as reached_from,
         if(touched_tables.figures = 'billed_penalties', billed_to, period_end) as reached_to
     from touched_tables

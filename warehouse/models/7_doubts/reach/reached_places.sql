@@ -90,7 +90,9 @@ every_place as (
     union all by name
     select reach, cohort from (from links where district_id is null), (select distinct reach from wide where rank = 5)
     union all by name
-    select reach, feeder_id, district_id from named where reach in (select reach from narrow union select reach from wide)
+    select reach, feeder_id, district_id
+    from named
+    where reach in (select reach from narrow union select reach from wide)
 )
 
 select distinct reach, cohort, load_point_id, feeder_id, phase, district_id, substation from every_place

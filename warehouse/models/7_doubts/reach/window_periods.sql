@@ -3,11 +3,14 @@
 -- Rule: The utility's own have an empty text for regulation. A pack's period has the days whose bills value it.
 -- Inputs: observed, pack_periods, packs, period_kinds, settings.
 with months as (
-    select unnest(generate_series(date_trunc('month', first_day), last_day, interval 1 month))::date as month from observed
+    select unnest(generate_series(date_trunc('month', first_day), last_day, interval 1 month))::date as month
+    from observed
 ),
 
 calendars as (
-    select '' as regulation, period_kind, unnest([year_starts, 1]) as year_starts from period_kinds() cross join settings
+    select '' as regulation, period_kind, unnest([year_starts, 1]) as year_starts
+    from period_kinds()
+    cross join settings
     union
     select regulation::varchar, unnest(['month', 'year', period]), year_starts from packs
 ),
