@@ -68,6 +68,7 @@ KINDS = {
         "a ticket may have been deleted",
         'If each file holds all of its period, set restates = "period". If not, restates = "events".',
     ),
+    "gap_in_source": provisional("one source has a gap", "Deliver the missing exports of that source."),
     "events_deleted": harmless("The deletions are applied.", "If the export was cut short, withdraw it."),
     "stale_version": harmless("The newer version counts.", "No action is needed, unless updated_at is wrong."),
     "duration_disagrees": provisional(_IMPLAUSIBLE, "Check the unit of the duration, and the time zone."),

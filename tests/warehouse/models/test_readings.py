@@ -235,3 +235,11 @@ def test_an_adjustment_of_one_row_outlives_a_change_of_its_other_cells(site):
 def test_a_file_that_is_saved_again_with_other_ids_is_in_doubt(site):
     nights(site, log=[row(f"00{n}", n, 10) for n in (5, 6, 7)], log_=[row(n, n, 10) for n in (5, 6, 7)])
     assert [code for code, _ in doubted(site)] == ["tickets_renumbered"]
+
+
+@pytest.mark.parametrize(("other_days", "in_doubt"), [(range(-59, 306, 5), True), (range(60, 306, 5), False)])
+def test_a_source_that_stops_is_in_doubt_unless_another_takes_over(site, other_days, in_doubt):
+    site.configure("".join(f'[sources.{name}]\ndataset = "interruptions"\nfiles = "{name}*"\n' for name in "ab"))
+    site.deliver("a.csv", csv([row(f"A{day}", day, 1) for day in range(-59, 60, 5)]))
+    nights(site, b=[row(f"B{day}", day, 1, start=15) for day in other_days])
+    assert (is_provisional(site), site.index("provisional", start="2023-02-01", kind="month")) == (in_doubt, False)
