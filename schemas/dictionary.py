@@ -10,12 +10,12 @@ from pydantic import BaseModel
 from schemas import findings
 from schemas.columns import Column, Dataset, Table
 from schemas.datasets import DATASETS
-from schemas.pack_entries import Band, Limit, Payment, Price, Target, Weight
 from schemas.packs import Pack
-from schemas.record_tables import CLEANED, PROVENANCE
-from schemas.settings_file import default_of, sections
-from schemas.study_tables import STUDIES
+from schemas.packs.entries import Band, Limit, Payment, Price, Target, Weight
+from schemas.settings.template import default_of, sections
 from schemas.tables import MAIN_TABLES, TABLES_BY_SUBJECT, VIEWS
+from schemas.tables.records import CLEANED, PROVENANCE
+from schemas.tables.studies import STUDIES
 
 _PACK_LISTS: dict[str, type[BaseModel]] = {
     "limits": Limit,
@@ -40,7 +40,7 @@ def _columns(columns: Iterable[Column]) -> str:
 
 def _dataset(dataset: Dataset) -> str:
     facts = [dataset.meaning, f"It gives {dataset.unlocks}."]
-    facts += ["It is a ledger."] * dataset.ledger
+    facts += ["It is a ledger."] if dataset.ledger else []
     facts += [f"A file needs one of {', '.join(f'`{name}`' for name in group)}." for group in dataset.needs_one_of]
     rows = (
         (f"**`{c.name}`**" if c.required else f"`{c.name}`", c.sql_type, c.comment, c.default or "")
@@ -93,7 +93,7 @@ def _input_files() -> Iterator[str]:
 
 def _tables() -> Iterator[str]:
     yield "Most readers need only these tables:"
-    pages = {name: "input-files.md" * (name in CLEANED) for name in MAIN_TABLES}
+    pages = {name: "input-files.md" if name in CLEANED else "" for name in MAIN_TABLES}
     yield _grid(("Table", "Question"), ((f"[{n}]({pages[n]}#{n})", question) for n, question in MAIN_TABLES.items()))
     yield f"All tables, by subject: {_links([*TABLES_BY_SUBJECT, 'Views', 'Studies'])}"
     yield "The cleaned rows of each dataset are described with the [input files](input-files.md)."

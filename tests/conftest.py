@@ -9,7 +9,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
-from pipelines.nightly.prefect_settings import opt_out
+from pipelines.runtime.prefect_settings import opt_out
 from schemas.settings import Settings
 from tests import quick
 from tests.support import AWKWARD_NAME, Workspace, command

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import pytest
 
-from pipelines.report import documents, morning
+from pipelines.report import documents, nightly_report
 from pipelines.report.engine import ENGINE
 from schemas.settings import Resources
 from warehouse.engine import compute, connection, models
@@ -24,7 +24,8 @@ from warehouse.release import warehouse_file
 
 # These tests are about getting files in and releases out, and not about what is worked out between.
 _MACHINERY = (
-    *("pipelines/nightly/", "pipelines/remote/", "pipelines/ingest/", "test_kept_bills", "test_slim", "test_releases"),
+    *("pipelines/nightly/", "pipelines/flow/", "pipelines/sources/", "pipelines/ledger/", "pipelines/reading/"),
+    *("test_kept_bills", "test_slim", "test_releases"),
     *("test_corrections", "test_ticket_styles", "test_each_kind_of_export", "test_adjust_and_verify"),
 )
 _LOOKING_AHEAD = {"history_years", "area_years", "year_spreads", "recorded_days", "experience_reached"}
@@ -97,14 +98,14 @@ def _write_table(table, folder):
     return replace(task, action=write)
 
 
-def _write_warehouse(folder, entries, earlier, room):
+def _write_warehouse(folder, entries, earlier, budget):
     """A site's first DuckDB file starts from another site's, which has the views and the empty tables already."""
-    _warehouse(folder, entries, earlier or next(iter(_first_warehouse), None), room)
+    _warehouse(folder, entries, earlier or next(iter(_first_warehouse), None), budget)
     if not _first_warehouse and not earlier:
         atexit.register(shutil.rmtree, kept := Path(tempfile.mkdtemp()))
         shutil.copy(folder / warehouse_file.WAREHOUSE, kept)
         empty = {name: {"rows": 0} if entry["rows"] else entry for name, entry in entries.items()}
-        _first_warehouse.append(warehouse_file.Earlier(kept, empty))
+        _first_warehouse.append(warehouse_file.PreviousRelease(kept, empty))
 
 
 def _undecorate(patch):
@@ -125,7 +126,7 @@ def _undecorate(patch):
 
 def without_outlook(patch, *other_models):
     """No report, no forecasts and no CEMI."""
-    patch.setattr(morning, "morning_report", lambda release, previous: "<p>A report.</p>")
+    patch.setattr(nightly_report, "nightly_report", lambda release, previous: "<p>A report.</p>")
     patch.setattr(models, "_create", _creator(_LOOKING_AHEAD.union(other_models)))
 
 

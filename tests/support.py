@@ -16,10 +16,11 @@ from unittest.mock import patch
 
 import polars as pl
 
-from pipelines import cli, nightly
-from pipelines.ingest.formats.containers import Unpacker
-from pipelines.ingest.formats.members import Request
-from pipelines.ingest.rows import judge
+from pipelines import nightly
+from pipelines.commands import cli
+from pipelines.reading.formats.containers import Unpacker
+from pipelines.reading.formats.members import Request
+from pipelines.reading.rows.validation import judge
 from schemas.settings import Resources, Source
 from schemas.tables import TABLES
 from warehouse.release.releases import Release
@@ -27,7 +28,7 @@ from warehouse.site import Site
 
 ROOT = Path(__file__).parent.parent
 COMMAND = str(Path(sys.executable).with_name("gridledger"))
-_COMMAND_LINE = "from pipelines import cli; cli.main()"
+_COMMAND_LINE = "from pipelines.commands import cli; cli.main()"
 YEAR_2023 = "observed_from = 2023-01-01\nobserved_to = 2023-12-31"
 # A name that would break a quoted path, a glob and a partitioned one.
 AWKWARD_NAME = "O'Neill [east] year=1"

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import duckdb
 import pytest
 
-from pipelines.ingest import inbox
+from pipelines.sources import inbox
 from tests import quick
 from tests.support import ROOT, Workspace
 from tests.unpublished import Unpublished

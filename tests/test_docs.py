@@ -8,7 +8,7 @@ import apprise
 import polars as pl
 import pytest
 
-from pipelines.plan.work_list import with_works
+from pipelines.plan.works.work_list import with_works
 from pipelines.predict import Model
 from schemas import limits
 from schemas.settings import Settings

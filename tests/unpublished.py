@@ -11,9 +11,9 @@ from pathlib import Path
 
 from pipelines.nightly import steps
 from pipelines.nightly.night import Night
-from schemas.doubt_tables import DOUBT_TABLES
-from schemas.prediction_tables import PREDICTION_TABLES
 from schemas.tables import TABLES, VIEWS
+from schemas.tables.doubts import DOUBT_TABLES
+from schemas.tables.predictions import PREDICTION_TABLES
 from tests.support import Workspace
 from warehouse.engine import doubts
 from warehouse.engine.connection import connect, parquet_files
@@ -41,9 +41,9 @@ class _Night:
         with site.locked():
             night, workers = Night.begin(site, rebuild=False), on_threads(1)
             collected = steps.collect(night)
-            read, self.models = steps.correct(night, steps.read(night, collected.ledger, workers))
+            read, self.models = steps.open_models(night, steps.read(night, collected.ledger, workers))
             steps.record(night, collected.ledger, read)
-            self.topics = steps.supply(night, read, self.models, workers)
+            self.topics = steps.prepare_inputs(night, read, self.models, workers)
         self.night, self.files, self.gathered = night, _Files(self), set()
         self.of_deliveries = steps.findings_of_deliveries(night, collected, read)
         self.folder, self.made, self.db = Path(tempfile.mkdtemp(dir=site.root.parent)), set(), connect()
@@ -65,7 +65,7 @@ class _Night:
     def last_tables(self):
         self.gather()
         self.models.run(doubts.keeping(self.folder))
-        return doubts.write_last_tables(self.predicted.frames, self.predicted.findings, self.folder, self.night.room)
+        return doubts.write_last_tables(self.predicted.frames, self.predicted.findings, self.folder, self.night.budget)
 
     def messages(self, code):
         self.gather(code)

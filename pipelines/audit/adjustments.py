@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from pipelines.report.console import Block, Grid
-from pipelines.trace.reader import Record, Trail, has_table, place, records
+from pipelines.audit.reader import Record, Trail, has_table, place, records
+from pipelines.runtime.console import Block, Grid
 from schemas.periods import Period
 from schemas.plurals import counted
 from warehouse.engine.connection import Connection
@@ -43,4 +43,4 @@ def adjustments_of(db: Connection, trail: Trail, period: Period | None, level: s
     settings = " and ".join(sorted({row["edited_by"].split(",")[0] for row in restated}))
     rows_differ = counted(len(restated), "row differs", "rows differ")
     note = f"{rows_differ} from the file because the source is read with {settings}."
-    return [*[note] * bool(restated), *adjustment_blocks(found)]
+    return [*([note] if restated else []), *adjustment_blocks(found)]

@@ -8,10 +8,10 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.report.console import Block, Grid
-from pipelines.trace.readings import changed_readings
+from pipelines.nightly.changed_readings import changed_readings
+from pipelines.runtime.console import Block, Grid
 from schemas.plurals import counted
-from schemas.record_tables import CLEANED
+from schemas.tables.records import CLEANED
 from warehouse.engine.connection import Connection, connect, identifier, put
 from warehouse.engine.models import create_macros
 from warehouse.engine.sql_files import files_in

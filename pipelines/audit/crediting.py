@@ -6,8 +6,8 @@ from pathlib import Path
 
 import polars as pl
 
+from pipelines.audit.credits import Statement, paid_before, paying, period_too_short, statement
 from pipelines.report.spreadsheet_text import without_formulas
-from pipelines.trace.credits import Statement, paid_before, paying, period_too_short, statement
 from schemas.errors import InputError
 from schemas.periods import Period
 from schemas.plurals import counted

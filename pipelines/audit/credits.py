@@ -9,7 +9,7 @@ import polars as pl
 from schemas.errors import InputError, suggestion
 from schemas.frames import DTYPES
 from schemas.periods import MONTHS, Period, start_of_period
-from schemas.regulation_tables import CREDITS, PENALTY_ITEMS
+from schemas.tables.regulations import CREDITS, PENALTY_ITEMS
 from warehouse.release.releases import Release
 
 _KEY = ["regulation", "period_start", "customer_id"]

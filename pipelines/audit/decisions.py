@@ -8,10 +8,10 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.ingest.formats.json_records import read_json
-from pipelines.ingest.formats.wanted import Wanted
-from pipelines.ingest.rows import judge
-from pipelines.ingest.sources import source_of
+from pipelines.ledger.source_blocks import source_of
+from pipelines.reading.formats.expected_headers import ExpectedHeaders
+from pipelines.reading.formats.json_records import read_json
+from pipelines.reading.rows.validation import judge
 from schemas.columns import Dataset
 from schemas.errors import InputError
 from warehouse.files import move_into_place
@@ -31,8 +31,8 @@ def _read(site: Site, dataset: Dataset, name: str, text: str) -> pl.DataFrame:
     block, source = source_of(settings, dataset.name, name)
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / name).write_text(text, "utf-8")
-        table = read_json(path, Wanted(), None, "utf-8")
-    if Wanted.by(source).missing(table.headers):
+        table = read_json(path, ExpectedHeaders(), None, "utf-8")
+    if ExpectedHeaders.by(source).missing(table.headers):
         raise InputError(f"[sources.{block}] would read the new file with its own columns. Narrow its `files`.")
     rows = judge(table, source, settings.utility.timezone).rows
     for row in rows.iter_rows(named=True):

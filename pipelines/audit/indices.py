@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from pipelines.report.console import Block
-from pipelines.trace.adjustments import adjustments_of
-from pipelines.trace.doubts import doubts_of
-from pipelines.trace.reader import Trail, caveat_of, confirm, number, records, subject_name
+from pipelines.audit.adjustments import adjustments_of
+from pipelines.audit.doubts import doubts_of
+from pipelines.audit.reader import Trail, caveat_of, confirm, number, records, subject_name
+from pipelines.runtime.console import Block
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
 from warehouse.engine.connection import Connection
@@ -70,7 +70,10 @@ def explain_index(
         if scope_id not in known:
             raise InputError(f"The release has no {scope} {scope_id}. {suggestion(scope_id, known)}")
         raise InputError(f"No day of {period} was observed. Choose another --period.")
-    published, sums = found[0], [index.numerator] + ["customer_interruptions"] * (index.column == "caidi_minutes")
+    published, sums = (
+        found[0],
+        [index.numerator] + (["customer_interruptions"] if index.column == "caidi_minutes" else []),
+    )
     trail = Trail(records(db, f"from index_trail where {_CELL}", *cell), sums)
     symbols, figures, value = index.numerator, number(trail.total(index.numerator)), trail.total(index.numerator)
     if index.factor != 1:

@@ -3,12 +3,12 @@
 import numpy as np
 import polars as pl
 
+from pipelines.audit.reader import confirm
+from pipelines.network.topology import Network
 from pipelines.predict import Model, Prediction
+from pipelines.predict.failures.restoring import back_feeds
 from pipelines.predict.measures import by_component
-from pipelines.predict.network import Network
-from pipelines.predict.restoring import back_feeds
-from pipelines.report.console import Block, Grid
-from pipelines.trace.reader import confirm
+from pipelines.runtime.console import Block, Grid
 from schemas.errors import InputError, suggestion
 from warehouse.engine.trees import Integers
 from warehouse.engine.version import code_version
@@ -33,7 +33,7 @@ def _way_in_words(network: Network, node: int, *, in_full: bool) -> str:
     rows = network.components[way].with_columns(in_loop=network.in_loop[way])
     words = [rows["from_node" if network.ends[0, way[0]] == network.upper[way[0]] else "to_node"][0] + " (source)"]
     for run in rows.with_columns(run=pl.struct("role", "in_loop").rle_id()).partition_by("run"):
-        names, role, looped = run["component_id"].to_list(), run["role"][0], ", in a loop" * run["in_loop"][0]
+        names, role, looped = run["component_id"].to_list(), run["role"][0], ", in a loop" if run["in_loop"][0] else ""
         if role == "conductor" and len(names) > _NAMED_IN_A_ROW and not in_full:
             words.append(f"{len(names)} conductors from {names[0]} to {names[-1]}{looped}")
         else:
@@ -57,7 +57,7 @@ def _paths(prediction: Prediction, place: int, name: str, limit: int | None) -> 
         opened = names.gather(network.feeding[feeds.device[serves & (feeds.tie == tie) & (feeds.far == far)]])
         way = _way_in_words(network, far, in_full=limit is None)
         blocks.append(f"Back-feed through tie {names[tie]}, after opening {' or '.join(opened)}: {way} > {names[tie]}")
-    return blocks + ["No tie can back-feed it."] * (not serves.any())
+    return blocks + (["No tie can back-feed it."] if not serves.any() else [])
 
 
 def _causes(prediction: Prediction, place: int) -> pl.DataFrame:
@@ -97,11 +97,15 @@ def explain_load_point(release: Release, name: str, limit: int | None) -> list[B
     is_same = np.allclose(totals, published.select(_FIGURES).row(0))
     rate = f"{published['rate'][0]:.6g}"
     return [
-        f"Load point {name} can expect {rate} interruption{'s' * (rate != '1')} "
+        f"Load point {name} can expect {rate} interruption{'' if rate == '1' else 's'} "
         f"and {published['hours'][0]:.6g} h a year.",
-        *["Another version made that release. The figures below are this version's, and differ."] * (not is_same),
+        *(
+            ["Another version made that release. The figures below are this version's, and differ."]
+            if not is_same
+            else []
+        ),
         *_paths(prediction, place, name, limit),
         "",
         Grid(["Component", "Class", "Faults a year", "Repair, h", "Interruptions", "Hours", "Momentary"], rows),
-        *["--all shows every row."] * bool(rest.height),
+        *(["--all shows every row."] if rest.height else []),
     ]

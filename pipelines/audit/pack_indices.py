@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from pipelines.report.console import Block, Grid
-from pipelines.trace.adjustments import adjustments_of
-from pipelines.trace.doubts import doubts_of
-from pipelines.trace.reader import Record, Trail, caveat_of, clock, confirm, money, number, records, subject_name
+from pipelines.audit.adjustments import adjustments_of
+from pipelines.audit.doubts import doubts_of
+from pipelines.audit.reader import Record, Trail, caveat_of, clock, confirm, money, number, records, subject_name
+from pipelines.runtime.console import Block, Grid
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
 from schemas.plurals import counted
@@ -92,7 +92,9 @@ def explain_pack_index(
     trail = Trail(records(db, _TRAIL, regulation, period.start, period.end, scope, scope_id), [column])
     confirm(indicator, trail.total(column), index["numerator"])
     who = subject_name(scope, scope_id)
-    yield f"{indicator} of {who} in {period}, as {regulation} counts it" + " (incomplete)" * (not index["complete"])
+    yield f"{indicator} of {who} in {period}, as {regulation} counts it" + (
+        " (incomplete)" if not index["complete"] else ""
+    )
     yield from ("", *trail.blocks(db, limit), *adjustments_of(db, trail, period, scope, scope_id))
     yield from doubts_of(db, period, scope, scope_id, regulation)
     yield from _half_hours(db, index, limit)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from pipelines.report.console import Block
-from pipelines.trace.reader import Record, clock, confirm, has_table, money, number, places_of, records
-from schemas.pack_entries import Payment
+from pipelines.audit.reader import Record, clock, confirm, has_table, money, number, places_of, records
+from pipelines.runtime.console import Block
 from schemas.packs import Pack
+from schemas.packs.entries import Payment
 from warehouse.engine.connection import Connection
 
 _ITEMS = """from penalty_items where regulation = ? and subject_id = ? and period_start = ?
@@ -40,7 +40,7 @@ def _rule(pack: Pack, name: str) -> str:
     what = ", or ".join(dict.fromkeys(_condition(pack, payment) for payment in entries))
     least, most = (pick(payment.after_hours for payment in entries) for pick in (min, max))
     if least < most:
-        district = " and their district's limit" * any(payment.district_hours_above for payment in entries)
+        district = " and their district's limit" if any(payment.district_hours_above for payment in entries) else ""
         return f"{what}, if it lasts over {number(least)} to {_hours(most)}, by the customer's class{district}"
     return f"{what}, if it lasts over {_hours(most)}" if most else what
 

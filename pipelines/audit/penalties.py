@@ -4,12 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from pipelines.report.console import Block, Grid
-from pipelines.report.words import COUNTING_INDICATORS
-from pipelines.trace.adjustments import adjustments_of
-from pipelines.trace.doubts import doubts_of
-from pipelines.trace.payments import payment_blocks, payment_rules, unearned
-from pipelines.trace.reader import (
+from pipelines.audit.adjustments import adjustments_of
+from pipelines.audit.doubts import doubts_of
+from pipelines.audit.payments import payment_blocks, payment_rules, unearned
+from pipelines.audit.reader import (
     Record,
     Trail,
     caveat_of,
@@ -22,11 +20,13 @@ from pipelines.trace.reader import (
     refuse_unknown_customer,
     subject_name,
 )
-from pipelines.trace.spans import spans_under_pack
+from pipelines.audit.spans import spans_under_pack
+from pipelines.report.words import COUNTING_INDICATORS
+from pipelines.runtime.console import Block, Grid
 from schemas.datasets import VOLTAGES
 from schemas.errors import InputError, suggestion
-from schemas.pack_entries import INDICATORS
 from schemas.packs import Pack
+from schemas.packs.entries import INDICATORS
 from schemas.periods import Period
 from warehouse.engine.connection import Connection
 from warehouse.release.releases import Release
@@ -127,7 +127,7 @@ class _Case:
         totals = [sum(bill[name] or 0 for bill in bills) for name in sums]
         confirm("the energy billed", totals[0] if totals else None, penalty["billed_kwh"])
         voltages = penalty["billed_voltages"] or VOLTAGES
-        whose = f" of {' and '.join(voltages)} customers" * (len(voltages) < len(VOLTAGES))
+        whose = f" of {' and '.join(voltages)} customers" if len(voltages) < len(VOLTAGES) else ""
         days = f"{whose} from {penalty['billed_from']} to {penalty['billed_to']}"
         yield f"Bills{days}, as in bill_trail:" if bills else f"There is no bill{days}."
         if bills:

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from pipelines.report.console import Block
-from pipelines.trace.indices import INDICES, explain_index, utility_period
-from pipelines.trace.pack_indices import explain_incentive, explain_pack_index, indicators_by_name
-from pipelines.trace.penalties import customer_figures, explain_penalty
-from pipelines.trace.spans import explain_spans
+from pipelines.audit.indices import INDICES, explain_index, utility_period
+from pipelines.audit.pack_indices import explain_incentive, explain_pack_index, indicators_by_name
+from pipelines.audit.penalties import customer_figures, explain_penalty
+from pipelines.audit.spans import explain_spans
+from pipelines.runtime.console import Block
 from schemas.errors import InputError, suggestion
 from schemas.periods import Period
 from warehouse.release.releases import Release
@@ -43,7 +43,7 @@ def answer(release: Release, question: Question) -> Iterable[Block]:
 
 def _of_prediction(release: Release, question: Question) -> Iterable[Block]:
     # Only this answer needs the network model, which is slow to import.
-    from pipelines.trace.load_points import explain_load_point
+    from pipelines.audit.load_points import explain_load_point
 
     if question.figure != "penalty" or len(question.subjects) > 1 or question.period or question.regulation:
         raise InputError("--load-point explains a prediction, and takes no figure, period or other subject.")
@@ -55,7 +55,15 @@ def _of_history(release: Release, question: Question) -> Iterable[Block]:
     has_pack_indices = "regulation_indices" in release.manifest["tables"]
     of_packs = indicators_by_name(release) if has_pack_indices else {}
     of_customers = customer_figures(release)
-    known = ["penalty", "compliance", "spans", *INDICES, *of_packs, *of_customers, *["incentive"] * has_pack_indices]
+    known = [
+        "penalty",
+        "compliance",
+        "spans",
+        *INDICES,
+        *of_packs,
+        *of_customers,
+        *(["incentive"] if has_pack_indices else []),
+    ]
     if figure not in known:
         raise InputError(f"{figure} is not a figure that can be explained. {suggestion(figure, known)}")
     with release.connect() as db:

@@ -6,7 +6,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from pipelines.report.console import Block, Grid
+from pipelines.runtime.console import Block, Grid
 from schemas.errors import InputError, ReconciliationError
 from schemas.plurals import counted
 from warehouse.engine.connection import Connection
@@ -98,7 +98,7 @@ class Trail:
             )
         lines.append(["Total", "", "", "", "", *map(self.total, self.sums)])
         grid = Grid(["File and line", "Event", "Start", "End", "Treatment", *self.sums], lines)
-        return [grid, *["--all shows every row."] * bool(hidden), *self._doubts(db)]
+        return [grid, *(["--all shows every row."] if hidden else []), *self._doubts(db)]
 
     def _doubts(self, db: Connection) -> Iterator[str]:
         events = sorted({row["event_id"] for row in self.rows if row["event_id"]})

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pipelines.ingest.ledger import Delivery, Ledger
+from pipelines.ledger.deliveries import Delivery, Ledger
 from pipelines.nightly import steps
 from pipelines.nightly.night import Night
 from schemas.errors import InputError
@@ -49,7 +49,7 @@ def rebuilt_tables(site: Site, release: Release, folder: Path) -> steps.Tables:
     unread = [Finding(**one) for one in release.manifest.get("unread", [])]
     collected = steps.Collected(_ledger_of(release, site, elsewhere, checksums), unread, [], [])
     workers = on_threads(settings.resources.tasks_at_once)
-    read, models = steps.correct(night, steps.read(night, collected.ledger, workers))
+    read, models = steps.open_models(night, steps.read(night, collected.ledger, workers))
     with models.db:
         history = steps.compute(night, collected, read, models, workers)
     return steps.reconcile(night, history, steps.predict(night, history.tables))

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from pipelines.report.console import Block, Grid
-from pipelines.trace.reader import Record, clock, places_of, records, refuse_unknown_customer
+from pipelines.audit.reader import Record, clock, places_of, records, refuse_unknown_customer
+from pipelines.runtime.console import Block, Grid
 from schemas.periods import Period
 from warehouse.engine.connection import Connection
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.report.console import Block, Grid
-from pipelines.trace import decisions
-from pipelines.trace.adjustments import adjustment_blocks
-from pipelines.trace.reader import Record, clock, has_table, place, records
+from pipelines.audit import decisions
+from pipelines.audit.adjustments import adjustment_blocks
+from pipelines.audit.reader import Record, clock, has_table, place, records
+from pipelines.runtime.console import Block, Grid
 from schemas.datasets import ADJUSTMENTS, INTERRUPTIONS, WHO
 from schemas.errors import InputError, suggestion
 from warehouse.engine.connection import Connection, connect

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import duckdb
 
+from pipelines.audit.rebuilding import rebuilt_tables
 from pipelines.nightly.steps import Tables
-from pipelines.report.console import Block, Grid
-from pipelines.trace.rebuilding import rebuilt_tables
-from schemas.doubt_tables import DOUBT_TABLES
+from pipelines.runtime.console import Block, Grid
 from schemas.errors import InputError
 from schemas.plurals import counted
 from schemas.tables import TABLES
-from warehouse.engine.connection import Connection, Room, connect, identifier, parquet_files
+from schemas.tables.doubts import DOUBT_TABLES
+from warehouse.engine.connection import Connection, ResourceBudget, connect, identifier, parquet_files
 from warehouse.engine.models import create_macros
 from warehouse.engine.sql_files import files_in
 from warehouse.engine.version import code_version
@@ -121,15 +121,17 @@ class _Comparison:
             yield Grid(["Figure", "Of", "Period", "published", "rebuilt"], lines[:_FIGURES_SHOWN])
 
 
-def _compare(release: Release, rebuilt: Tables, room: Room) -> Verdict:
+def _compare(release: Release, rebuilt: Tables, budget: ResourceBudget) -> Verdict:
     is_same_code = release.manifest.get("code") == code_version()
     names = [
         name for name in release.manifest["tables"] if name in TABLES and (is_same_code or name not in _OF_ONE_VERSION)
     ]
-    other_code: list[Block] = [
-        "Another version of gridledger made it, so findings, doubts, wording and the last digits are not compared."
-    ] * (not is_same_code)
-    with connect(room) as db:
+    other_code: list[Block] = (
+        ["Another version of gridledger made it, so findings, doubts, wording and the last digits are not compared."]
+        if not is_same_code
+        else []
+    )
+    with connect(budget) as db:
         create_macros(db)
         release.attach(db, "stored")
         comparison = _Comparison(db, is_same_code)
@@ -153,10 +155,12 @@ def verify(site: Site, release: Release) -> Verdict:
         folder = Path(name)
         checksums = Checksums(folder / "none", trust=False)
         altered = [path.name for path, checksum in release.files.items() if not checksums.matches(path, checksum)]
-        notice: list[Block] = [f"These files fail the checksums of the manifest: {', '.join(altered)}."] * bool(altered)
+        notice: list[Block] = (
+            [f"These files fail the checksums of the manifest: {', '.join(altered)}."] if altered else []
+        )
         rebuilt = rebuilt_tables(site, release, folder)
         try:
-            verdict = _compare(release, rebuilt, Room.within(release.settings.resources, folder))
+            verdict = _compare(release, rebuilt, ResourceBudget.within(release.settings.resources, folder))
         except duckdb.Error:
             if not altered:
                 raise

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pipelines.commands.shared import SiteFolder, app
-from pipelines.report.console import show
+from pipelines.runtime.console import show
 from schemas.errors import InputError
 from schemas.plurals import counted
 from warehouse.site import Site
 
 if TYPE_CHECKING:
-    from pipelines.trace.doubts import Review
-    from pipelines.trace.tickets import Ticket
+    from pipelines.audit.doubts import Review
+    from pipelines.audit.tickets import Ticket
 
 
 class Ruling(StrEnum):
@@ -74,7 +74,7 @@ def adjust(
     ruling: Annotated[Ruling, typer.Option(help="A claim does not apply until it is accepted.")] = Ruling.accepted,
 ) -> None:
     """Show a ticket, and record a change that later exports do not undo. In a terminal, it asks for what is missing."""
-    from pipelines.trace.tickets import Ticket
+    from pipelines.audit.tickets import Ticket
 
     if (ticket is None) == (row is None) or (row and (who or day)):
         raise InputError("Give a ticket, or else --row FILE:LINE with no --who or --day.")
@@ -103,7 +103,7 @@ def _adjust(found: "Ticket", changes: list[str], reason: str | None, author: str
 
 
 def _go_through(review: "Review") -> None:
-    from pipelines.trace.tickets import Ticket
+    from pipelines.audit.tickets import Ticket
 
     author = None
     for doubt in review.doubts:
@@ -134,7 +134,7 @@ def review(
     each: Annotated[bool, typer.Option("--each", help="In a terminal: decide on them one at a time.")] = False,
 ) -> None:
     """List the open doubts, with the most at stake first, and the command that closes each."""
-    from pipelines.trace.doubts import Review
+    from pipelines.audit.doubts import Review
 
     found = Review.of(Site.at(folder), period, code)
     if each:
@@ -153,7 +153,7 @@ def accept(
     undo: Annotated[bool, typer.Option("--undo", help="Take back the acceptance of these doubts.")] = False,
 ) -> None:
     """Record that someone looked at doubts, and that the figures stand as they are."""
-    from pipelines.trace.doubts import Review
+    from pipelines.audit.doubts import Review
 
     if not (ids or code or period):
         raise InputError("Name the doubts: give their ids, --code or --period. `gridledger review` lists them.")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pipelines.commands.shared import Format, FormatChoice, ReleaseName, SiteFolder, app
-from pipelines.report.console import Grid, show
+from pipelines.runtime.console import Grid, show
 from schemas.errors import InputError
 from schemas.periods import Period
 from warehouse.site import Site
@@ -96,7 +96,7 @@ def explain(
     ] = None,
 ) -> None:
     """Show the source rows and the arithmetic behind a penalty, a limit, an incentive, an index or a prediction."""
-    from pipelines.trace.questions import Question, answer
+    from pipelines.audit.questions import Question, answer
     from warehouse.release.releases import Release
 
     given = {
@@ -125,8 +125,8 @@ def diff(
     everything: Everything = False,
 ) -> None:
     """Show which figures moved between two releases, and which deliveries or settings moved them."""
+    from pipelines.audit.changes import Changes
     from pipelines.commands.query import print_rows
-    from pipelines.trace.changes import Changes
     from warehouse.release.releases import Release
 
     site = Site.at(folder)
@@ -148,7 +148,7 @@ def verify(
     release: Annotated[str, typer.Argument(metavar="RELEASE", help="The release's id, number or folder.")] = "latest",
 ) -> None:
     """Rebuild a release from the ledger and compare. Exits 0 (equal), 1 (it differs) or 2 (files are missing)."""
-    from pipelines.trace import verification
+    from pipelines.audit import verification
     from warehouse.release.releases import Release
 
     site = Site.at(folder)
@@ -224,7 +224,7 @@ def credits(
     anyway: Anyway = False,
 ) -> None:
     """Write what is due to customers, for a billing system. Provisional amounts are held back."""
-    from pipelines.trace.crediting import write_credits
+    from pipelines.audit.crediting import write_credits
     from warehouse.release.releases import Release
 
     site = Site.at(folder)
@@ -251,7 +251,7 @@ def export(
     site = Site.at(folder)
     chosen = _whole_release(site, release, anyway=anyway)
     tables = filing(chosen, year, Checksums(site.state / "checksums.json", trust=False), public=public)
-    written = write_filing(tables, out, f"filing-{year}{'-public' * public}.xlsx")
+    written = write_filing(tables, out, f"filing-{year}{'-public' if public else ''}.xlsx")
     show(f"Wrote {written} and {len(tables)} CSV files, from release {chosen.id}.")
     if caveats := drafts.caveats(table for table in tables.values() if "caveat" in table.columns):
         show(_DRAFT.format("; ".join(caveats)))

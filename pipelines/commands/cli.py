@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from pipelines.commands.shared import app
-from pipelines.report.console import show
+from pipelines.runtime.console import show
 from schemas.errors import InputError, PassingError, ReconciliationError, classified
 
 EXIT_STATUSES = {ReconciliationError: 1, InputError: 2, PassingError: 3}

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from pipelines.commands.shared import SiteFolder, app
-from pipelines.report.console import Grid, show, with_progress
+from pipelines.runtime.console import Grid, show, with_progress
 from schemas.plurals import counted
 from warehouse.site import Site
 
@@ -38,7 +38,7 @@ def init(
     show(
         f"Made {site.root}. Next:",
         f"  1. In {site.settings_file.name}, check timezone (now {timezone}) and set customers_served.",
-        *[f"     At the end of that file, set {', '.join(required)}."] * bool(required),
+        *([f"     At the end of that file, set {', '.join(required)}."] if required else []),
         f"  2. Put an outage export into {folder}/inbox/interruptions/.",
         f"  3. gridledger inspect {folder} FILE, and check the block that it prints. --write saves the block.",
         f"  4. gridledger run {folder}",
@@ -67,7 +67,7 @@ def demo(
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same utility.")] = 1,
 ) -> None:
     """Generate a realistic site, and run it once."""
-    from pipelines.demo.site import generate
+    from pipelines.commands.demo.site import generate
 
     _run_here(generate(folder, seed))
     show(f"Try: gridledger query {folder} \"from component_rates where weather = 'all'\"")
@@ -86,7 +86,7 @@ def inspect(
     write: Annotated[bool, typer.Option("--write", help="Add the block to gridledger.toml.")] = False,
 ) -> None:
     """Show how a file would be read, and propose a [sources] block for it."""
-    from pipelines.ingest.inspecting.inspection import inspect_file
+    from pipelines.reading.inspecting.inspection import inspect_file
 
     for block in inspect_file(Site.at(folder), file, dataset, write=write):
         show(block)
@@ -102,7 +102,7 @@ def run(
 ) -> None:
     """Take what is new in the inbox, and publish a release."""
     if prefect:
-        from pipelines.nightly.serving import run_once
+        from pipelines.flow.serving import run_once
 
         run_once(Site.at(folder), rebuild=rebuild)
     else:
@@ -117,7 +117,7 @@ def serve(
     ] = None,
 ) -> None:
     """Run the site on its schedule. This starts a local Prefect server, unless PREFECT_API_URL names one."""
-    from pipelines.nightly.serving import serve_schedule
+    from pipelines.flow.serving import serve_schedule
 
     serve_schedule(Site.at(folder), port)
 
@@ -151,8 +151,8 @@ def withdraw(
     undo: Annotated[bool, typer.Option("--undo", help="Put a withdrawn delivery back.")] = False,
 ) -> None:
     """Withdraw the newest version of a delivered file. Later runs do not count it."""
-    from pipelines.ingest.inbox import printable
-    from pipelines.ingest.ledger import Ledger
+    from pipelines.ledger.deliveries import Ledger
+    from pipelines.ledger.file_names import printable
 
     site = Site.at(folder)
     with site.locked():

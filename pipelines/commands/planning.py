@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pipelines.commands.shared import Seed, SiteFolder, app
-from pipelines.report.console import Grid, show
+from pipelines.runtime.console import Grid, show
 from schemas.errors import InputError
 from schemas.plurals import counted
 from warehouse.site import Site
@@ -71,9 +71,9 @@ def switches(
 
     from pipelines.plan.clock import Clock
     from pipelines.plan.pages import switches_page
-    from pipelines.plan.places import plan_geojson
-    from pipelines.plan.problem import Limits
-    from pipelines.plan.switches import Study
+    from pipelines.plan.switches.places import plan_geojson
+    from pipelines.plan.switches.problem import Limits
+    from pipelines.plan.switches.study import Study
     from warehouse.release import studies
     from warehouse.release.releases import Release
 
@@ -138,10 +138,10 @@ def works(
     sets: Annotated[int, typer.Option(min=1, help="Simulate the penalties of at most this many sets of works.")] = 64,
 ) -> None:
     """Value each work, and find the best set within a budget, or the cheapest that meets the limits."""
-    from pipelines.plan.area_limits import AreaLimits
     from pipelines.plan.clock import Clock
     from pipelines.plan.pages import works_page
-    from pipelines.plan.works import appraiser_of, study
+    from pipelines.plan.works.area_limits import AreaLimits
+    from pipelines.plan.works.study import appraiser_of, study
     from warehouse.release import studies
     from warehouse.release.releases import Release
 

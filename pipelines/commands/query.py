@@ -5,8 +5,8 @@ import sys
 import duckdb
 import polars as pl
 
-from pipelines.report.console import Grid, show
 from pipelines.report.spreadsheet_text import without_formulas
+from pipelines.runtime.console import Grid, show
 from schemas.errors import InputError
 from warehouse.release.releases import Release
 

@@ -8,7 +8,7 @@ from schemas.datasets import DATASETS
 from schemas.errors import InputError
 from schemas.packs import Pack
 from schemas.settings import Settings
-from schemas.settings_file import commented, commented_settings
+from schemas.settings.template import commented, commented_settings
 from schemas.toml_file import toml_text, validate
 from warehouse.site import Site
 
@@ -20,7 +20,7 @@ def _regulation_block(pack: Pack) -> str:
         lines.append("## The numbers below are only examples. Put in your own, and take the # from each line.")
     for key, is_required in needed.items():
         meaning, example = commented(key, Pack.model_fields[key])
-        lines += [meaning + " Required." * is_required, example]
+        lines += [meaning + (" Required." if is_required else ""), example]
     return "\n".join(lines) + "\n"
 
 

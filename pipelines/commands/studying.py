@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from pipelines.commands.shared import Seed, SiteFolder, app
-from pipelines.report.console import Grid, counting, show
+from pipelines.runtime.console import Grid, counting, show
 from schemas.errors import InputError
 from schemas.plurals import counted
 from warehouse.site import Site
@@ -51,17 +51,17 @@ def import_network(
     ] = 0.05,
 ) -> None:
     """Read a network model into the inbox, and say what was taken, left out and assumed."""
-    from pipelines.importing import writing
-    from pipelines.importing.imported import Options
+    from pipelines.network.importing import writing
+    from pipelines.network.importing.imported import Options
 
-    site, reader = Site.at(folder), import_module(f"pipelines.importing.{_importer(model)}")
+    site, reader = Site.at(folder), import_module(f"pipelines.network.importing.{_importer(model)}")
     imported = reader.read(model, Options(switching_hours, remote_hours, split_feeders, crs))
     if name:
         imported.name, imported.name_is_unique = name, True
     for path, rows in writing.write(site, imported, model, replace=replace).items():
         show(f"Wrote {counted(rows, 'row')} to {path}")
     for title, lines in (("Left out:", imported.left_out), ("Assumed:", imported.assumed)):
-        show(*[title] * bool(lines), *(f"  {line}" for line in lines))
+        show(*([title] if lines else []), *(f"  {line}" for line in lines))
     if classes := imported.unrated_classes():
         show(f"These classes need a rate, from the outage history or from class_defaults: {', '.join(classes)}")
     show(f"Next: gridledger run {folder}")

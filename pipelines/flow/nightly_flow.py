@@ -1,7 +1,7 @@
-"""The nightly run as a Prefect flow. `python -m pipelines.flow SITE` serves it on the site's schedule."""
+"""The nightly run as a Prefect flow. `python -m pipelines.flow.nightly_flow SITE` serves it on the site's schedule."""
 
 # ruff: noqa: E402
-from pipelines.nightly.prefect_settings import opt_out
+from pipelines.runtime.prefect_settings import opt_out
 
 opt_out()
 
@@ -25,9 +25,10 @@ from prefect.runner import Runner
 from prefect.types.entrypoint import EntrypointType
 
 from pipelines import nightly
-from pipelines.nightly import booking, summary
+from pipelines.flow import booking
+from pipelines.nightly import summary
 from pipelines.nightly.cluster import on_cluster, workers_for
-from pipelines.report.console import markdown, show, with_progress
+from pipelines.runtime.console import markdown, show, with_progress
 from schemas.errors import InputError, PassingError
 from schemas.settings import Settings
 from schemas.text import fold
@@ -124,7 +125,7 @@ def serve(site: Site) -> None:
     assert isinstance(deployment, UUID)
     bookings = booking.Bookings(settings, deployment)
     is_late, due = bookings.begin(site)
-    late = " A run was missed or cut short, and starts now." * is_late
+    late = " A run was missed or cut short, and starts now." if is_late else ""
     show(f"Serving {site.root} on {settings.schedule.cron!r}.{late} Next run: {due:%Y-%m-%d %H:%M %Z}. Ctrl-C stops.")
 
     async def until_either_ends() -> None:
@@ -140,6 +141,6 @@ def serve(site: Site) -> None:
 
 if __name__ == "__main__":
     # A deployment names its flow by module, and here that would be __main__.
-    from pipelines.flow import serve as serve_by_module
+    from pipelines.flow.nightly_flow import serve as serve_by_module
 
     serve_by_module(Site.at(sys.argv[1]))

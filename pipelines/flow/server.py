@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 
 import httpx
 
-from pipelines.nightly.processes import Child, child, listens_on
-from pipelines.report.console import show
+from pipelines.runtime.console import show
+from pipelines.runtime.processes import Child, child, listens_on
 from schemas.errors import InputError, PassingError
 from warehouse.files import read_json_if_sound, write_json
 from warehouse.site import Site

@@ -5,9 +5,10 @@ import signal
 import time
 from contextlib import ExitStack, suppress
 
-from pipelines.nightly import prefect_settings, server
-from pipelines.nightly.processes import child
-from pipelines.report.console import show
+from pipelines.flow import server
+from pipelines.runtime import prefect_settings
+from pipelines.runtime.console import show
+from pipelines.runtime.processes import child
 from schemas.errors import PassingError
 from warehouse.site import Site, SiteBusyError
 
@@ -30,7 +31,7 @@ def run_once(site: Site, *, rebuild: bool) -> None:
             except SiteBusyError:
                 if not server.use_running(site):
                     raise
-        from pipelines.flow import flush_logs, nightly_flow
+        from pipelines.flow.nightly_flow import flush_logs, nightly_flow
 
         stack.callback(flush_logs)
         nightly_flow(str(site.root), rebuild)
@@ -46,7 +47,7 @@ def serve_schedule(site: Site, port: int | None) -> None:
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         stack.enter_context(site.hold("server", "Another `gridledger serve`"))
         children = [] if _given_server() else [stack.enter_context(server.own_server(site, port))]
-        children.append(stack.enter_context(child("pipelines.flow", str(site.root))))
+        children.append(stack.enter_context(child("pipelines.flow.nightly_flow", str(site.root))))
         while all(process.poll() is None for process in children):
             time.sleep(0.5)
         raise PassingError(f"Prefect stopped by itself. See the lines above and {site.state / 'prefect'}/server.log.")

@@ -5,16 +5,16 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from pipelines.ingest import file_dates
-from pipelines.ingest.ledger import Delivery, Ledger, now
-from pipelines.ingest.sources import source_of
+from pipelines.ledger import file_dates
+from pipelines.ledger.deliveries import Delivery, Ledger, now
+from pipelines.ledger.source_blocks import source_of
 from schemas.datasets import DATASETS, SPECIAL_DAYS
-from schemas.record_tables import HISTORIES
 from schemas.settings import Settings, Source
+from schemas.tables.records import HISTORIES
 
 
 @dataclass(frozen=True)
-class Seen:
+class FoundFile:
     """A file in the inbox, or the rows that a query gave."""
 
     dataset: str
@@ -29,13 +29,13 @@ class Seen:
         return Delivery(self.dataset, 0, self.name, self.sha256 or "", received_at, None, self.source, self.query, run)
 
 
-def _block(settings: Settings, file: Seen | Delivery) -> tuple[str | None, Source]:
+def _block(settings: Settings, file: FoundFile | Delivery) -> tuple[str | None, Source]:
     if file.source in settings.sources:
         return file.source, settings.sources[file.source]
     return source_of(settings, file.dataset, file.name)
 
 
-def _is_ledger(settings: Settings, file: Seen | Delivery) -> bool:
+def _is_ledger(settings: Settings, file: FoundFile | Delivery) -> bool:
     return DATASETS[file.dataset].ledger or _block(settings, file)[1].is_dated
 
 
@@ -59,7 +59,7 @@ def apply_settings(ledger: Ledger, settings: Settings) -> None:
         ledger.append(file)
 
 
-def _content(settings: Settings, file: Seen | Delivery) -> tuple[object, ...]:
+def _content(settings: Settings, file: FoundFile | Delivery) -> tuple[object, ...]:
     """Files with the same content are one delivery. If a list may be dated, its day or name is part of that."""
     as_of = _block(settings, file)[1].as_of
     may_be_dated = DATASETS[file.dataset].listed_by and as_of != "always"
@@ -67,7 +67,7 @@ def _content(settings: Settings, file: Seen | Delivery) -> tuple[object, ...]:
     return file.dataset, file.sha256, file.name if as_of == "received" else day
 
 
-def _new_deliveries(ledger: Ledger, settings: Settings, files: list[Seen]) -> Iterator[Seen]:
+def _new_deliveries(ledger: Ledger, settings: Settings, files: list[FoundFile]) -> Iterator[FoundFile]:
     newest = {(one.dataset, one.name): one for one in ledger.deliveries}
     versions = {(one.dataset, one.name, one.sha256) for one in ledger.deliveries}
     changed = [one for one in files if getattr(newest.get((one.dataset, one.name)), "sha256", None) != one.sha256]
@@ -93,7 +93,7 @@ def _retire(ledger: Ledger, settings: Settings, file: Delivery) -> None:
         ledger.former.append(replace(file, retired_in=ledger.run))
 
 
-def _present(ledger: Ledger, settings: Settings, files: list[Seen], received_at: str) -> Iterator[Delivery]:
+def _present(ledger: Ledger, settings: Settings, files: list[FoundFile], received_at: str) -> Iterator[Delivery]:
     before = {(one.dataset, one.name): one for one in ledger.references if not one.retired_in}
     no_longer_dated = [one for one in reversed(ledger.former) if one.retired_in == ledger.run]
     sound = [one for one in ledger.references if not one.set_aside] + ledger.stand_ins + no_longer_dated
@@ -110,7 +110,7 @@ def _present(ledger: Ledger, settings: Settings, files: list[Seen], received_at:
             yield file.entry(ledger.run, received_at)
 
 
-def _renew_references(ledger: Ledger, settings: Settings, files: list[Seen], received_at: str) -> None:
+def _renew_references(ledger: Ledger, settings: Settings, files: list[FoundFile], received_at: str) -> None:
     """A file that has left the inbox stays a reference, until reading shows that others have taken its place."""
     numbers, held = Counter({one.dataset: one.number for one in ledger.deliveries}), {}
     for entry in _present(ledger, settings, files, received_at):
@@ -138,7 +138,7 @@ def _renew_references(ledger: Ledger, settings: Settings, files: list[Seen], rec
             ledger.references.append(replace(gone, number=number, retired_in=gone.retired_in or ledger.run))
 
 
-def forget_mended(ledger: Ledger, files: list[Seen]) -> None:
+def forget_mended(ledger: Ledger, files: list[FoundFile]) -> None:
     """A delivery that was set aside leaves no trace once it is changed or removed."""
     present = {(file.dataset, file.name, file.sha256) for file in files}
     ledger.deliveries = [
@@ -146,7 +146,7 @@ def forget_mended(ledger: Ledger, files: list[Seen]) -> None:
     ]
 
 
-def take_in(ledger: Ledger, settings: Settings, files: list[Seen]) -> None:
+def take_in(ledger: Ledger, settings: Settings, files: list[FoundFile]) -> None:
     """Changes the ledger in memory."""
     received_at, is_ledger = now(), {file: _is_ledger(settings, file) for file in files}
     for file in list(_new_deliveries(ledger, settings, [one for one in files if is_ledger[one] and one.sha256])):

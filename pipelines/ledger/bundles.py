@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from pipelines.ingest.names import bundle_of
+from pipelines.ledger.file_names import bundle_of
 from warehouse.files import digest, move_into_place, signature
 
 

@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime
 from pathlib import Path, PurePosixPath
 from zoneinfo import ZoneInfo
 
-from pipelines.ingest.copies import Copies
+from pipelines.ledger.copies import Copies
 from schemas.errors import InputError, suggestion
 from warehouse.files import Checksums, digest, write_json
 from warehouse.site import Site

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from pipelines.ingest.ledger import Delivery
+from pipelines.ledger.deliveries import Delivery
 from schemas.datasets import BILLING, DATASETS
 from schemas.findings import Finding
 from schemas.settings import Settings

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.ingest.copies import Copies
-from pipelines.ingest.ledger import Delivery
+from pipelines.ledger.copies import Copies
+from pipelines.ledger.deliveries import Delivery
 from schemas.findings import Finding
 from warehouse.engine.read_rows import ReadDelivery
 from warehouse.files import writing

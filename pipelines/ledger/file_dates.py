@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 from functools import cache
 
-from pipelines.ingest.cells import dates
-from schemas import limits
+from schemas import dates, limits
 
 _ORDERS = ("dmy", "mdy")
 _DAYS = (

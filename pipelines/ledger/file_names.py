@@ -1,6 +1,8 @@
 """What a file's name says about it."""
 
+import os
 import re
+import unicodedata
 from pathlib import PurePosixPath
 
 JSON_SUFFIXES = (".jsonl", ".ndjson", ".json", ".geojson", ".geojsonl")
@@ -52,3 +54,8 @@ def holds_no_records(name: str) -> bool:
 
 def has_known_suffix(name: str) -> bool:
     return name.lower().endswith(_SUFFIXES + MARKUP_SUFFIXES)
+
+
+def printable(name: str) -> str:
+    """A file name as text, whatever the locale and however the system stores its accents."""
+    return unicodedata.normalize("NFC", os.fsencode(name).decode("utf-8", "backslashreplace"))

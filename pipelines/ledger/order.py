@@ -6,9 +6,9 @@ from dataclasses import replace
 from datetime import date
 from itertools import product
 
-from pipelines.ingest import file_dates
-from pipelines.ingest.ledger import Delivery, Ledger
-from pipelines.ingest.sources import source_of
+from pipelines.ledger import file_dates
+from pipelines.ledger.deliveries import Delivery, Ledger
+from pipelines.ledger.source_blocks import source_of
 from schemas.findings import Finding
 from schemas.settings import Settings
 

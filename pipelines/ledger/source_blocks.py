@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path, PurePosixPath
 
-from pipelines.ingest.names import MARKUP_SUFFIXES
+from pipelines.ledger.file_names import MARKUP_SUFFIXES
 from schemas.errors import InputError
 from schemas.settings import Settings, Source
 from schemas.text import fold, opening_text

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from schemas.frames import schema
-from schemas.prediction_tables import PREDICTED_INDICES, figures_of
+from schemas.tables.predictions import PREDICTED_INDICES, figures_of
 from warehouse.engine.trees import Floats
 
 YEAR_HOURS = 8760

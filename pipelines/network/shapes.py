@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from schemas.network_datasets import OF_A_DRAWING
+from schemas.datasets.network import OF_A_DRAWING
 from warehouse.engine.trees import Floats
 
 _KIND = r"(?i)^(?:SRID=(?:0|4326);)?\s*(?:POINT|(?:MULTI)?LINESTRING)\s*[ZM]*\s*\(.*\)$"

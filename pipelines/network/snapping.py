@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from pipelines.predict.doubts import Doubt
-from pipelines.predict.network import build_network, numbers
-from pipelines.predict.shapes import end_points, in_metres, node_places, vertices
+from pipelines.network.findings import NetworkFinding
+from pipelines.network.shapes import end_points, in_metres, node_places, vertices
+from pipelines.network.topology import build_network, numbers
 from warehouse.engine.trees import Floats, islands
 
 _SNAP_METRES = 0.5
@@ -21,7 +21,7 @@ class Snapped:
     components: pl.DataFrame
     points: pl.DataFrame
     feeders: pl.DataFrame
-    doubts: tuple[Doubt, ...] = ()
+    doubts: tuple[NetworkFinding, ...] = ()
 
 
 def _on_earth(rows: pl.DataFrame) -> pl.DataFrame:
@@ -70,15 +70,17 @@ def _nearest(rows: pl.DataFrame, is_loose: pl.Expr, ends: pl.DataFrame) -> pl.Da
     return found.select("row", "x", "y").with_columns(node=ends["node"].gather(nearest), metres=pl.Series(metres))
 
 
-def _attached(rows: pl.DataFrame, column: str, ends: pl.DataFrame, dataset: str) -> tuple[pl.DataFrame, Doubt]:
+def _attached(rows: pl.DataFrame, column: str, ends: pl.DataFrame, dataset: str) -> tuple[pl.DataFrame, NetworkFinding]:
     found, named = _nearest(rows, pl.col(column).is_null(), ends), ends.drop_nulls("name")
     nodes = rows[column].replace(named["name"], named["node"]).scatter(found["row"], found["node"])
     return rows.with_columns(nodes), _far(rows, found, dataset)
 
 
-def _far(rows: pl.DataFrame, found: pl.DataFrame, dataset: str) -> Doubt:
+def _far(rows: pl.DataFrame, found: pl.DataFrame, dataset: str) -> NetworkFinding:
     far = rows[found.filter(pl.col("metres") > _FAR_METRES)["row"]]
-    return Doubt("far_from_network", dataset, f"lies over {_FAR_METRES} m from the node that it was joined to", far)
+    return NetworkFinding(
+        "far_from_network", dataset, f"lies over {_FAR_METRES} m from the node that it was joined to", far
+    )
 
 
 def _metres_to_line(pairs: pl.DataFrame, corners: pl.DataFrame) -> Floats:
@@ -135,8 +137,8 @@ def _cut_in(snapped: Snapped, devices: pl.DataFrame, corners: pl.DataFrame) -> S
     ]
     components, what = snapped.components, "stands where lines meet, so the line that it opens had to be chosen"
     doubts = (
-        Doubt("device_at_junction", "components", what, components[hosts.filter("is_doubtful")["row"]]),
-        Doubt(
+        NetworkFinding("device_at_junction", "components", what, components[hosts.filter("is_doubtful")["row"]]),
+        NetworkFinding(
             "unsupplied_component",
             "components",
             "is nearest to a node where no conductor ends, and is left out",
@@ -165,7 +167,7 @@ def snap(components: pl.DataFrame, points: pl.DataFrame, feeders: pl.DataFrame) 
     devices = devices.hstack(components[devices["row"]].select("component_id", "role", "normally_open"))
     what = "is a point with the role conductor, and is left out of the network"
     idle = components[_nearest(components, is_loose, ends).join(devices, on="row", how="anti")["row"]]
-    doubts = (far_points, far_feeders, far, Doubt("unsupplied_component", "components", what, idle))
+    doubts = (far_points, far_feeders, far, NetworkFinding("unsupplied_component", "components", what, idle))
     snapped = Snapped(components, points, feeders, doubts)
     # The open ones first, since they decide which way is upstream.
     for is_open in (True, False):

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from pipelines.predict.phases import ALL_PHASES, Banks, phase_bits, with_ties_joined
-from pipelines.predict.scopes import Scopes
-from schemas.network_datasets import SIDE_CAPACITIES
+from pipelines.network.phases import ALL_PHASES, Banks, phase_bits, with_ties_joined
+from pipelines.network.scopes import Scopes
+from schemas.datasets.network import SIDE_CAPACITIES
 from warehouse.engine.trees import Flags, Floats, Integers, Tree, islands, running_total
 
 

@@ -9,8 +9,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from pipelines.background import in_background
-from pipelines.nightly.prefect_settings import opt_out
+from pipelines.runtime.prefect_settings import opt_out
+from pipelines.runtime.time_limits import in_background
 from schemas.errors import InputError, PassingError
 from schemas.settings import Cluster, Settings
 from warehouse.engine.version import code_version

@@ -3,19 +3,19 @@
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from pipelines.ingest.ledger import Ledger, now
+from pipelines.ledger.deliveries import Ledger, now
 from schemas.errors import InputError, PassingError
 from schemas.findings import Finding
 from schemas.packs import Pack
 from schemas.settings import Settings
-from warehouse.engine.connection import Room
+from warehouse.engine.connection import ResourceBudget
 from warehouse.engine.packs import packs_of
 from warehouse.engine.version import code_version
 from warehouse.files import Checksums, digest
 from warehouse.release import filings, releases
 from warehouse.release.filings import Filing
 from warehouse.release.releases import Release
-from warehouse.release.warehouse_file import Earlier
+from warehouse.release.warehouse_file import PreviousRelease
 from warehouse.site import Site
 
 
@@ -60,8 +60,8 @@ class Night:
         return before == self.settings.model_dump(include=deciding)
 
     @property
-    def room(self) -> Room:
-        return Room.within(self.settings.resources, self.site.scratch)
+    def budget(self) -> ResourceBudget:
+        return ResourceBudget.within(self.settings.resources, self.site.scratch)
 
     @property
     def filed(self) -> list[list[str]]:
@@ -96,9 +96,9 @@ class Night:
         """Whether it can stand as the latest release."""
         return not release.is_slim and release.is_intact(self.checksums)
 
-    def earlier(self) -> Earlier | None:
+    def earlier(self) -> PreviousRelease | None:
         """The newest release, if the next one can take files from it."""
         last = self.previous
         if last and not self.rebuild and last.manifest.get("code") == code_version() and self.is_sound(last):
-            return Earlier(last.folder, last.manifest["tables"])
+            return PreviousRelease(last.folder, last.manifest["tables"])
         return None

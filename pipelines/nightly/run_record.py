@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from pipelines.ingest.ledger import now
+from pipelines.ledger.deliveries import now
 from warehouse.files import read_json_if_sound, write_json
 from warehouse.site import Site
 

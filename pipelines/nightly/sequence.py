@@ -49,7 +49,7 @@ class _Step:
 def _new_release(night: Night, collected: steps.Collected, step: _Step, workers: Workers) -> Release:
     ENGINE.start()
     read = step("Read and validate", steps.read, night, collected.ledger, workers)
-    read, models = step("Apply corrections", steps.correct, night, read)
+    read, models = step("Apply corrections", steps.open_models, night, read)
     with models.db:
         step("Record in the ledger", steps.record, night, collected.ledger, read)
         history = step("Compute tables", steps.compute, night, collected, read, models, workers)

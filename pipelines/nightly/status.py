@@ -6,11 +6,11 @@ from enum import IntEnum
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from pipelines.ingest.feeds import Feed
+from pipelines.ledger.feeds import Feed
 from pipelines.nightly import summary
 from pipelines.nightly.run_record import hanging, last_run, started_at
 from pipelines.nightly.schedule import due_after
-from pipelines.report.console import Block, Grid
+from pipelines.runtime.console import Block, Grid
 from schemas.errors import InputError
 from schemas.plurals import counted
 from schemas.settings import Settings

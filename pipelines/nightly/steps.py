@@ -8,20 +8,22 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from pipelines.ingest import arrivals, database, feeds, inbox, order, reaches
-from pipelines.ingest.ledger import Delivery, Ledger
+from pipelines.ledger import arrivals, feeds, order
+from pipelines.ledger.deliveries import Delivery, Ledger
+from pipelines.nightly.changed_readings import changed_readings
 from pipelines.nightly.night import Night
-from pipelines.remote import collecting, copying
-from pipelines.remote.connection import Place
-from pipelines.trace.readings import changed_readings
+from pipelines.reading import reaches
+from pipelines.sources import database, inbox
+from pipelines.sources.remote import collecting, copying
+from pipelines.sources.remote.connection import RemoteLocation
 from schemas.datasets import BILLING, DATASETS, INTERRUPTIONS
-from schemas.doubt_tables import DOUBT_TABLES, DOUBTS
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.frames import frame
-from schemas.prediction_tables import PREDICTION_TABLES
-from schemas.regulation_tables import REGULATION_TABLES
 from schemas.tables import TABLES
+from schemas.tables.doubts import DOUBT_TABLES, DOUBTS
+from schemas.tables.predictions import PREDICTION_TABLES
+from schemas.tables.regulations import REGULATION_TABLES
 from warehouse.engine import compute as engine
 from warehouse.engine.bills import KeptBills
 from warehouse.engine.doubts import write_last_tables
@@ -35,7 +37,7 @@ from warehouse.release import contents, filings, releases, upkeep
 from warehouse.release.releases import Release
 
 if TYPE_CHECKING:
-    from pipelines.ingest.reading import Reader
+    from pipelines.reading.reader import Reader
 
 Tables = dict[str, TableFile]
 
@@ -117,7 +119,7 @@ def _refuse_lost_history(night: Night, ledger: Ledger) -> None:
             )
 
 
-def _files(night: Night, ledger: Ledger) -> tuple[list[arrivals.Seen], list[Finding]]:
+def _files(night: Night, ledger: Ledger) -> tuple[list[arrivals.FoundFile], list[Finding]]:
     in_inbox, left = inbox.collect(ledger, night.settings, night.checksums)
     seen, left_elsewhere = collecting.collect(ledger, night.settings, night.checksums, in_inbox)
     return seen, left + left_elsewhere
@@ -153,7 +155,7 @@ def collect(night: Night) -> Collected:
 
 def read(night: Night, ledger: Ledger, workers: Workers) -> Read:
     # Here, since a night with nothing new spends most of its time on imports.
-    from pipelines.ingest.reading import Reader
+    from pipelines.reading.reader import Reader
 
     years = frozenset(pack.year_starts for pack in night.packs) or frozenset({night.settings.utility.year_starts})
     return _read_with(
@@ -166,12 +168,12 @@ def _read_with(reader: "Reader") -> Read:
     return Read(rows, reader.read_former(rows), reader)
 
 
-def correct(night: Night, read: Read) -> tuple[Read, Models]:
+def open_models(night: Night, read: Read) -> tuple[Read, Models]:
     """Gives the deliveries that count, and the night's database, in which later ones have replaced earlier ones."""
     while True:
         try:
             rows, former = list(read.deliveries.values()), list(read.former.values())
-            return read, engine.open_models(rows, former, night.settings, night.packs, night.today, night.room)
+            return read, engine.open_models(rows, former, night.settings, night.packs, night.today, night.budget)
         except RefusedError as error:
             read.reader.set_aside(error)
             read = _read_with(read.reader)
@@ -185,10 +187,10 @@ def record(night: Night, ledger: Ledger, read: Read) -> None:
     night.checksums.remember({ledger.copies.path(checksum): checksum for checksum in staged})
 
 
-def supply(night: Night, read: Read, models: Models, workers: Workers) -> list[str]:
+def prepare_inputs(night: Night, read: Read, models: Models, workers: Workers) -> list[str]:
     """Gives the models what is worked out beside them. Returns the topics of the findings that apply."""
     kept = night.site.state / "bills"
-    KeptBills(read.bills, kept, night.room, night.checksums, workers, night.rebuild).stand_in(models)
+    KeptBills(read.bills, kept, night.budget, night.checksums, workers, night.rebuild).stand_in(models)
     engine.trace_devices(models)
     if night.packs:
         return ["records", "regulations"]
@@ -202,7 +204,7 @@ def supply(night: Night, read: Read, models: Models, workers: Workers) -> list[s
 
 
 def compute(night: Night, collected: Collected, read: Read, models: Models, workers: Workers) -> History:
-    topics, folder = supply(night, read, models, workers), _tables_folder(night)
+    topics, folder = prepare_inputs(night, read, models, workers), _tables_folder(night)
     found = findings_of_deliveries(night, collected, read)
     if night.filings:
         topics.append("filings")
@@ -250,8 +252,10 @@ def findings_of_deliveries(night: Night, collected: Collected, read: Read) -> li
 
 def reconcile(night: Night, history: History, predicted: Predicted) -> Tables:
     """Gives every table of the release, once they agree with each other."""
-    tables = history.tables | write_last_tables(predicted.frames, predicted.findings, _tables_folder(night), night.room)
-    check_tables(tables, night.room)
+    tables = history.tables | write_last_tables(
+        predicted.frames, predicted.findings, _tables_folder(night), night.budget
+    )
+    check_tables(tables, night.budget)
     return tables
 
 
@@ -311,19 +315,19 @@ def publish(
     night: Night, collected: Collected, read: Read, history: History, tables: Tables, network_map: str
 ) -> Release:
     from pipelines.report import documents
-    from pipelines.report.morning import morning_report
+    from pipelines.report.nightly_report import nightly_report
 
     def write_contents(folder: Path) -> dict[str, Any]:
         may_slim, earlier = night.settings.publish.full_releases is not None, night.earlier()
         written = contents.write(
-            folder, tables, read.ledgers, earlier, night.room, may_slim=may_slim, network_map=network_map
+            folder, tables, read.ledgers, earlier, night.budget, may_slim=may_slim, network_map=network_map
         )
         sound = night.previous if earlier else None
         return written | {"documents": documents.write(folder, written["tables"], night.settings, night.packs, sound)}
 
     description = _description(night, collected, read, history)
     description["changed_readings"] = _changed_readings(night, read, tables)
-    return releases.write(night.site, write_contents, description, partial(morning_report, previous=night.previous))
+    return releases.write(night.site, write_contents, description, partial(nightly_report, previous=night.previous))
 
 
 def finish(night: Night, ledger: Ledger, release: Release) -> None:
@@ -337,5 +341,5 @@ def finish(night: Night, ledger: Ledger, release: Release) -> None:
 
 
 def copy(night: Night, release: Release, address: str) -> list[str]:
-    place = Place("[publish]", address, night.settings.publish.credentials_env, night.site.root)
-    return copying.copy(night.site, place, release, night.checksums)
+    location = RemoteLocation("[publish]", address, night.settings.publish.credentials_env, night.site.root)
+    return copying.copy(night.site, location, release, night.checksums)

@@ -3,7 +3,7 @@
 from datetime import date
 
 from pipelines.nightly import Outcome
-from pipelines.report.console import Block, Grid
+from pipelines.runtime.console import Block, Grid
 from schemas.periods import Period
 from schemas.plurals import counted
 from warehouse.engine.connection import Connection

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from pipelines.network.shapes import end_points, node_places, vertices
+from pipelines.network.topology import Network, flags
 from pipelines.plan.schematic import schematic
 from pipelines.predict import Model, Prediction
-from pipelines.predict.network import Network, flags
-from pipelines.predict.shapes import end_points, node_places, vertices
 from warehouse.engine.trees import Flags, Integers
 
 # A browser stays quick with this many. Feeders with changes come first, and are never left out.

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from pipelines.plan.appraisal import Appraiser, Chosen
 from pipelines.plan.drawing import map_of
-from pipelines.plan.places import device_nodes
-from pipelines.plan.work_list import selected
+from pipelines.plan.switches.places import device_nodes
+from pipelines.plan.works.appraisal import Appraiser, Chosen
+from pipelines.plan.works.work_list import selected
 from pipelines.predict import Model
 from pipelines.report import charts
 from pipelines.report.html import render, script

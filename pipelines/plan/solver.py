@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 
 from pipelines.plan.clock import Clock
-from pipelines.plan.program import Growth
+from pipelines.plan.switches.milp import Growth
 from warehouse.engine.trees import Integers
 
 OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from pipelines.predict.network import Network
+from pipelines.network.topology import Network
 from pipelines.predict.results import Prediction, ratio
 from schemas.frames import conform
-from schemas.prediction_tables import CALIBRATION_FACTORS, figures_of
+from schemas.tables.predictions import CALIBRATION_FACTORS, figures_of
 
 # The uncalibrated model weighs as much as this many events. So a feeder is taken to differ from it by about a half.
 _PRIOR_EVENTS = 4

@@ -1,87 +1,27 @@
 """The findings about a network."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from pipelines.predict import radial
+from pipelines.network.findings import NetworkFinding, NetworkFindings
+from pipelines.network.phases import ALL_PHASES, is_not_understood
+from pipelines.network.shapes import vertices
+from pipelines.network.topology import Network
 from pipelines.predict.calibration import feeders_of_nodes
-from pipelines.predict.network import Network
-from pipelines.predict.phases import ALL_PHASES, is_not_understood
+from pipelines.predict.failures import radial
 from pipelines.predict.results import Prediction
-from pipelines.predict.shapes import vertices
 from schemas import limits
 from schemas.findings import Finding
 from schemas.findings.kinds import Figures
-from schemas.frames import conform, frame
+from schemas.frames import frame
 from schemas.plurals import counted, plural
-from schemas.prediction_tables import FINDING_SUBJECTS
+from schemas.tables.predictions import FINDING_SUBJECTS
 
-# So few are a finding each. More are one finding, which names the first of them.
-_EACH_APART = 3
-_NAMED = 20
-_NOUNS = {"components": "component", "feeders": "feeder", "load_points": "load point"}
 # No distributor reports figures like these. They come from a rate in the wrong unit.
 _BEYOND_EXPERIENCE = {"saifi": ("SAIFI", 100), "saidi_minutes": ("SAIDI", 30_000)}
-
-
-@dataclass(frozen=True)
-class Doubt:
-    """One thing that is wrong with each of some rows."""
-
-    code: str
-    dataset: str
-    what: str
-    rows: pl.DataFrame
-    # In place of what its kind touches.
-    touches: Figures | None = None
-
-    @property
-    def _id(self) -> str:
-        return _NOUNS[self.dataset].replace(" ", "_") + "_id"
-
-    @property
-    def subjects(self) -> pl.DataFrame:
-        told = {name: pl.lit(getattr(self, name)) for name in ("code", "dataset", "what")}
-        return conform(self.rows.with_columns(subject=self._id, **told), FINDING_SUBJECTS.columns).sort("subject")
-
-    def _feeders(self, of_components: pl.DataFrame) -> pl.DataFrame:
-        rows = self.rows.with_columns(subject=self._id)
-        if self.dataset == "components":
-            return rows.select("subject").join(of_components, left_on="subject", right_on="component_id", how="left")
-        return rows.select("subject", "feeder_id")
-
-    def reaches(self, of_components: pl.DataFrame) -> Iterator[Finding]:
-        """Each finding, once for each feeder that it is about. One with no feeder reaches them all."""
-        for finding in self.findings():
-            feeders = self._feeders(of_components)
-            if self.rows.height <= _EACH_APART:
-                feeders = feeders.filter(subject=finding.subject)
-            yield from (
-                replace(finding, feeder_id=name, touches=self.touches) for name in feeders["feeder_id"].unique().sort()
-            )
-
-    def findings(self) -> Iterator[Finding]:
-        if self.rows.is_empty():
-            return
-        rows, noun = self.subjects.select("source_file", "source_row", "subject"), _NOUNS[self.dataset]
-        if rows.height <= _EACH_APART:
-            for row in rows.iter_rows():
-                yield Finding(self.code, f"{noun.capitalize()} {row[2]} {self.what}.", self.dataset, *row)
-            return
-        names = ", ".join(rows["subject"].head(_NAMED))
-        if rows.height > _NAMED:
-            names += f" and {rows.height - _NAMED:,} more, listed in finding_subjects"
-        yield Finding(self.code, f"Each of {rows.height:,} {noun}s {self.what}: {names}.", self.dataset, *rows.row(0))
-
-
-Doubts = list[Doubt | Finding]
-
-
-def as_findings(doubts: Doubts) -> list[Finding]:
-    return [finding for one in doubts for finding in (one.findings() if isinstance(one, Doubt) else [one])]
 
 
 def _feeders_of_components(network: Network) -> pl.DataFrame:
@@ -100,14 +40,16 @@ def _feeders_of_components(network: Network) -> pl.DataFrame:
     )
 
 
-def with_reaches(doubts: Doubts, network: Network) -> list[Finding]:
+def with_reaches(doubts: NetworkFindings, network: Network) -> list[Finding]:
     of_components = _feeders_of_components(network) if network.points.height else network.components
     of_components = of_components.select("component_id", "feeder_id")
-    return [found for one in doubts for found in (one.reaches(of_components) if isinstance(one, Doubt) else [one])]
+    return [
+        found for one in doubts for found in (one.reaches(of_components) if isinstance(one, NetworkFinding) else [one])
+    ]
 
 
-def subjects_of(doubts: Doubts) -> pl.DataFrame:
-    each = [one.subjects for one in doubts if isinstance(one, Doubt) and one.rows.height]
+def subjects_of(doubts: NetworkFindings) -> pl.DataFrame:
+    each = [one.subjects for one in doubts if isinstance(one, NetworkFinding) and one.rows.height]
     return pl.concat([frame(FINDING_SUBJECTS.columns), *each]).unique(FINDING_SUBJECTS.grain, maintain_order=True)
 
 
@@ -118,52 +60,60 @@ def _in_sum(rows: pl.DataFrame, code: str, what: str) -> Iterator[Finding]:
         yield Finding(code, message, "load_points", subject=str(name))
 
 
-def _shape(prediction: Prediction, in_service: pl.DataFrame, feeders: pl.DataFrame) -> Iterator[Doubt | Finding]:
+def _shape(
+    prediction: Prediction, in_service: pl.DataFrame, feeders: pl.DataFrame
+) -> Iterator[NetworkFinding | Finding]:
     network = prediction.network
     components = network.components
-    yield Doubt("island", "load_points", "has no path to a source, and is not predicted", network.unsupplied_points)
-    yield Doubt(
+    yield NetworkFinding(
+        "island", "load_points", "has no path to a source, and is not predicted", network.unsupplied_points
+    )
+    yield NetworkFinding(
         "unsupplied_component",
         "components",
         "has an end with no path to a source",
         components.filter(network.upper < 0),
     )
     half = in_service.filter(pl.col("from_node").is_null() != pl.col("to_node").is_null())
-    yield Doubt("unsupplied_component", "components", "has only one node, and is left out", half)
+    yield NetworkFinding("unsupplied_component", "components", "has only one node, and is left out", half)
     # Only its shape could have joined it to the network.
     loose = in_service.filter(pl.col("from_node").is_null(), pl.col("to_node").is_null())
     yield from _unread_shapes("components", loose, "predictions")
     looped = components.filter(pl.col("from_node") == pl.col("to_node"))
-    yield Doubt("unsupplied_component", "components", "joins a node to itself, and is left out", looped)
+    yield NetworkFinding("unsupplied_component", "components", "joins a node to itself, and is left out", looped)
     nodes = pl.concat([components["from_node"], components["to_node"], network.points["node"]]).implode()
     lost = feeders.filter(~pl.col("source_node").is_in(nodes).fill_null(False))
-    yield Doubt("unsupplied_component", "feeders", "has no source_node that is a node of the network", lost)
+    yield NetworkFinding("unsupplied_component", "feeders", "has no source_node that is a node of the network", lost)
     touching = np.bincount(np.append(network.ends[network.ends > 0], network.point_places), minlength=len(network.tree))
     dangling = components.filter(network.is_radial & (touching[network.lower] == 1))
-    yield Doubt("dangling_node", "components", "ends at a node with no load point and nothing beyond", dangling)
+    yield NetworkFinding(
+        "dangling_node", "components", "ends at a node with no load point and nothing beyond", dangling
+    )
     for component, order in prediction.loops.too_dense.values():
         result = f"so it stops at order {order}" if order > 1 else "so the load points that it feeds are not predicted"
         what = f"lies in a mesh with too many cut sets of order {order + 1} to list, {result}"
-        yield Doubt("mesh_too_dense", "components", what, components[component])
+        yield NetworkFinding("mesh_too_dense", "components", what, components[component])
     switches = components.filter(network.in_loop, pl.col("role").is_in(["switch", "fuse", "sectionalizer"]))
-    yield Doubt(
+    yield NetworkFinding(
         "closed_loop", "components", "is a closed device in a loop, which is predicted as a second supply", switches
     )
     if switches.is_empty():
-        yield Doubt(
+        yield NetworkFinding(
             "meshed_part",
             "components",
             "lies in a loop, which is predicted as a second supply",
             components.filter(network.in_loop),
         )
-    yield Doubt("zero_length", "components", "is a line of no length", components.filter(role="conductor", length_km=0))
+    yield NetworkFinding(
+        "zero_length", "components", "is a line of no length", components.filter(role="conductor", length_km=0)
+    )
     if (rows := prediction.cut_set_rows) > limits.CUT_SET_ROWS:
         yield Finding(
             "cut_sets_shortened", f"cut_sets holds the largest of its {rows:,} rows. The predictions use all."
         )
 
 
-def _parameters(prediction: Prediction) -> Iterator[Doubt]:
+def _parameters(prediction: Prediction) -> Iterator[NetworkFinding]:
     network, column = prediction.network, pl.col
     used = network.components.with_columns(in_loop=network.in_loop).filter(network.is_radial | network.in_loop)
     can_fail = (column("role") == "conductor") | column("component_class").is_not_null()
@@ -187,17 +137,17 @@ def _parameters(prediction: Prediction) -> Iterator[Doubt]:
         & column("overload_probability").is_null(),
     }
     for what, condition in lacks.items():
-        yield Doubt("missing_parameter", "components", what, used.filter(condition))
+        yield NetworkFinding("missing_parameter", "components", what, used.filter(condition))
     _, opened, blows = radial.temporary_openings(network)
     fuses = network.components[np.unique(network.feeding[opened[blows]])].filter(column("repair_hours").is_null())
     what = "is a fuse with no repair_hours, so the temporary faults that blow it count as momentary"
-    yield Doubt("missing_parameter", "components", what, fuses)
+    yield NetworkFinding("missing_parameter", "components", what, fuses)
     what = "may fail to reclose and has no switching_hours, so it stays open for the repair_hours of what faulted"
     stuck = used.filter(column("reclosing_probability") < 1, column("switching_hours").is_null())
-    yield Doubt("reclosing_time_assumed", "components", what, stuck)
+    yield NetworkFinding("reclosing_time_assumed", "components", what, stuck)
 
 
-def _long_spells(prediction: Prediction) -> Iterator[Doubt]:
+def _long_spells(prediction: Prediction) -> Iterator[NetworkFinding]:
     """The two-weather formula takes any two faults of one adverse spell to overlap."""
     network, weather = prediction.network, prediction.settings.weather
     if weather and weather.repair_in_storms and weather.adverse_hours:
@@ -208,23 +158,23 @@ def _long_spells(prediction: Prediction) -> Iterator[Doubt]:
             pl.col("repair_hours") < weather.adverse_hours,
         )
         what = "lies in a loop and is repaired before an adverse spell ends, so too many overlaps are predicted"
-        yield Doubt("overlaps_overstated", "components", what, mended_sooner)
+        yield NetworkFinding("overlaps_overstated", "components", what, mended_sooner)
 
 
-def _unread_shapes(dataset: str, rows: pl.DataFrame, touches: Figures) -> Iterator[Doubt]:
+def _unread_shapes(dataset: str, rows: pl.DataFrame, touches: Figures) -> Iterator[NetworkFinding]:
     if (drawn := rows.drop_nulls("geometry")).height:
         unread = drawn.filter(~pl.int_range(pl.len()).is_in(vertices(drawn["geometry"])["row"].implode()))
         what = "has a geometry that is no point or line in longitude and latitude, and is not on the map"
-        yield Doubt("geometry_not_understood", dataset, what, unread, touches)
+        yield NetworkFinding("geometry_not_understood", dataset, what, unread, touches)
 
 
-def _phases_and_shapes(prediction: Prediction) -> Iterator[Doubt]:
+def _phases_and_shapes(prediction: Prediction) -> Iterator[NetworkFinding]:
     network = prediction.network
     points_matter = len(network.banks.members) or (network.phases[network.is_tie] != ALL_PHASES).any()
     for dataset, rows in (("components", network.components), ("load_points", network.points)):
         if points_matter or dataset == "components":
             what = "has a phase that is not made of A, B and C, and is taken to have all three"
-            yield Doubt("phase_not_understood", dataset, what, rows.filter(is_not_understood(pl.col("phase"))))
+            yield NetworkFinding("phase_not_understood", dataset, what, rows.filter(is_not_understood(pl.col("phase"))))
         yield from _unread_shapes(dataset, rows, "nothing")
 
 
@@ -272,6 +222,6 @@ def _loads(prediction: Prediction) -> Iterator[Finding]:
         )
 
 
-def doubts(prediction: Prediction, in_service: pl.DataFrame, feeders: pl.DataFrame) -> Doubts:
+def doubts(prediction: Prediction, in_service: pl.DataFrame, feeders: pl.DataFrame) -> NetworkFindings:
     checks = (_parameters, _long_spells, _loads, _phases_and_shapes, _beyond_experience)
     return [*_shape(prediction, in_service, feeders), *(doubt for check in checks for doubt in check(prediction))]

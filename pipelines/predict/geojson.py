@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from pipelines.network.shapes import vertices
 from pipelines.predict.results import Prediction
-from pipelines.predict.shapes import vertices
 
 _FIGURES = ("saifi", "saidi_minutes", "ens_kwh", "interruption_cost")
 

@@ -7,9 +7,9 @@ from typing import TypeVar
 import numpy as np
 import polars as pl
 
-from pipelines.predict.scopes import YEAR_HOURS
+from pipelines.network.scopes import YEAR_HOURS
 from schemas.errors import InputError
-from schemas.network_settings import Weather
+from schemas.settings.network import Weather
 from warehouse.engine.trees import Floats
 
 State = TypeVar("State", bound=Hashable)

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from pipelines.predict.effects import Effects, Measure
-from pipelines.predict.network import numbers
+from pipelines.network.topology import numbers
+from pipelines.predict.failures.effects import Effects, Measure
 from warehouse.engine.trees import Flags, Floats
 
 # A figure is a sum of terms: a measure of the duration, times each load point's weight.

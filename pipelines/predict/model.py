@@ -9,16 +9,17 @@ from typing import Any
 
 import polars as pl
 
+from pipelines.network.findings import NetworkFinding, NetworkFindings, as_findings
+from pipelines.network.snapping import snap
+from pipelines.network.topology import Network, build_network
 from pipelines.predict.calibration import Calibration, fit
-from pipelines.predict.doubts import Doubt, Doubts, as_findings, doubts
-from pipelines.predict.network import Network, build_network
+from pipelines.predict.doubts import doubts
 from pipelines.predict.parameters import class_rates, resolve, split_by_class
 from pipelines.predict.results import Prediction
-from pipelines.predict.snapping import snap
+from schemas.datasets.network import COMPONENTS
 from schemas.errors import InputError, suggestion
 from schemas.findings import Finding
 from schemas.frames import schema
-from schemas.network_datasets import COMPONENTS
 from schemas.settings import Settings
 from schemas.tables import TABLES
 from warehouse.release.releases import Release
@@ -62,7 +63,7 @@ class Model:
     load_curves: pl.DataFrame
     settings: Settings
     # What was doubtful when shapes were joined into a network.
-    snapping_doubts: tuple[Doubt, ...] = ()
+    snapping_doubts: tuple[NetworkFinding, ...] = ()
     # True where a weather file gave each class its rates in normal and in adverse weather.
     has_class_weather: bool = False
     calibration: Calibration | None = None
@@ -152,7 +153,7 @@ class Model:
     def predict(self) -> Prediction:
         return Prediction(self.network, self.damage_curves, self.settings)
 
-    def doubts(self, prediction: Prediction | None = None) -> Doubts:
+    def doubts(self, prediction: Prediction | None = None) -> NetworkFindings:
         return [*self.snapping_doubts, *doubts(prediction or self.predict(), self.components, self.feeders)]
 
     def findings(self, prediction: Prediction | None = None) -> list[Finding]:

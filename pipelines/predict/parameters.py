@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from schemas.network_settings import Weather
+from schemas.settings.network import Weather
 from warehouse.engine.trees import Floats
 
 _SOURCES = {"components": "", "component_rates": "_observed", "class_defaults": "_default"}

@@ -13,8 +13,8 @@ from pipelines.predict.parameters import on_basis
 from pipelines.predict.results import Prediction, known_sum, ratio
 from schemas.findings import Finding
 from schemas.frames import conform, frame
-from schemas.prediction_tables import CALIBRATION_FACTORS, PREDICTED_VS_OBSERVED, PREDICTION_SCORES, figures_of
 from schemas.settings import Settings
+from schemas.tables.predictions import CALIBRATION_FACTORS, PREDICTED_VS_OBSERVED, PREDICTION_SCORES, figures_of
 
 Tables = Callable[[str], pl.DataFrame]
 _KEY = ["scope", "scope_id", "figure"]

@@ -5,9 +5,9 @@ from collections import defaultdict
 
 import numpy as np
 
+from pipelines.network.scopes import YEAR_HOURS
 from pipelines.predict.markov import Unit
 from pipelines.predict.model import Model
-from pipelines.predict.scopes import YEAR_HOURS
 from schemas.errors import InputError
 
 _PERFECT = Unit(0, 1)

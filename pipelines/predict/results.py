@@ -6,16 +6,16 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from pipelines.predict import radial
-from pipelines.predict.effects import Effects, Measure
-from pipelines.predict.loops import LoopedParts, looped_parts
+from pipelines.network.scopes import SCOPES, YEAR_HOURS, Scopes
+from pipelines.network.topology import Network, flags, numbers
+from pipelines.predict.failures import radial
+from pipelines.predict.failures.effects import Effects, Measure
+from pipelines.predict.failures.loops import LoopedParts, looped_parts
 from pipelines.predict.measures import PER_CUSTOMER, Measures, Terms, by_component
-from pipelines.predict.network import Network, flags, numbers
-from pipelines.predict.scopes import SCOPES, YEAR_HOURS, Scopes
 from schemas import limits
-from schemas import prediction_tables as declared
 from schemas.frames import conform, frame
 from schemas.settings import Settings
+from schemas.tables import predictions as declared
 from warehouse.engine.trees import Flags, Floats, expand
 
 

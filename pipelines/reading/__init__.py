@@ -1,1 +1,1 @@
-"""From the inbox to validated rows."""
+"""From a delivery in the ledger to validated rows."""

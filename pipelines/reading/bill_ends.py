@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from pipelines.ingest import stored_rows
-from pipelines.ingest.ledger import Delivery
+from pipelines.ledger.deliveries import Delivery
+from pipelines.reading import stored_rows
 from schemas.datasets import BILLING
 from schemas.findings import READING, Finding
 from warehouse.engine.read_rows import Part, ReadDelivery, scan
@@ -20,7 +20,7 @@ from warehouse.engine.workers import Workers
 from warehouse.files import Checksums, digest
 
 if TYPE_CHECKING:
-    from pipelines.ingest.parsing import Parsing
+    from pipelines.reading.parsing import Parsing
 
 _ACCOUNTS = 200
 # So few bills could as well overlap by mistake.

@@ -14,12 +14,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from pipelines.ingest.cells.evidence import Evidence
-from pipelines.ingest.formats.pieces import Block, NeedsWholeFileError
-from pipelines.ingest.formats.raw import ROW, RawTable, stack
-from pipelines.ingest.list_rows import is_list
-from pipelines.ingest.rows import POSSIBLE_TOTALS, SUBTOTALS, Judged, judge, merged
-from pipelines.ingest.turns import in_memory
+from pipelines.reading.cells.evidence import Evidence
+from pipelines.reading.formats.pieces import Block, NeedsWholeFileError
+from pipelines.reading.formats.raw import ROW, RawTable, stack
+from pipelines.reading.rows.list_rows import is_list
+from pipelines.reading.rows.validation import POSSIBLE_TOTALS, SUBTOTALS, Judged, judge, merged
+from pipelines.runtime.memory_gate import in_memory
 from schemas.settings import Source
 
 # The rows' hashes are compared one range at a time, so that they are never all copied.

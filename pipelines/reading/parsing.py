@@ -10,26 +10,26 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from pipelines.ingest import bill_ends, stored_rows
-from pipelines.ingest.copies import unpacked
-from pipelines.ingest.database.fetches import Notes, notes_of
-from pipelines.ingest.formats.containers import Unpacker
-from pipelines.ingest.formats.members import Member, Request
-from pipelines.ingest.formats.pieces import NeedsWholeFileError
-from pipelines.ingest.formats.raw import NoRecordsError
-from pipelines.ingest.ledger import Delivery
-from pipelines.ingest.sources import NAMES_NO_COLUMNS, is_companion, sources_for
-from pipelines.ingest.stored_rows import BatchRows
-from pipelines.ingest.turns import several_turns
+from pipelines.ledger.copies import unpacked
+from pipelines.ledger.deliveries import Delivery
+from pipelines.ledger.fetches import Notes, notes_of
+from pipelines.ledger.source_blocks import NAMES_NO_COLUMNS, is_companion, sources_for
+from pipelines.reading import bill_ends, stored_rows
+from pipelines.reading.formats.containers import Unpacker
+from pipelines.reading.formats.members import Member, Request
+from pipelines.reading.formats.pieces import NeedsWholeFileError
+from pipelines.reading.formats.raw import NoRecordsError
+from pipelines.reading.stored_rows import BatchRows
+from pipelines.runtime.memory_gate import several_turns
 from schemas.datasets import BILLING, DATASETS
 from schemas.errors import InputError
 from schemas.findings import READING, Finding
-from schemas.record_tables import ROWS_PER_DELIVERY
 from schemas.settings import Settings, Source
+from schemas.tables.records import ROWS_PER_DELIVERY
 from warehouse.engine.read_rows import Batch, Part, ReadDelivery, scan
 
 if TYPE_CHECKING:
-    from pipelines.ingest.rows import Judged
+    from pipelines.reading.rows.validation import Judged
 
 
 @contextmanager
@@ -110,8 +110,8 @@ class Parsing:
 
     def _judge(self, member: Member, source: Source, stored: BatchRows, scratch: Path) -> "Judged":
         # pandera is slow to import, and a night may have nothing to judge.
-        from pipelines.ingest.blocks import judge_in_blocks
-        from pipelines.ingest.rows import judge
+        from pipelines.reading.blocks import judge_in_blocks
+        from pipelines.reading.rows.validation import judge
 
         zone, resources = self.settings.utility.timezone, self.settings.resources
         request, at_once = Request.of(source, scratch, resources), resources.tasks_at_once

@@ -5,10 +5,10 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from pipelines.ingest import file_dates
-from pipelines.ingest.ledger import Delivery
-from pipelines.ingest.names import final_name, holds_no_records
-from pipelines.ingest.sources import source_of
+from pipelines.ledger import file_dates
+from pipelines.ledger.deliveries import Delivery
+from pipelines.ledger.file_names import final_name, holds_no_records
+from pipelines.ledger.source_blocks import source_of
 from schemas.columns import Dataset
 from schemas.datasets import DATASETS
 from schemas.findings import Finding

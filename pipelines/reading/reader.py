@@ -5,15 +5,17 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from pipelines.ingest import bill_ends, file_dates, references, snapshots, stored_rows
-from pipelines.ingest.database.fetches import without_old_warnings
-from pipelines.ingest.dated_names import Evidence, Overlap
-from pipelines.ingest.ledger import Delivery, Ledger
-from pipelines.ingest.list_changes import Comparison
-from pipelines.ingest.parsing import Parsing
-from pipelines.ingest.snapshots import Rows, Snapshot
-from schemas.record_tables import HISTORIES
+from pipelines.ledger import file_dates
+from pipelines.ledger.deliveries import Delivery, Ledger
+from pipelines.ledger.fetches import without_old_warnings
+from pipelines.reading import bill_ends, stored_rows
+from pipelines.reading.lists import references, snapshots
+from pipelines.reading.lists.changes import Comparison
+from pipelines.reading.lists.dated_names import Evidence, Overlap
+from pipelines.reading.lists.snapshots import Rows, Snapshot
+from pipelines.reading.parsing import Parsing
 from schemas.settings import Settings
+from schemas.tables.records import HISTORIES
 from warehouse.engine.read_rows import ReadDelivery, Refusal, RefusedError
 from warehouse.engine.version import code_version
 from warehouse.engine.workers import Workers

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.ingest.formats.raw import ROW
+from pipelines.reading.formats.raw import ROW
 from schemas.datasets import BILLING, DATASETS
 from schemas.findings import Finding
 from schemas.frames import conform

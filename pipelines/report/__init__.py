@@ -1,1 +1,1 @@
-"""What people read and file: the morning report, the pages of studies, and the regulator's filing."""
+"""What people read and file: the nightly report, the pages of studies, and the regulator's filing."""

@@ -13,12 +13,12 @@ from pipelines.report.words import Words
 from schemas.columns import Table
 from schemas.datasets import INTERRUPTIONS
 from schemas.errors import InputError
-from schemas.filing_tables import COUNTED, FILED_ROWS, TOTALS
 from schemas.frames import conform
 from schemas.periods import year_name
-from schemas.record_tables import ADJUSTED_ROWS
 from schemas.tables import TABLES
-from schemas.trail_views import REGULATION_TRAIL
+from schemas.tables.filings import COUNTED, FILED_ROWS, TOTALS
+from schemas.tables.records import ADJUSTED_ROWS
+from schemas.tables.trails import REGULATION_TRAIL
 from warehouse.engine.sql_files import SqlFile
 from warehouse.files import Checksums, sha256
 from warehouse.release.releases import MANIFEST, Release
@@ -68,7 +68,7 @@ def _method(
     if caveats:
         yield words("item_draft"), words("draft", why=words.caveat("; ".join(caveats)))
     yield words("item_release"), f"{release.id}, gridledger {release.manifest['product_version']}"
-    notes = ["incomplete"] * (not is_complete) + ["public", "small_areas"] * public
+    notes = (["incomplete"] if not is_complete else []) + (["public", "small_areas"] if public else [])
     yield from ((words("item_note"), words(note)) for note in notes)
     minutes = settings.indices.sustained_minutes
     yield words("item_method"), words("method", timezone=settings.utility.timezone, minutes=minutes)

@@ -19,7 +19,7 @@ _PARTS = (
 )  # fmt: skip
 
 
-def morning_report(release: Release, previous: Release | None) -> str:
+def nightly_report(release: Release, previous: Release | None) -> str:
     with connect_with_years(release) as db:
         reading = Reading(release, db)
         years, doubts = reading.years.to_dicts(), reading.table("doubts")

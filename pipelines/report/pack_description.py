@@ -6,11 +6,11 @@ from typing import get_args
 
 from pydantic import BaseModel
 
-from pipelines.report.console import Block, Grid
+from pipelines.runtime.console import Block, Grid
 from schemas.datasets import EXCLUSIONS
-from schemas.pack_checks import BOUNDARIES, INCENTIVE_TERMS, NORMALISED_LIMITS
-from schemas.pack_entries import Match, Voltage
 from schemas.packs import Pack
+from schemas.packs.checks import BOUNDARIES, INCENTIVE_TERMS, NORMALISED_LIMITS
+from schemas.packs.entries import Match, Voltage
 
 _FORMULAS = {
     "excess_energy": "The hours over a limit are paid as energy, at the mean billed load and the price.",
@@ -24,7 +24,7 @@ _FORMULAS = {
 
 
 def period_in_words(pack: Pack) -> str:
-    return pack.period + f", from {calendar.month_name[pack.year_starts]}" * (pack.year_starts != 1)
+    return pack.period + (f", from {calendar.month_name[pack.year_starts]}" if pack.year_starts != 1 else "")
 
 
 def _counted(pack: Pack) -> Iterator[str]:
@@ -129,15 +129,15 @@ def _columns_needed(pack: Pack) -> Iterator[tuple[str, str]]:
     yield "interruptions", ", ".join(name for name, is_needed in outages.items() if is_needed)
     if pack.judges_customers:
         traits = [key for key in Match.model_fields if any(key in entry.model_fields_set for entry in entries)]
-        traits += ["domestic"] * any(one.business_amount for one in pack.payments)
+        traits += ["domestic"] if any(one.business_amount for one in pack.payments) else []
         yield "customers", ", ".join(["customer_id", "load_point_id", *traits])
     if limited & {"fmik", "ttik", "fmit", "ttit", "niepi", "tiepi"}:
-        yield "load_points", "kva" + ", province, municipality, area" * ("tiepi" in limited)
+        yield "load_points", "kva" + (", province, municipality, area" if "tiepi" in limited else "")
     if pack.feeder_percent_above is not None or any(limit.level == "feeder" for limit in pack.limits):
         yield "feeders", "feeder_id, customers, area"
     if has_limits or pack.incentive == "district_targets":
         yield "customers, load_points, feeders or interruptions", "district_id"
-        yield "districts", "customers" + ", saidi_limit_minutes, saifi_limit" * has_limits
+        yield "districts", "customers" + (", saidi_limit_minutes, saifi_limit" if has_limits else "")
     if pack.formula not in ("none", "fixed_sums"):
         yield "billing", {"bill_discount": "kwh, amount", "wires_charge": "kwh, wires_charge"}.get(pack.formula, "kwh")
     if classes := sorted({one.occasion for one in pack.payments if one.occasion and one.occasion != "no_notice"}):

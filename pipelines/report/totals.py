@@ -7,8 +7,8 @@ from typing import Any
 import polars as pl
 
 from schemas.errors import ReconciliationError
-from schemas.filing_tables import TOTALS
 from schemas.frames import frame
+from schemas.tables.filings import TOTALS
 
 IEEE = "IEEE 1366"
 SUMS = {

@@ -5,19 +5,18 @@ import re
 import shutil
 import tempfile
 import time
-import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from pipelines.ingest.arrivals import Seen
-from pipelines.ingest.copies import Copies
-from pipelines.ingest.formats.bundles import bundles, packed
-from pipelines.ingest.ledger import Ledger
-from pipelines.ingest.names import has_known_suffix, holds_no_records, is_clutter, is_partial
-from pipelines.ingest.sources import NAMES_NO_COLUMNS, is_asked_for, is_companion
+from pipelines.ledger.arrivals import FoundFile
+from pipelines.ledger.bundles import bundles, packed
+from pipelines.ledger.copies import Copies
+from pipelines.ledger.deliveries import Ledger
+from pipelines.ledger.file_names import has_known_suffix, holds_no_records, is_clutter, is_partial, printable
+from pipelines.ledger.source_blocks import NAMES_NO_COLUMNS, is_asked_for, is_companion
 from schemas import limits
 from schemas.datasets import DATASETS
 from schemas.errors import InputError, PassingError, suggestion
@@ -50,11 +49,6 @@ class _File:
 
     def finding(self, code: str, what: str) -> Finding:
         return Finding(code, f"inbox/{self.dataset}/{self.name} {what}", self.dataset, self.name)
-
-
-def printable(name: str) -> str:
-    """A file name as text, whatever the locale and however the system stores its accents."""
-    return unicodedata.normalize("NFC", os.fsencode(name).decode("utf-8", "backslashreplace"))
 
 
 def left_for_its_name(settings: Settings, dataset: str, name: str) -> tuple[str, str] | None:
@@ -178,7 +172,7 @@ def _by_content(finding: Finding, path: Path, held: set[str], checksums: Checksu
     return replace(finding, key=f"{finding.source_file} {checksum}")
 
 
-def collect(ledger: Ledger, settings: Settings, checksums: Checksums) -> tuple[list[Seen], list[Finding]]:
+def collect(ledger: Ledger, settings: Settings, checksums: Checksums) -> tuple[list[FoundFile], list[Finding]]:
     """The inbox's files, each with a copy in the ledger or staged for it. The findings tell of those that were left."""
     _check_mounted(ledger.site)
     files, left = _survey(ledger.site.inbox, settings)
@@ -195,6 +189,6 @@ def collect(ledger: Ledger, settings: Settings, checksums: Checksums) -> tuple[l
     for file, checksum in zip(files, taken, strict=True):
         if checksum is None:
             findings.append(file.finding(*BEING_WRITTEN))
-        seen.append(Seen(file.dataset, file.name, checksum, max(path.stat().st_mtime for path in file.paths)))
+        seen.append(FoundFile(file.dataset, file.name, checksum, max(path.stat().st_mtime for path in file.paths)))
     held = {one.sha256 for one in ledger.entries} | {one.sha256 for one in seen if one.sha256}
     return seen, [_by_content(finding, path, held, checksums) for finding, path in left] + findings

@@ -1,7 +1,7 @@
 """The input datasets."""
 
 from schemas.columns import Column, Dataset, coded
-from schemas.network_datasets import GEOMETRY, NETWORK_DATASETS
+from schemas.datasets.network import GEOMETRY, NETWORK_DATASETS
 
 AREAS = ("urban", "semi_urban", "rural", "rural_dispersed")
 VOLTAGES = ("LV", "MV", "HV")

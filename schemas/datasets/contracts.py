@@ -11,8 +11,8 @@ import polars as pl
 from schemas import limits
 from schemas.columns import Column, Dataset
 from schemas.datasets import INTERRUPTIONS, WHO
+from schemas.datasets.network import COMPONENTS
 from schemas.frames import DTYPES
-from schemas.network_datasets import COMPONENTS
 
 # On import, pandera takes settings from the environment that change its backend, or stop it if they are mistyped.
 _HIDDEN = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("PANDERA_")}

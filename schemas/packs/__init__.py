@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from schemas import pack_checks
 from schemas.fields import Day, Listed, Lower, Month, Number, Positive, Section, Share, Whole, Year
-from schemas.pack_entries import Band, Exclusion, Kind, Limit, Origin, Payment, Prices, Target, Voltage, Weight
+from schemas.packs import checks
+from schemas.packs.entries import Band, Exclusion, Kind, Limit, Origin, Payment, Prices, Target, Voltage, Weight
 
 Formula = Literal[
     "none", "excess_energy", "excess_minutes", "scaled_energy", "bill_discount", "wires_charge", "fixed_sums"
@@ -208,5 +208,5 @@ class Pack(Section):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        pack_checks.check_consistent(self)
+        checks.check_consistent(self)
         return self

@@ -32,7 +32,7 @@ from schemas.fields import (
     Whole,
     Year,
 )
-from schemas.network_settings import Planning, Prediction, Weather
+from schemas.settings.network import Planning, Prediction, Weather
 from schemas.text import fold, fold_code
 
 _BYTES_A_TASK = 10**9

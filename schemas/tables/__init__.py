@@ -1,13 +1,13 @@
 """Everything that a release publishes."""
 
-from schemas.doubt_tables import DOUBT_TABLES
-from schemas.forecast_tables import FORECAST_TABLES
-from schemas.history_tables import HISTORY_TABLES, REGIONAL_VIEWS
-from schemas.prediction_tables import PREDICTION_SQL_TABLES, PREDICTION_TABLES
-from schemas.rate_tables import RATE_TABLES
-from schemas.record_tables import RECORD_TABLES
-from schemas.regulation_tables import REGULATION_TABLES
-from schemas.trail_views import TRAIL_VIEWS
+from schemas.tables.doubts import DOUBT_TABLES
+from schemas.tables.forecasts import FORECAST_TABLES
+from schemas.tables.history import HISTORY_TABLES, REGIONAL_VIEWS
+from schemas.tables.predictions import PREDICTION_SQL_TABLES, PREDICTION_TABLES
+from schemas.tables.rates import RATE_TABLES
+from schemas.tables.records import RECORD_TABLES
+from schemas.tables.regulations import REGULATION_TABLES
+from schemas.tables.trails import TRAIL_VIEWS
 
 TABLES_BY_SUBJECT = {
     "Indices and rates": (*HISTORY_TABLES, *RATE_TABLES),

@@ -4,7 +4,7 @@ from typing import get_args
 
 from schemas.columns import Column, Table
 from schemas.findings.kinds import Outcome
-from schemas.record_tables import DATASET, SOURCE, SOURCE_FILE, SOURCE_ROW
+from schemas.tables.records import DATASET, SOURCE, SOURCE_FILE, SOURCE_ROW
 
 _CODE = Column("code", "text", "The kind of finding.")
 _DOUBT_ID = Column("doubt_id", "text", "The doubt. It is the same in every release, for as long as the facts are.")

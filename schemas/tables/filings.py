@@ -2,8 +2,8 @@
 
 from schemas.columns import Column, Table, numbers
 from schemas.datasets import INTERRUPTIONS
-from schemas.history_tables import CAVEAT, PROVISIONAL
-from schemas.record_tables import CLEANED
+from schemas.tables.history import CAVEAT, PROVISIONAL
+from schemas.tables.records import CLEANED
 
 _OF_THE_ROW = {column.name: column for column in CLEANED[INTERRUPTIONS.name].columns}
 

@@ -1,7 +1,7 @@
 """Published tables of the forecasts that are made from the outage history alone."""
 
 from schemas.columns import Column, Table, numbers
-from schemas.history_tables import YEAR
+from schemas.tables.history import YEAR
 
 _SCOPE = Column("scope", "code", "The kind of area.", values=("system", "feeder", "district"))
 _SCOPE_ID = Column("scope_id", "text", "The feeder or district; all for the system.")

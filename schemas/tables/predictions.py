@@ -1,8 +1,8 @@
 """Published tables of predictions, and of how well the rates forecast."""
 
 from schemas.columns import Column, Table, numbers
-from schemas.history_tables import CAVEAT, COMPLETE, FEEDER_ID, PROVISIONAL, SCOPE, SCOPE_ID, YEAR
-from schemas.network_datasets import GEOMETRY
+from schemas.datasets.network import GEOMETRY
+from schemas.tables.history import CAVEAT, COMPLETE, FEEDER_ID, PROVISIONAL, SCOPE, SCOPE_ID, YEAR
 
 
 def _source(name: str, of: str) -> Column:

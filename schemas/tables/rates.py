@@ -1,7 +1,7 @@
 """Published tables of component rates."""
 
 from schemas.columns import Column, Table, numbers
-from schemas.history_tables import COMPLETE, FEEDER_ID, YEAR
+from schemas.tables.history import COMPLETE, FEEDER_ID, YEAR
 
 CLASS = Column("component_class", "text", "The class.")
 MODE = Column("mode", "code", "The kind of outage.", values=("permanent", "temporary", "maintenance"))

@@ -1,15 +1,7 @@
 """Published tables of limits and penalties."""
 
 from schemas.columns import Column, Table, numbers
-from schemas.history_tables import (
-    CAVEAT,
-    DAILY_INDICES,
-    DISTRICT_ID,
-    FEEDER_ID,
-    PERIOD_KIND,
-    PERIOD_START,
-    PROVISIONAL,
-)
+from schemas.tables.history import CAVEAT, DAILY_INDICES, DISTRICT_ID, FEEDER_ID, PERIOD_KIND, PERIOD_START, PROVISIONAL
 
 REGULATION = Column("regulation", "text", "The pack's name.")
 LEVEL = Column("level", "code", "Who is judged.", values=("system", "zone", "district", "feeder", "customer"))

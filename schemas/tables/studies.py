@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from schemas.columns import Column, Table, numbers
-from schemas.history_tables import SCOPE, SCOPE_ID
-from schemas.network_datasets import SWITCH_CANDIDATES, WORKS
-from schemas.prediction_tables import PREDICTED_INDICES
-from schemas.regulation_tables import CURRENCY, INDICATOR, LEVEL, REGULATION, SUBJECT_ID
+from schemas.datasets.network import SWITCH_CANDIDATES, WORKS
+from schemas.tables.history import SCOPE, SCOPE_ID
+from schemas.tables.predictions import PREDICTED_INDICES
+from schemas.tables.regulations import CURRENCY, INDICATOR, LEVEL, REGULATION, SUBJECT_ID
 
 _RISK = (
     *numbers(

@@ -1,17 +1,9 @@
 """The published views that trace a figure to its rows."""
 
 from schemas.columns import Column, Table, numbers
-from schemas.history_tables import (
-    BASIS,
-    DISTRICT_ID,
-    FEEDER_ID,
-    PERIOD_KIND,
-    PERIOD_START,
-    SCOPE,
-    SCOPE_ID,
-)
-from schemas.record_tables import SOURCE_FILE, SOURCE_ROW, SOURCE_SHEET
-from schemas.regulation_tables import (
+from schemas.tables.history import BASIS, DISTRICT_ID, FEEDER_ID, PERIOD_KIND, PERIOD_START, SCOPE, SCOPE_ID
+from schemas.tables.records import SOURCE_FILE, SOURCE_ROW, SOURCE_SHEET
+from schemas.tables.regulations import (
     CUSTOMER_ID,
     ENDED_AT,
     EVENT_ID,

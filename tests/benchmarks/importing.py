@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from pipelines.report.console import Grid, show
+from pipelines.runtime.console import Grid, show
 from tests.benchmarks.timing import best_of, timed
 from tests.support import COMMAND, ROOT, Workspace
 

@@ -11,7 +11,7 @@ import duckdb
 import polars as pl
 from polars.testing import assert_frame_equal
 
-from pipelines.report.console import Grid, show
+from pipelines.runtime.console import Grid, show
 from tests.benchmarks.publishing import changed_tables, writing_and_loading
 from tests.benchmarks.timing import best_of
 from tests.benchmarks.utility import LAST_DAY, POINTS_A_TICKET, SETTINGS

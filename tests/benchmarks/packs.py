@@ -9,9 +9,9 @@ import polars as pl
 
 from pipelines.nightly import steps
 from pipelines.nightly.night import Night
-from pipelines.report.console import Grid, show
-from schemas.forecast_tables import FORECAST_TABLES
-from schemas.regulation_tables import REGULATION_TABLES
+from pipelines.runtime.console import Grid, show
+from schemas.tables.forecasts import FORECAST_TABLES
+from schemas.tables.regulations import REGULATION_TABLES
 from tests.benchmarks.nightly import measured, module
 from tests.benchmarks.publishing import writing_and_loading
 from tests.benchmarks.timing import timed
@@ -55,9 +55,9 @@ def forecasts_alone(site):
     earlier = frozenset(name for file in own.values() for name in file.reads) - own.keys()
     with site.locked():
         night, workers = Night.begin(site, rebuild=False), on_threads(1)
-        read, models = steps.correct(night, steps.read(night, steps.collect(night).ledger, workers))
+        read, models = steps.open_models(night, steps.read(night, steps.collect(night).ledger, workers))
         with models.db:
-            steps.supply(night, read, models, workers)
+            steps.prepare_inputs(night, read, models, workers)
             models.run([Task("the earlier layers", earlier, lambda db: None)])
             return timed(lambda: compute(models, list(FORECAST_TABLES), [], site.scratch))
 

@@ -9,15 +9,15 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.plan.candidates import candidates_of
 from pipelines.plan.clock import Clock
-from pipelines.plan.placement import place
-from pipelines.plan.problem import Limits, Problem
-from pipelines.plan.switches import Study
-from pipelines.report.console import Grid, show
+from pipelines.plan.switches.candidates import candidates_of
+from pipelines.plan.switches.placement import place
+from pipelines.plan.switches.problem import Limits, Problem
+from pipelines.plan.switches.study import Study
+from pipelines.runtime.console import Grid, show
 from schemas.frames import frame
-from schemas.network_settings import Planning
-from schemas.record_tables import CLEANED
+from schemas.settings.network import Planning
+from schemas.tables.records import CLEANED
 from tests.pipelines.predict.networks import CURVES, line, model_of, part, point
 from warehouse.release.releases import Release
 from warehouse.site import Site

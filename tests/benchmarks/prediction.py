@@ -9,7 +9,7 @@ import opendssdirect
 import polars as pl
 
 from pipelines.predict import Model
-from pipelines.report.console import Grid, show
+from pipelines.runtime.console import Grid, show
 from tests.benchmarks.timing import best_of, timed
 from tests.support import Workspace
 

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from tests.benchmarks.timing import timed
-from warehouse.engine.connection import Room
+from warehouse.engine.connection import ResourceBudget
 from warehouse.files import share
 from warehouse.release import warehouse_file
 from warehouse.release.releases import Release
@@ -28,8 +28,11 @@ def writing_and_loading(root, names):
         for name in now.keys() - set(names):
             share(release.folder / now[name]["file"], folder / now[name]["file"])
         writing = sum(_write_again(release, name, folder) for name in names)
-        earlier, room = warehouse_file.Earlier(release.folder, before), Room.within(release.settings.resources, folder)
-        return writing + timed(partial(warehouse_file.write, folder, now, earlier, room))
+        earlier, budget = (
+            warehouse_file.PreviousRelease(release.folder, before),
+            ResourceBudget.within(release.settings.resources, folder),
+        )
+        return writing + timed(partial(warehouse_file.write, folder, now, earlier, budget))
 
 
 def changed_tables(root):

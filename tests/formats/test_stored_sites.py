@@ -15,7 +15,7 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from pipelines.ingest.ledger import Ledger
+from pipelines.ledger.deliveries import Ledger
 from tests.support import Workspace, before_each_change
 from tests.warehouse.models.regulations.helpers import owed
 from warehouse.files import Checksums

@@ -6,7 +6,7 @@ import pytest
 from schemas.dictionary import pages
 from schemas.errors import InputError
 from schemas.settings import Settings
-from schemas.settings_file import commented_settings
+from schemas.settings.template import commented_settings
 from tests.support import ROOT
 
 SOURCE = '[sources.oms]\ndataset = "interruptions"\n'

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import polars as pl
 
-from warehouse.engine.connection import Room, connect, literal
+from warehouse.engine.connection import ResourceBudget, connect, literal
 from warehouse.engine.models import Models, Task
 from warehouse.engine.read_rows import Part
 from warehouse.engine.version import code_version
@@ -56,12 +56,12 @@ class Partition:
     earlier: dict[str, list[Path]]
     # The result is the one file in this folder, named by its own checksum.
     folder: Path
-    room: Room
+    budget: ResourceBudget
     # Whether it reads only the bills that start on those days, and not all that reach them.
     by_first_day: bool = False
 
-    def _models(self, room: Room) -> Models:
-        models, (first, last) = Models(connect(room)), self.days
+    def _models(self, budget: ResourceBudget) -> Models:
+        models, (first, last) = Models(connect(budget)), self.days
         starts_then = f"period_start between {literal(str(first))} and {literal(str(last))}"
         models.provide_files("valid_billing", self.parts, starts_then if self.by_first_day else "true")
         models.provide("billing_windows", pl.DataFrame({"billed_from": [first], "billed_to": [last]}))
@@ -71,8 +71,8 @@ class Partition:
         return models
 
     def __call__(self) -> None:
-        with tempfile.TemporaryDirectory(dir=self.room.spill.parent) as scratch:
-            draft, models = Path(scratch) / "result", self._models(replace(self.room, spill=Path(scratch) / "spill"))
+        with tempfile.TemporaryDirectory(dir=self.budget.spill.parent) as scratch:
+            draft, models = Path(scratch) / "result", self._models(replace(self.budget, spill=Path(scratch) / "spill"))
             options = "format parquet, compression lz4, dictionary_size_limit 2048, write_bloom_filter false"
             copy = f"copy {self.model} to {literal(draft)} ({options})"
             with models.db:
@@ -84,7 +84,7 @@ class Partition:
 class KeptBills:
     parts: list[Part]
     folder: Path
-    room: Room
+    budget: ResourceBudget
     checksums: Checksums
     workers: Workers
     # Trusts nothing that an earlier night kept.
@@ -95,7 +95,7 @@ class KeptBills:
         earlier = {name: [results[one] for one in months if one in results] for name, results in kept.items()}
         inputs = [[part.sha256 for part in parts], [[path.parent.name for path in own] for own in earlier.values()]]
         folder = self.folder / model / digest([code_version(), days, inputs])
-        return Partition(model, [part.path for part in parts], days, earlier, folder, self.room)
+        return Partition(model, [part.path for part in parts], days, earlier, folder, self.budget)
 
     def _parts_reaching(self, days: tuple[date, date]) -> list[Part]:
         return [part for part in self.parts if _reaching(part.months, *days)]
@@ -109,7 +109,7 @@ class KeptBills:
         kept = {one.folder for one in partitions} - {one.folder for one in stale}
         for folder in set((self.folder / model).glob("*")) - kept:
             shutil.rmtree(folder)
-        self.workers(label, [replace(one, room=self.room.shared_by(len(stale))) for one in stale])
+        self.workers(label, [replace(one, budget=self.budget.shared_by(len(stale))) for one in stale])
         results = [path for one in partitions if (path := self._result(one))]
         if len(results) < len(partitions):
             raise OSError(f"a result in {self.folder} is missing or damaged")

@@ -9,7 +9,7 @@ from schemas.findings import Finding
 from schemas.packs import Pack
 from schemas.settings import Settings
 from warehouse.engine import doubts, inputs
-from warehouse.engine.connection import Room, connect
+from warehouse.engine.connection import ResourceBudget, connect
 from warehouse.engine.models import Models, Task
 from warehouse.engine.packs import load_packs
 from warehouse.engine.read_rows import ReadDelivery, Refusal, RefusedError
@@ -26,10 +26,10 @@ def open_models(
     settings: Settings,
     packs: list[Pack],
     today: date,
-    room: Room,
+    budget: ResourceBudget,
 ) -> Models:
     """Applies the corrections, and raises if any delivery must be refused."""
-    db = connect(room)
+    db = connect(budget)
     # DuckDB guesses that a filter leaves a fifth of the rows, and then holds millions of them in a join's hash table.
     # So joins run as they are written: the large table first, and the smaller ones after it.
     db.execute("set global disabled_optimizers = 'join_order, build_side_probe_side'")
@@ -37,7 +37,7 @@ def open_models(
         inputs.load_rows(db, deliveries, former)
         inputs.load_settings(db, settings, today)
         load_packs(db, packs)
-        models = Models(db, min(room.threads, _STATEMENTS_AT_ONCE))
+        models = Models(db, min(budget.threads, _STATEMENTS_AT_ONCE))
         _refuse_unusable(models)
     except BaseException:
         db.close()

@@ -18,7 +18,7 @@ _COUNTED_SHARE, _PYTHON_BYTES = 0.85, 500_000_000
 
 
 @dataclass(frozen=True)
-class Room:
+class ResourceBudget:
     """What one database may take. Past its memory, it spills to a folder."""
 
     memory_bytes: int
@@ -26,19 +26,19 @@ class Room:
     spill: Path
 
     @classmethod
-    def within(cls, resources: Resources, scratch: Path) -> "Room":
+    def within(cls, resources: Resources, scratch: Path) -> "ResourceBudget":
         memory = max(resources.memory_bytes * _COUNTED_SHARE - _PYTHON_BYTES, resources.memory_bytes / 3)
         return cls(int(memory), resources.tasks_at_once, scratch / "spill")
 
-    def shared_by(self, tasks: int) -> "Room":
+    def shared_by(self, tasks: int) -> "ResourceBudget":
         at_once = max(1, min(tasks, self.threads))
-        return Room(self.memory_bytes // at_once, self.threads // at_once, self.spill)
+        return ResourceBudget(self.memory_bytes // at_once, self.threads // at_once, self.spill)
 
 
-def connect(room: Room | None = None) -> Connection:
+def connect(budget: ResourceBudget | None = None) -> Connection:
     """An empty database in memory, whose results do not depend on the machine's time zone."""
-    limits = {"memory_limit": f"{room.memory_bytes}B", "threads": str(room.threads)} if room else {}
-    db = duckdb.connect(config={**_OFFLINE, **limits, "temp_directory": str(room.spill) if room else ""})
+    limits = {"memory_limit": f"{budget.memory_bytes}B", "threads": str(budget.threads)} if budget else {}
+    db = duckdb.connect(config={**_OFFLINE, **limits, "temp_directory": str(budget.spill) if budget else ""})
     db.execute("set global timezone = 'UTC'; set enable_progress_bar = false")
     db.execute("set global parquet_metadata_cache = true; set global enable_external_file_cache = false")
     # Where DuckDB guesses that a table is small, it would compare every pair of rows. Its guess may be far too low.

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import polars as pl
 
-from schemas.doubt_tables import DOUBT_TABLES
 from schemas.findings import FOUND, Finding, catalogue
 from schemas.findings.kinds import TABLES_OF
 from schemas.frames import conform, frame, schema
 from schemas.tables import TABLES
-from warehouse.engine.connection import Connection, Room, connect, literal, parquet_files
+from schemas.tables.doubts import DOUBT_TABLES
+from warehouse.engine.connection import Connection, ResourceBudget, connect, literal, parquet_files
 from warehouse.engine.models import Models, Task, is_known_empty
 from warehouse.engine.sql_files import SqlFile, definitions
 from warehouse.engine.table_files import TableFile, write_table
@@ -92,10 +92,10 @@ def _marked(name: str) -> str:
 
 
 def write_last_tables(
-    predicted: dict[str, pl.DataFrame], findings: Iterable[Finding], folder: Path, room: Room
+    predicted: dict[str, pl.DataFrame], findings: Iterable[Finding], folder: Path, budget: ResourceBudget
 ) -> dict[str, TableFile]:
     """The predicted tables with their caveats, and the tables of doubts with what prediction found."""
-    with connect(room) as db:
+    with connect(budget) as db:
         models = Models(db)
         _declare(models)
         for name in _KEPT:

@@ -11,10 +11,10 @@ import polars as pl
 from schemas import limits
 from schemas.columns import Column, Dataset
 from schemas.datasets import BILLING, DATASETS, INTERRUPTIONS
+from schemas.datasets.network import PARAMETERS
 from schemas.frames import dtype_of, frame
-from schemas.network_datasets import PARAMETERS
-from schemas.record_tables import HISTORIES
 from schemas.settings import Settings
+from schemas.tables.records import HISTORIES
 from warehouse.engine.connection import Connection, identifier, literal, parquet_files, put
 from warehouse.engine.list_names import IN_ORDER, Speller, respell_view, spelled
 from warehouse.engine.read_rows import (

@@ -3,8 +3,8 @@
 from functools import cache
 
 from schemas.datasets import DATASETS
-from schemas.prediction_tables import PREDICTION_TABLES
 from schemas.tables import TABLES, VIEWS
+from schemas.tables.predictions import PREDICTION_TABLES
 from warehouse.engine.sql_files import definitions
 
 # Python makes these, and not SQL.

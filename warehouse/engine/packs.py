@@ -11,9 +11,9 @@ from pydantic import BaseModel
 
 from schemas.errors import InputError, suggestion
 from schemas.frames import dtype_of
-from schemas.pack_checks import check_given, check_set_by_site
-from schemas.pack_entries import INDICATORS, Band, Limit, Payment, Price, Target, Weight
 from schemas.packs import Pack
+from schemas.packs.checks import check_given, check_set_by_site
+from schemas.packs.entries import INDICATORS, Band, Limit, Payment, Price, Target, Weight
 from schemas.periods import start_of_period
 from schemas.settings import Settings
 from schemas.toml_file import read_toml, validate

@@ -11,7 +11,7 @@ from schemas.datasets import ADJUSTMENTS, BILLING, DATASETS, INTERRUPTIONS
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.frames import frame
-from schemas.record_tables import PROVENANCE, REJECTED_ROWS, SOURCE, VALID_FROM, VALID_TO
+from schemas.tables.records import PROVENANCE, REJECTED_ROWS, SOURCE, VALID_FROM, VALID_TO
 
 _REFUSALS_SHOWN = 10
 _BATCH = Column("batch", "count", "The file, or the member of an archive, in the order of delivery.")
@@ -69,7 +69,7 @@ class Refusal:
 class RefusedError(InputError):
     def __init__(self, refusals: list[Refusal]) -> None:
         messages = list(dict.fromkeys(refusal.message for refusal in refusals))
-        more = [f"And {len(messages) - _REFUSALS_SHOWN} more."] * (len(messages) > _REFUSALS_SHOWN)
+        more = [f"And {len(messages) - _REFUSALS_SHOWN} more."] if len(messages) > _REFUSALS_SHOWN else []
         super().__init__("\n".join(messages[:_REFUSALS_SHOWN] + more))
         self.refusals = refusals
 

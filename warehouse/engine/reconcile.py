@@ -5,7 +5,7 @@ from functools import partial
 from schemas.columns import Table
 from schemas.errors import ReconciliationError
 from schemas.tables import TABLES
-from warehouse.engine.connection import Connection, Room, connect, identifier
+from warehouse.engine.connection import Connection, ResourceBudget, connect, identifier
 from warehouse.engine.models import Models, Task
 from warehouse.engine.sql_files import SqlFile, files_in
 from warehouse.engine.table_files import TableFile
@@ -42,13 +42,13 @@ def _failures(check: SqlFile, db: Connection) -> list[str]:
     return _first(db, check.text, f"{check.name}:")
 
 
-def reconcile(tables: dict[str, TableFile], room: Room) -> None:
+def reconcile(tables: dict[str, TableFile], budget: ResourceBudget) -> None:
     checks = files_in("checks/reconciliations").values()
     filled = [TABLES[name] for name, file in tables.items() if file.rows]
     tasks = [Task(check.name, check.reads, partial(_failures, check)) for check in checks]
     tasks += [Task(table.name, frozenset(), partial(_breaches, table)) for table in filled]
-    with connect(room) as db:
-        models = Models(db, room.threads)
+    with connect(budget) as db:
+        models = Models(db, budget.threads)
         for name in {table.name for table in filled}.union(*(check.reads & tables.keys() for check in checks)):
             models.provide_files(name, [tables[name].path])
         failures = [failure for found in models.run(tasks) for failure in found]

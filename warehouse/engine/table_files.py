@@ -8,7 +8,7 @@ import polars as pl
 from schemas.columns import Table
 from schemas.datasets import BILLING, INTERRUPTIONS
 from schemas.frames import conform
-from schemas.record_tables import CLEANED
+from schemas.tables.records import CLEANED
 from warehouse.engine.connection import Connection, identifier, literal
 from warehouse.engine.models import Models, Task
 from warehouse.engine.read_rows import Part, scan
@@ -81,5 +81,7 @@ def write_outages(models: Models, parts: list[Part], folder: Path) -> TableFile:
     adverse = models.frame("from adverse_days order by day")["day"]
     of_day = pl.when(pl.col("local_day").is_in(adverse.implode())).then(pl.lit("adverse")).otherwise(pl.lit("normal"))
     file = _stream(table, rows.with_columns(pl.col("weather").fill_null(of_day)), folder)
-    changes = [str(edited.hash_rows().sum())] * bool(edited.height) + [digest(adverse.to_list())] * bool(len(adverse))
+    changes = ([str(edited.hash_rows().sum())] if edited.height else []) + (
+        [digest(adverse.to_list())] if len(adverse) else []
+    )
     return replace(file, edits=" ".join(changes) or None)

@@ -5,17 +5,17 @@ from typing import Any
 
 from schemas.datasets import BILLING
 from schemas.tables import TABLES
-from warehouse.engine.connection import Room
+from warehouse.engine.connection import ResourceBudget
 from warehouse.engine.read_rows import Part
 from warehouse.engine.table_files import TableFile
 from warehouse.files import sha256, share
 from warehouse.release import slim, warehouse_file
-from warehouse.release.warehouse_file import Earlier, Entries
+from warehouse.release.warehouse_file import Entries, PreviousRelease
 
 NETWORK_MAP = "network.geojson"
 
 
-def unchanged_bills(bills: list[Part], earlier: Earlier | None) -> TableFile | None:
+def unchanged_bills(bills: list[Part], earlier: PreviousRelease | None) -> TableFile | None:
     """The earlier release's file, if it was made from these very parts."""
     if not earlier or (entry := earlier.tables[BILLING.name])["parts"] != _listed(bills):
         return None
@@ -30,8 +30,8 @@ def write(
     folder: Path,
     tables: dict[str, TableFile],
     read: dict[str, list[Part]],
-    earlier: Earlier | None,
-    room: Room,
+    earlier: PreviousRelease | None,
+    budget: ResourceBudget,
     *,
     may_slim: bool,
     network_map: str = "",
@@ -45,7 +45,7 @@ def write(
         parts = _listed(read.get(name, [file]))
         entries[name] = {"file": file.path.name, "rows": file.rows, "parts": parts, "sha256": file.sha256}
         entries[name] |= {"edits": file.edits} if file.edits else {}
-    warehouse_file.write(folder, entries, earlier, room)
+    warehouse_file.write(folder, entries, earlier, budget)
     described: dict[str, Any] = {"tables": entries}
     if network_map:
         (folder / NETWORK_MAP).write_text(network_map, "utf-8")

@@ -12,7 +12,7 @@ from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.frames import frame
 from schemas.periods import Period, start_of_period
-from schemas.trail_views import FIGURES
+from schemas.tables.trails import FIGURES
 from warehouse.engine.connection import Connection, put
 from warehouse.files import write_json
 from warehouse.release.releases import NewerFormatError, Release

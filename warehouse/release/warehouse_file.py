@@ -11,7 +11,7 @@ from schemas.columns import Column, Table
 from schemas.datasets import BILLING, INTERRUPTIONS
 from schemas.errors import ReconciliationError
 from schemas.tables import TABLES, VIEWS
-from warehouse.engine.connection import Connection, Room, connect, cursor, identifier, literal, parquet_files
+from warehouse.engine.connection import Connection, ResourceBudget, connect, cursor, identifier, literal, parquet_files
 from warehouse.engine.sql_files import files_in
 
 WAREHOUSE = "warehouse.duckdb"
@@ -32,7 +32,7 @@ Entries = dict[str, dict[str, Any]]
 
 
 @dataclass(frozen=True)
-class Earlier:
+class PreviousRelease:
     """A sound release that this same code wrote."""
 
     folder: Path
@@ -116,19 +116,19 @@ def _check_counts(db: Connection, names: list[str], entries: Entries) -> None:
             raise ReconciliationError(f"{name} has other rows in {WAREHOUSE} than in its parquet file.")
 
 
-def write(folder: Path, entries: Entries, earlier: Earlier | None, room: Room) -> None:
+def write(folder: Path, entries: Entries, earlier: PreviousRelease | None, budget: ResourceBudget) -> None:
     """Loading the two large ledgers takes as long as the rest of a night. So it starts from the earlier file."""
     before = earlier.tables if earlier else {}
     parquets = {name: parquet_files([folder / entry["file"]]) for name, entry in entries.items()}
     changed = [name for name, entry in entries.items() if entry["sha256"] != before.get(name, {}).get("sha256")]
     if earlier:
         shutil.copyfile(earlier.folder / WAREHOUSE, folder / WAREHOUSE)
-    with connect(room) as db:
+    with connect(budget) as db:
         db.execute(f"attach {literal(folder / WAREHOUSE)} as release (storage_version {literal(_STORAGE_VERSION)})")
         db.execute(f"use release; {_QUICK_WRITES}")
         updated = _make_room(db, changed, before, entries, parquets) if earlier else []
         # Much of a load runs on one thread, so two run side by side.
-        at_once, by_size = min(room.threads, 2), sorted(changed, key=lambda name: entries[name]["rows"])
+        at_once, by_size = min(budget.threads, 2), sorted(changed, key=lambda name: entries[name]["rows"])
         with ThreadPoolExecutor(at_once) as pool:
             list(pool.map(lambda turn: _fill(db, by_size[turn::at_once], updated, parquets), range(at_once)))
         db.execute(";".join(["begin", *([] if earlier else view_statements()), "commit; checkpoint"]))

@@ -5,8 +5,8 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
-from pipelines.demo.network import Network, Row
-from pipelines.demo.outages import YEARS
+from pipelines.commands.demo.network import Network, Row
+from pipelines.commands.demo.outages import YEARS
 
 # Share of customers, voltage, size, mean kW and price per kWh.
 _SECTORS = {

@@ -5,8 +5,8 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from pipelines.demo.network import Row
-from pipelines.demo.outages import YEARS, ZONE
+from pipelines.commands.demo.network import Row
+from pipelines.commands.demo.outages import YEARS, ZONE
 from warehouse.engine.connection import connect
 from warehouse.engine.models import create_macros
 

@@ -1,6 +1,6 @@
 """What the demo's planner could build: candidates for devices, and works."""
 
-from pipelines.demo.network import SWITCHING_HOURS, Network, Row
+from pipelines.commands.demo.network import SWITCHING_HOURS, Network, Row
 
 _REMOTE_HOURS = 0.05
 _DEVICES: dict[str, Row] = {

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
-from pipelines.demo.network import FEEDERS, RECONFIGURED_ON, SWITCHING_HOURS, Network, Row, is_handed_over
+from pipelines.commands.demo.network import FEEDERS, RECONFIGURED_ON, SWITCHING_HOURS, Network, Row, is_handed_over
 
 YEARS = range(2021, 2026)
 ZONE = "America/Guayaquil"

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from pipelines.demo import life
-from pipelines.demo.accounts import generate_bills, generate_customers
-from pipelines.demo.network import RECONFIGURED_ON, Row, generate_network, reconfigured
-from pipelines.demo.options import generate_candidates, generate_works
-from pipelines.demo.outages import STORM_HOURS, STORMS_A_YEAR, TRUTH, YEARS, ZONE, generate_outages
+from pipelines.commands.demo import life
+from pipelines.commands.demo.accounts import generate_bills, generate_customers
+from pipelines.commands.demo.network import RECONFIGURED_ON, Row, generate_network, reconfigured
+from pipelines.commands.demo.options import generate_candidates, generate_works
+from pipelines.commands.demo.outages import STORM_HOURS, STORMS_A_YEAR, TRUTH, YEARS, ZONE, generate_outages
 from schemas.errors import InputError
 from warehouse.site import Site
 

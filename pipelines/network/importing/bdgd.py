@@ -7,8 +7,8 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.importing.imported import Imported, Options
-from pipelines.ingest.formats import layers
+from pipelines.network.importing.imported import Imported, Options
+from pipelines.reading.formats import layers
 from schemas.errors import InputError
 
 _MONTHS = [f"ENE_{month:02}" for month in range(1, 13)]

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from pipelines.importing.imported import Imported, Row
-from schemas.network_datasets import OF_A_DRAWING
+from pipelines.network.importing.imported import Imported, Row
+from schemas.datasets.network import OF_A_DRAWING
 
 Place = tuple[float, float]
 _LOW_VOLTAGE_KV = 1
@@ -124,7 +124,7 @@ class Buses:
         parts = [whole | {"feeder_id": feeder, "substation": name} for feeder in dict.fromkeys(feeder_of_head.values())]
         if not parts:
             return [whole], feeder_at
-        rest = [whole | {"substation": name}] * bool(outside & self.loaded)
+        rest = [whole | {"substation": name}] if outside & self.loaded else []
         return rest + parts, feeder_at
 
     def draw(self, places: dict[str, Place], others: list[Row], crs: str | None, imported: Imported) -> None:
@@ -150,7 +150,7 @@ class Buses:
 def _on_earth(places: list[Place], crs: str | None, imported: Imported) -> tuple[str, list[Place]]:
     xs, ys = zip(*places, strict=True)
     if crs:
-        from pipelines.ingest.formats.layers import to_degrees
+        from pipelines.reading.formats.layers import to_degrees
 
         return "", list(zip(*to_degrees(crs)(xs, ys), strict=True))
     fits = max(map(abs, xs)) <= 180 and max(map(abs, ys)) <= 90

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.predict.network import build_network
+from pipelines.network.topology import build_network
 from schemas.datasets import DATASETS
 from schemas.errors import InputError
 from schemas.frames import conform, frame
@@ -54,8 +54,8 @@ class Imported:
 
 def _counted(names: Iterable[object], what: str) -> list[str]:
     every = list(map(str, names))
-    listed = ", ".join(every[:_NAMED]) + ", ..." * (len(every) > _NAMED)
-    return [f"{len(every):,} {plural(len(every), what)}: {listed}"] * bool(every)
+    listed = ", ".join(every[:_NAMED]) + (", ..." if len(every) > _NAMED else "")
+    return [f"{len(every):,} {plural(len(every), what)}: {listed}"] if every else []
 
 
 def without_empty_columns(rows: pl.DataFrame) -> pl.DataFrame:

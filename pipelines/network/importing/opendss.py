@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
-from pipelines.importing.buses import Buses, Place, steps_voltage
-from pipelines.importing.imported import Imported, Options, Row
-from pipelines.importing.opendss_script import buses, conductors, each, letters, opened, stated
+from pipelines.network.importing.buses import Buses, Place, steps_voltage
+from pipelines.network.importing.imported import Imported, Options, Row
+from pipelines.network.importing.opendss_script import buses, conductors, each, letters, opened, stated
 
 # By the number of OpenDSS's unit of length, and then by its name.
 _KM = {1: 1.609344, 2: 0.3048, 3: 1, 4: 0.001, 5: 0.0003048, 6: 0.0000254, 7: 0.00001, 8: 0.000001}
@@ -179,7 +179,7 @@ def _loads(dss: Any, imported: Imported) -> list[Row]:
         legs = [sum(load["customers"] for load in loads if load["leg"] == leg) for leg in (1, 2)]
         # With a third node it is a three-phase secondary, whose loads are customers apart.
         twice = min(legs) * (3 not in dss.Bus.Nodes())
-        split += [bus] * bool(twice)
+        split += [bus] if twice else []
         points.append(
             {
                 "load_point_id": bus,

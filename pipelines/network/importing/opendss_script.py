@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from pipelines.importing.imported import Row
+from pipelines.network.importing.imported import Row
 from schemas.errors import InputError
 
 _SERIES_ONLY = 1

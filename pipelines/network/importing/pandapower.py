@@ -5,8 +5,8 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from pipelines.importing.buses import Buses, Place
-from pipelines.importing.imported import Imported, Options, Row
+from pipelines.network.importing.buses import Buses, Place
+from pipelines.network.importing.imported import Imported, Options, Row
 from schemas.errors import InputError
 
 Table = dict[int, Row]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.importing.imported import Imported, without_empty_columns
+from pipelines.network.importing.imported import Imported, without_empty_columns
 from schemas.errors import InputError
 from warehouse.files import move_into_place
 from warehouse.site import Site

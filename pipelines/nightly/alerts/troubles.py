@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from pipelines.ingest.feeds import Feed
+from pipelines.ledger.feeds import Feed
 from schemas.findings import KINDS
 from schemas.settings import Settings
 from warehouse.release.releases import Release

@@ -8,7 +8,7 @@ from typing import Any
 from pipelines.nightly.alerts.sending import recipients
 from pipelines.nightly.alerts.troubles import FAILED, Troubles, of_failed_copy, of_failure, of_release
 from pipelines.nightly.run_record import KILLED, hanging, last_run
-from pipelines.report.console import plain, show
+from pipelines.runtime.console import plain, show
 from schemas.errors import InputError
 from schemas.toml_file import read_toml
 from warehouse.files import read_json_if_sound, write_json
@@ -29,7 +29,7 @@ def _message(site: Site, before: Troubles, now: Troubles) -> tuple[str, bool] | 
     # A message ends with its remedy, so a long one loses its middle.
     half = _LINE_CHARACTERS // 2
     shown = [line if len(line) <= _LINE_CHARACTERS else f"{line[:half]} ... {line[-half:]}" for line in lines]
-    more = [f"And {len(lines) - _LINES_SENT:,} more."] * (len(lines) > _LINES_SENT)
+    more = [f"And {len(lines) - _LINES_SENT:,} more."] if len(lines) > _LINES_SENT else []
     return plain("\n".join([*shown[:_LINES_SENT], *more, f"Site: {site.root}"])), bool(new)
 
 

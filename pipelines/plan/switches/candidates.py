@@ -5,13 +5,13 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.plan.default_candidates import default_candidates
 from pipelines.plan.economics import annual_cost
 from pipelines.plan.inputs import fault
+from pipelines.plan.switches.default_candidates import default_candidates
 from pipelines.predict import Model
 from schemas.frames import conform
-from schemas.network_settings import Planning
-from schemas.record_tables import CLEANED
+from schemas.settings.network import Planning
+from schemas.tables.records import CLEANED
 
 # No id from a file starts with a space, so the ids that are made here are free.
 MARK = " +"

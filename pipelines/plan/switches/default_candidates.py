@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from pipelines.predict.network import Network, numbers
+from pipelines.network.topology import Network, numbers
+from schemas.datasets.network import SIDE_CAPACITIES
 from schemas.errors import InputError
 from schemas.frames import conform
-from schemas.network_datasets import SIDE_CAPACITIES
-from schemas.network_settings import Planning
-from schemas.record_tables import CLEANED
+from schemas.settings.network import Planning
+from schemas.tables.records import CLEANED
 from warehouse.engine.trees import Flags
 
 _COLUMNS = CLEANED["switch_candidates"].columns

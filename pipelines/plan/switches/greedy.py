@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from pipelines.plan.clock import Clock
-from pipelines.plan.problem import Limits, Problem
-from pipelines.plan.tree_program import Table
+from pipelines.plan.switches.problem import Limits, Problem
+from pipelines.plan.switches.tree_program import Table
 from schemas.plurals import counted
 from warehouse.engine.trees import Flags
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipelines.plan.problem import Part
-from pipelines.plan.zones import Speed, Zone, together
-from pipelines.predict import radial
+from pipelines.plan.switches.problem import Part
+from pipelines.plan.switches.zones import Speed, Zone, together
+from pipelines.predict.failures import radial
 from warehouse.engine.trees import Floats
 
 _MOST_LEVELS = 6

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipelines.plan.levels import Layer, layers_of
-from pipelines.plan.problem import Part
-from pipelines.plan.zones import Route, Zone, zones_of
-from pipelines.predict import radial
+from pipelines.plan.switches.levels import Layer, layers_of
+from pipelines.plan.switches.problem import Part
+from pipelines.plan.switches.zones import Route, Zone, zones_of
+from pipelines.predict.failures import radial
 from warehouse.engine.trees import Flags
 
 _DARK = 1e-7
@@ -57,7 +57,7 @@ class Growth:
         self.floors.append(floor)
         self.starts.append(len(self.indices))
         self.indices += plus if minus is None else (*plus, minus)
-        self.values += [1.0] * len(plus) + [-1.0] * (minus is not None)
+        self.values += [1.0] * len(plus) + ([-1.0] if minus is not None else [])
 
     def dark_unless(self, column: int, darkness: Darkness, *more: int) -> None:
         self.row(darkness.variable is None, (column, *darkness.less, *more), darkness.variable)

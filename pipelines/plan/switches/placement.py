@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipelines.plan.clock import Clock
-from pipelines.plan.greedy import greedy_plan
-from pipelines.plan.problem import Answer, Limits, Problem
-from pipelines.plan.search import Search
-from pipelines.plan.tree_program import Table, best_by_count
+from pipelines.plan.switches.greedy import greedy_plan
+from pipelines.plan.switches.problem import Answer, Limits, Problem
+from pipelines.plan.switches.search import Search
+from pipelines.plan.switches.tree_program import Table, best_by_count
 from schemas.plurals import counted
 from warehouse.engine.trees import Flags
 

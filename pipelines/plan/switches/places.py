@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from pipelines.network.shapes import node_places, vertices
 from pipelines.predict import Model
 from pipelines.predict.geojson import collection, features
-from pipelines.predict.shapes import node_places, vertices
 
 _PROPERTIES = ("candidate_id", "role", "component_id", "node", "from_node", "to_node", "switching_hours", "annual_cost")
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from pipelines.network.topology import numbers
 from pipelines.predict import Model
-from pipelines.predict.network import numbers
-from pipelines.predict.restoring import back_feeds
-from schemas.network_settings import Planning
+from pipelines.predict.failures.restoring import back_feeds
+from schemas.settings.network import Planning
 from warehouse.engine.trees import Floats
 
 # Stands for the impedance of switches, and of whatever else has none given.

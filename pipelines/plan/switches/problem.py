@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from pipelines.plan.candidates import MARK, with_devices
-from pipelines.predict import Model, radial
-from pipelines.predict.active import active_failures
-from pipelines.predict.effects import Effects
+from pipelines.network.topology import Network, build_network, numbers
+from pipelines.plan.switches.candidates import MARK, with_devices
+from pipelines.predict import Model
+from pipelines.predict.failures import radial
+from pipelines.predict.failures.active import active_failures
+from pipelines.predict.failures.effects import Effects
+from pipelines.predict.failures.views import views
 from pipelines.predict.measures import Measures, Terms, by_component, total
-from pipelines.predict.network import Network, build_network, numbers
-from pipelines.predict.views import views
 from warehouse.engine.trees import Flags, Floats, Integers, islands
 
 OBJECTIVES = {"cost": "interruption_cost", "ens": "ens_kwh", "saidi": "customer_minutes", "target": "customer_minutes"}

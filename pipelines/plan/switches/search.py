@@ -6,10 +6,10 @@ from itertools import accumulate, combinations
 import numpy as np
 
 from pipelines.plan.clock import Clock
-from pipelines.plan.levels import rises_with_time
-from pipelines.plan.problem import Answer, Limits, Problem
-from pipelines.plan.program import Growth, walks_of
 from pipelines.plan.solver import INFEASIBLE, OPTIMAL, Solver
+from pipelines.plan.switches.levels import rises_with_time
+from pipelines.plan.switches.milp import Growth, walks_of
+from pipelines.plan.switches.problem import Answer, Limits, Problem
 from warehouse.engine.trees import Flags
 
 # Within this share of the value, the solver's own tolerances decide.

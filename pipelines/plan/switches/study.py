@@ -7,23 +7,23 @@ from importlib.util import find_spec
 import numpy as np
 import polars as pl
 
-from pipelines.plan.candidates import MARK, candidates_of, with_devices
 from pipelines.plan.clock import Clock
 from pipelines.plan.inputs import refuse_missing_curves, whole
-from pipelines.plan.placement import Placement, place
-from pipelines.plan.power_flow import PowerFlow, has_impedances
-from pipelines.plan.problem import OBJECTIVES, Answer, Limits, Problem
-from pipelines.plan.targets import MARGIN, Target, meet
+from pipelines.plan.switches.candidates import MARK, candidates_of, with_devices
+from pipelines.plan.switches.placement import Placement, place
+from pipelines.plan.switches.power_flow import PowerFlow, has_impedances
+from pipelines.plan.switches.problem import OBJECTIVES, Answer, Limits, Problem
+from pipelines.plan.switches.targets import MARGIN, Target, meet
 from pipelines.predict import Model, Prediction, compare
+from pipelines.predict.failures.restoring import back_feeds
 from pipelines.predict.measures import total
 from pipelines.predict.model import predictable
-from pipelines.predict.restoring import back_feeds
+from schemas.datasets.network import SIDE_CAPACITIES
 from schemas.errors import InputError
 from schemas.frames import conform
-from schemas.network_datasets import SIDE_CAPACITIES
-from schemas.network_settings import Planning
 from schemas.plurals import counted
-from schemas.study_tables import STUDIES
+from schemas.settings.network import Planning
+from schemas.tables.studies import STUDIES
 from warehouse.engine.trees import Flags, Floats
 from warehouse.release.releases import Release
 
@@ -252,7 +252,7 @@ class Study:
         if _DISAGREEING in self.notes:
             verdict = "The plan is not proven best."
         elif gap == 0:
-            verdict = f"The plan is proven best, by {'a ' * found.method.startswith('mixed')}{found.method}."
+            verdict = f"The plan is proven best, by {'a ' if found.method.startswith('mixed') else ''}{found.method}."
         else:
             verdict = f"{why}. This is the best plan found, " + (
                 "with no bound." if gap is None else f"at most {gap * 100:.3f}% from the best."
@@ -261,8 +261,8 @@ class Study:
         return [
             *self.model.remarks,
             verdict,
-            *[f"{why}, so the curve may stop short."] * bool(found.curve and is_late),
-            *[f"The curve has {counted(unproven, 'point')} with no proof. See the column gap."] * bool(unproven),
-            *["The greedy plan ran out of time, and is not finished."] * (not found.greedy_is_whole),
+            *([f"{why}, so the curve may stop short."] if found.curve and is_late else []),
+            *([f"The curve has {counted(unproven, 'point')} with no proof. See the column gap."] if unproven else []),
+            *(["The greedy plan ran out of time, and is not finished."] if not found.greedy_is_whole else []),
             *self.notes,
         ]

@@ -9,16 +9,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from pipelines.network.topology import flags, numbers
 from pipelines.plan.clock import Clock
-from pipelines.plan.greedy import greedy_plan
-from pipelines.plan.placement import SHARE_OF_TIME_FOR_GREEDY, Placement, place
-from pipelines.plan.problem import Answer, Limits, Problem
-from pipelines.plan.program import Growth, walks_of
-from pipelines.plan.search import FIRST_REACH, PLANS_IN_ORDER, PROVEN, every_plan, solver_for
 from pipelines.plan.solver import INFEASIBLE, OPTIMAL
+from pipelines.plan.switches.greedy import greedy_plan
+from pipelines.plan.switches.milp import Growth, walks_of
+from pipelines.plan.switches.placement import SHARE_OF_TIME_FOR_GREEDY, Placement, place
+from pipelines.plan.switches.problem import Answer, Limits, Problem
+from pipelines.plan.switches.search import FIRST_REACH, PLANS_IN_ORDER, PROVEN, every_plan, solver_for
 from pipelines.predict import Prediction
 from pipelines.predict.measures import PER_CUSTOMER, Measures, Terms, total
-from pipelines.predict.network import flags, numbers
 from schemas.errors import InputError
 from warehouse.engine.trees import Flags
 
@@ -125,7 +125,7 @@ class _Search:
 
         consider(problem.nothing(), *known)
         while self.clock.left and excluded < PLANS_IN_ORDER and bound < cost * (1 - PROVEN):
-            found = f", and one at {cost:,.6g} does" * (best is not None)
+            found = f", and one at {cost:,.6g} does" if best is not None else ""
             solver.progress = f"no plan below {bound:,.6g} meets the target{found}"
             solver.make_whole(own, whole)
             status, info, solution = solver.run(), solver.highs.getInfo(), solver.solution

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipelines.plan.clock import Clock
-from pipelines.plan.problem import Part, Problem
-from pipelines.predict.radial import can_trip_above
-from pipelines.predict.restoring import back_feeds
+from pipelines.plan.switches.problem import Part, Problem
+from pipelines.predict.failures.radial import can_trip_above
+from pipelines.predict.failures.restoring import back_feeds
 from warehouse.engine.trees import Flags, Floats, Integers
 
 _MOST_CELLS = 60_000_000

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipelines.plan.problem import Part
-from pipelines.predict.restoring import back_feeds
+from pipelines.plan.switches.problem import Part
+from pipelines.predict.failures.restoring import back_feeds
 
 # How a way of restoring works: its hours, and its chance.
 Speed = tuple[float, float]

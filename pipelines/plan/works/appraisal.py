@@ -6,13 +6,13 @@ from functools import cached_property
 import polars as pl
 
 from pipelines.plan.economics import present_value
-from pipelines.plan.work_list import Work, with_works
+from pipelines.plan.works.work_list import Work, with_works
 from pipelines.predict import Model
 from pipelines.predict.simulation.draws import Draws, Repairs
 from pipelines.predict.simulation.judging import Judge
 from pipelines.predict.simulation.study import penalties_at_risk
 from schemas.errors import InputError
-from schemas.network_settings import Planning
+from schemas.settings.network import Planning
 from warehouse.engine.packs import site_currency
 
 Chosen = frozenset[str]

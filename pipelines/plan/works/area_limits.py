@@ -6,11 +6,11 @@ from itertools import islice
 import numpy as np
 import polars as pl
 
-from pipelines.plan.appraisal import NOTHING, Appraiser, Chosen
 from pipelines.plan.clock import Clock
-from pipelines.plan.portfolio import SETS_IN_A_GROUP, Portfolio, allowed_sets, groups_of, one_from_each
 from pipelines.plan.solver import OPTIMAL
-from pipelines.plan.targets import MARGIN
+from pipelines.plan.switches.targets import MARGIN
+from pipelines.plan.works.appraisal import NOTHING, Appraiser, Chosen
+from pipelines.plan.works.portfolio import SETS_IN_A_GROUP, Portfolio, allowed_sets, groups_of, one_from_each
 from pipelines.predict import Prediction
 from pipelines.predict.simulation.draws import Draws, Repairs
 from pipelines.predict.simulation.judging import Judge
@@ -94,7 +94,7 @@ class AreaLimits:
         if not is_known.any():
             raise InputError(f"No limit can be predicted: {names}. Give load_points their customers and kva.")
         remarks = ["The limits of areas are compared with predicted forced outages. Those of single customers are not."]
-        remarks += [f"These limits cannot be predicted, and are left out: {names}."] * bool(names)
+        remarks += [f"These limits cannot be predicted, and are left out: {names}."] if names else []
         return cls(rows.filter(is_known), areas, remarks)
 
     def values(self, prediction: Prediction) -> Floats:

@@ -12,10 +12,10 @@ from itertools import islice
 import numpy as np
 import polars as pl
 
-from pipelines.plan.appraisal import NOTHING, Appraiser, Chosen
 from pipelines.plan.clock import Clock
 from pipelines.plan.solver import OPTIMAL, Solver
-from pipelines.plan.work_list import Work, selected
+from pipelines.plan.works.appraisal import NOTHING, Appraiser, Chosen
+from pipelines.plan.works.work_list import Work, selected
 from pipelines.predict import Model
 from schemas.plurals import counted
 from warehouse.engine.trees import islands

@@ -6,22 +6,22 @@ from dataclasses import replace
 
 import polars as pl
 
-from pipelines.plan.appraisal import NOTHING, Appraiser, Chosen
-from pipelines.plan.area_limits import AreaLimits, cheapest_set
 from pipelines.plan.clock import Clock
 from pipelines.plan.economics import Venture
 from pipelines.plan.inputs import fault, refuse_missing_curves, whole
-from pipelines.plan.portfolio import SETS_SIMULATED, Portfolio, best_set
-from pipelines.plan.work_list import Row, works_of
+from pipelines.plan.works.appraisal import NOTHING, Appraiser, Chosen
+from pipelines.plan.works.area_limits import AreaLimits, cheapest_set
+from pipelines.plan.works.portfolio import SETS_SIMULATED, Portfolio, best_set
+from pipelines.plan.works.work_list import Row, works_of
 from pipelines.predict import compare
 from pipelines.predict.doubts import subjects_of
 from pipelines.predict.model import predictable
 from pipelines.predict.simulation.judging import Judge, recent_bills
 from schemas.errors import InputError
 from schemas.frames import conform, frame
-from schemas.network_settings import Planning
-from schemas.prediction_tables import FINDING_SUBJECTS
-from schemas.study_tables import STUDIES, WORK_INDICES
+from schemas.settings.network import Planning
+from schemas.tables.predictions import FINDING_SUBJECTS
+from schemas.tables.studies import STUDIES, WORK_INDICES
 from warehouse.release.releases import Release
 
 _SWING = 0.1
@@ -163,9 +163,11 @@ def study(
         .rename({"expected": "before"})
         .join(after, on=["regulation", "level"], how="left"),
     }
-    counted = [
-        f"Penalties are those of {regulation} at level {level}, over {appraiser.years:,} simulated years."
-    ] * bool(regulation)
+    counted = (
+        [f"Penalties are those of {regulation} at level {level}, over {appraiser.years:,} simulated years."]
+        if regulation
+        else []
+    )
     unvalued = [
         f"No {kind} can be valued, so none count." for kind in appraiser.planning.benefits if savings[kind] is None
     ]

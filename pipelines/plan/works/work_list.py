@@ -8,8 +8,8 @@ import polars as pl
 
 from pipelines.plan.inputs import fault
 from pipelines.predict import Model
+from schemas.datasets.network import COMPONENTS, WORK_CHANGES
 from schemas.errors import InputError, suggestion
-from schemas.network_datasets import COMPONENTS, WORK_CHANGES
 
 Row = dict[str, Any]
 _NUMBERS = [column.name for column in COMPONENTS.columns if column.kind == "number"]

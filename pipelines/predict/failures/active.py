@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from pipelines.predict.effects import Effects, Sources
-from pipelines.predict.network import Network, numbers
+from pipelines.network.topology import Network, numbers
+from pipelines.predict.failures.effects import Effects, Sources
 from warehouse.engine.trees import Flags, Integers, islands
 
 

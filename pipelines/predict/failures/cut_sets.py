@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from pipelines.predict.network import Network
+from pipelines.network.topology import Network
 from schemas import limits
 from warehouse.engine.trees import Flags, Integers
 

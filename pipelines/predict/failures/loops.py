@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from pipelines.predict.active import active_failures
-from pipelines.predict.cut_sets import Loops, minimal_cut_sets
-from pipelines.predict.effects import Effects, Sources
-from pipelines.predict.network import Network, flags, numbers
-from pipelines.predict.scopes import YEAR_HOURS
-from schemas.network_settings import Weather
+from pipelines.network.scopes import YEAR_HOURS
+from pipelines.network.topology import Network, flags, numbers
+from pipelines.predict.failures.active import active_failures
+from pipelines.predict.failures.cut_sets import Loops, minimal_cut_sets
+from pipelines.predict.failures.effects import Effects, Sources
+from schemas.settings.network import Weather
 from warehouse.engine.trees import Floats, Integers
 
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipelines.predict.effects import Effects, Outcomes, Sources, Stretches
-from pipelines.predict.network import Network
-from pipelines.predict.restoring import Faults, restore
-from pipelines.predict.views import views
+from pipelines.network.topology import Network
+from pipelines.predict.failures.effects import Effects, Outcomes, Sources, Stretches
+from pipelines.predict.failures.restoring import Faults, restore
+from pipelines.predict.failures.views import views
 from warehouse.engine.trees import Flags, Floats, Integers
 
 # Below this chance of getting so far, a device is taken to work.

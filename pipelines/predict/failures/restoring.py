@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipelines.predict.effects import Stretches
-from pipelines.predict.network import Network
+from pipelines.network.topology import Network
+from pipelines.predict.failures.effects import Stretches
 from warehouse.engine.trees import Floats, Integers, expand, skip_to_smaller
 
 # Faults are taken in batches of about this many pairs with ties, which bounds memory.

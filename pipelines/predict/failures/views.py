@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipelines.predict.network import Network
-from pipelines.predict.phases import ALL_PHASES
+from pipelines.network.phases import ALL_PHASES
+from pipelines.network.topology import Network
 
 
 def _by_fault(network: Network) -> Iterator[tuple[Network, int]]:

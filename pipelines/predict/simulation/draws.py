@@ -8,10 +8,10 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from pipelines.predict.effects import Effects
+from pipelines.network.scopes import YEAR_HOURS
+from pipelines.predict.failures.effects import Effects
 from pipelines.predict.results import Prediction
-from pipelines.predict.scopes import YEAR_HOURS
-from pipelines.predict.simulation.luck import Keys, arrivals, mixed, uniform
+from pipelines.predict.simulation.hashed_random import Keys, arrivals, mixed, uniform
 from pipelines.predict.simulation.storms import Storms
 from warehouse.engine.trees import Floats, Integers, expand, running_total
 

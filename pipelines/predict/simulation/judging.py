@@ -10,8 +10,8 @@ from schemas.datasets import DATASETS
 from schemas.frames import conform
 from schemas.packs import Pack
 from schemas.periods import MONTHS, start_of_period
-from schemas.record_tables import CLEANED, HISTORIES
 from schemas.settings import Settings
+from schemas.tables.records import CLEANED, HISTORIES
 from warehouse.engine import inputs, topology
 from warehouse.engine.connection import connect
 from warehouse.engine.models import Models

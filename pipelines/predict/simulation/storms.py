@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from pipelines.predict.network import numbers
-from pipelines.predict.scopes import YEAR_HOURS
-from pipelines.predict.simulation.luck import Keys, arrivals, mixed, uniform
+from pipelines.network.scopes import YEAR_HOURS
+from pipelines.network.topology import numbers
+from pipelines.predict.simulation.hashed_random import Keys, arrivals, mixed, uniform
 from schemas.errors import InputError
 from warehouse.engine.trees import Integers, expand, running_total
 from warehouse.release.releases import Release

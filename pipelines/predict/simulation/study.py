@@ -9,8 +9,8 @@ import polars as pl
 from pipelines.predict.results import indices_of, known_sum
 from pipelines.predict.simulation.draws import Draws
 from pipelines.predict.simulation.judging import Judge
-from schemas import study_tables as declared
 from schemas.frames import conform, frame
+from schemas.tables import studies as declared
 
 _ROWS_AT_ONCE = 1_500_000
 _YEARS_AT_ONCE = 1000

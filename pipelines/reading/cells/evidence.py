@@ -3,8 +3,9 @@
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from pipelines.ingest.cells import dates, pointed_clocks
-from pipelines.ingest.cells.numbers import decide_decimal
+from pipelines.reading.cells import pointed_clocks
+from pipelines.reading.cells.numbers import decide_decimal
+from schemas import dates
 from schemas.errors import InputError
 from schemas.settings import Source
 

@@ -4,7 +4,8 @@ import re
 
 import polars as pl
 
-from pipelines.ingest.cells import dates, moments
+from pipelines.reading.cells import moments
+from schemas import dates
 
 _YEARS = (2999, 9999)
 # The ends of the ranges of Oracle, SQL Server and others. None is a likely slip for a real end.

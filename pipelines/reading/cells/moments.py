@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from pipelines.ingest.cells.dates import NO_YEAR
+from schemas.dates import NO_YEAR
 
 _MERIDIEM = r"[ap]\.?\s?m\.?"
 _CLOCK = rf"[0-9]{{1,2}}(?:[:h][0-9]{{2}}(?::[0-9]{{2}}(?:[.,][0-9]{{1,9}})?)?(?:\s*{_MERIDIEM})?|\s*{_MERIDIEM})"

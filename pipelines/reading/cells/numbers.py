@@ -21,7 +21,7 @@ class NumberCells:
     is_whole: bool = False
 
 
-def without_dressing(text: pl.Series, unit: str | None) -> pl.Series:
+def strip_units(text: pl.Series, unit: str | None) -> pl.Series:
     """Takes off the column's own unit, as a pattern, and reads (5) and 5- as accountants mean them."""
     if not text.str.contains(r"[^0-9.,+-]|.-$").any():
         return text

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from pipelines.ingest.cells.values import Values
-from pipelines.ingest.formats.raw import DEFECT, RawTable
-from pipelines.ingest.inspecting.vocabulary import unit_in
+from pipelines.reading.cells.values import Values
+from pipelines.reading.formats.raw import DEFECT, RawTable
+from pipelines.reading.inspecting.vocabulary import unit_in
 from schemas.columns import UNITS, Column, Measure
 from schemas.settings import Source
 from schemas.text import fold

@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from pipelines.ingest.cells import dates, moments
-from pipelines.ingest.cells.evidence import Evidence
+from pipelines.reading.cells import moments
+from pipelines.reading.cells.evidence import Evidence
+from schemas import dates
 from schemas.settings import Source
 
 ENDS = ("end", "planned_end")

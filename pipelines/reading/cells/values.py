@@ -4,18 +4,18 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from pipelines.ingest.cells import moments, pointed_clocks
-from pipelines.ingest.cells.evidence import Conventions, Evidence
-from pipelines.ingest.cells.markers import markers_in
-from pipelines.ingest.cells.numbers import (
+from pipelines.reading.cells import moments, pointed_clocks
+from pipelines.reading.cells.evidence import Conventions, Evidence
+from pipelines.reading.cells.markers import markers_in
+from pipelines.reading.cells.numbers import (
     NumberCells,
     note_marks,
     read_clock_minutes,
     read_numbers,
     read_whole_numbers,
-    without_dressing,
+    strip_units,
 )
-from pipelines.ingest.cells.text import (
+from pipelines.reading.cells.text import (
     UNLISTED_IDS,
     map_values,
     read_codes,
@@ -23,8 +23,8 @@ from pipelines.ingest.cells.text import (
     without_blank_words,
     without_point_zero,
 )
-from pipelines.ingest.cells.times import ENDS, read_times
-from pipelines.ingest.formats.raw import DEFECT, ROW, RawTable, few_distinct, native
+from pipelines.reading.cells.times import ENDS, read_times
+from pipelines.reading.formats.raw import DEFECT, ROW, RawTable, few_distinct, native
 from schemas import limits
 from schemas.columns import UNITS, Column
 from schemas.frames import DTYPES
@@ -133,7 +133,7 @@ def _numbers(
     columns = [
         NumberCells(
             name,
-            without_dressing(cells, _unit_pattern(source, source.target.column(name))),
+            strip_units(cells, _unit_pattern(source, source.target.column(name))),
             table.rows.get_column(native(places[name][0]), default=never).fill_null(False),
             is_whole=table.is_for_display and source.target.column(name).kind == "count",
         )

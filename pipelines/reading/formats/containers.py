@@ -13,9 +13,9 @@ from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from pipelines.ingest.formats.bundles import bundles
-from pipelines.ingest.formats.members import Format, Member
-from pipelines.ingest.names import BINARY_SUFFIXES, JSON_SUFFIXES, has_known_suffix, is_clutter
+from pipelines.ledger.bundles import bundles
+from pipelines.ledger.file_names import BINARY_SUFFIXES, JSON_SUFFIXES, has_known_suffix, is_clutter
+from pipelines.reading.formats.members import Format, Member
 from schemas import limits
 from schemas.errors import InputError
 from schemas.text import opening_text

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from pipelines.ingest.formats.headers import find_header
-from pipelines.ingest.formats.raw import DEFECT, ROW, WIDTH, NoRecordsError, RawTable, cell, check_size
-from pipelines.ingest.formats.sections import split
-from pipelines.ingest.formats.wanted import Fit, Wanted
+from pipelines.reading.formats.expected_headers import ExpectedHeaders, Fit
+from pipelines.reading.formats.headers import find_header
+from pipelines.reading.formats.raw import DEFECT, ROW, WIDTH, NoRecordsError, RawTable, cell, check_size
+from pipelines.reading.formats.sections import split
 from schemas import limits
 from schemas.errors import InputError
 from schemas.text import to_utf8
@@ -25,9 +25,9 @@ def encoding_doubts(was_guessed: bool) -> dict[str, str]:
 
 def count_of(character: str, data: bytes) -> int:
     """Several times quicker than `bytes.count`, and other threads run meanwhile."""
-    codes, wanted = np.frombuffer(data, np.uint8), ord(character)
+    codes, expected = np.frombuffer(data, np.uint8), ord(character)
     starts = range(0, len(data), _HEAD_BYTES) if character.encode() in data else ()
-    return sum(int(np.count_nonzero(codes[start : start + _HEAD_BYTES] == wanted)) for start in starts)
+    return sum(int(np.count_nonzero(codes[start : start + _HEAD_BYTES] == expected)) for start in starts)
 
 
 def read_text(path: Path, encoding: str | None) -> tuple[bytes, bool]:
@@ -120,12 +120,12 @@ def _head(data: bytes) -> bytes:
     return b"\n".join(data[:_HEAD_BYTES].split(b"\n")[: 2 * limits.ROWS_ABOVE_HEADER])
 
 
-def _separator(head: bytes, wanted: Wanted) -> tuple[str, Fit]:
+def _separator(head: bytes, expected: ExpectedHeaders) -> tuple[str, Fit]:
     """The one under which the header shows most of its names."""
     fits, refusals = {}, []
     for separator in [mark for mark in SEPARATORS if mark.encode() in head] or [","]:
         try:
-            fits[separator] = find_header(_any_grid(head, separator), wanted).fit
+            fits[separator] = find_header(_any_grid(head, separator), expected).fit
         except InputError as error:
             refusals.append(error)
     if refusals and not any(fit.complete for fit in fits.values()):
@@ -133,11 +133,11 @@ def _separator(head: bytes, wanted: Wanted) -> tuple[str, Fit]:
     return max(fits.items(), key=lambda found: found[1])
 
 
-def _layout(head: bytes, wanted: Wanted) -> tuple[str, bool]:
+def _layout(head: bytes, expected: ExpectedHeaders) -> tuple[str, bool]:
     """The separator, and whether each line is wrapped in quotes."""
-    separator, fit = _separator(head, wanted)
+    separator, fit = _separator(head, expected)
     if re.search(rf"(?m)^{_QUOTED}[,;\t ]*$".encode(), head):
-        inner_separator, inner_fit = _separator(_unwrapped(head), wanted)
+        inner_separator, inner_fit = _separator(_unwrapped(head), expected)
         if inner_fit > fit and (inner_fit.score > fit.score or not fit.complete):
             return inner_separator, True
     return separator, False
@@ -160,19 +160,19 @@ def _mark_defects(grid: pl.DataFrame, separator: str, width: int, *, ends_whole:
     return grid.with_columns(defect.when(is_cut).then(pl.lit("is cut short; export the file again")).alias(DEFECT))
 
 
-def parse_delimited(data: bytes, guessed: bool, wanted: Wanted) -> RawTable:
-    separator, is_wrapped = _layout(_head(data), wanted)
+def parse_delimited(data: bytes, guessed: bool, expected: ExpectedHeaders) -> RawTable:
+    separator, is_wrapped = _layout(_head(data), expected)
     data = _unwrapped(data) if is_wrapped else data
     regular = _regular_grid(data, separator)
     grid = _any_grid(data, separator) if regular is None else regular
-    header = find_header(grid, wanted)
+    header = find_header(grid, expected)
     if regular is None and grid.height:
         named = max((position + 1 for position, name in enumerate(header.cells) if name), default=1)
         grid = _mark_defects(grid, separator, named, ends_whole=data.endswith(b"\n"))
     else:
         grid = grid.with_columns(pl.lit(None, pl.String).alias(DEFECT))
-    table = split(grid, header, wanted, "text")
-    table.format = f"text separated by {SEPARATORS[separator]}" + ", each line in quotes" * is_wrapped
+    table = split(grid, header, expected, "text")
+    table.format = f"text separated by {SEPARATORS[separator]}" + (", each line in quotes" if is_wrapped else "")
     table.header_row = grid[ROW][header.position]
     table.comma_separated = separator == ","
     table.doubts = encoding_doubts(guessed)

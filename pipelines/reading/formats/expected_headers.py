@@ -31,12 +31,12 @@ class Need:
 
 
 @dataclass(frozen=True)
-class Wanted:
+class ExpectedHeaders:
     spellings: tuple[str, ...] = ()
     needs: tuple[Need, ...] = ()
 
     @staticmethod
-    def by(source: Source) -> "Wanted":
+    def by(source: Source) -> "ExpectedHeaders":
         dataset = source.target
 
         def theirs(*names: str) -> tuple[str, ...]:
@@ -57,7 +57,7 @@ class Wanted:
         for key, headers in in_rules.items():
             needs += [Need(((header,),), f" (named in {key})") for header in headers]
         known = [*theirs(*dataset.column_names), *(header for headers in in_rules.values() for header in headers)]
-        return Wanted(tuple(known), tuple(needs))
+        return ExpectedHeaders(tuple(known), tuple(needs))
 
     @cached_property
     def _known(self) -> set[str]:

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from pipelines.ingest.formats import layers
-from pipelines.ingest.formats.delimited import plain_text
-from pipelines.ingest.formats.parquet import read_parquet
-from pipelines.ingest.formats.raw import ROW, RawTable, cell, native
-from pipelines.ingest.formats.sheets import Choice, matching
-from pipelines.ingest.formats.wanted import Wanted
+from pipelines.reading.formats import layers
+from pipelines.reading.formats.delimited import plain_text
+from pipelines.reading.formats.expected_headers import ExpectedHeaders
+from pipelines.reading.formats.parquet import read_parquet
+from pipelines.reading.formats.raw import ROW, RawTable, cell, native
+from pipelines.reading.formats.sheets import Choice, matching
 from schemas.errors import InputError
 from schemas.plurals import counted
 from schemas.settings import Source
@@ -51,7 +51,7 @@ def _with_shapes(table: RawTable, layer: layers.Layer, source: Source) -> RawTab
     rows, shape = table.rows, table.rows[ROW] - 1
     for place, values in enumerate(added.values(), len(headers)):
         rows = rows.with_columns(values.gather(shape).cast(pl.String).alias(cell(place)))
-        rows = rows.with_columns([pl.lit(True).alias(native(cell(place)))] * values.dtype.is_numeric())
+        rows = rows.with_columns([pl.lit(True).alias(native(cell(place)))] if values.dtype.is_numeric() else [])
     doubts = table.doubts | ({} if layer.crs else {"no_coordinate_system": _NO_CRS})
     if len(lost := table.rows[ROW].filter(added["geometry"].gather(shape).is_null())):
         doubts["geometry_not_understood"] = (
@@ -60,7 +60,7 @@ def _with_shapes(table: RawTable, layer: layers.Layer, source: Source) -> RawTab
     return replace(table, headers=[*headers, *added], rows=rows, doubts=doubts)
 
 
-def read_gis(path: Path, wanted: Wanted, source: Source | None, scratch: Path) -> RawTable:
+def read_gis(path: Path, expected: ExpectedHeaders, source: Source | None, scratch: Path) -> RawTable:
     pattern, encoding = (source.sheet, source.encoding) if source else (None, None)
     doubts: dict[str, str] = {}
 
@@ -72,26 +72,26 @@ def read_gis(path: Path, wanted: Wanted, source: Source | None, scratch: Path) -
                 layer.fields.write_parquet(file, compression="uncompressed")
             table = replace(read_parquet(fields), format="GIS layer")
         if path.suffix == ".shp":
-            table.headers = [_whole_name(header, table.headers, wanted) for header in table.headers]
-        wanted.require(table.headers)
+            table.headers = [_whole_name(header, table.headers, expected) for header in table.headers]
+        expected.require(table.headers)
         if source and _keeps_shapes(source) and layer.shapes is not None:
             table = _with_shapes(table, layer, source)
         doubts.update({code: f"layer {name} {what}" for code, what in table.doubts.items()})
         return table
 
     names = matching(layers.layer_names(str(path)), pattern, "layer")
-    fits = {name: wanted.fit(layers.field_names(str(path), name)) for name in names}
-    return replace(Choice(wanted, pattern, "layer").read(fits, read_one), doubts=doubts)
+    fits = {name: expected.fit(layers.field_names(str(path), name)) for name in names}
+    return replace(Choice(expected, pattern, "layer").read(fits, read_one), doubts=doubts)
 
 
-def _whole_name(header: str, headers: list[str], wanted: Wanted) -> str:
+def _whole_name(header: str, headers: list[str], expected: ExpectedHeaders) -> str:
     """A shapefile cuts the names of fields to ten characters. One that can stand for two of ours is refused."""
-    if len(header) != 10 or wanted.knows(header):
+    if len(header) != 10 or expected.knows(header):
         return header
-    whole = sorted({name for name in wanted.spellings if name.casefold().startswith(header.casefold())})
+    whole = sorted({name for name in expected.spellings if name.casefold().startswith(header.casefold())})
     whole = [name for name in whole if fold(name) not in map(fold, headers)]
     # A second field that is cut to the same name is numbered. With no second, it is the one that every file needs.
-    needed = [name for name in whole if len(wanted.missing([*headers, name])) < len(wanted.missing(headers))]
+    needed = [name for name in whole if len(expected.missing([*headers, name])) < len(expected.missing(headers))]
     if needed and f"{header[:8]}_1" not in headers:
         return needed[0]
     if len(whole) > 1:

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from pipelines.ingest.formats.delimited import count_of, encoding_doubts, plain_text
-from pipelines.ingest.formats.raw import (
+from pipelines.reading.formats.delimited import count_of, encoding_doubts, plain_text
+from pipelines.reading.formats.expected_headers import ExpectedHeaders, Fit, folded
+from pipelines.reading.formats.raw import (
     DEFECT,
     NO_RECORDS,
     ROW,
@@ -20,8 +21,7 @@ from pipelines.ingest.formats.raw import (
     named_table,
     native,
 )
-from pipelines.ingest.formats.sheets import Choice, matching
-from pipelines.ingest.formats.wanted import Fit, Wanted, folded
+from pipelines.reading.formats.sheets import Choice, matching
 from schemas import limits
 from schemas.errors import InputError
 from schemas.text import fold
@@ -92,15 +92,15 @@ def keys_of(db: Connection, records: pl.DataFrame) -> list[Keys]:
     )
 
 
-def columns_from(keys: list[Keys], wanted: Wanted) -> dict[str, Keys]:
+def columns_from(keys: list[Keys], expected: ExpectedHeaders) -> dict[str, Keys]:
     """Each header, with its keys. A value in any other inner object is a column only if it is asked for: period.end."""
     outer = {path[0]: path for path in keys if len(path) == 1}
     lifted = {path[1]: path for path in keys if len(path) == 2 and path[0].lower() in _LIFTED}
-    if lifted and not (wanted.needs and wanted.fit(list(outer)).complete):
+    if lifted and not (expected.needs and expected.fit(list(outer)).complete):
         hidden = folded([*_WRAPPER, *lifted])
         return lifted | {name: path for name, path in outer.items() if fold(name) not in hidden}
     dotted, present = {".".join(path): path for path in keys if len(path) == 2}, folded(outer)
-    return outer | {name: path for name, path in dotted.items() if wanted.knows(name) and fold(name) not in present}
+    return outer | {name: path for name, path in dotted.items() if expected.knows(name) and fold(name) not in present}
 
 
 def table_of(db: Connection, records: pl.DataFrame, columns: dict[str, Keys], format: str) -> RawTable:
@@ -153,37 +153,37 @@ def _holds_only_empty_lists(lists: dict[str, pl.DataFrame]) -> bool:
 
 def _read_inner_list(db: Connection, records: pl.DataFrame, choice: Choice, to_beat: Fit) -> RawTable | None:
     """None if no list fits better than the outermost objects do."""
-    wanted, lists = choice.wanted, _inner_lists(db, records)
+    expected, lists = choice.expected, _inner_lists(db, records)
     lists = {path: lists[path] for path in matching(lists, choice.pattern, "list")} if lists else {}
     if records.height == 1 and to_beat.score <= 1 and _holds_only_empty_lists(lists):
         if _ERROR.search(answer := records["line"][0]):
             raise InputError(f"holds an error, and no records: {answer[:200]}. Export it again.")
         raise NoRecordsError
-    columns = {path: found for path, items in lists.items() if (found := columns_from(keys_of(db, items), wanted))}
-    fits = {path: wanted.fit(list(found)) for path, found in columns.items()}
+    columns = {path: found for path, items in lists.items() if (found := columns_from(keys_of(db, items), expected))}
+    fits = {path: expected.fit(list(found)) for path, found in columns.items()}
     if not fits or (to_beat.score and max(fits.values()) <= to_beat):
         return None
     if (broken := records.filter(pl.col("record").is_null())).height:
         raise InputError(f"row {broken[ROW][0]}: is not a JSON object, and may be cut short. Export it again.")
 
     def read_one(path: str) -> RawTable:
-        wanted.require(list(columns[path]))
+        expected.require(list(columns[path]))
         return table_of(db, lists[path], columns[path], "JSON")
 
     return choice.read(fits, read_one)
 
 
-def _read(db: Connection, data: bytes, wanted: Wanted, pattern: str | None) -> RawTable:
+def _read(db: Connection, data: bytes, expected: ExpectedHeaders, pattern: str | None) -> RawTable:
     records = _outermost(db, data)
-    if not (columns := columns_from(keys_of(db, records), wanted)):
+    if not (columns := columns_from(keys_of(db, records), expected)):
         is_quiet = re.fullmatch(rb"\s*\[\s*\]\s*", data) or re.search(NO_RECORDS, data[:200].decode(errors="ignore"))
         raise (NoRecordsError if is_quiet else InputError)("holds no JSON object, or is cut short. Export it again.")
-    fit, choice = wanted.fit(list(columns)), Choice(wanted, pattern, "list")
-    if not (wanted.needs and fit.complete) and (table := _read_inner_list(db, records, choice, fit)):
+    fit, choice = expected.fit(list(columns)), Choice(expected, pattern, "list")
+    if not (expected.needs and fit.complete) and (table := _read_inner_list(db, records, choice, fit)):
         # Of several pages, all but the last rightly say that there is more.
         keys = (next(filter(None, found.groups())) for found in _CUT_SHORT.finditer(records["line"][-1]))
         return replace(table, cut_short_by=next((key for key in keys if key not in table.headers), None))
-    wanted.require(list(columns))
+    expected.require(list(columns))
     return table_of(db, records, columns, "JSON Lines")
 
 
@@ -194,11 +194,11 @@ def _depth(data: bytes) -> int:
     return int(steps.cumsum(dtype=np.int32).max(initial=0))
 
 
-def read_json(path: Path, wanted: Wanted, pattern: str | None, encoding: str | None) -> RawTable:
+def read_json(path: Path, expected: ExpectedHeaders, pattern: str | None, encoding: str | None) -> RawTable:
     data, guessed = plain_text(path.read_bytes(), encoding)
     try:
         with connect() as db:
-            table = _read(db, data, wanted, pattern)
+            table = _read(db, data, expected, pattern)
     except InputError:
         # Whatever else the search then says, it has not seen the whole document.
         if _depth(data) > limits.JSON_DEPTH:

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from schemas.datasets.network import OF_A_DRAWING
 from schemas.errors import InputError
-from schemas.network_datasets import OF_A_DRAWING
 
 # About a millimetre.
 _DECIMALS = 8
@@ -120,7 +120,7 @@ def layer_names(address: str) -> list[str]:
 def field_names(address: str, name: str) -> list[str]:
     with _gdal() as gdal:
         about = gdal.read_info(address, layer=name)
-    return [*map(str, about["fields"]), *[about["fid_column"]] * bool(about["fid_column"])]
+    return [*map(str, about["fields"]), *([about["fid_column"]] if about["fid_column"] else [])]
 
 
 def read_layer(address: str, name: str, columns: list[str] | None = None, encoding: str | None = None) -> Layer:

@@ -9,10 +9,11 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.ingest.formats import xml_trees
-from pipelines.ingest.formats.delimited import encoding_doubts, plain_text
-from pipelines.ingest.formats.merges import MERGES
-from pipelines.ingest.formats.raw import (
+from pipelines.reading.formats import xml_trees
+from pipelines.reading.formats.delimited import encoding_doubts, plain_text
+from pipelines.reading.formats.expected_headers import ExpectedHeaders
+from pipelines.reading.formats.merges import MERGES
+from pipelines.reading.formats.raw import (
     DEFECT,
     NO_RECORDS,
     ROW,
@@ -24,9 +25,8 @@ from pipelines.ingest.formats.raw import (
     named_table,
     native,
 )
-from pipelines.ingest.formats.sheets import Choice, Sheet, matching
-from pipelines.ingest.formats.wanted import Wanted
-from pipelines.ingest.formats.workbook import tidy_times
+from pipelines.reading.formats.sheets import Choice, Sheet, matching
+from pipelines.reading.formats.workbook import tidy_times
 from schemas import limits
 from schemas.errors import InputError
 
@@ -114,7 +114,7 @@ def _table_of_page(cells: pl.DataFrame) -> Sheet:
     return Sheet(grid, sheet.merges)
 
 
-def _read_web_page(data: bytes, wanted: Wanted, pattern: str | None) -> RawTable:
+def _read_web_page(data: bytes, expected: ExpectedHeaders, pattern: str | None) -> RawTable:
     tree, lowered = xml_trees.parse_html(data), data.lower()
     if lowered.rfind(b"<td") > lowered.rfind(b"</table"):
         raise InputError("is a web page that is cut short: its table does not end. Export it again.")
@@ -133,7 +133,7 @@ def _read_web_page(data: bytes, wanted: Wanted, pattern: str | None) -> RawTable
         )
     tables = {str(number): part for (number,), part in cells.partition_by("sheet", as_dict=True).items()}
     sheets = {name: _table_of_page(tables[name]) for name in matching(tables, pattern, "table")}
-    return replace(Choice(wanted, pattern, "table").read_grids(sheets, "web page"), is_for_display=True)
+    return replace(Choice(expected, pattern, "table").read_grids(sheets, "web page"), is_for_display=True)
 
 
 def _places(index: pl.Expr, size: pl.Expr, within: str) -> pl.Expr:
@@ -142,7 +142,7 @@ def _places(index: pl.Expr, size: pl.Expr, within: str) -> pl.Expr:
     return (running + (index - running).forward_fill().fill_null(0)).over(within)
 
 
-def _read_spreadsheet(tree: xml_trees.Tree, wanted: Wanted, pattern: str | None) -> RawTable:
+def _read_spreadsheet(tree: xml_trees.Tree, expected: ExpectedHeaders, pattern: str | None) -> RawTable:
     lines = _lines(tree, "spreadsheet", "index", "down", "across", "type", "text")
     names = dict(lines.filter(kind="sheet").select("index", "sheet").iter_rows())
     if not names:
@@ -159,18 +159,18 @@ def _read_spreadsheet(tree: xml_trees.Tree, wanted: Wanted, pattern: str | None)
         text=pl.when(is_time).then(pl.col("text").str.replace("T", " ")).otherwise("text"),
     )
     sheets = {name: _sheet(cells.filter(sheet=names[name])) for name in matching(names, pattern, "sheet")}
-    table = Choice(wanted, pattern, "sheet").read_grids(sheets, "spreadsheet XML")
+    table = Choice(expected, pattern, "sheet").read_grids(sheets, "spreadsheet XML")
     return replace(table, rows=table.rows.with_columns(map(tidy_times, table.cells)))
 
 
-def _read_records(tree: xml_trees.Tree, wanted: Wanted, pattern: str | None) -> RawTable:
+def _read_records(tree: xml_trees.Tree, expected: ExpectedHeaders, pattern: str | None) -> RawTable:
     lines = _lines(tree, "records", "name", "text")
     records = lines.filter(kind="row").select("line", path="name", row=pl.int_range(1, pl.len() + 1).over("name"))
     fields = lines.filter(kind="cell").join(records, on="line", maintain_order="left")
     names = dict(fields.group_by("path", maintain_order=True).agg(pl.col("name").unique(maintain_order=True)).rows())
     if (
         not len(tree.getroot())
-        and wanted.score(fields["name"].to_list()) <= 1
+        and expected.score(fields["name"].to_list()) <= 1
         and not (tree.getroot().text or "").strip()
     ):
         raise NoRecordsError
@@ -178,23 +178,23 @@ def _read_records(tree: xml_trees.Tree, wanted: Wanted, pattern: str | None) -> 
         raise InputError("is XML with no records. Export one element for each record, with its fields inside it.")
 
     def read_one(path: str) -> RawTable:
-        wanted.require(names[path])
+        expected.require(names[path])
         columns = {name: position for position, name in enumerate(names[path])}
         # A field that a record repeats keeps all its values, which then read as no number and no time.
         cells = fields.filter(path=path).group_by("row", "name").agg(pl.col("text").str.join("; "))
         cells = cells.with_columns(column=pl.col("name").replace_strict(columns))
         return named_table(names[path], _spread(cells, records.filter(path=path).height, len(columns)), "XML")
 
-    fits = {path: wanted.fit(names[path]) for path in matching(names, pattern, "list")}
-    return Choice(wanted, pattern, "list").read(fits, read_one)
+    fits = {path: expected.fit(names[path]) for path in matching(names, pattern, "list")}
+    return Choice(expected, pattern, "list").read(fits, read_one)
 
 
-def read_markup(path: Path, wanted: Wanted, pattern: str | None, encoding: str | None) -> RawTable:
+def read_markup(path: Path, expected: ExpectedHeaders, pattern: str | None, encoding: str | None) -> RawTable:
     data = path.read_bytes()
     data, guessed = plain_text(data, encoding or _declared_encoding(data))
     if re.search(rb"(?i)<(?:!doctype html|html|t[dh])[\s>]", data[: 2**20]):
-        table = _read_web_page(data, wanted, pattern)
+        table = _read_web_page(data, expected, pattern)
     else:
         tree = xml_trees.parse_xml(data)
-        table = (_read_spreadsheet if tree.getroot().tag == _SPREADSHEET else _read_records)(tree, wanted, pattern)
+        table = (_read_spreadsheet if tree.getroot().tag == _SPREADSHEET else _read_records)(tree, expected, pattern)
     return replace(table, doubts=encoding_doubts(guessed))

@@ -5,16 +5,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
-from pipelines.ingest.formats import parquet, pieces
-from pipelines.ingest.formats.delimited import parse_delimited, read_text
-from pipelines.ingest.formats.gis import read_gis, with_geojson_shapes
-from pipelines.ingest.formats.json_records import read_json
-from pipelines.ingest.formats.long_cells import check_cell_sizes
-from pipelines.ingest.formats.markup import read_markup
-from pipelines.ingest.formats.pieces import Block, NeedsWholeFileError
-from pipelines.ingest.formats.raw import RawTable
-from pipelines.ingest.formats.wanted import Wanted
-from pipelines.ingest.formats.workbook import read_workbook
+from pipelines.reading.formats import parquet, pieces
+from pipelines.reading.formats.delimited import parse_delimited, read_text
+from pipelines.reading.formats.expected_headers import ExpectedHeaders
+from pipelines.reading.formats.gis import read_gis, with_geojson_shapes
+from pipelines.reading.formats.json_records import read_json
+from pipelines.reading.formats.long_cells import check_cell_sizes
+from pipelines.reading.formats.markup import read_markup
+from pipelines.reading.formats.pieces import Block, NeedsWholeFileError
+from pipelines.reading.formats.raw import RawTable
+from pipelines.reading.formats.workbook import read_workbook
 from schemas.errors import InputError
 from schemas.settings import Resources, Source
 
@@ -38,7 +38,7 @@ _OWN_BYTES = 300_000_000
 class Request:
     """What to look for in a file, and the room for it."""
 
-    wanted: Wanted
+    expected: ExpectedHeaders
     scratch: Path
     resources: Resources
     sheet: str | None = None
@@ -47,7 +47,7 @@ class Request:
 
     @classmethod
     def of(cls, source: Source, scratch: Path, resources: Resources) -> "Request":
-        return cls(Wanted.by(source), scratch, resources, source.sheet, source.encoding, source)
+        return cls(ExpectedHeaders.by(source), scratch, resources, source.sheet, source.encoding, source)
 
 
 @dataclass(frozen=True)
@@ -75,20 +75,20 @@ class Member:
     def read(self, request: Request) -> RawTable:
         check_cell_sizes(self.path, self.format)
         self.check_fits(request.resources)
-        path, wanted, sheet, encoding = self.path, request.wanted, request.sheet, request.encoding
+        path, expected, sheet, encoding = self.path, request.expected, request.sheet, request.encoding
         match self.format:
             case "text":
-                table = parse_delimited(*read_text(path, encoding), wanted)
+                table = parse_delimited(*read_text(path, encoding), expected)
             case "json":
-                table = with_geojson_shapes(read_json(path, wanted, sheet, encoding), path, request.source)
+                table = with_geojson_shapes(read_json(path, expected, sheet, encoding), path, request.source)
             case "gis":
-                table = read_gis(path, wanted, request.source, request.scratch)
+                table = read_gis(path, expected, request.source, request.scratch)
             case "markup":
-                table = read_markup(path, wanted, sheet, encoding)
+                table = read_markup(path, expected, sheet, encoding)
             case "parquet":
-                wanted.require((table := parquet.read_parquet(path)).headers)
+                expected.require((table := parquet.read_parquet(path)).headers)
             case _:
-                table = read_workbook(path, wanted, sheet, request.scratch, self.unpacked_bytes)
+                table = read_workbook(path, expected, sheet, request.scratch, self.unpacked_bytes)
         table.check_cell_lengths()
         return table
 
@@ -98,9 +98,9 @@ class Member:
         size = memory_bytes // GROWTH[self.format]
         match self.format:
             case "text":
-                return pieces.of_delimited(self.path, size, request.wanted, request.encoding)
+                return pieces.of_delimited(self.path, size, request.expected, request.encoding)
             case "json":
-                return pieces.of_json_lines(self.path, size, request.wanted, request.encoding)
+                return pieces.of_json_lines(self.path, size, request.expected, request.encoding)
             case "parquet":
-                return pieces.of_parquet(self.path, size, request.wanted, request.scratch)
+                return pieces.of_parquet(self.path, size, request.expected, request.scratch)
         raise NeedsWholeFileError

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from pipelines.ingest.formats.raw import ROW, cell, cell_columns, check_size, native
+from pipelines.reading.formats.raw import ROW, cell, cell_columns, check_size, native
 
 # Each range by its first cell. A row is a source_row, and columns count from 0.
 MERGES = pl.Schema(dict.fromkeys(("row", "column", "height", "width"), pl.Int64))

@@ -8,7 +8,7 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipelines.ingest.formats.raw import ROW, RawTable, cell, check_size, named_table, native
+from pipelines.reading.formats.raw import ROW, RawTable, cell, check_size, named_table, native
 from schemas import limits
 from schemas.errors import InputError
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.ingest.formats import json_records, parquet
-from pipelines.ingest.formats.delimited import count_of, encoding_doubts, parse_delimited, plain_text
-from pipelines.ingest.formats.raw import ROW, RawTable, check_size
-from pipelines.ingest.formats.wanted import Wanted
+from pipelines.reading.formats import json_records, parquet
+from pipelines.reading.formats.delimited import count_of, encoding_doubts, parse_delimited, plain_text
+from pipelines.reading.formats.expected_headers import ExpectedHeaders
+from pipelines.reading.formats.raw import ROW, RawTable, check_size
 from schemas import limits
 from schemas.text import is_bytewise
 from warehouse.engine.connection import connect
@@ -62,13 +62,13 @@ def _plain(data: bytes, encoding: str | None) -> tuple[bytes, bool]:
 class _Delimited:
     """Each block is read under the titles and the header of the first."""
 
-    def __init__(self, wanted: Wanted, encoding: str | None) -> None:
-        self.wanted, self.encoding = wanted, encoding
+    def __init__(self, expected: ExpectedHeaders, encoding: str | None) -> None:
+        self.expected, self.encoding = expected, encoding
         self.head, self.format, self.widths = b"", "", set[int | None]()
 
     def read(self, lines: _Lines) -> RawTable:
         data, head = lines.read(), self.head if lines.offset else b""
-        table = parse_delimited(*_plain(head + data, self.encoding), self.wanted)
+        table = parse_delimited(*_plain(head + data, self.encoding), self.expected)
         if not lines.offset:
             self.head = b"".join(line + b"\n" for line in data.split(b"\n", table.header_row)[:-1])
             self.format = table.format
@@ -79,12 +79,12 @@ class _Delimited:
         return replace(table, rows=table.rows.with_columns(pl.col(ROW) + (lines.lines_before - head.count(b"\n"))))
 
 
-def of_delimited(path: Path, block_bytes: int, wanted: Wanted, encoding: str | None) -> list[Block]:
-    file = _Delimited(wanted, encoding)
+def of_delimited(path: Path, block_bytes: int, expected: ExpectedHeaders, encoding: str | None) -> list[Block]:
+    file = _Delimited(expected, encoding)
     return [partial(file.read, lines) for lines in _cut(path, block_bytes, encoding, has_quoted_lines=True)]
 
 
-def of_json_lines(path: Path, block_bytes: int, wanted: Wanted, encoding: str | None) -> list[Block]:
+def of_json_lines(path: Path, block_bytes: int, expected: ExpectedHeaders, encoding: str | None) -> list[Block]:
     """A first pass finds the keys, since a block may lack some."""
     parts, keys = list(_cut(path, block_bytes, encoding, has_quoted_lines=False)), dict[json_records.Keys, None]()
     with connect() as db:
@@ -93,8 +93,8 @@ def of_json_lines(path: Path, block_bytes: int, wanted: Wanted, encoding: str | 
             if not lines.offset and records["record"][0] is None:
                 raise NeedsWholeFileError
             keys |= dict.fromkeys(json_records.keys_of(db, records))
-    columns = json_records.columns_from(list(keys), wanted)
-    if not wanted.fit(list(columns)).complete:
+    columns = json_records.columns_from(list(keys), expected)
+    if not expected.fit(list(columns)).complete:
         raise NeedsWholeFileError
 
     def read(lines: _Lines) -> RawTable:
@@ -107,7 +107,7 @@ def of_json_lines(path: Path, block_bytes: int, wanted: Wanted, encoding: str | 
     return [partial(read, lines) for lines in parts]
 
 
-def of_parquet(path: Path, block_bytes: int, wanted: Wanted, scratch: Path) -> list[Block]:
+def of_parquet(path: Path, block_bytes: int, expected: ExpectedHeaders, scratch: Path) -> list[Block]:
     """A row group can be read only from its start, so the blocks are written out first."""
 
     def read(empty: RawTable, stored: Path) -> RawTable:
@@ -115,7 +115,7 @@ def of_parquet(path: Path, block_bytes: int, wanted: Wanted, scratch: Path) -> l
 
     blocks: list[Block] = []
     for table in parquet.in_tables(path, block_bytes):
-        wanted.require(table.headers)
+        expected.require(table.headers)
         with (stored := scratch / f"block-{len(blocks)}").open("wb") as file:
             table.rows.write_ipc(file, compression="lz4")
         blocks.append(partial(read, replace(table, rows=pl.DataFrame()), stored))

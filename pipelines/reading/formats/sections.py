@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import polars as pl
 
-from pipelines.ingest.formats.headers import Header, as_repeated, later_headers
-from pipelines.ingest.formats.merges import with_merges_filled
-from pipelines.ingest.formats.raw import (
+from pipelines.reading.formats.expected_headers import Cells, ExpectedHeaders
+from pipelines.reading.formats.headers import Header, as_repeated, later_headers
+from pipelines.reading.formats.merges import with_merges_filled
+from pipelines.reading.formats.raw import (
     DEFECT,
     NO_RECORDS,
     ROW,
@@ -23,7 +24,6 @@ from pipelines.ingest.formats.raw import (
     plain_columns,
     stack,
 )
-from pipelines.ingest.formats.wanted import Cells, Wanted
 from schemas import limits
 from schemas.errors import InputError
 
@@ -95,16 +95,16 @@ def _body(grid: pl.DataFrame, header: Header) -> pl.DataFrame:
 
 
 def split(
-    grid: pl.DataFrame, header: Header, wanted: Wanted, format: str, merges: pl.DataFrame | None = None
+    grid: pl.DataFrame, header: Header, expected: ExpectedHeaders, format: str, merges: pl.DataFrame | None = None
 ) -> RawTable:
-    if not header.fit.complete and (wanted.needs or grid.is_empty()) and _is_quiet(grid):
+    if not header.fit.complete and (expected.needs or grid.is_empty()) and _is_quiet(grid):
         raise NoRecordsError
-    wanted.require(header.cells, grid[ROW][header.position] if grid.height else None)
+    expected.require(header.cells, grid[ROW][header.position] if grid.height else None)
     columns, body = cell_columns(grid), _body(grid, header)
     own_rows = grid.slice(header.position + 1 - header.height, header.height)
     width = own_rows.select(pl.col(WIDTH).max()).item() if WIDTH in grid.columns else None
     plain = plain_columns(body.select(columns)) if merges is None or merges.is_empty() else frozenset[str]()
-    later = later_headers(body, header, wanted, plain)
+    later = later_headers(body, header, expected, plain)
     if later.is_empty():
         return _section(header.cells, width, with_merges_filled(body, merges), format, plain)
     starts = pl.concat([own_rows.tail(1), later.drop(TITLE, strict=False)])
@@ -117,7 +117,7 @@ def split(
     sections: list[RawTable] = []
     for layout in layouts.iter_rows(named=True):
         cells = as_repeated([layout[column] for column in columns], header) if sections else header.cells
-        wanted.require(cells, layout[ROW])
+        expected.require(cells, layout[ROW])
         rows = body.filter(pl.col("layout") == layout[ROW]).drop("layout")
         sections.append(_section(cells, layout.get(WIDTH) if sections else width, rows, format, plain))
     return replace(stack(sections), has_several_layouts=len(sections) > 1, usual_width=sections[0].usual_width)

@@ -13,7 +13,7 @@ from pathlib import Path
 import fastexcel
 import pyarrow as pa
 
-from pipelines.ingest.formats.workbook_parts import examine
+from pipelines.reading.formats.workbook_parts import examine
 
 
 def _write(batch: pa.RecordBatch, path: Path) -> None:

@@ -6,10 +6,10 @@ from fnmatch import fnmatchcase
 
 import polars as pl
 
-from pipelines.ingest.formats.headers import find_header
-from pipelines.ingest.formats.raw import SHEET, RawTable, stack
-from pipelines.ingest.formats.sections import split
-from pipelines.ingest.formats.wanted import Fit, Wanted
+from pipelines.reading.formats.expected_headers import ExpectedHeaders, Fit
+from pipelines.reading.formats.headers import find_header
+from pipelines.reading.formats.raw import SHEET, RawTable, stack
+from pipelines.reading.formats.sections import split
 from schemas import limits
 from schemas.errors import InputError
 
@@ -25,7 +25,7 @@ class Sheet:
 
 
 def _listed(names: Collection[str]) -> str:
-    return ", ".join(list(names)[:_NAMES_SHOWN]) + " and more" * (len(names) > _NAMES_SHOWN)
+    return ", ".join(list(names)[:_NAMES_SHOWN]) + (" and more" if len(names) > _NAMES_SHOWN else "")
 
 
 def matching(names: Collection[str], pattern: str | None, noun: str) -> list[str]:
@@ -38,7 +38,7 @@ def matching(names: Collection[str], pattern: str | None, noun: str) -> list[str
 
 @dataclass(frozen=True)
 class Choice:
-    wanted: Wanted
+    expected: ExpectedHeaders
     # The setting `sheet`.
     pattern: str | None
     # What the format calls a part.
@@ -46,7 +46,7 @@ class Choice:
 
     def _among(self, fits: Mapping[str, Fit]) -> list[str]:
         complete = [name for name, fit in fits.items() if fit.complete]
-        if not self.wanted.needs or not complete:
+        if not self.expected.needs or not complete:
             return [max(fits, key=lambda name: fits[name])]
         if self.pattern:
             # A matching sheet with some of the columns is a fault to report, not a cover page to pass over.
@@ -74,9 +74,9 @@ class Choice:
         return replace(stack(tables), passed_over=others)
 
     def read_grids(self, sheets: Mapping[str, Sheet], format: str) -> RawTable:
-        headers = {name: find_header(sheet.grid, self.wanted) for name, sheet in sheets.items()}
-        names = list(sheets) if self.wanted.needs else sorted(sheets, key=lambda name: -sheets[name].grid.height)
+        headers = {name: find_header(sheet.grid, self.expected) for name, sheet in sheets.items()}
+        names = list(sheets) if self.expected.needs else sorted(sheets, key=lambda name: -sheets[name].grid.height)
         return self.read(
             {name: headers[name].fit for name in names},
-            lambda name: split(sheets[name].grid, headers[name], self.wanted, format, sheets[name].merges),
+            lambda name: split(sheets[name].grid, headers[name], self.expected, format, sheets[name].merges),
         )

@@ -11,10 +11,10 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.ingest.formats.merges import MERGES
-from pipelines.ingest.formats.raw import ROW, RawTable, cell, check_size, native
-from pipelines.ingest.formats.sheets import Choice, Sheet, matching
-from pipelines.ingest.formats.wanted import Wanted
+from pipelines.reading.formats.expected_headers import ExpectedHeaders
+from pipelines.reading.formats.merges import MERGES
+from pipelines.reading.formats.raw import ROW, RawTable, cell, check_size, native
+from pipelines.reading.formats.sheets import Choice, Sheet, matching
 from schemas import limits
 from schemas.errors import InputError
 
@@ -26,7 +26,7 @@ _MERGES_UNKNOWN = {MERGES_UNREAD: "has cells that are merged over several rows. 
 
 def _dump_sheets(path: Path, folder: Path, pattern: str, unpacked_bytes: int) -> dict[str, Any]:
     memory = _BASE_MEMORY_BYTES + _MEMORY_PER_BYTE * unpacked_bytes
-    command = [sys.executable, "-P", "-m", "pipelines.ingest.formats.sheet_worker", str(path), str(folder)]
+    command = [sys.executable, "-P", "-m", "pipelines.reading.formats.sheet_worker", str(path), str(folder)]
     command += [pattern, str(memory)]
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
     # The same code as this process runs, wherever that was found.
@@ -78,11 +78,13 @@ def _sheet(folder: Path, sheet: dict[str, Any]) -> Sheet:
     return Sheet(grid, pl.DataFrame(sheet["merges"], MERGES, orient="row"))
 
 
-def read_workbook(path: Path, wanted: Wanted, pattern: str | None, scratch: Path, unpacked_bytes: int) -> RawTable:
+def read_workbook(
+    path: Path, expected: ExpectedHeaders, pattern: str | None, scratch: Path, unpacked_bytes: int
+) -> RawTable:
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         book = _dump_sheets(path, Path(folder), pattern or "*", unpacked_bytes)
         sheets = {name: _sheet(Path(folder), book["read"][name]) for name in matching(book["names"], pattern, "sheet")}
-    table = Choice(wanted, pattern, "sheet").read_grids(sheets, "workbook")
+    table = Choice(expected, pattern, "sheet").read_grids(sheets, "workbook")
     doubts = dict(_MERGES_UNKNOWN) if book["has_unread_merges"] else {}
     if book["may_be_uncalculated"]:
         doubts["formulas_without_results"] = "has formulas, and all of them give zero or nothing."

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 from lxml import etree
 from python_calamine import CalamineWorkbook
 
-from pipelines.ingest.formats import xml_trees
+from pipelines.reading.formats import xml_trees
 
 UNCALCULATED = "#UNCALCULATED!"
 # Its first row, from 1, and its first column, from 0. Then its height and width.

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from pipelines.ingest.cells.text import read_codes
-from pipelines.ingest.inspecting.profiles import Profile
-from pipelines.ingest.inspecting.vocabulary import abbreviated_value, our_value
+from pipelines.reading.cells.text import read_codes
+from pipelines.reading.inspecting.profiles import Profile
+from pipelines.reading.inspecting.vocabulary import abbreviated_value, our_value
 from schemas.columns import Column
 from schemas.text import fold
 

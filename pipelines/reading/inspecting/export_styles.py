@@ -3,12 +3,12 @@
 It proposes none that a run settles from the whole source, such as `rows` or `end_day`: a setting would win over that.
 """
 
-from pipelines.ingest import file_dates
-from pipelines.ingest.cells.stated_units import columns_of_units
-from pipelines.ingest.cells.values import locate
-from pipelines.ingest.formats.raw import RawTable
-from pipelines.ingest.inspecting.proposal import Proposal
-from pipelines.ingest.rows import Judged
+from pipelines.ledger import file_dates
+from pipelines.reading.cells.stated_units import columns_of_units
+from pipelines.reading.cells.values import locate
+from pipelines.reading.formats.raw import RawTable
+from pipelines.reading.inspecting.proposal import Proposal
+from pipelines.reading.rows.validation import Judged
 from schemas.datasets import BILLING, INTERRUPTIONS
 from schemas.settings import Source
 

@@ -8,22 +8,21 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 
-from pipelines.ingest.formats.containers import Unpacker
-from pipelines.ingest.formats.members import Member, Request
-from pipelines.ingest.formats.pieces import NeedsWholeFileError
-from pipelines.ingest.formats.raw import ROW, SHEET, RawTable
-from pipelines.ingest.inbox import printable
-from pipelines.ingest.inspecting.matching import AnyHeader, match_columns
-from pipelines.ingest.inspecting.preview import preview
-from pipelines.ingest.inspecting.profiles import profiles_of
-from pipelines.ingest.inspecting.proposal import Proposal, propose
-from pipelines.ingest.inspecting.styles import propose_styles
-from pipelines.ingest.inspecting.writing import add_block
-from pipelines.ingest.names import has_known_suffix
-from pipelines.ingest.parsing import naming
-from pipelines.ingest.rows import Judged, judge
-from pipelines.ingest.sources import sources_for
-from pipelines.report.console import Block, Grid
+from pipelines.ledger.file_names import has_known_suffix, printable
+from pipelines.ledger.source_blocks import sources_for
+from pipelines.reading.formats.containers import Unpacker
+from pipelines.reading.formats.members import Member, Request
+from pipelines.reading.formats.pieces import NeedsWholeFileError
+from pipelines.reading.formats.raw import ROW, SHEET, RawTable
+from pipelines.reading.inspecting.export_styles import propose_styles
+from pipelines.reading.inspecting.matching import AnyHeader, match_columns
+from pipelines.reading.inspecting.preview import preview
+from pipelines.reading.inspecting.profiles import profiles_of
+from pipelines.reading.inspecting.proposal import Proposal, propose
+from pipelines.reading.inspecting.writing import add_block
+from pipelines.reading.parsing import naming
+from pipelines.reading.rows.validation import Judged, judge
+from pipelines.runtime.console import Block, Grid
 from schemas import limits
 from schemas.datasets import DATASETS
 from schemas.errors import InputError, suggestion
@@ -78,7 +77,7 @@ class _Inspection:
 
     def _preview(self, judged: Judged, name: str, source: Source) -> list[Block]:
         settings = self.settings.model_copy(update={"sources": self.settings.sources | {name: source}})
-        partly = ["The file is large, so these totals may be those of its first part."] * self._is_large
+        partly = ["The file is large, so these totals may be those of its first part."] if self._is_large else []
         return [*preview(judged, self.member, name, settings, self.scratch), *partly]
 
     def _proposal(self, table: RawTable, datasets: list[str]) -> Proposal:
@@ -105,8 +104,8 @@ class _Inspection:
         return self._preview(judged if styled == source else self._judged(styled), name, styled)
 
     def _new_block(self, datasets: list[str], *, write: bool) -> Iterator[Block]:
-        wanted = AnyHeader(datasets=tuple(DATASETS[name] for name in datasets))
-        table = self._table(Request(wanted, self.scratch, self.settings.resources))
+        expected = AnyHeader(datasets=tuple(DATASETS[name] for name in datasets))
+        table = self._table(Request(expected, self.scratch, self.settings.resources))
         proposal, name = self._proposal(table, datasets), _block_name(self.member.name, self.settings)
         dataset, refusal = proposal.settings["dataset"], None
         try:
@@ -133,7 +132,7 @@ class _Inspection:
                 try:
                     shown = self._preview(self._judged(source), name, source)
                 except InputError as error:
-                    yield from [f"Under [sources.{name}], a run would refuse it: {error}"] * bool(named)
+                    yield from [f"Under [sources.{name}], a run would refuse it: {error}"] if named else []
                 else:
                     yield from [f"[sources.{name}] already reads it.", *shown]
                     return

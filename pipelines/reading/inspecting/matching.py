@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from pipelines.ingest.formats.raw import RawTable
-from pipelines.ingest.formats.wanted import Wanted
-from pipelines.ingest.inspecting import starts_and_ends
-from pipelines.ingest.inspecting.codes import proposed_values
-from pipelines.ingest.inspecting.profiles import Profile
-from pipelines.ingest.inspecting.vocabulary import TIME_WORDS, ideas, likeness
+from pipelines.reading.formats.expected_headers import ExpectedHeaders
+from pipelines.reading.formats.raw import RawTable
+from pipelines.reading.inspecting import starts_and_ends
+from pipelines.reading.inspecting.codes import proposed_values
+from pipelines.reading.inspecting.profiles import Profile
+from pipelines.reading.inspecting.vocabulary import TIME_WORDS, ideas, likeness
 from schemas.columns import Column, Dataset
 from schemas.datasets import INTERRUPTIONS
 from schemas.text import fold
@@ -18,7 +18,7 @@ _LONGEST_NAME = 12
 
 
 @dataclass(frozen=True)
-class AnyHeader(Wanted):
+class AnyHeader(ExpectedHeaders):
     """Knows each header that may name a column of these datasets."""
 
     datasets: tuple[Dataset, ...] = ()

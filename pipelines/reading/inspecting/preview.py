@@ -7,19 +7,19 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.ingest.formats.members import Member
-from pipelines.ingest.formats.raw import ROW
-from pipelines.ingest.ledger import Delivery, now
-from pipelines.ingest.parsing import batch_of
-from pipelines.ingest.rows import Judged
-from pipelines.ingest.stored_rows import BatchRows
-from pipelines.report.console import Block, Grid
+from pipelines.ledger.deliveries import Delivery, now
+from pipelines.reading.formats.members import Member
+from pipelines.reading.formats.raw import ROW
+from pipelines.reading.parsing import batch_of
+from pipelines.reading.rows.validation import Judged
+from pipelines.reading.stored_rows import BatchRows
+from pipelines.runtime.console import Block, Grid
 from schemas.datasets import BILLING, INTERRUPTIONS
 from schemas.findings import KINDS
-from schemas.record_tables import ROWS_PER_DELIVERY
 from schemas.settings import Settings
+from schemas.tables.records import ROWS_PER_DELIVERY
 from warehouse.engine import compute
-from warehouse.engine.connection import Room
+from warehouse.engine.connection import ResourceBudget
 from warehouse.engine.read_rows import ReadDelivery
 
 _ROWS_SHOWN = 8
@@ -34,7 +34,9 @@ def _outages_in_force(
     stored = BatchRows(batch, ROWS_PER_DELIVERY + 1, Path(tempfile.mkdtemp(dir=scratch)))
     stored.write(0, valid := judged.rows.filter(status="valid"))
     read = ReadDelivery([replace(batch, rows_read=valid.height)], list(stored.valid.values()), [], [], None)
-    models = compute.open_models([read], [], settings, [], settings.today(), Room.within(settings.resources, scratch))
+    models = compute.open_models(
+        [read], [], settings, [], settings.today(), ResourceBudget.within(settings.resources, scratch)
+    )
     with models.db:
         return [
             models.frame("select customers, customer_minutes, duration_minutes from interruptions"),

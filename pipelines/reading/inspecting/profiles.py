@@ -5,10 +5,11 @@ from functools import cached_property
 
 import polars as pl
 
-from pipelines.ingest.cells import dates, moments, pointed_clocks
-from pipelines.ingest.cells.text import without_blank_words
-from pipelines.ingest.formats.raw import RawTable
-from pipelines.ingest.inspecting.vocabulary import TIME_WORDS, ideas
+from pipelines.reading.cells import moments, pointed_clocks
+from pipelines.reading.cells.text import without_blank_words
+from pipelines.reading.formats.raw import RawTable
+from pipelines.reading.inspecting.vocabulary import TIME_WORDS, ideas
+from schemas import dates
 
 SAMPLE_ROWS = 1000
 # Real columns have some bad cells.

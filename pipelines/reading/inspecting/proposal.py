@@ -5,11 +5,11 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.ingest.inspecting.codes import planned_among, proposed_values
-from pipelines.ingest.inspecting.matching import Matches
-from pipelines.ingest.inspecting.profiles import Profile
-from pipelines.ingest.inspecting.vocabulary import likeness, unit_in
-from pipelines.ingest.rows import Judged
+from pipelines.reading.inspecting.codes import planned_among, proposed_values
+from pipelines.reading.inspecting.matching import Matches
+from pipelines.reading.inspecting.profiles import Profile
+from pipelines.reading.inspecting.vocabulary import likeness, unit_in
+from pipelines.reading.rows.validation import Judged
 from schemas.columns import UNITS, Column
 from schemas.datasets import FEEDERS, INTERRUPTIONS
 from schemas.text import fold
@@ -56,11 +56,12 @@ class Proposal:
         lines = [f"[sources.{name}]", *(f"{key} = {_toml(setting)}" for key, setting in self.settings.items())]
         used = self.own | {header for headers in self.columns.values() for header in headers}
         left_out = ", ".join(header for header in self.headers if header and header not in used)
-        lines += map(_comment, self.questions + [f"Left out: {left_out}."] * bool(left_out))
+        lines += map(_comment, self.questions + ([f"Left out: {left_out}."] if left_out else []))
         if self.columns:
             lines.append(f"[sources.{name}.columns]")
             lines += [
-                f"{key} = {_toml(one)}" + "  # unsure" * (key in self.unsure) for key, one in self.columns.items()
+                f"{key} = {_toml(one)}" + ("  # unsure" if key in self.unsure else "")
+                for key, one in self.columns.items()
             ]
         if self.units:
             lines += [f"[sources.{name}.units]", *(f"{key} = {_toml(one)}" for key, one in self.units.items())]

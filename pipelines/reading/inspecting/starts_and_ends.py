@@ -7,10 +7,10 @@ from itertools import product
 
 import polars as pl
 
-from pipelines.ingest.cells.values import read_values
-from pipelines.ingest.formats.raw import RawTable
-from pipelines.ingest.inspecting.profiles import SAMPLE_ROWS, Profile
-from pipelines.ingest.inspecting.vocabulary import CONTRARY, NEUTRAL, TIME_WORDS, ideas
+from pipelines.reading.cells.values import read_values
+from pipelines.reading.formats.raw import RawTable
+from pipelines.reading.inspecting.profiles import SAMPLE_ROWS, Profile
+from pipelines.reading.inspecting.vocabulary import CONTRARY, NEUTRAL, TIME_WORDS, ideas
 from schemas.datasets import INTERRUPTIONS
 from schemas.errors import InputError
 from schemas.settings import Source

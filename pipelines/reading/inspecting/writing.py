@@ -3,7 +3,7 @@
 import shutil
 import tomllib
 
-from pipelines.ingest.sources import sources_for
+from pipelines.ledger.source_blocks import sources_for
 from schemas.errors import InputError
 from schemas.settings import Settings
 from schemas.text import to_utf8

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.ingest.ledger import Ledger
-from pipelines.ingest.reaches import reaching
-from pipelines.ingest.snapshots import Rows, Snapshot
+from pipelines.ledger.deliveries import Ledger
+from pipelines.reading.lists.snapshots import Rows, Snapshot
+from pipelines.reading.reaches import reaching
 from schemas import limits
 from schemas.columns import Dataset
 from schemas.datasets import CUSTOMERS, DATASETS

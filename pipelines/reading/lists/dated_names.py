@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import polars as pl
 
-from pipelines.ingest import snapshots
-from pipelines.ingest.ledger import Ledger
-from pipelines.ingest.list_changes import is_too_many, refuse_if_new
-from pipelines.ingest.snapshots import Files, Rows, Snapshot
+from pipelines.ledger.deliveries import Ledger
+from pipelines.reading.lists import snapshots
+from pipelines.reading.lists.changes import is_too_many, refuse_if_new
+from pipelines.reading.lists.snapshots import Files, Rows, Snapshot
 from schemas.datasets import DATASETS
 from schemas.findings import READING, Finding
 from warehouse.engine.read_rows import read_columns, scan, valid_columns

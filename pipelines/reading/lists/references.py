@@ -7,9 +7,9 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.ingest.ledger import Delivery, Ledger
-from pipelines.ingest.reaches import reaching
-from pipelines.ingest.snapshots import Rows
+from pipelines.ledger.deliveries import Delivery, Ledger
+from pipelines.reading.lists.snapshots import Rows
+from pipelines.reading.reaches import reaching
 from schemas.columns import Dataset
 from schemas.datasets import DATASETS, SPECIAL_DAYS
 from schemas.findings import READING, Finding

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from pipelines.ingest import file_dates
-from pipelines.ingest.ledger import Delivery, Ledger
+from pipelines.ledger import file_dates
+from pipelines.ledger.deliveries import Delivery, Ledger
 from schemas.findings import Finding
 from warehouse.engine.read_rows import Batch, ReadDelivery, Refusal, RefusedError
 from warehouse.files import digest

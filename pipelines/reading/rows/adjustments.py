@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from pipelines.ingest.cells.values import read_values
-from pipelines.ingest.formats.raw import ROW, cell, named_table
+from pipelines.reading.cells.values import read_values
+from pipelines.reading.formats.raw import ROW, cell, named_table
 from schemas.columns import Column
-from schemas.contracts import fault_in
 from schemas.datasets import INTERRUPTIONS
+from schemas.datasets.contracts import fault_in
 from schemas.errors import InputError
 from schemas.settings import Source
 

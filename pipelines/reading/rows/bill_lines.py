@@ -4,8 +4,8 @@ import re
 
 import polars as pl
 
-from pipelines.ingest.cells.text import without_blank_words, without_point_zero
-from pipelines.ingest.formats.raw import RawTable
+from pipelines.reading.cells.text import without_blank_words, without_point_zero
+from pipelines.reading.formats.raw import RawTable
 from schemas.datasets import BILLING
 from schemas.text import fold
 

@@ -4,15 +4,15 @@ from typing import Any
 
 import polars as pl
 
-from pipelines.ingest.cells.stated_units import ColumnOfUnits
-from pipelines.ingest.cells.values import Values
-from pipelines.ingest.formats.raw import RawTable
-from pipelines.ingest.tallies import REACH, Tally, tally
+from pipelines.reading.cells.stated_units import ColumnOfUnits
+from pipelines.reading.cells.values import Values
+from pipelines.reading.formats.raw import RawTable
+from pipelines.reading.rows.tallies import REACH, Tally, tally
 from schemas.columns import Dataset
 from schemas.datasets import BILLING, ENERGY_RECEIVED, LOAD_SHAPES, SPECIAL_DAYS, WEATHER_DAYS
+from schemas.datasets.network import NETWORK_DATASETS
 from schemas.findings import KINDS, Finding
 from schemas.findings.kinds import Figures
-from schemas.network_datasets import NETWORK_DATASETS
 from schemas.plurals import counted
 
 _CLOCK_SIGNS = {

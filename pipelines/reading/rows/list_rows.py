@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from pipelines.ingest.formats.raw import TOTAL
+from pipelines.reading.formats.raw import TOTAL
 from schemas.columns import Dataset
 from schemas.datasets import BILLING, ENERGY_RECEIVED
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import polars as pl
 
-from pipelines.ingest.cells.values import STILL_OPEN, Values
+from pipelines.reading.cells.values import STILL_OPEN, Values
 from schemas import limits
 from schemas.columns import Dataset
-from schemas.contracts import DAYS_OF_RECORDS
 from schemas.datasets import ADJUSTMENTS, BILLING, INTERRUPTIONS, WHO
+from schemas.datasets.contracts import DAYS_OF_RECORDS
 from schemas.settings import Source
 
 _LONGEST_DAYS = (limits.LAST_YEAR - limits.FIRST_YEAR + 1) * 366

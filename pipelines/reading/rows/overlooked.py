@@ -8,13 +8,13 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from pipelines.ingest.cells.evidence import Evidence
-from pipelines.ingest.cells.text import read_codes
-from pipelines.ingest.cells.values import read_values
-from pipelines.ingest.doubts import VALID, Counts, finding_rows, is_all_at_midnight
-from pipelines.ingest.formats.raw import DEFECT, RawTable
-from pipelines.ingest.meanings import as_meant, within_limits
-from pipelines.ingest.tallies import Tally, tally
+from pipelines.reading.cells.evidence import Evidence
+from pipelines.reading.cells.text import read_codes
+from pipelines.reading.cells.values import read_values
+from pipelines.reading.formats.raw import DEFECT, RawTable
+from pipelines.reading.rows.doubts import VALID, Counts, finding_rows, is_all_at_midnight
+from pipelines.reading.rows.meanings import as_meant, within_limits
+from pipelines.reading.rows.tallies import Tally, tally
 from schemas.datasets import INTERRUPTIONS
 from schemas.findings import Finding
 from schemas.plurals import counted

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from pipelines.ingest.cells.stated_units import ColumnOfUnits
-from pipelines.ingest.formats.raw import DEFECT, NO_RECORDS, SHEET, TITLE, TOTAL, RawTable
+from pipelines.reading.cells.stated_units import ColumnOfUnits
+from pipelines.reading.formats.raw import DEFECT, NO_RECORDS, SHEET, TITLE, TOTAL, RawTable
 from schemas.columns import Dataset
 from schemas.settings import Source
 

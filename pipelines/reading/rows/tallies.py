@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from pipelines.ingest.formats.raw import ROW
+from pipelines.reading.formats.raw import ROW
 
 REACH = ("first_day", "last_day", "customer_id", "load_point_id", "device_id", "feeder_id", "district_id")
 # More rows than this reach everybody, from the first of their days to the last.

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from pipelines.ingest.formats.raw import DEFECT, RawTable
+from pipelines.reading.formats.raw import DEFECT, RawTable
 from schemas.settings import Source
 from schemas.text import fold
 

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from pipelines.ingest.adjustments import with_new_values
-from pipelines.ingest.bill_lines import line_headers, rival_bills, with_lines
-from pipelines.ingest.cells.evidence import Conventions, Evidence
-from pipelines.ingest.cells.stated_units import ColumnOfUnits, columns_of_units, converted, units_in_headers
-from pipelines.ingest.cells.values import Values, locate, read_values
-from pipelines.ingest.doubts import (
+from pipelines.reading.cells.evidence import Conventions, Evidence
+from pipelines.reading.cells.stated_units import ColumnOfUnits, columns_of_units, converted, units_in_headers
+from pipelines.reading.cells.values import Values, locate, read_values
+from pipelines.reading.formats.raw import DEFECT, ROW, SHEET, RawTable
+from pipelines.reading.formats.workbook import MERGES_UNREAD
+from pipelines.reading.rows.adjustments import with_new_values
+from pipelines.reading.rows.bill_lines import line_headers, rival_bills, with_lines
+from pipelines.reading.rows.doubts import (
     VALID,
     Counts,
     added,
@@ -22,10 +24,8 @@ from pipelines.ingest.doubts import (
     row_doubts,
     unit_doubts,
 )
-from pipelines.ingest.formats.raw import DEFECT, ROW, SHEET, RawTable
-from pipelines.ingest.formats.workbook import MERGES_UNREAD
-from pipelines.ingest.list_rows import is_list, named_like_totals, sums_among
-from pipelines.ingest.meanings import (
+from pipelines.reading.rows.list_rows import is_list, named_like_totals, sums_among
+from pipelines.reading.rows.meanings import (
     FAILED_FORMULA,
     as_meant,
     with_cancellations,
@@ -35,12 +35,12 @@ from pipelines.ingest.meanings import (
     without_lengths_of_open_rows,
     without_unusable_crew_times,
 )
-from pipelines.ingest.overlooked import Overlooked, setting_line
-from pipelines.ingest.skipping import mark_skipped
-from pipelines.ingest.unread import Places, may_be_foreign, read_cells, unread_columns
+from pipelines.reading.rows.overlooked import Overlooked, setting_line
+from pipelines.reading.rows.skipping import mark_skipped
+from pipelines.reading.rows.unread import Places, may_be_foreign, read_cells, unread_columns
 from schemas.columns import Dataset
-from schemas.contracts import breaches
 from schemas.datasets import ADJUSTMENTS, BILLING, INTERRUPTIONS
+from schemas.datasets.contracts import breaches
 from schemas.findings import Finding
 from schemas.frames import DTYPES, conform
 from schemas.settings import Source

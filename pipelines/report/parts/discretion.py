@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pipelines.report.parts.reading import Reading
 from pipelines.report.translation import HIDDEN, with_values
 from schemas.datasets import DATASETS
-from schemas.history_tables import INDICES
+from schemas.tables.history import INDICES
 
 _MOMENT = re.compile(r"\d{4}-\d\d-\d\d(?:[ T][\d:.+-]+)?")
 _OURS = {name for dataset in DATASETS.values() for name in (dataset.name, *dataset.column_names)}

@@ -4,7 +4,7 @@ import polars as pl
 
 from pipelines.report.numbers import MARKS
 from pipelines.report.parts.reading import Reading, Row
-from schemas.history_tables import BASES
+from schemas.tables.history import BASES
 
 # Keeps the file small where districts are as many as streets. The areas with the most customer minutes are kept.
 _MOST_AREAS = 1000

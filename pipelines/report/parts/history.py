@@ -7,8 +7,8 @@ from pipelines.report import plots
 from pipelines.report.drafts import joined_caveats
 from pipelines.report.parts.reading import LISTED, Reading, Row
 from schemas.errors import InputError
-from schemas.history_tables import INDICES
 from schemas.periods import year_name
+from schemas.tables.history import INDICES
 from warehouse.release.releases import Release
 from warehouse.release.slim import as_declared_today
 from warehouse.release.years import connect_with_years
@@ -69,7 +69,7 @@ def pack_indices(reading: Reading) -> list[Row]:
                 lines.append(
                     {"name": name, "figures": list(own["value"] / per_unit), "provisional": list(own["provisional"])}
                 )
-        tables += [{"regulation": regulation, "years": years.to_dicts(), "lines": lines}] * bool(lines)
+        tables += [{"regulation": regulation, "years": years.to_dicts(), "lines": lines}] if lines else []
     return tables
 
 
@@ -82,12 +82,16 @@ def accumulating(reading: Reading) -> list[Row]:
     words, charts, year_starts = reading.words, [], reading.year_starts
     days, fans = reading.table("accumulated"), reading.table("fans")
     shown = [("saidi_minutes", "all"), ("saifi", "all")]
-    for figure, basis in shown + [("saidi_minutes", "excluding_major_events")] * _storms_dominate(reading.years):
+    for figure, basis in shown + (
+        [("saidi_minutes", "excluding_major_events")] if _storms_dominate(reading.years) else []
+    ):
         rows = days.filter(basis=basis).select("year", "date", "day", period=0, value=figure).drop_nulls()
         if rows.height:
             fan = fans.filter(figure=figure, basis=basis)
             unit = words("per_customer", unit=words("interruptions" if figure == "saifi" else "minutes"))
-            name = words.index(figure.removesuffix("_minutes")) + f" {words('without_major')}" * (basis != "all")
+            name = words.index(figure.removesuffix("_minutes")) + (
+                f" {words('without_major')}" if basis != "all" else ""
+            )
             note = words("every_interruption" if basis == "all" else "calm_interruptions")
             chart = plots.accumulating(rows, unit, None, words, year_starts[""], fan)
             if fan.height:
@@ -115,7 +119,7 @@ def daily(reading: Reading) -> Row | None:
 
 def causes(reading: Reading) -> list[Row]:
     words, charts, every = reading.words, [], reading.table("causes")
-    for basis in ["all", *["excluding_major_events"] * _storms_dominate(reading.years.tail(1))]:
+    for basis in ["all", *(["excluding_major_events"] if _storms_dominate(reading.years.tail(1)) else [])]:
         rows = every.filter(basis=basis).drop("basis")
         if not rows["cause"].count():
             continue

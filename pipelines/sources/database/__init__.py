@@ -7,12 +7,12 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.ingest.arrivals import Seen
-from pipelines.ingest.database import deletions, late_rows, process, watermarks
-from pipelines.ingest.database.fetches import Fetch, Notes, write
-from pipelines.ingest.database.full_fetches import Schedule
-from pipelines.ingest.database.request import Changes, Request
-from pipelines.ingest.ledger import Ledger, now
+from pipelines.ledger.arrivals import FoundFile
+from pipelines.ledger.deliveries import Ledger, now
+from pipelines.ledger.fetches import Fetch, Notes, write
+from pipelines.sources.database import deletions, late_rows, process, watermarks
+from pipelines.sources.database.full_fetches import Schedule
+from pipelines.sources.database.request import Changes, Request
 from schemas.datasets import BILLING, INTERRUPTIONS
 from schemas.errors import InputError, PassingError
 from schemas.settings import Source
@@ -80,7 +80,7 @@ def _news(
     return news, Notes(lost_bills=lost)
 
 
-def _fetch(ledger: Ledger, name: str, source: Source) -> list[Seen]:
+def _fetch(ledger: Ledger, name: str, source: Source) -> list[FoundFile]:
     query, received_at = (source.query or "").strip().rstrip(";"), now()
     identity, began = digest([query, source.watermark]), datetime.fromisoformat(received_at)
     earlier = [entry for entry in ledger.of(source.dataset) if entry.source == name]
@@ -95,7 +95,7 @@ def _fetch(ledger: Ledger, name: str, source: Source) -> list[Seen]:
     write(draft := ledger.site.scratch / f"fetch-{digest(name)}", rows, notes)
     checksum = sha256(draft)
     ledger.copies.staged[checksum] = draft
-    seen = Seen(source.dataset, f"{name}/fetch.parquet", checksum, source=name, query=identity)
+    seen = FoundFile(source.dataset, f"{name}/fetch.parquet", checksum, source=name, query=identity)
     if not (source.target.ledger or source.is_dated):
         return [seen]
     if not earlier or earlier[-1].sha256 != checksum:
@@ -103,7 +103,7 @@ def _fetch(ledger: Ledger, name: str, source: Source) -> list[Seen]:
     return []
 
 
-def fetch(ledger: Ledger, name: str, source: Source) -> list[Seen]:
+def fetch(ledger: Ledger, name: str, source: Source) -> list[FoundFile]:
     """A ledger's fetch becomes a delivery at once. That of any other dataset is given back, as a file would be."""
     try:
         return _fetch(ledger, name, source)

@@ -4,8 +4,8 @@ from datetime import datetime, timedelta
 
 import polars as pl
 
-from pipelines.ingest.database import watermarks
-from pipelines.ingest.database.fetches import Fetch, Notes
+from pipelines.ledger.fetches import Fetch, Notes
+from pipelines.sources.database import watermarks
 from schemas.settings import Source
 
 # A start and a stamp may be on different clocks.

@@ -5,9 +5,9 @@ import re
 import ssl
 from urllib.parse import unquote
 
-from pipelines.ingest.database.request import Request
-from pipelines.ingest.database.tls import NotOfferedError
-from pipelines.ingest.database.urls import UrlError
+from pipelines.sources.database.request import Request
+from pipelines.sources.database.tls import NotOfferedError
+from pipelines.sources.database.urls import UrlError
 from schemas.errors import InputError, PassingError
 
 # SQLSTATE, by its start: a lost connection, a deadlock, a lack of resources, a lock, a shutdown, an I/O error.

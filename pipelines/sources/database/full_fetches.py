@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from pipelines.ingest.database.fetches import Fetch
+from pipelines.ledger.fetches import Fetch
 from schemas.settings import Source
 from warehouse.files import read_json_if_sound, write_json
 from warehouse.site import Site

@@ -4,9 +4,9 @@ from datetime import datetime
 
 import polars as pl
 
-from pipelines.ingest.database import watermarks
-from pipelines.ingest.database.fetches import Fetch
-from pipelines.ingest.database.request import Changes
+from pipelines.ledger.fetches import Fetch
+from pipelines.sources.database import watermarks
+from pipelines.sources.database.request import Changes
 
 
 def _with_their_tickets(chosen: pl.Series, rows: pl.DataFrame, ticket: str | None) -> pl.Series:

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import polars as pl
 
-from pipelines.ingest.database import tls, transfer
-from pipelines.ingest.database.request import Request
-from pipelines.ingest.database.tls import Tls
-from pipelines.ingest.database.urls import Url, UrlError
+from pipelines.sources.database import tls, transfer
+from pipelines.sources.database.request import Request
+from pipelines.sources.database.tls import Tls
+from pipelines.sources.database.urls import Url, UrlError
 
 _PORT, _GREETING_SECONDS = 1433, 30
 _YES_OR_NO = {"true": "true", "yes": "true", "false": "false", "no": "false"}

@@ -9,12 +9,12 @@ import sqlalchemy as sa
 from pymysql.constants import ER, FIELD_TYPE
 from pymysql.cursors import Cursor
 
-from pipelines.ingest.database import tls, transfer
-from pipelines.ingest.database.request import Request
-from pipelines.ingest.database.statements import Expression, description
-from pipelines.ingest.database.tls import Tls
-from pipelines.ingest.database.transfer import Detour
-from pipelines.ingest.database.urls import Url
+from pipelines.sources.database import tls, transfer
+from pipelines.sources.database.request import Request
+from pipelines.sources.database.statements import Expression, description
+from pipelines.sources.database.tls import Tls
+from pipelines.sources.database.transfer import TypeCast
+from pipelines.sources.database.urls import Url
 
 _LONGEST_CONNECT_SECONDS = 60
 _WORDS = {
@@ -90,28 +90,28 @@ def _instants(seconds: pl.Series) -> pl.Series:
     return transfer.microseconds(seconds).replace(0, None).cast(pl.Datetime("us", "UTC"))
 
 
-def _detour(kind: int, form: pl.DataType | None, decimal_mark: str) -> Detour | None:
+def _type_cast(kind: int, form: pl.DataType | None, decimal_mark: str) -> TypeCast | None:
     had_no_zone = form == pl.String or (isinstance(form, pl.Datetime) and form.time_zone is None)
     match kind:
         case FIELD_TYPE.TIMESTAMP if not had_no_zone:
             # It is an instant, which the server would show on its own clock with no word of the zone.
-            return Detour(lambda column: _as_text(sa.func.unix_timestamp(column)), _instants)
+            return TypeCast(lambda column: _as_text(sa.func.unix_timestamp(column)), _instants)
         case FIELD_TYPE.TIMESTAMP | FIELD_TYPE.DATETIME | FIELD_TYPE.DATE:
-            return Detour(_as_text, lambda text: _times(text, has_clock=kind != FIELD_TYPE.DATE), is_time=True)
+            return TypeCast(_as_text, lambda text: _times(text, has_clock=kind != FIELD_TYPE.DATE), is_time=True)
         case FIELD_TYPE.DECIMAL | FIELD_TYPE.NEWDECIMAL:
-            return Detour(
+            return TypeCast(
                 lambda column: _as_text(sa.func.round(column, transfer.DECIMAL_PLACES)),
                 lambda text: transfer.decimals(text, decimal_mark),
             )
         case FIELD_TYPE.TIME:
             # It may be a duration: over 24 hours, or negative.
-            return Detour(_as_text, transfer.clocks)
+            return TypeCast(_as_text, transfer.clocks)
         case FIELD_TYPE.BIT if form != pl.Binary:
-            return Detour(lambda column: _as_text(column + 0), lambda text: text.cast(pl.UInt64))
+            return TypeCast(lambda column: _as_text(column + 0), lambda text: text.cast(pl.UInt64))
         case FIELD_TYPE.GEOMETRY:
-            return Detour(sa.func.st_astext)
+            return TypeCast(sa.func.st_astext)
         case FIELD_TYPE.NULL:
-            return Detour(_as_text)
+            return TypeCast(_as_text)
     return None
 
 
@@ -126,5 +126,7 @@ def read(request: Request) -> pl.DataFrame:
         # On loopback, ConnectorX would leave the checked connection for a socket that the server names.
         rest = rest.stating({"ssl-mode": _WORDS[wanted.mode], "ssl-ca": wanted.authority, "prefer_socket": "false"})
     request = replace(request, url=str(rest))
-    found = {name: _detour(kind, request.forms.get(name), request.decimal_mark) for name, kind in types}
-    return transfer.read(request, list(found), {name: detour for name, detour in found.items() if detour}, limit)
+    found = {name: _type_cast(kind, request.forms.get(name), request.decimal_mark) for name, kind in types}
+    return transfer.read(
+        request, list(found), {name: type_cast for name, type_cast in found.items() if type_cast}, limit
+    )

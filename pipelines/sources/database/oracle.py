@@ -5,9 +5,9 @@ from urllib.parse import quote, unquote
 
 import polars as pl
 
-from pipelines.ingest.database import tls, transfer
-from pipelines.ingest.database.request import Request
-from pipelines.ingest.database.urls import Url, UrlError
+from pipelines.sources.database import tls, transfer
+from pipelines.sources.database.request import Request
+from pipelines.sources.database.urls import Url, UrlError
 
 _TCPS_PORT = 2484
 _ON_OR_OFF = {"on": "on", "yes": "on", "true": "on", "off": "off", "no": "off", "false": "off"}

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import polars as pl
 
-from pipelines.ingest.database import postgresql_urls, tls, transfer
-from pipelines.ingest.database.request import Request
-from pipelines.ingest.database.urls import Url, UrlError
+from pipelines.sources.database import postgresql_urls, tls, transfer
+from pipelines.sources.database.request import Request
+from pipelines.sources.database.urls import Url, UrlError
 
 
 def for_connectorx(url: Url) -> Url:

@@ -10,10 +10,10 @@ import asyncpg
 import polars as pl
 import sqlalchemy as sa
 
-from pipelines.ingest.database import postgresql_urls, transfer
-from pipelines.ingest.database.request import Request
-from pipelines.ingest.database.statements import Expression, statement
-from pipelines.ingest.database.transfer import Detour
+from pipelines.sources.database import postgresql_urls, transfer
+from pipelines.sources.database.request import Request
+from pipelines.sources.database.statements import Expression, statement
+from pipelines.sources.database.transfer import TypeCast
 
 _SIMPLE = {"bool", "int2", "int4", "int8", "float4", "float8", "text", "varchar"}
 _ARRIVE_RIGHT = (
@@ -59,32 +59,32 @@ def _as_text(column: Expression) -> Expression:
     return sa.cast(column, sa.Text)
 
 
-def _detour(kind: str, form: pl.DataType | None, decimal_mark: str) -> Detour | None:
+def _type_cast(kind: str, form: pl.DataType | None, decimal_mark: str) -> TypeCast | None:
     if kind in _ARRIVE_RIGHT or (kind in ("bit", "varbit") and form == pl.Binary):
         return None
     if kind in ("numeric", "money"):
-        return Detour(
+        return TypeCast(
             lambda column: _as_text(sa.func.round(sa.cast(column, sa.Numeric), transfer.DECIMAL_PLACES)),
             lambda text: transfer.decimals(text, decimal_mark),
         )
     if kind == "time":
         # ConnectorX gives 24:00 as 00:00, which is a day early.
-        return Detour(_as_text, transfer.clocks)
+        return TypeCast(_as_text, transfer.clocks)
     if kind == "interval":
-        return Detour(
+        return TypeCast(
             lambda column: _as_text(sa.extract("epoch", column)),
             lambda text: transfer.microseconds(text).cast(pl.Duration("us")),
         )
-    return Detour(_as_text)
+    return TypeCast(_as_text)
 
 
 def _read(request: Request) -> pl.DataFrame:
     types = asyncio.run(_types(request))
     transfer.refuse_twins(names := [name for name, _ in types])
-    found = {name: _detour(kind, request.forms.get(name), request.decimal_mark) for name, kind in types}
-    detours = {name: detour for name, detour in found.items() if detour}
+    found = {name: _type_cast(kind, request.forms.get(name), request.decimal_mark) for name, kind in types}
+    type_casts = {name: type_cast for name, type_cast in found.items() if type_cast}
     try:
-        return transfer.read(request, names, detours, f"set statement_timeout = {request.server_milliseconds}")
+        return transfer.read(request, names, type_casts, f"set statement_timeout = {request.server_milliseconds}")
     except RuntimeError as error:
         if not str(error).startswith("db error"):
             raise

@@ -8,11 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
 
-from pipelines.ingest.database import relay, tls
-from pipelines.ingest.database.relay import Server
-from pipelines.ingest.database.request import Request
-from pipelines.ingest.database.tls import Tls
-from pipelines.ingest.database.urls import Url, UrlError
+from pipelines.sources.database import relay, tls
+from pipelines.sources.database.relay import Server
+from pipelines.sources.database.request import Request
+from pipelines.sources.database.tls import Tls
+from pipelines.sources.database.urls import Url, UrlError
 
 _MODES = {mode: mode for mode in (tls.OFF, tls.IF_OFFERED, tls.ENCRYPTED, tls.CHAIN, tls.CHAIN_AND_NAME)}
 _MODES["allow"] = tls.IF_OFFERED

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.ingest.database.request import Request
+from pipelines.sources.database.request import Request
 from schemas.errors import PassingError
 
 ROWS, FAULT = "rows.arrow", "fault"
@@ -22,7 +22,7 @@ def read(request: Request, scratch: Path) -> pl.DataFrame:
         try:
             # The URL goes by a pipe, which other users cannot see. What the drivers print may quote it.
             ended = subprocess.run(
-                [sys.executable, "-P", "-m", "pipelines.ingest.database.worker", name],
+                [sys.executable, "-P", "-m", "pipelines.sources.database.worker", name],
                 input=pickle.dumps(request),
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,

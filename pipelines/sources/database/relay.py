@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from pipelines.ingest.database.tls import NotOfferedError
+from pipelines.sources.database.tls import NotOfferedError
 from schemas.errors import InputError
 
 PORT = 5432

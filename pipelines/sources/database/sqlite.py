@@ -9,9 +9,9 @@ from urllib.parse import unquote
 
 import polars as pl
 
-from pipelines.ingest.database import transfer, watermarks
-from pipelines.ingest.database.request import Request
-from pipelines.ingest.database.statements import statement
+from pipelines.sources.database import transfer, watermarks
+from pipelines.sources.database.request import Request
+from pipelines.sources.database.statements import statement
 from schemas.errors import InputError
 
 _DTYPES = {int: pl.Int64, float: pl.Float64, str: pl.String, bytes: pl.Binary}

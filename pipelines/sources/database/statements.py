@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects import mssql, registry
 from sqlalchemy.engine.default import DefaultDialect
 
-from pipelines.ingest.database.request import Bound, Request
+from pipelines.sources.database.request import Bound, Request
 
 Expression = sa.ColumnElement[Any]
 Cast = Callable[[Expression], Expression]

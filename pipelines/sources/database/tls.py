@@ -5,7 +5,7 @@ import os
 import ssl
 from dataclasses import dataclass
 
-from pipelines.ingest.database.urls import UrlError
+from pipelines.sources.database.urls import UrlError
 
 # In PostgreSQL's words.
 OFF, IF_OFFERED, ENCRYPTED, CHAIN, CHAIN_AND_NAME = "disable", "prefer", "require", "verify-ca", "verify-full"

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from pipelines.ingest.database import watermarks
-from pipelines.ingest.database.request import Request
-from pipelines.ingest.database.statements import Cast, statement
+from pipelines.sources.database import watermarks
+from pipelines.sources.database.request import Request
+from pipelines.sources.database.statements import Cast, statement
 from schemas.errors import InputError
 
 DECIMAL_PLACES = 10
 
 
 @dataclass(frozen=True)
-class Detour:
+class TypeCast:
     """How the server turns a column into something that travels, and how it is turned back."""
 
     cast: Cast
@@ -49,20 +49,20 @@ def refuse_twins(names: Sequence[str]) -> None:
 def read(
     request: Request,
     names: Sequence[str] = (),
-    detours: Mapping[str, Detour] | None = None,
+    type_casts: Mapping[str, TypeCast] | None = None,
     first: str | None = None,
 ) -> pl.DataFrame:
     """`first` is a statement to run before the query."""
     import connectorx
 
-    detours = detours or {}
-    sql = statement(request, names, {name: detour.cast for name, detour in detours.items()})
+    type_casts = type_casts or {}
+    sql = statement(request, names, {name: type_cast.cast for name, type_cast in type_casts.items()})
     url = f"{request.scheme}://{request.url.partition('://')[2]}" if names else request.url
     table = connectorx.read_sql(url, sql, return_type="arrow", pre_execution_query=first)
     refuse_twins(table.column_names)
     rows = pl.DataFrame(table)
-    rows = rows.with_columns(detour.restore(rows[name]).alias(name) for name, detour in detours.items())
+    rows = rows.with_columns(type_cast.restore(rows[name]).alias(name) for name, type_cast in type_casts.items())
     if request.watermark:
         name = watermarks.column(request.watermark, rows.columns)
-        watermarks.check(rows[name], text_is_time=name in detours and detours[name].is_time)
+        watermarks.check(rows[name], text_is_time=name in type_casts and type_casts[name].is_time)
     return rows

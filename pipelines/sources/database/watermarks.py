@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 import polars as pl
 
-from pipelines.ingest.database.fetches import Fetch
-from pipelines.ingest.database.request import Bound
+from pipelines.ledger.fetches import Fetch
+from pipelines.sources.database.request import Bound
 from schemas.errors import InputError, suggestion
 from schemas.plurals import counted
 from schemas.settings import Source

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.ingest.database import faults
-from pipelines.ingest.database.process import FAULT, ROWS
-from pipelines.ingest.database.request import Request
+from pipelines.sources.database import faults
+from pipelines.sources.database.process import FAULT, ROWS
+from pipelines.sources.database.request import Request
 from schemas.errors import InputError, PassingError
 
 _READERS = ("postgresql", "mysql", "sqlite", "mssql", "oracle")
@@ -21,7 +21,7 @@ def answer(request: Request) -> pl.DataFrame:
     """Raises only InputError and PassingError, and neither holds a secret."""
     try:
         reader = request.scheme if request.scheme in _READERS else "others"
-        rows: pl.DataFrame = import_module(f"pipelines.ingest.database.{reader}").read(request)
+        rows: pl.DataFrame = import_module(f"pipelines.sources.database.{reader}").read(request)
         return rows
     except (KeyboardInterrupt, SystemExit):
         raise

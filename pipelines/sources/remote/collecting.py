@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from pipelines.ingest import inbox
-from pipelines.ingest.arrivals import Seen
-from pipelines.ingest.ledger import Ledger
-from pipelines.ingest.names import is_clutter, is_partial
-from pipelines.ingest.sources import NAMES_NO_COLUMNS, is_companion, takes
-from pipelines.remote.connection import Connection, Place, connected
-from pipelines.remote.fetched import Fetched
-from pipelines.remote.store import Entry
+from pipelines.ledger.arrivals import FoundFile
+from pipelines.ledger.deliveries import Ledger
+from pipelines.ledger.file_names import is_clutter, is_partial
+from pipelines.ledger.source_blocks import NAMES_NO_COLUMNS, is_companion, takes
+from pipelines.sources import inbox
+from pipelines.sources.remote.connection import Connection, RemoteLocation, connected
+from pipelines.sources.remote.fetched import Fetched
+from pipelines.sources.remote.store import Entry
 from schemas import limits
 from schemas.errors import InputError
 from schemas.findings import Finding
@@ -30,7 +30,9 @@ def _printable(name: str) -> str:
 
 def _walk(connection: Connection, folder: str = "") -> Iterator[tuple[str, Entry]]:
     if folder.count("/") >= _DEEPEST:
-        raise InputError(f"{connection.place.label(folder)} is over {_DEEPEST} folders deep. Remove the loop of links.")
+        raise InputError(
+            f"{connection.location.label(folder)} is over {_DEEPEST} folders deep. Remove the loop of links."
+        )
     for entry in connection.entries(folder):
         path = f"{folder}/{entry.name}" if folder else entry.name
         if entry.name in ("", ".", "..") or {"/", "\\", "\0"} & set(entry.name):
@@ -43,13 +45,13 @@ def _walk(connection: Connection, folder: str = "") -> Iterator[tuple[str, Entry
 class _Collector:
     settings: Settings
     source: Source
-    place: Place
+    location: RemoteLocation
     fetched: Fetched
     findings: list[Finding] = field(default_factory=list)
 
     def _leave(self, path: str, code: str, what: str) -> None:
         name = _printable(path)
-        self.findings.append(Finding(code, f"{self.place.label(name)} {what}", self.source.dataset, name))
+        self.findings.append(Finding(code, f"{self.location.label(name)} {what}", self.source.dataset, name))
 
     def _is_wanted(self, path: str, entry: Entry) -> bool:
         name = _printable(path)
@@ -62,12 +64,12 @@ class _Collector:
         elif left := inbox.left_for_its_name(self.settings, self.source.dataset, name):
             self._leave(path, *left)
         elif entry.size > limits.FILE_BYTES:
-            self._leave(path, *inbox.left_for_its_size(self.settings, self.place.label(name)))
+            self._leave(path, *inbox.left_for_its_size(self.settings, self.location.label(name)))
         else:
             return True
         return False
 
-    def _seen(self, path: str, entry: Entry, checksum: str | None) -> Iterator[Seen]:
+    def _seen(self, path: str, entry: Entry, checksum: str | None) -> Iterator[FoundFile]:
         dataset, name = self.source.dataset, _printable(path)
         if checksum is None:
             self._leave(path, *inbox.BEING_WRITTEN)
@@ -76,10 +78,10 @@ class _Collector:
             return
         else:
             self.fetched.stage(checksum)
-        yield Seen(dataset, name, checksum, entry.written_at)
+        yield FoundFile(dataset, name, checksum, entry.written_at)
 
-    def collect(self) -> list[Seen]:
-        with connected(self.place, self.source.timeout_seconds) as connection:
+    def collect(self) -> list[FoundFile]:
+        with connected(self.location, self.source.timeout_seconds) as connection:
             listed = sorted(_walk(connection), key=lambda found: found[0])
             files = {path: entry for path, entry in listed if self._is_wanted(path, entry)}
             checksums = {path: self.fetched.known(path, entry) for path, entry in files.items()}
@@ -95,9 +97,9 @@ class _Collector:
         return [seen for path, entry in files.items() for seen in self._seen(path, entry, checksums[path])]
 
 
-def _as_one_folder(files: list[tuple[str, Seen]]) -> list[Seen]:
+def _as_one_folder(files: list[tuple[str, FoundFile]]) -> list[FoundFile]:
     """In the inbox's order. The ledger knows a file by its name, so two of one name would pass for versions."""
-    found: dict[str, tuple[str, Seen]] = {}
+    found: dict[str, tuple[str, FoundFile]] = {}
     for label, file in files:
         other_label, other = found.setdefault(key := f"{file.dataset}/{file.name}", (label, file))
         if file.sha256 is None:
@@ -109,29 +111,33 @@ def _as_one_folder(files: list[tuple[str, Seen]]) -> list[Seen]:
     return [found[key][1] for key in sorted(found)]
 
 
-def _emptiness(ledger: Ledger, source: Source, place: Place) -> list[Finding]:
+def _emptiness(ledger: Ledger, source: Source, location: RemoteLocation) -> list[Finding]:
     """A mistyped folder in a bucket, or a disk that the server has lost, looks the same as an empty folder."""
     # Exports that the ledger keeps are often cleared away, and the feed's silence is watched.
     if any(takes(source, delivery.name) for delivery in ledger.of(source.dataset)):
         return []
-    message = f"{place.label()} holds no file to collect. Check collect_from and files."
+    message = f"{location.label()} holds no file to collect. Check collect_from and files."
     return [Finding("missing_input", message, source.dataset)]
 
 
 def collect(
-    ledger: Ledger, settings: Settings, checksums: Checksums, in_inbox: list[Seen]
-) -> tuple[list[Seen], list[Finding]]:
+    ledger: Ledger, settings: Settings, checksums: Checksums, in_inbox: list[FoundFile]
+) -> tuple[list[FoundFile], list[Finding]]:
     """The inbox's files with those from elsewhere. A place that fails stops the run, so it never looks empty."""
     state, folders, findings = ledger.site.state / "remote", set(), []
     files = [(f"inbox/{file.dataset}/{file.name}", file) for file in in_inbox]
     for name, source in settings.sources.items():
         if source.collect_from:
-            place = Place(f"[sources.{name}]", source.collect_from, source.credentials_env, ledger.site.root)
+            location = RemoteLocation(
+                f"[sources.{name}]", source.collect_from, source.credentials_env, ledger.site.root
+            )
             folders.add(folder := state / digest([name, source.collect_from, source.credentials_env])[:16])
-            collector = _Collector(settings, source, place, Fetched(folder, ledger.copies, checksums))
+            collector = _Collector(settings, source, location, Fetched(folder, ledger.copies, checksums))
             seen = collector.collect()
-            files += [(place.label(file.name), file) for file in seen]
-            findings += collector.findings + ([] if seen or collector.findings else _emptiness(ledger, source, place))
+            files += [(location.label(file.name), file) for file in seen]
+            findings += collector.findings + (
+                [] if seen or collector.findings else _emptiness(ledger, source, location)
+            )
     for folder in set(state.glob("*")) - folders:
         shutil.rmtree(folder, ignore_errors=True)
     return _as_one_folder(files) if folders else in_inbox, findings

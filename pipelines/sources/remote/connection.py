@@ -10,10 +10,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TypeVar
 
-from pipelines.background import in_background
-from pipelines.remote.credentials import Credentials
-from pipelines.remote.folder import Folder
-from pipelines.remote.store import ANSWER_SECONDS, Entry, Store
+from pipelines.runtime.time_limits import in_background
+from pipelines.sources.remote.credentials import Credentials
+from pipelines.sources.remote.folder import Folder
+from pipelines.sources.remote.store import ANSWER_SECONDS, Entry, Store
 from schemas.errors import InputError, PassingError
 
 Answer = TypeVar("Answer")
@@ -28,7 +28,7 @@ class MissingError(InputError):
 
 
 @dataclass(frozen=True)
-class Place:
+class RemoteLocation:
     # As messages name the block of the settings, such as [sources.oms].
     block: str
     address: str
@@ -52,35 +52,35 @@ class Place:
         return f"{self.block} {self.address.rstrip('/')}/{path}".rstrip("/")
 
 
-def _store(place: Place) -> Store:
-    if place.folder:
-        return Folder(place.folder)
-    if not all(map(find_spec, _LIBRARIES[place.scheme or ""])):
+def _store(location: RemoteLocation) -> Store:
+    if location.folder:
+        return Folder(location.folder)
+    if not all(map(find_spec, _LIBRARIES[location.scheme or ""])):
         raise InputError("This needs the remote extra: pip install '.[remote]'.")
-    if place.scheme == "sftp":
-        from pipelines.remote.sftp import Sftp
+    if location.scheme == "sftp":
+        from pipelines.sources.remote.sftp import Sftp
 
-        return Sftp(place.address, place.credentials)
-    from pipelines.remote.s3 import S3
+        return Sftp(location.address, location.credentials)
+    from pipelines.sources.remote.s3 import S3
 
-    return S3(place.address, place.credentials)
+    return S3(location.address, location.credentials)
 
 
 class Connection:
-    def __init__(self, place: Place, store: Store, seconds: float) -> None:
-        self.place, self._store = place, store
+    def __init__(self, location: RemoteLocation, store: Store, seconds: float) -> None:
+        self.location, self._store = location, store
         self._seconds, self._deadline = seconds, time.monotonic() + seconds
 
     def _fault(self, path: str, error: Exception) -> Exception:
-        label, hidden = self.place.label(path), self.place.credentials.hidden
+        label, hidden = self.location.label(path), self.location.credentials.hidden
         if isinstance(error, InputError):
             return InputError(f"{label}: {error}")
         if isinstance(error, FileNotFoundError):
             return MissingError(f"{label} does not exist. Check the address.")
-        if remedy := self._store.lasting(error):
+        if remedy := self._store.permanent_error(error):
             return InputError(f"{label}: {hidden(remedy)}")
         cause = hidden(str(error)).partition("\n")[0].strip(" .:") or type(error).__name__
-        check = "the disk or the share" if self.place.folder else "the server and the network"
+        check = "the disk or the share" if self.location.folder else "the server and the network"
         return PassingError(f"{label} could not be reached, or broke off: {cause}. Check {check}, then run again.")
 
     def _ask(self, path: str, work: Callable[[], Answer], longer: float = 0) -> Answer:
@@ -92,7 +92,7 @@ class Connection:
                 if left < patience
                 else f"gave no answer in {patience:.0f} seconds. Check the server and the network"
             )
-            raise PassingError(f"{self.place.label(path)} {what}, then run again.")
+            raise PassingError(f"{self.location.label(path)} {what}, then run again.")
         try:
             return future.result()
         except Exception as error:
@@ -125,7 +125,9 @@ class Connection:
         size = file.stat().st_size
         self._ask(path, lambda: self._store.put(file, path), size / _SLOWEST_BYTES_A_SECOND)
         if (arrived := self.entry(path)) is None or arrived.size != size:
-            raise PassingError(f"{self.place.label(path)} did not arrive whole. Check the space there, then run again.")
+            raise PassingError(
+                f"{self.location.label(path)} did not arrive whole. Check the space there, then run again."
+            )
 
     def link(self, name: str, target: str) -> None:
         if isinstance(folder := self._store, Folder):
@@ -133,13 +135,13 @@ class Connection:
 
 
 @contextmanager
-def connected(place: Place, seconds: float = math.inf) -> Iterator[Connection]:
+def connected(location: RemoteLocation, seconds: float = math.inf) -> Iterator[Connection]:
     try:
-        store = _store(place)
+        store = _store(location)
     except InputError as error:
-        raise InputError(f"{place.label()}: {error}") from None
+        raise InputError(f"{location.label()}: {error}") from None
     try:
-        (connection := Connection(place, store, seconds)).connect()
+        (connection := Connection(location, store, seconds)).connect()
         yield connection
     finally:
         # This also ends a call that was given up on.

@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from pipelines.remote.connection import Connection, MissingError, Place, connected
+from pipelines.sources.remote.connection import Connection, MissingError, RemoteLocation, connected
 from schemas import limits
 from schemas.errors import InputError
 from warehouse.files import Checksums
@@ -15,10 +15,10 @@ from warehouse.site import Site
 POINTER, LINK, RELEASES = "latest.txt", "latest", "releases"
 
 
-def _refuse_own_folders(site: Site, place: Place) -> None:
+def _refuse_own_folders(site: Site, location: RemoteLocation) -> None:
     for own in (site.inbox, site.ledger, site.state, site.releases.parent):
-        if place.folder and place.folder.resolve().is_relative_to(own.resolve()):
-            raise InputError(f"{place.label()} is within the site's own {own.name}/. Set copy_to to another folder.")
+        if location.folder and location.folder.resolve().is_relative_to(own.resolve()):
+            raise InputError(f"{location.label()} is within the site's own {own.name}/. Set copy_to to another folder.")
 
 
 def _text(connection: Connection, path: str) -> str:
@@ -33,7 +33,7 @@ def _refuse_another_site(connection: Connection, pointed: str, release: Release)
         theirs = json.loads(_text(connection, f"{RELEASES}/{pointed}/{MANIFEST}"))["settings"]["utility"]["name"]
         if theirs != release.manifest["settings"]["utility"]["name"]:
             raise InputError(
-                f"{connection.place.label()} holds the releases of {theirs}. Give each site a copy_to of its own. "
+                f"{connection.location.label()} holds the releases of {theirs}. Give each site a copy_to of its own. "
                 f"If this utility has only changed its name, remove {POINTER} there."
             )
 
@@ -48,7 +48,7 @@ def _sizes(connection: Connection, folders: set[str]) -> dict[str, int]:
 
 def _copy_release(connection: Connection, release: Release) -> None:
     """Sends what is not there yet. The manifest goes last, so a folder that has one is whole."""
-    files = [*release.files, *[release.folder / slim.NOTICE] * release.is_slim, release.folder / MANIFEST]
+    files = [*release.files, *([release.folder / slim.NOTICE] if release.is_slim else []), release.folder / MANIFEST]
     paths = {f"{RELEASES}/{release.id}/{file.relative_to(release.folder).as_posix()}": file for file in files}
     there = _sizes(connection, {path.rpartition("/")[0] for path in paths})
     for path, file in paths.items():
@@ -62,14 +62,14 @@ def _if_sound(folder: Path, checksums: Checksums) -> Release | None:
     return None
 
 
-def copy(site: Site, place: Place, latest: Release, checksums: Checksums) -> list[str]:
+def copy(site: Site, location: RemoteLocation, latest: Release, checksums: Checksums) -> list[str]:
     """Copies the kept releases that came after the one that the pointer names. Tells of those that it left out.
 
     It goes by what the place holds and not by a record here, so any run completes a copy or mends the latest.
     """
-    _refuse_own_folders(site, place)
+    _refuse_own_folders(site, location)
     notices, kept = [], [folder.name for folder in releases.folders(site)]
-    with connected(place) as connection:
+    with connected(location) as connection:
         # First a listing, since S3 says why it refuses that, and not why it refuses a single file's headers.
         with suppress(MissingError):
             connection.entries("")
@@ -80,7 +80,7 @@ def copy(site: Site, place: Place, latest: Release, checksums: Checksums) -> lis
             if earlier := _if_sound(site.releases / name, checksums):
                 _copy_release(connection, earlier)
             else:
-                notices.append(f"Release {name} fails its checksums, so it was not copied to {place.address}.")
+                notices.append(f"Release {name} fails its checksums, so it was not copied to {location.address}.")
         _copy_release(connection, latest)
         connection.link(LINK, f"{RELEASES}/{latest.id}")
         if pointed != latest.id:

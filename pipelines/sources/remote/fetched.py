@@ -7,10 +7,10 @@ import hashlib
 from collections.abc import Collection
 from pathlib import Path
 
-from pipelines.ingest.copies import Copies
-from pipelines.ingest.names import MARKUP_SUFFIXES
-from pipelines.remote.connection import Connection, MissingError
-from pipelines.remote.store import Entry
+from pipelines.ledger.copies import Copies
+from pipelines.ledger.file_names import MARKUP_SUFFIXES
+from pipelines.sources.remote.connection import Connection, MissingError
+from pipelines.sources.remote.store import Entry
 from schemas.errors import PassingError
 from warehouse.files import Checksums, move_into_place, read_json_if_sound, write_json
 
@@ -58,7 +58,7 @@ class Fetched:
             return None
         if (size := draft.stat().st_size) != entry.size:
             raise PassingError(
-                f"{connection.place.label(name)} has {entry.size:,} bytes, but {size:,} arrived. Check the server "
+                f"{connection.location.label(name)} has {entry.size:,} bytes, but {size:,} arrived. Check the server "
                 "and the network, then run again."
             )
         move_into_place(draft, self.path(checksum.hexdigest()))

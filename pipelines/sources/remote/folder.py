@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from pipelines.remote.store import CHUNK_BYTES, Entry, draft_of
+from pipelines.sources.remote.store import CHUNK_BYTES, Entry, draft_of
 from warehouse.files import move_into_place
 from warehouse.privacy import close_all, private
 
@@ -60,7 +60,7 @@ class Folder:
             with suppress(OSError):
                 draft.unlink()
 
-    def lasting(self, error: Exception) -> str | None:
+    def permanent_error(self, error: Exception) -> str | None:
         if isinstance(error, PermissionError | NotADirectoryError | IsADirectoryError | FileExistsError):
             return f"{error.filename}: {error.strerror}. Check the path and its permissions."
         return None

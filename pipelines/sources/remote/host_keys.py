@@ -8,7 +8,7 @@ from pathlib import Path
 import paramiko
 from paramiko.hostkeys import HostKeyEntry, InvalidHostKey
 
-from pipelines.remote.credentials import Credentials
+from pipelines.sources.remote.credentials import Credentials
 from schemas.errors import InputError
 
 
@@ -69,7 +69,8 @@ class HostKeys(paramiko.MissingHostKeyPolicy):
     def refusal(self, key: paramiko.PKey, *, is_changed: bool) -> str:
         where = self._variable if self._given else self._file
         return (
-            f"The server's host key ({key.get_name()} {fingerprint(key)}) is not {'the one ' * is_changed}in {where}, "
+            f"The server's host key ({key.get_name()} {fingerprint(key)}) is not "
+            f"{'the one ' if is_changed else ''}in {where}, "
             f"so no credentials were sent. Ask the server's administrator whether that fingerprint is right. If it "
             f"is, set {self._variable} to it."
         )

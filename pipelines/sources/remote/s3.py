@@ -8,8 +8,8 @@ from typing import Any
 
 from s3fs import S3FileSystem
 
-from pipelines.remote.credentials import Credentials
-from pipelines.remote.store import ANSWER_SECONDS, CHUNK_BYTES, Entry
+from pipelines.sources.remote.credentials import Credentials
+from pipelines.sources.remote.store import ANSWER_SECONDS, CHUNK_BYTES, Entry
 from schemas.errors import InputError
 
 # Their debugging lines hold the headers of each request, with its token.
@@ -105,7 +105,7 @@ class S3:
     def put(self, file: Path, path: str) -> None:
         self._files.put_file(str(file), self._path(path), chunksize=_PART_BYTES)
 
-    def lasting(self, error: Exception) -> str | None:
+    def permanent_error(self, error: Exception) -> str | None:
         name, (status, code) = self._credentials.name, _answer(error)
         if "CERTIFICATE_VERIFY_FAILED" in str(error) or "SSLCertVerificationError" in str(error):
             return f"Its certificate is not trusted. Check {name('ENDPOINT_URL')}, or name its issuer in AWS_CA_BUNDLE."
@@ -114,7 +114,7 @@ class S3:
         if code == "RequestTimeTooSkewed":
             return "The storage refused the request, since this machine's clock is wrong. Set the clock."
         if status in (401, 403) or "Token" in code:
-            token = f", {name('SESSION_TOKEN')}" * bool(self._credentials.get("SESSION_TOKEN"))
+            token = f", {name('SESSION_TOKEN')}" if self._credentials.get("SESSION_TOKEN") else ""
             return (
                 f"The storage refused the credentials ({code}). Check {name('ACCESS_KEY_ID')}, "
                 f"{name('SECRET_ACCESS_KEY')}{token} and the key's rights."

@@ -12,9 +12,9 @@ from urllib.parse import unquote, urlsplit
 import paramiko
 from fsspec.implementations.sftp import SFTPFileSystem
 
-from pipelines.remote.credentials import Credentials
-from pipelines.remote.host_keys import HostKeys
-from pipelines.remote.store import ANSWER_SECONDS, CHUNK_BYTES, Entry, draft_of
+from pipelines.sources.remote.credentials import Credentials
+from pipelines.sources.remote.host_keys import HostKeys
+from pipelines.sources.remote.store import ANSWER_SECONDS, CHUNK_BYTES, Entry, draft_of
 from schemas.errors import InputError
 from warehouse.privacy import closed_mode, private
 
@@ -158,7 +158,7 @@ class Sftp:
                 self._ftp.remove(target)
             self._ftp.rename(draft, target)
 
-    def lasting(self, error: Exception) -> str | None:
+    def permanent_error(self, error: Exception) -> str | None:
         if isinstance(error, paramiko.BadHostKeyException):
             return self._host_keys.refusal(error.key, is_changed=True)
         # Paramiko raises the same for a connection that is lost while it signs in.

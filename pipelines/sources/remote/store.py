@@ -45,7 +45,7 @@ class Store(Protocol):
     def put(self, file: Path, path: str) -> None:
         """Makes the folders above it. The file gets its name only when it is whole."""
 
-    def lasting(self, error: Exception) -> str | None:
+    def permanent_error(self, error: Exception) -> str | None:
         """The cause and the remedy, if trying again cannot help."""
 
 

@@ -9,8 +9,8 @@ import polars as pl
 import pytest
 
 from schemas.frames import frame
-from schemas.regulation_tables import CREDITS, PENALTIES, PENALTY_ITEMS, REGULATIONS
 from schemas.settings import Publish
+from schemas.tables.regulations import CREDITS, PENALTIES, PENALTY_ITEMS, REGULATIONS
 from tests.support import before_each_change
 from warehouse.engine.packs import built_in
 from warehouse.files import sha256

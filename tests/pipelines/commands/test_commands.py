@@ -1,7 +1,7 @@
 import json
 from datetime import timedelta
 
-from pipelines.ingest import arrivals
+from pipelines.ledger import arrivals
 from pipelines.nightly import run_record
 from schemas.settings import Settings
 from tests.support import Workspace, command
@@ -77,7 +77,8 @@ def test_status_tells_a_failed_run_and_a_silent_feed(site, monkeypatch):
 def test_a_night_with_nothing_new_loads_no_reader(site):
     site.deliver("a.csv", LOG.format(""))
     site.run()
-    program = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); from pipelines import cli; cli.main()"
+    program = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); "
+    program += "from pipelines.commands import cli; cli.main()"
     with site.process("run", program=program) as process:
         output = process.stdout.read()
     assert "Nothing new" in output

@@ -18,7 +18,8 @@ LOG = "event_id,start,duration_minutes,customers\nE,2023-04-03 10:00,60,5\n"
 STEPS = {"Collect deliveries", "Read and validate", "Compute tables", "Reconcile", "Write the release"}
 FLAKY_RUN = """
 import sys
-from pipelines import cli, flow
+from pipelines.commands import cli
+from pipelines.flow import nightly_flow as flow
 from pipelines.nightly import steps
 from schemas.errors import PassingError
 
@@ -38,7 +39,7 @@ cli.main()
 # Another site takes the port between the look at it and the start of the server.
 SERVE_IN_A_RACE = """
 import http.server, threading
-from pipelines import cli
+from pipelines.commands import cli
 from pipelines.nightly import server
 
 other = http.server.HTTPServer(("127.0.0.1", 0), http.server.SimpleHTTPRequestHandler)
@@ -168,7 +169,8 @@ def test_with_a_cluster_each_file_and_partition_is_a_task_that_runs_there(served
 
 
 def test_a_cluster_that_is_lost_ends_the_flow_with_a_message(served, lose_clusters):
-    program = "from pipelines import cli, flow; flow.RETRY_DELAYS_SECONDS[:] = [0]; cli.main()"
+    program = "from pipelines.commands import cli; from pipelines.flow import nightly_flow as flow; "
+    program += "flow.RETRY_DELAYS_SECONDS[:] = [0]; cli.main()"
     losses = [("worker", signal.SIGKILL), ("scheduler", signal.SIGKILL)]
     for loss, (_, ended) in lose_clusters(losses, "--prefect", env=served.environment, program=program).items():
         assert (ended.status, "Dask scheduler" in ended.out, "Traceback" in ended.out) == (3, True, False), (

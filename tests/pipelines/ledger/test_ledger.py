@@ -8,9 +8,9 @@ from itertools import count
 import pyarrow as pa
 import pytest
 
-from pipelines.ingest import arrivals, copies, file_dates, order
-from pipelines.ingest.arrivals import Seen
-from pipelines.ingest.ledger import Ledger
+from pipelines.ledger import arrivals, copies, file_dates, order
+from pipelines.ledger.arrivals import FoundFile
+from pipelines.ledger.deliveries import Ledger
 from warehouse.files import Checksums, sha256
 
 DATED = '[sources.list]\ndataset = "load_points"\nas_of = "{}"'
@@ -26,7 +26,7 @@ def night(ledger, dataset="interruptions", written_at=0, **contents):
     """The ledger after a run whose inbox holds these files. Any text serves as a checksum."""
     ledger, settings = replace(ledger), ledger.site.settings()
     arrivals.apply_settings(ledger, settings)
-    arrivals.take_in(ledger, settings, [Seen(dataset, *file, written_at) for file in sorted(contents.items())])
+    arrivals.take_in(ledger, settings, [FoundFile(dataset, *file, written_at) for file in sorted(contents.items())])
     arrivals.settle(ledger, settings, ())
     return ledger, order.put_in_order(ledger, settings)
 

@@ -9,7 +9,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from pipelines.ingest.ledger import now
+from pipelines.ledger.deliveries import now
 from schemas.settings import Settings
 from warehouse.files import write_json
 

@@ -10,7 +10,7 @@ from unittest.mock import patch
 
 import pytest
 
-from pipelines.ingest.ledger import Ledger
+from pipelines.ledger.deliveries import Ledger
 from pipelines.nightly import steps
 from schemas.errors import InputError, PassingError
 from tests.support import Workspace, before_each_change
@@ -101,7 +101,7 @@ def test_a_run_cut_off_at_any_point_is_finished_by_the_next(site, tmp_path, asse
 def test_a_real_kill(site, assert_recovers):
     # The run waits to be killed, so that it cannot finish first on a busy machine.
     program = (
-        "import signal; from pipelines import cli; from warehouse.release import releases\n"
+        "import signal; from pipelines.commands import cli; from warehouse.release import releases\n"
         "releases.move_into_place = lambda *_: (print('Waiting', flush=True), signal.pause()); cli.main()"
     )
     with site.process("run", program=program) as process:
@@ -114,8 +114,8 @@ def test_a_real_kill(site, assert_recovers):
 
 
 def test_a_disk_that_fills_at_any_point(site, tmp_path, assert_recovers):
-    for room in range(0, 11, 2):
-        attempt, left = site.copy(tmp_path / f"full-{room}"), iter(range(room))
+    for budget in range(0, 11, 2):
+        attempt, left = site.copy(tmp_path / f"full-{budget}"), iter(range(budget))
 
         def use_room(left=left):
             if next(left, None) is None:

@@ -2,13 +2,13 @@
 
 from types import SimpleNamespace
 
-from pipelines.plan.candidates import candidates_of
 from pipelines.plan.clock import Clock
-from pipelines.plan.problem import Limits
-from pipelines.plan.switches import Study
+from pipelines.plan.switches.candidates import candidates_of
+from pipelines.plan.switches.problem import Limits
+from pipelines.plan.switches.study import Study
 from schemas.frames import frame
-from schemas.network_settings import Planning
-from schemas.record_tables import CLEANED
+from schemas.settings.network import Planning
+from schemas.tables.records import CLEANED
 
 NO_LIMITS = Limits()
 

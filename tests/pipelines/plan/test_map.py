@@ -12,7 +12,7 @@ from playwright.sync_api import sync_playwright
 
 from pipelines.plan.drawing import map_of
 from pipelines.plan.pages import switches_page
-from pipelines.plan.problem import Limits
+from pipelines.plan.switches.problem import Limits
 from tests.layers import write_layer
 from tests.pipelines.plan.studies import released, solved, study_of
 from tests.pipelines.predict.networks import line, model_of, point

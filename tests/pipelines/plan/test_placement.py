@@ -6,14 +6,14 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from pipelines.plan import search
-from pipelines.plan.candidates import candidates_of
 from pipelines.plan.clock import Clock
-from pipelines.plan.placement import place
-from pipelines.plan.problem import Limits, Problem
+from pipelines.plan.switches import search
+from pipelines.plan.switches.candidates import candidates_of
+from pipelines.plan.switches.placement import place
+from pipelines.plan.switches.problem import Limits, Problem
 from schemas.frames import frame
-from schemas.network_settings import Planning
-from schemas.record_tables import CLEANED
+from schemas.settings.network import Planning
+from schemas.tables.records import CLEANED
 from tests.pipelines.predict.networks import CURVES, Literal, in_strands, model_of, part, random_network
 
 KINDS = {

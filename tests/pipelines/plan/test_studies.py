@@ -7,17 +7,18 @@ from itertools import combinations
 import polars as pl
 import pytest
 
-from pipelines.plan import portfolio, switches
-from pipelines.plan.appraisal import Appraiser
 from pipelines.plan.clock import Clock
 from pipelines.plan.economics import Venture, annual_cost, present_value
-from pipelines.plan.work_list import works_of
+from pipelines.plan.switches import study as switches
+from pipelines.plan.works import portfolio
+from pipelines.plan.works.appraisal import Appraiser
+from pipelines.plan.works.work_list import works_of
 from pipelines.predict import Model
 from pipelines.predict.simulation.judging import Judge
 from schemas.errors import InputError
 from schemas.frames import frame
-from schemas.network_settings import Planning
-from schemas.record_tables import CLEANED
+from schemas.settings.network import Planning
+from schemas.tables.records import CLEANED
 from tests.pipelines.plan.studies import study_of
 from tests.pipelines.predict.networks import CURVES, model_of, random_network
 

@@ -8,17 +8,17 @@ import numpy as np
 import polars as pl
 import pytest
 
-from pipelines.plan import search, targets
-from pipelines.plan.candidates import candidates_of
 from pipelines.plan.clock import Clock
 from pipelines.plan.pages import switches_page
-from pipelines.plan.placement import place
-from pipelines.plan.problem import Limits, Part, Problem
-from pipelines.plan.switches import Study
-from pipelines.plan.targets import Target, meet
+from pipelines.plan.switches import search, targets
+from pipelines.plan.switches.candidates import candidates_of
+from pipelines.plan.switches.placement import place
+from pipelines.plan.switches.problem import Limits, Part, Problem
+from pipelines.plan.switches.study import Study
+from pipelines.plan.switches.targets import Target, meet
 from schemas.frames import frame
-from schemas.network_settings import Planning
-from schemas.record_tables import CLEANED
+from schemas.settings.network import Planning
+from schemas.tables.records import CLEANED
 from tests.pipelines.plan.studies import released, solved, study_of
 from tests.pipelines.plan.test_placement import literal_figures, problem_of, random_candidates, site
 from tests.pipelines.predict.networks import (

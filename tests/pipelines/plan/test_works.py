@@ -6,13 +6,14 @@ from itertools import combinations
 import polars as pl
 import pytest
 
-from pipelines.plan import portfolio, works
-from pipelines.plan.appraisal import Appraiser
-from pipelines.plan.area_limits import AreaLimits, cheapest_set
 from pipelines.plan.clock import Clock
 from pipelines.plan.economics import Venture, present_value
+from pipelines.plan.works import portfolio
+from pipelines.plan.works import study as works
+from pipelines.plan.works.appraisal import Appraiser
+from pipelines.plan.works.area_limits import AreaLimits, cheapest_set
 from pipelines.predict.simulation.judging import Judge
-from schemas.network_settings import Planning
+from schemas.settings.network import Planning
 from tests import quick
 from tests.pipelines.plan.test_studies import NETWORK, listed, study_table
 from tests.pipelines.predict.networks import line, model_of, point

@@ -7,15 +7,15 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from pipelines.plan.candidates import with_devices
+from pipelines.plan.switches.candidates import with_devices
 from pipelines.predict import Model
 from pipelines.predict.publishing import predicted_tables
 from pipelines.predict.simulation.storms import Storms
 from schemas.errors import InputError
 from schemas.frames import frame
-from schemas.prediction_tables import FORCED_YEARS
-from schemas.record_tables import CLEANED
 from schemas.tables import TABLES
+from schemas.tables.predictions import FORCED_YEARS
+from schemas.tables.records import CLEANED
 from tests.pipelines.predict.networks import line, model_of, part, point
 from tests.support import Workspace
 from warehouse.release.releases import Release

@@ -8,7 +8,7 @@ from pipelines.predict.markov import Unit
 from pipelines.predict.reduction import in_parallel, in_series, reduce_network
 from schemas import limits
 from schemas.errors import InputError
-from schemas.network_settings import Weather
+from schemas.settings.network import Weather
 from tests.pipelines.predict.networks import figures, line, model_of, part, point
 
 SOURCES = [("F", "src"), ("G", "other")]

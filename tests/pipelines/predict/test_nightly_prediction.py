@@ -5,7 +5,7 @@ import opendssdirect
 import pytest
 
 from pipelines.predict import Model, publishing
-from tests.pipelines.importing.inbox import model_in
+from tests.pipelines.network.importing.inbox import model_in
 
 FEEDERS = "feeder_id,source_node\nF,src"
 

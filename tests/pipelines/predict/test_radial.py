@@ -3,7 +3,8 @@ import random
 
 import pytest
 
-from pipelines.predict import compare, restoring
+from pipelines.predict import compare
+from pipelines.predict.failures import restoring
 from schemas.errors import InputError
 from tests.pipelines.predict.networks import CURVES, Literal, figures, line, model_of, part, point, random_network
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from pipelines.ingest.formats.raw import NoRecordsError
+from pipelines.reading.formats.raw import NoRecordsError
 from schemas.errors import InputError
-from tests.pipelines.ingest.test_formats import xlsx
+from tests.pipelines.reading.test_formats import xlsx
 from tests.support import read
 
 HEAD = "event_id,start,duration_minutes,customers\n"

@@ -7,10 +7,10 @@ import random
 import polars as pl
 import pytest
 
-from pipelines.ingest.blocks import judge_in_blocks
-from pipelines.ingest.formats.containers import Unpacker
-from pipelines.ingest.formats.members import GROWTH, Request
-from pipelines.ingest.formats.pieces import NeedsWholeFileError
+from pipelines.reading.blocks import judge_in_blocks
+from pipelines.reading.formats.containers import Unpacker
+from pipelines.reading.formats.members import GROWTH, Request
+from pipelines.reading.formats.pieces import NeedsWholeFileError
 from schemas.errors import InputError
 from schemas.settings import Resources, Source
 from tests.support import read

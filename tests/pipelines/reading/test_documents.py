@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from pipelines.ingest.formats.raw import NoRecordsError
+from pipelines.reading.formats.raw import NoRecordsError
 from schemas.errors import InputError
-from tests.pipelines.ingest.test_formats import HEADER, RECORDS, TEXT, expected, valid, zipped
+from tests.pipelines.reading.test_formats import HEADER, RECORDS, TEXT, expected, valid, zipped
 from tests.support import read
 
 OBJECTS = [json.loads(record) for record in RECORDS]

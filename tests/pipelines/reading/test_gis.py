@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from pipelines.ingest.formats import layers
+from pipelines.reading.formats import layers
 from schemas.errors import InputError
 from tests.layers import write_layer
 from tests.support import read

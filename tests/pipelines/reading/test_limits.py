@@ -12,7 +12,7 @@ import xlsxwriter
 
 from schemas import limits
 from schemas.errors import InputError
-from tests.pipelines.ingest.test_formats import FIRST, HEAD, SAVED, TEXT, zipped
+from tests.pipelines.reading.test_formats import FIRST, HEAD, SAVED, TEXT, zipped
 from tests.support import COMMAND, read, with_peak_memory
 
 MEMORY_CAP_GB = 0.8

@@ -8,8 +8,8 @@ import pytest
 import xlsxwriter
 import xlwt
 
-from pipelines.ingest.formats.workbook_parts import examine
-from tests.pipelines.ingest.test_formats import zipped
+from pipelines.reading.formats.workbook_parts import examine
+from tests.pipelines.reading.test_formats import zipped
 from tests.support import read
 
 HEADER = ["start", "duration_minutes", "customers", "kind"]

@@ -18,15 +18,17 @@ SQL = (
 )  # fmt: skip
 # Here even an error is shown, since it says why a file was set aside.
 READERS = (
-    "pipelines/ingest/cells/*.py", "pipelines/ingest/formats/*.py", "pipelines/ingest/parsing.py",
-    "pipelines/ingest/reading.py", "pipelines/ingest/snapshots.py", "pipelines/ingest/sources.py", "schemas/text.py",
+    "pipelines/reading/cells/*.py", "pipelines/reading/formats/*.py", "pipelines/reading/parsing.py",
+    "pipelines/reading/reader.py",
+    "pipelines/reading/lists/snapshots.py", "pipelines/ledger/source_blocks.py", "schemas/text.py",
+    "schemas/dates.py",
 )  # fmt: skip
 # These give their words to a module that makes findings, or to a page.
 WRITERS = (
-    "schemas/contracts.py", "pipelines/ingest/database/watermarks.py", "pipelines/plan/switches.py",
-    "pipelines/plan/works.py", "pipelines/plan/area_limits.py", "pipelines/plan/portfolio.py",
-    "pipelines/plan/placement.py", "pipelines/plan/pages.py", "pipelines/predict/model.py",
-    "pipelines/ingest/rows.py", "pipelines/ingest/overlooked.py",
+    "schemas/datasets/contracts.py", "pipelines/sources/database/watermarks.py", "pipelines/plan/switches/study.py",
+    "pipelines/plan/works/study.py", "pipelines/plan/works/area_limits.py", "pipelines/plan/works/portfolio.py",
+    "pipelines/plan/switches/placement.py", "pipelines/plan/pages.py", "pipelines/predict/model.py",
+    "pipelines/reading/rows/validation.py", "pipelines/reading/rows/overlooked.py",
 )  # fmt: skip
 # These go to the console, or to tables that no page and no filing shows, or are no messages at all.
 NEVER_SHOWN = {

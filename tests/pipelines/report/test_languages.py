@@ -8,7 +8,7 @@ from unittest.mock import patch
 import pytest
 
 from pipelines.report.filing import filing
-from pipelines.report.morning import morning_report
+from pipelines.report.nightly_report import nightly_report
 from pipelines.report.translation import _Reader, catalogue, forms_of, kinds_in, translated, translations
 from pipelines.report.workbook import write_filing
 from schemas import findings
@@ -259,7 +259,7 @@ def test_the_report_and_the_filing_show_no_english(messy):
     site, language = messy
     assert site.value("select count(distinct code) from findings") > 12
     release = Release.latest(site.site)
-    report = morning_report(release, None)
+    report = nightly_report(release, None)
     assert (english_in(report), f'<html lang="{language}">' in report) == ([], True)
     sheets = filing(release, 2023, Checksums(site.root / "checksums.json"), public=False)
     pairs = {

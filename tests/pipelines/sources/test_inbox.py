@@ -2,9 +2,9 @@ import sys
 
 import pytest
 
-from pipelines.ingest import inbox
+from pipelines.sources import inbox
 from schemas.errors import InputError
-from tests.pipelines.ingest.test_formats import xlsx
+from tests.pipelines.reading.test_formats import xlsx
 from tests.support import YEAR_2023
 
 HEAD = "event_id,start,duration_minutes,customers\n"

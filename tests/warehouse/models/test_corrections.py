@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from schemas.errors import InputError
-from tests.pipelines.ingest.test_formats import zipped
+from tests.pipelines.reading.test_formats import zipped
 from tests.support import Workspace, csv
 
 PERIOD = '[sources.oms]\ndataset = "interruptions"\nfiles = "ytd*"\nrestates = "period"\n'

@@ -91,7 +91,7 @@ def rows_and_keys(site):
     with site.site.locked():
         night = Night.begin(site.site, rebuild=False)
         read = steps.read(night, (collected := steps.collect(night)).ledger, on_threads(1))
-        read, models = steps.correct(night, read)
+        read, models = steps.open_models(night, read)
         with models.db:
             files = steps.compute(night, collected, read, models, on_threads(1)).tables
             # polars writes these two, to spare a sort. They must still be what their models say.

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from pipelines.demo.outages import SWITCHING_HOURS, TRUTH
+from pipelines.commands.demo.outages import SWITCHING_HOURS, TRUTH
 
 
 def faults(component, year, count, **more):

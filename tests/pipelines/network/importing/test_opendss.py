@@ -4,9 +4,10 @@ from pathlib import Path
 import polars as pl
 import pytest
 
+from pipelines.network.importing import opendss
+from pipelines.network.importing.imported import Options, without_empty_columns
 from pipelines.predict.geojson import network_geojson
-from pipelines.predict.opendss import read_model
-from tests.pipelines.importing.inbox import imported, model_in
+from tests.pipelines.network.importing.inbox import imported, model_in
 from tests.pipelines.predict.networks import figures
 
 FAULTS = "length=1 units=km pctperm=100 repair=5 faultrate"
@@ -25,6 +26,10 @@ new line.tie bus1=a2 bus2=b1 switch=yes enabled=no
 new line.spare bus1=a2 bus2=nowhere switch=yes enabled=no
 new line.retired bus1=a1 bus2=b1 enabled=no
 """
+
+
+def read_model(path):
+    return {name: without_empty_columns(rows) for name, rows in opendss.read(path, Options(1)).tables.items()}
 
 
 def script(folder, text, name="master.dss"):
@@ -47,7 +52,7 @@ def test_only_stated_rates_are_taken_and_from_any_working_folder(tmp_path, monke
         new transformer.t buses=[c d]"""
     script(tmp_path / "m/parts", lines, "lines.dss")
     monkeypatch.chdir(tmp_path / "m/parts")
-    rows = read_model(Path("../master.dss"), 1)["components"]
+    rows = read_model(Path("../master.dss"))["components"]
     assert Path.cwd() == tmp_path / "m/parts"
     assert rows.select("failure_rate", "repair_hours", "length_km").rows() == [
         (None, None, pytest.approx(1.609344)),
@@ -109,7 +114,7 @@ def test_an_import_writes_over_imports_only(site, tmp_path):
     assert (ended.status, "not from an import" in ended.err, own.read_bytes()) == (2, True, before)
     assert [path.name for path in site.site.inbox.rglob("*.parquet")] == ["east.parquet"]
     # Imports once wrote these files with no mark.
-    for name, rows in read_model(master, 1).items():
+    for name, rows in read_model(master).items():
         with site.deliver(f"{name}/east.parquet", b"").open("wb") as file:
             rows.drop("source_voltage_pu", strict=False).write_parquet(file)
     assert "Wrote" in imported(site, master, "--replace")

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from tests.layers import write_layer
-from tests.pipelines.importing.inbox import imported, model_in, rows_in
+from tests.pipelines.network.importing.inbox import imported, model_in, rows_in
 from tests.pipelines.predict.networks import figures
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from pipelines.ingest.database import process, worker
+from pipelines.sources.database import process, worker
 from tests import database_servers
 
 

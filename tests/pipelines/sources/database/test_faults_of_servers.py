@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 
 import pytest
 
-from pipelines.ingest.database.request import Changes, Request
-from pipelines.ingest.database.statements import statement
-from pipelines.ingest.database.worker import answer
-from pipelines.ingest.ledger import Ledger
+from pipelines.ledger.deliveries import Ledger
+from pipelines.sources.database.request import Changes, Request
+from pipelines.sources.database.statements import statement
+from pipelines.sources.database.worker import answer
 from schemas.errors import InputError, PassingError
 from tests.database_servers import PASSWORD, only, reserved_port
 from tests.support import PATIENCE_SECONDS, eventually
@@ -64,7 +64,7 @@ def test_a_server_that_is_down_is_passing(db):
 
 @only("sqlite")
 def test_a_locked_file_is_passing_and_a_missing_one_is_not(db, monkeypatch):
-    monkeypatch.setattr("pipelines.ingest.database.sqlite._LOCK_SECONDS", 0)
+    monkeypatch.setattr("pipelines.sources.database.sqlite._LOCK_SECONDS", 0)
     db.execute("create table outages (changed int); begin exclusive")
     with pytest.raises(PassingError, match="locked"):
         ask(db.url, "select * from outages")

@@ -7,9 +7,9 @@ import connectorx
 import polars as pl
 import pytest
 
-from pipelines.ingest import database
-from pipelines.ingest.arrivals import Seen
-from pipelines.ingest.ledger import Ledger, now
+from pipelines.ledger.arrivals import FoundFile
+from pipelines.ledger.deliveries import Ledger, now
+from pipelines.sources import database
 from schemas.errors import InputError
 from tests.database_servers import PASSWORD, only
 from warehouse.files import digest, sha256
@@ -369,7 +369,9 @@ def fetch_as_the_first_release_did(site, url):
         pl.DataFrame(connectorx.read_sql(url, "select * from outages", return_type="arrow")).write_parquet(draft)
         ledger.copies.staged[sha256(draft)] = draft
         query = digest(["select * from outages", "Changed"])
-        ledger.append(Seen("interruptions", "oms/fetch-000001.parquet", sha256(draft), 0, "oms", query).entry(0, now()))
+        ledger.append(
+            FoundFile("interruptions", "oms/fetch-000001.parquet", sha256(draft), 0, "oms", query).entry(0, now())
+        )
         ledger.commit()
 
 

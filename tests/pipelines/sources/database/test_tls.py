@@ -10,14 +10,14 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives import serialization as form
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from pipelines.ingest.database import mssql, mysql, oracle, others, postgresql_urls, process, tls
-from pipelines.ingest.database.request import Request
-from pipelines.ingest.database.urls import Url, UrlError
-from pipelines.ingest.database.worker import answer
+from pipelines.sources.database import mssql, mysql, oracle, others, postgresql_urls, process, tls
+from pipelines.sources.database.request import Request
+from pipelines.sources.database.urls import Url, UrlError
+from pipelines.sources.database.worker import answer
 from schemas.errors import InputError, PassingError
 from tests import database_servers
 from tests.database_servers import PASSWORD, only, reserved_port
-from tests.pipelines.ingest.database import sql_server as tds
+from tests.pipelines.sources.database import sql_server as tds
 from tests.support import PATIENCE_SECONDS
 
 pytestmark = pytest.mark.xdist_group("databases")

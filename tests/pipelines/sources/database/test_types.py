@@ -6,8 +6,8 @@ from decimal import Decimal
 
 import pytest
 
-from pipelines.ingest.database.request import Request
-from pipelines.ingest.database.worker import answer
+from pipelines.sources.database.request import Request
+from pipelines.sources.database.worker import answer
 from tests.support import PATIENCE_SECONDS, read
 
 pytestmark = pytest.mark.xdist_group("databases")

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.pipelines.remote.proxy import Proxy
-from tests.pipelines.remote.servers import Far, serving
+from tests.pipelines.sources.remote.proxy import Proxy
+from tests.pipelines.sources.remote.servers import Far, serving
 
 
 @pytest.fixture(scope="session")

@@ -13,7 +13,7 @@ import pytest
 from cryptography.hazmat.primitives import serialization as form
 from cryptography.hazmat.primitives.asymmetric import ec, ed25519
 
-from tests.pipelines.remote.proxy import Proxy
+from tests.pipelines.sources.remote.proxy import Proxy
 from tests.support import ROOT, eventually
 
 USER, SECRET = "gridledger-user", "not-for-any-log"

@@ -3,15 +3,15 @@ import shutil
 
 import pytest
 
-from pipelines.ingest import arrivals
+from pipelines.ledger import arrivals
 from pipelines.nightly import steps
 from pipelines.nightly.night import Night
-from pipelines.remote.connection import Connection
-from pipelines.remote.folder import Folder
-from pipelines.remote.store import Entry
+from pipelines.sources.remote.connection import Connection
+from pipelines.sources.remote.folder import Folder
+from pipelines.sources.remote.store import Entry
 from schemas import limits
 from schemas.errors import InputError, PassingError
-from tests.pipelines.remote.servers import contents
+from tests.pipelines.sources.remote.servers import contents
 from tests.support import Workspace
 
 pytestmark = pytest.mark.xdist_group("remote")

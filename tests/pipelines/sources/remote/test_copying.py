@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from pipelines.remote import copying
-from pipelines.remote.connection import Connection, Place
+from pipelines.sources.remote import copying
+from pipelines.sources.remote.connection import Connection, RemoteLocation
 from schemas.errors import InputError, PassingError
-from tests.pipelines.remote.servers import contents
-from tests.pipelines.remote.test_collecting import log
+from tests.pipelines.sources.remote.servers import contents
+from tests.pipelines.sources.remote.test_collecting import log
 from tests.support import Workspace
 from warehouse.files import Checksums
 from warehouse.release import releases
@@ -42,8 +42,11 @@ def publish(site, size=10, utility="Test"):
 
 def copy(site, address):
     with site.site.locked():
-        place, checksums = Place("[publish]", str(address), "FAR", site.root), Checksums(site.site.state / "sums")
-        return copying.copy(site.site, place, releases.newest(site.site), checksums)
+        location, checksums = (
+            RemoteLocation("[publish]", str(address), "FAR", site.root),
+            Checksums(site.site.state / "sums"),
+        )
+        return copying.copy(site.site, location, releases.newest(site.site), checksums)
 
 
 def pointer(folder):
@@ -82,7 +85,7 @@ def test_the_pointer_waits_for_a_whole_copy_and_missed_releases_follow(site, far
 
 @pytest.mark.parametrize("far", ["s3"], indirect=True)
 def test_a_large_file_goes_to_s3_in_parts(site, far, monkeypatch):
-    monkeypatch.setattr("pipelines.remote.s3._PART_BYTES", 5 * 2**20)
+    monkeypatch.setattr("pipelines.sources.remote.s3._PART_BYTES", 5 * 2**20)
     publish(site, size=11 * 2**20)
     copy(site, far.url)
     assert contents(far.folder / "releases") == contents(site.site.releases)
@@ -169,7 +172,8 @@ def test_a_night_from_a_server_publishes_though_its_copy_fails(site, far):
 
 def test_a_night_that_uses_no_server_imports_none_of_the_libraries(site):
     site.configure('[publish]\ncopy_to = "copies"\n').deliver("a.csv", log())
-    program = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); from pipelines import cli; cli.main()"
+    program = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); "
+    program += "from pipelines.commands import cli; cli.main()"
     process = site.process("run", program=program)
     words = set(process.communicate()[0].split())
     assert process.returncode == 0

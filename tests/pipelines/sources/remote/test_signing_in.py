@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from pipelines.remote.connection import Place, connected
-from pipelines.remote.folder import Folder
+from pipelines.sources.remote.connection import RemoteLocation, connected
+from pipelines.sources.remote.folder import Folder
 from schemas.errors import InputError, PassingError
-from tests.pipelines.remote.proxy import Proxy
-from tests.pipelines.remote.servers import SECRET, USER, write_key
+from tests.pipelines.sources.remote.proxy import Proxy
+from tests.pipelines.sources.remote.servers import SECRET, USER, write_key
 
 pytestmark = pytest.mark.xdist_group("remote")
 only_sftp = pytest.mark.parametrize("far", ["sftp"], indirect=True)
@@ -19,7 +19,7 @@ only_s3 = pytest.mark.parametrize("far", ["s3"], indirect=True)
 
 
 def look(url):
-    with connected(Place("[sources.oms]", url, "FAR", Path())) as connection:
+    with connected(RemoteLocation("[sources.oms]", url, "FAR", Path())) as connection:
         return [entry.name for entry in connection.entries("")]
 
 

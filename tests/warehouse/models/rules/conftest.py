@@ -4,7 +4,7 @@ import pytest
 
 from schemas.settings import Settings
 from warehouse.engine import compute, doubts
-from warehouse.engine.connection import Room, cursor, identifier
+from warehouse.engine.connection import ResourceBudget, cursor, identifier
 from warehouse.engine.models import Task
 from warehouse.engine.sql_files import definitions
 
@@ -13,8 +13,8 @@ from warehouse.engine.sql_files import definitions
 def empty_models(tmp_path_factory):
     """Every model of a site that has no rows, with the default settings."""
     settings = Settings.model_validate({"utility": {"name": "Test", "timezone": "UTC"}})
-    room = Room.within(settings.resources, tmp_path_factory.mktemp("models"))
-    models = compute.open_models([], [], settings, [], date(2026, 1, 1), room)
+    budget = ResourceBudget.within(settings.resources, tmp_path_factory.mktemp("models"))
+    models = compute.open_models([], [], settings, [], date(2026, 1, 1), budget)
     with models.db:
         compute.trace_devices(models)
         doubts.gathering(models, [], [])

@@ -1,0 +1,1 @@
+"""The nightly run under Prefect. Nothing else imports Prefect."""

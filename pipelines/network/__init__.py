@@ -1,0 +1,1 @@
+"""The network: its topology and shapes, and other programs' models of it."""

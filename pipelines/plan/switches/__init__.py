@@ -1,0 +1,1 @@
+"""The study of where to put devices."""

@@ -1,0 +1,1 @@
+"""Who loses supply when a component fails, and for how long."""

@@ -1,0 +1,1 @@
+"""The files of a list, as snapshots and their changes."""

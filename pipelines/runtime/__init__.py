@@ -1,0 +1,1 @@
+"""What every command needs: the console, child processes, and limits of time and memory."""

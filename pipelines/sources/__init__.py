@@ -1,0 +1,1 @@
+"""Where deliveries come from: the inbox, databases, SFTP and S3."""
