@@ -4,17 +4,16 @@ import codecs
 import re
 import unicodedata
 from functools import lru_cache
+from math import inf
+
+from charset_normalizer import from_bytes
+from charset_normalizer.utils import identify_sig_or_bom
 
 from schemas.errors import InputError
 
-GUESSED_ENCODING = "cp1252"
-# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# With no list, the library takes Muñoz for Muńoz.
+_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be"]
+_ENCODINGS = ["utf_8", "cp1252", *_WIDE]
 _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _IGNORED = re.compile(r"[\s_.\-\x00-\x1f\u200b\ufeff]")
 _MARK_IN_NUMBER = re.compile(r"(?<=\d)[\s_.\-]+(?=\d)|^\s*[.\-]+(?=\d)")
@@ -22,7 +21,7 @@ _MARK_IN_NUMBER = re.compile(r"(?<=\d)[\s_.\-]+(?=\d)|^\s*[.\-]+(?=\d)")
 
 def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode(GUESSED_ENCODING, "replace"), error.end
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
 codecs.register_error("stray_bytes", _stray_bytes)
@@ -40,47 +39,42 @@ def fold_code(text: str) -> str:
     return fold(_MARK_IN_NUMBER.sub("\u00b7", text))
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:4096]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
+def _encoding_of(data: bytes) -> str | None:
+    # No threshold, since a table of codes and padding looks like a mess to the library.
+    found = from_bytes(data, cp_isolation=_ENCODINGS, threshold=inf, preemptive_behaviour=False).best()
+    return found.encoding if found else None
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    encoding = identify_sig_or_bom(head)[0] or _encoding_of(head[:4096])
+    return encoding if encoding in _WIDE else None
 
 
 def opening_text(head: bytes) -> str:
     """Enough to tell what a file is. Its first bytes may end inside a character."""
-    return head.decode(_marked_encoding(head) or "utf-8-sig", "ignore")
+    return head.decode(_wide_encoding(head) or "utf-8-sig", "ignore")
 
 
 def is_bytewise(head: bytes, encoding: str | None) -> bool:
     """Whether the text can be cut at any byte that stands for a line break."""
-    return not _marked_encoding(head) and not (encoding or "").startswith(
-        ("utf-16", "utf-32", "utf-7", "iso2022", "hz")
-    )
+    return not _wide_encoding(head) and not (encoding or "").startswith(("utf-16", "utf-32", "utf-7", "iso2022", "hz"))
 
 
 def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, bool]:
     """The text as UTF-8 with plain line ends, and whether a code page had to be assumed."""
-    encoding = "utf-8" if data.startswith(codecs.BOM_UTF8) else _marked_encoding(data) or encoding
-    guessed = False
-    if encoding:
+    stated, guessed = identify_sig_or_bom(data)[0] or encoding, False
+    encoding = stated or _encoding_of(data) or "cp1252"
+    if stated or encoding in _WIDE:
         try:
             data = data.decode(encoding).encode()
         except UnicodeError as error:
             raise InputError(
                 f"is not valid {encoding} text ({error}). Export it again, or correct `encoding`."
             ) from None
-    elif not data.isascii():
-        try:
-            data.decode()
-        except UnicodeDecodeError:
-            guessed = True
-            mixed = _UTF8_SEQUENCE.search(data)
-            data = (data.decode("utf-8", "stray_bytes") if mixed else data.decode(GUESSED_ENCODING, "replace")).encode()
+    elif encoding == "cp1252":
+        # A file that two programs wrote may hold UTF-8 as well, and the library knows no such mixture.
+        text = data.decode("utf-8", "stray_bytes") if _UTF8_SEQUENCE.search(data) else data.decode(encoding, "replace")
+        guessed, data = (converted := text.encode()) != data, converted
     data = data.removeprefix(codecs.BOM_UTF8)
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -15,6 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schemas.errors import InputError
+from schemas.text import to_utf8
 from tests.support import read
 
 HEADER = ["event_id", "start", "duration_minutes", "customers", "feeder_id"]
@@ -210,3 +211,17 @@ def test_an_unusable_file_is_refused_with_its_cause(name, content, said):
 def test_a_code_page_is_assumed_aloud_and_can_be_set():
     assert [finding.code for finding in read(SAVED["cp1252.csv"]).findings] == ["encoding_assumed"]
     assert valid(read(TEXT.encode("cp850"), encoding="cp850")) == expected()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16", "utf-16-be", "utf-32", "utf-32-le"])
+@pytest.mark.parametrize(
+    "text", ["id;name\n1;Muñoz\n", "id;start\n€;2023-01-01 10:00:00\n", "id,name\n2,SÃO JOÃO\0\0\n"]
+)
+def test_short_text_keeps_its_accents(text, encoding):
+    assert to_utf8(text.encode(encoding)) == (text.encode(), encoding == "cp1252")
+
+
+@pytest.mark.parametrize("content", [TEXT.encode("utf-8-sig") + b"\xf1", TEXT.encode("utf-16")[:-1]])
+def test_text_that_belies_its_byte_order_mark_is_refused(content):
+    with pytest.raises(InputError, match="is not valid utf"):
+        read(content)
