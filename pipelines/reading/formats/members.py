@@ -88,7 +88,7 @@ class Member:
             case "parquet":
                 expected.require((table := parquet.read_parquet(path)).headers)
             case _:
-                table = read_workbook(path, expected, sheet, request.scratch, self.unpacked_bytes)
+                table = read_workbook(path, expected, sheet, self.unpacked_bytes)
         table.check_cell_lengths()
         return table
 

@@ -1,10 +1,5 @@
 """xlsx, xls and other workbooks."""
 
-import json
-import os
-import subprocess
-import sys
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +10,7 @@ from pipelines.reading.formats.expected_headers import ExpectedHeaders
 from pipelines.reading.formats.merges import MERGES
 from pipelines.reading.formats.raw import ROW, RawTable, cell, check_size, native
 from pipelines.reading.formats.sheets import Choice, Sheet, matching
+from pipelines.runtime.worker import Worker, WorkerDiedError, WorkerTimeoutError
 from schemas import limits
 from schemas.errors import InputError
 
@@ -24,27 +20,23 @@ MERGES_UNREAD = "merged_cells_not_read"
 _MERGES_UNKNOWN = {MERGES_UNREAD: "has cells that are merged over several rows. Only the first row has them."}
 
 
-def _dump_sheets(path: Path, folder: Path, pattern: str, unpacked_bytes: int) -> dict[str, Any]:
+def _read_sheets(path: Path, pattern: str, unpacked_bytes: int) -> Any:
     memory = _BASE_MEMORY_BYTES + _MEMORY_PER_BYTE * unpacked_bytes
-    command = [sys.executable, "-P", "-m", "pipelines.reading.formats.sheet_worker", str(path), str(folder)]
-    command += [pattern, str(memory)]
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
-    # The same code as this process runs, wherever that was found.
-    environment["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
+    # Both would set aside memory that counts against the cap.
+    environment = {"OPENBLAS_NUM_THREADS": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
     try:
-        done = subprocess.run(command, capture_output=True, timeout=limits.WORKBOOK_SECONDS, env=environment)
-    except subprocess.TimeoutExpired:
+        with Worker("pipelines.reading.formats.sheet_worker:read_sheets", memory, environment) as worker:
+            return worker.call(path, pattern, seconds=limits.WORKBOOK_SECONDS)
+    except WorkerTimeoutError:
         raise InputError(f"took over {limits.WORKBOOK_SECONDS} s to open. Save the sheet as CSV.") from None
-    if done.stdout.strip().isdigit():
-        raise OSError(int(done.stdout), os.strerror(int(done.stdout)), str(folder))
-    if b"memory allocation" in done.stderr or b"MemoryError" in done.stderr:
+    except WorkerDiedError as error:
+        if error.is_out_of_memory:
+            raise InputError(
+                "is past the memory limit for its size. Delete stray cells far from the table, or save as CSV."
+            ) from None
         raise InputError(
-            "is past the memory limit for its size. Delete stray cells far from the table, or save as CSV."
-        )
-    if done.returncode:
-        raise InputError("cannot be opened as a workbook: it is damaged, cut short or protected. Export it again.")
-    book: dict[str, Any] = json.loads((folder / "book.json").read_text())
-    return book
+            "cannot be opened as a workbook: it is damaged, cut short or protected. Export it again."
+        ) from None
 
 
 def tidy_times(column: str) -> pl.Expr:
@@ -64,10 +56,9 @@ def tidy_times(column: str) -> pl.Expr:
     )
 
 
-def _sheet(folder: Path, sheet: dict[str, Any]) -> Sheet:
-    position = sheet["position"]
-    text, numbers = (pl.read_ipc((folder / f"{position}.{part}").read_bytes()) for part in ("text", "numbers"))
-    check_size(*text.shape)
+def _sheet(sheet: dict[str, Any]) -> Sheet:
+    check_size(*sheet["text"].shape)
+    text, numbers = (pl.DataFrame(sheet.pop(part)) for part in ("text", "numbers"))
     text.columns = [cell(n) for n in range(text.width)]
     numbers.columns = [native(name) for name in text.columns]
     # A formula's error is not a blank: a blank end would mean that the interruption is still open.
@@ -78,12 +69,9 @@ def _sheet(folder: Path, sheet: dict[str, Any]) -> Sheet:
     return Sheet(grid, pl.DataFrame(sheet["merges"], MERGES, orient="row"))
 
 
-def read_workbook(
-    path: Path, expected: ExpectedHeaders, pattern: str | None, scratch: Path, unpacked_bytes: int
-) -> RawTable:
-    with tempfile.TemporaryDirectory(dir=scratch) as folder:
-        book = _dump_sheets(path, Path(folder), pattern or "*", unpacked_bytes)
-        sheets = {name: _sheet(Path(folder), book["read"][name]) for name in matching(book["names"], pattern, "sheet")}
+def read_workbook(path: Path, expected: ExpectedHeaders, pattern: str | None, unpacked_bytes: int) -> RawTable:
+    book = _read_sheets(path, pattern or "*", unpacked_bytes)
+    sheets = {name: _sheet(book["read"][name]) for name in matching(book["names"], pattern, "sheet")}
     table = Choice(expected, pattern, "sheet").read_grids(sheets, "workbook")
     doubts = dict(_MERGES_UNKNOWN) if book["has_unread_merges"] else {}
     if book["may_be_uncalculated"]:

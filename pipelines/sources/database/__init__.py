@@ -3,7 +3,6 @@
 import os
 from dataclasses import replace
 from datetime import datetime
-from pathlib import Path
 
 import polars as pl
 
@@ -54,17 +53,17 @@ def _adds_nothing(rows: pl.DataFrame, last: pl.DataFrame) -> bool:
 
 
 def _news(
-    source: Source, request: Request, held: list[Fetch], own: list[Fetch], schedule: Schedule, scratch: Path
+    source: Source, request: Request, held: list[Fetch], own: list[Fetch], schedule: Schedule
 ) -> tuple[pl.DataFrame, Notes] | None:
     """What is worth delivering tonight. `own` are those of the held fetches that this query made."""
     is_due = schedule.is_due(own)
     if is_due and source.full_fetch_days and source.target is INTERRUPTIONS:
-        return process.read(request, scratch), Notes(is_full=True)
+        return process.read(request), Notes(is_full=True)
     changes = _changes(source, request, own)
     asked = None if is_due else _looking_back(source, changes, own)
-    rows = process.read(replace(request, changes=asked), scratch)
+    rows = process.read(replace(request, changes=asked))
     if changes and watermarks.was_corrected(own[-1], rows, changes.column):
-        rows, changes = process.read(request, scratch) if asked else rows, None
+        rows, changes = process.read(request) if asked else rows, None
     news, has_late = late_rows.with_changed(rows, changes, own) if changes and changes != asked else (rows, False)
     lost = lost_before = own[-1].notes.lost_bills if own and own[-1].notes else None
     if is_due and held:
@@ -87,8 +86,8 @@ def _fetch(ledger: Ledger, name: str, source: Source) -> list[FoundFile]:
     held = [Fetch(entry, ledger.copies) for entry in earlier if not entry.withdrawn_at]
     request, own = _request(source, query, held), [one for one in held if one.entry.query == identity]
     if not source.watermark:
-        rows, notes = process.read(request, ledger.site.scratch), None
-    elif news := _news(source, request, held, own, Schedule(ledger.site, name, source, began), ledger.site.scratch):
+        rows, notes = process.read(request), None
+    elif news := _news(source, request, held, own, Schedule(ledger.site, name, source, began)):
         rows, notes = news[0], replace(news[1], future_marks=watermarks.warning(news[0], source.watermark, began))
     else:
         return []

@@ -34,4 +34,4 @@ def db(request, monkeypatch):
 @pytest.fixture
 def in_this_process(monkeypatch):
     """A process for each query costs a second of imports."""
-    monkeypatch.setattr(process, "read", lambda request, scratch: worker.answer(request))
+    monkeypatch.setattr(process, "read", worker.answer)

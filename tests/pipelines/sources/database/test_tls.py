@@ -145,9 +145,9 @@ def test_another_machine_must_show_a_trusted_certificate_with_its_name(request, 
 @pytest.mark.parametrize(
     ("server", "option"), [("strict_postgres", "sslmode=verify-full"), ("strict_mariadb", "ssl_mode=verify_identity")]
 )
-def test_the_authorities_of_the_system_are_trusted(request, monkeypatch, tmp_path, server, option):
+def test_the_authorities_of_the_system_are_trusted(request, monkeypatch, server, option):
     monkeypatch.setenv("SSL_CERT_FILE", "authority.pem")
-    assert process.read(request_to(request.getfixturevalue(server).url, option), tmp_path).item() == 7
+    assert process.read(request_to(request.getfixturevalue(server).url, option)).item() == 7
 
 
 def test_loopback_and_sockets_need_no_option(strict_postgres, strict_mariadb):
@@ -264,10 +264,10 @@ def test_sql_server_on_another_machine_gets_no_login_before_its_certificate_is_c
     assert tds.as_in_a_login(PASSWORD) in clear.wire
 
 
-def test_sql_server_is_checked_against_the_authority_in_the_url(certificates, tmp_path):
+def test_sql_server_is_checked_against_the_authority_in_the_url(certificates):
     with tds.sql_server(certificates) as server, tds.sql_server() as clear:
         request = request_to(url_of(server), "encrypt=true&trust_server_certificate_ca=authority.pem")
-        assert process.read(request, tmp_path).item() == ask(url_of(clear), "") == 7
+        assert process.read(request).item() == ask(url_of(clear), "") == 7
     assert tds.as_in_a_login(PASSWORD) not in server.wire
 
 
