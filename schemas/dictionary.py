@@ -1,7 +1,7 @@
 """The reference pages of the manual, written from the declarations: python -m schemas.dictionary FOLDER"""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,21 +10,11 @@ from pydantic import BaseModel
 from schemas import findings
 from schemas.columns import Column, Dataset, Table
 from schemas.datasets import DATASETS
-from schemas.packs import Pack
-from schemas.packs.entries import Band, Limit, Payment, Price, Target, Weight
+from schemas.packs import ENTRY_LISTS, MECHANISM_KEYS, MECHANISMS, Pack
 from schemas.settings.template import default_of, sections
 from schemas.tables import MAIN_TABLES, TABLES_BY_SUBJECT, VIEWS
 from schemas.tables.records import CLEANED, PROVENANCE
 from schemas.tables.studies import STUDIES
-
-_PACK_LISTS: dict[str, type[BaseModel]] = {
-    "limits": Limit,
-    "bands": Band,
-    "weights": Weight,
-    "price": Price,
-    "payments": Payment,
-    "targets": Target,
-}
 
 
 def _grid(headers: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
@@ -56,11 +46,12 @@ def _table(table: Table) -> str:
     return f"### {table.name}\n\n{table.meaning}{grain}\n\n{_columns(table.columns)}"
 
 
-def _keys(sections: Iterable[tuple[str, type[BaseModel]]]) -> Iterator[str]:
+def _keys(sections: Iterable[tuple[str, type[BaseModel]]], without: Container[str] = ()) -> Iterator[str]:
     for heading, model in sections:
         rows = (
             (f"**`{key}`**" if field.is_required() else f"`{key}`", default_of(field), field.description or "")
             for key, field in model.model_fields.items()
+            if key not in without
         )
         yield f"### `{heading}`\n\n{_grid(('Key', 'Default', 'Meaning'), rows)}"
 
@@ -75,7 +66,11 @@ def _settings() -> Iterator[str]:
     yield from _keys(sections())
     yield "## Regulation packs"
     yield "A `[[regulation]]` block can also set each top-level key. Its value then replaces the pack's."
-    yield from _keys([("pack", Pack), *((f"[[{key}]]", model) for key, model in _PACK_LISTS.items())])
+    yield from _keys([("pack", Pack)], without=MECHANISM_KEYS["formula"] | MECHANISM_KEYS["incentive"])
+    yield "Each formula and each incentive has its own keys. They are top-level keys too."
+    for kind, known in MECHANISMS.items():
+        yield from _keys((f'{kind} = "{name}"', model) for name, model in known.items() if model.model_fields)
+    yield from _keys((f"[[{key}]]", model) for key, model in ENTRY_LISTS.items() if key != "multiplier")
 
 
 def _input_files() -> Iterator[str]:

@@ -6,6 +6,7 @@ from pipelines.audit.reader import Record, clock, confirm, has_table, money, num
 from pipelines.runtime.console import Block
 from schemas.packs import Pack
 from schemas.packs.entries import Payment
+from schemas.packs.formulas import PaysInterruptions
 from warehouse.engine.connection import Connection
 
 _ITEMS = """from penalty_items where regulation = ? and subject_id = ? and period_start = ?
@@ -28,15 +29,16 @@ def _condition(pack: Pack, payment: Payment) -> str:
         what = f"planned work with less than {_hours(pack.notice_hours)} of notice"
     else:
         what = _OCCASIONS[payment.occasion]
-    if payment.occasion == "emergency" and pack.emergency_from:
-        what += f" from {pack.emergency_from} on"
+    formula = pack.penalty
+    if payment.occasion == "emergency" and isinstance(formula, PaysInterruptions) and formula.emergency_from:
+        what += f" from {formula.emergency_from} on"
     if payment.event_customers:
         what += f", in an event that put at least {number(payment.event_customers)} customers off"
     return what
 
 
 def _rule(pack: Pack, name: str) -> str:
-    entries = [payment for payment in pack.payments if payment.name == name]
+    entries = [payment for payment in pack.interruption_payments if payment.name == name]
     what = ", or ".join(dict.fromkeys(_condition(pack, payment) for payment in entries))
     least, most = (pick(payment.after_hours for payment in entries) for pick in (min, max))
     if least < most:
@@ -47,7 +49,7 @@ def _rule(pack: Pack, name: str) -> str:
 
 def payment_rules(pack: Pack) -> dict[str, str]:
     """What each payment for one interruption is for."""
-    return {payment.name: _rule(pack, payment.name) for payment in pack.payments}
+    return {payment.name: _rule(pack, payment.name) for payment in pack.interruption_payments}
 
 
 def unearned(rules: dict[str, str]) -> Iterator[str]:

@@ -156,7 +156,7 @@ def customer_figures(release: Release) -> dict[str, str]:
         for pack in reversed(release.packs)
         for name in (
             *(own for indicator, own in pack.names.items() if indicator in INDICATORS["customer"]),
-            *(payment.name for payment in pack.payments),
+            *(payment.name for payment in pack.interruption_payments),
         )
     }
 

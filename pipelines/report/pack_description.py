@@ -9,18 +9,8 @@ from pydantic import BaseModel
 from pipelines.runtime.console import Block, Grid
 from schemas.datasets import EXCLUSIONS
 from schemas.packs import Pack
-from schemas.packs.checks import BOUNDARIES, INCENTIVE_TERMS, NORMALISED_LIMITS
 from schemas.packs.entries import Match, Voltage
-
-_FORMULAS = {
-    "excess_energy": "The hours over a limit are paid as energy, at the mean billed load and the price.",
-    "excess_minutes": "Every minute after a limit is passed is paid as energy, at the mean billed load and the price.",
-    "scaled_energy": "All the energy not supplied is paid at the price, times a factor that grows with the excess.",
-    "bill_discount": "A customer over a limit gets a discount on the year's bills, of at most {cap:.0%} of them.",
-    "wires_charge": "The largest exceeded figure is paid in hours, each at the wires charge / {month_hours:g} x the "
-    "multiplier. One payment is at most {cap:g} wires charges.",
-    "fixed_sums": "Customers are paid fixed sums, which need no bills.",
-}
+from schemas.packs.rules import BOUNDARIES, NORMALISED_LIMITS, STANDARDS
 
 
 def period_in_words(pack: Pack) -> str:
@@ -70,52 +60,39 @@ def _judged(pack: Pack) -> Iterator[str]:
             f"In any {hours} hours whose SAIDI or SAIFI is above its boundary, each half-hour counts at most "
             f"1/{2 * hours} of the boundary. The year's normalised figures are judged against the limits."
         )
-    if pack.formula != "none":
-        yield _FORMULAS[pack.formula].format(cap=pack.cap, month_hours=pack.month_hours)
-    if pack.repeat_amount:
-        yield (
-            f"{pack.repeat_interruptions} or more interruptions of {pack.repeat_hours:g} hours or more, which paid "
-            f"nothing else, pay {pack.repeat_amount:g} once a {pack.period}."
-        )
-    if pack.incentive == "minutes_saved":
-        yield "Each minute of normalised or planned SAIDI below its target earns a rate, and each above costs it."
-    if pack.incentive == "district_targets":
-        yield "Each district's SAIDI and SAIFI below its target earn a share of revenue, and those above cost it."
-    if pack.incentive_cap:
-        yield f"The incentive is held within {pack.incentive_cap:.0%} of revenue, either way."
+    yield from (*pack.penalty.in_words(pack), *pack.incentive_scheme.in_words(pack))
 
 
-def _grid(title: str, entries: Sequence[BaseModel] | None) -> Iterator[Block]:
-    if rows := [entry.model_dump(exclude_defaults=True) for entry in entries or []]:
-        keys = [key for key in type(next(iter(entries or []))).model_fields if any(key in row for row in rows)]
+def _grid(title: str, entries: Sequence[BaseModel]) -> Iterator[Block]:
+    if rows := [entry.model_dump(exclude_defaults=True) for entry in entries]:
+        keys = [key for key in type(entries[0]).model_fields if any(key in row for row in rows)]
         cells = [[", ".join(cell) if isinstance(cell := row.get(key), list) else cell for key in keys] for row in rows]
         yield from ("", title, Grid(keys, cells))
 
 
 def _needs_notices(pack: Pack) -> bool:
-    occasions = {payment.occasion for payment in pack.payments}
+    occasions = {payment.occasion for payment in pack.interruption_payments}
     return pack.longest_spares_announced or "no_notice" in occasions or any(one.notice for one in pack.weights)
 
 
 def settings_needed(pack: Pack) -> dict[str, bool]:
     """The keys that a site sets in its [[regulation]] block, and whether it must."""
-    keys = dict.fromkeys(INCENTIVE_TERMS[pack.incentive], pack.incentive == "district_targets")
-    if pack.normalising_hours:
-        keys = dict.fromkeys(BOUNDARIES + NORMALISED_LIMITS, True) | keys
+    keys = dict.fromkeys(BOUNDARIES + NORMALISED_LIMITS, True) if pack.normalising_hours else {}
+    keys |= pack.incentive_scheme.site_keys
     if pack.system_percent_above is not None:
-        keys |= {"standard_saifi": False, "standard_saidi_minutes": False}
-    if pack.sums_year:
-        keys["indexation"] = False
+        keys |= dict.fromkeys(STANDARDS, False)
+    keys |= pack.penalty.site_keys
     if pack.major_day_beta:
         keys["major_day_beta"] = False
     return keys
 
 
 def _columns_needed(pack: Pack) -> Iterator[tuple[str, str]]:
-    entries: list[Match] = [*pack.bands, *pack.payments, *(pack.price or []), *(pack.multiplier or [])]
+    payments = pack.interruption_payments
+    entries: list[Match] = [*pack.bands, *payments, *pack.penalty.prices]
     entries += [limit for limit in pack.limits if limit.level == "customer"]
     limited = {key for limit in pack.limits for key in limit.model_fields_set}
-    has_limits = pack.district_limits or bool(pack.bands) or any(one.district_hours_above for one in pack.payments)
+    has_limits = pack.district_limits or bool(pack.bands) or any(one.district_hours_above for one in payments)
     outages = {
         "kind": True,
         "origin": len(pack.origins) < 2,
@@ -129,18 +106,18 @@ def _columns_needed(pack: Pack) -> Iterator[tuple[str, str]]:
     yield "interruptions", ", ".join(name for name, is_needed in outages.items() if is_needed)
     if pack.judges_customers:
         traits = [key for key in Match.model_fields if any(key in entry.model_fields_set for entry in entries)]
-        traits += ["domestic"] if any(one.business_amount for one in pack.payments) else []
+        traits += ["domestic"] if any(one.business_amount for one in payments) else []
         yield "customers", ", ".join(["customer_id", "load_point_id", *traits])
     if limited & {"fmik", "ttik", "fmit", "ttit", "niepi", "tiepi"}:
         yield "load_points", "kva" + (", province, municipality, area" if "tiepi" in limited else "")
     if pack.feeder_percent_above is not None or any(limit.level == "feeder" for limit in pack.limits):
         yield "feeders", "feeder_id, customers, area"
-    if has_limits or pack.incentive == "district_targets":
+    if has_limits or pack.incentive_scheme.by_district:
         yield "customers, load_points, feeders or interruptions", "district_id"
         yield "districts", "customers" + (", saidi_limit_minutes, saifi_limit" if has_limits else "")
-    if pack.formula not in ("none", "fixed_sums"):
-        yield "billing", {"bill_discount": "kwh, amount", "wires_charge": "kwh, wires_charge"}.get(pack.formula, "kwh")
-    if classes := sorted({one.occasion for one in pack.payments if one.occasion and one.occasion != "no_notice"}):
+    if columns := pack.penalty.bill_columns:
+        yield "billing", ", ".join(columns)
+    if classes := sorted({one.occasion for one in payments if one.occasion and one.occasion != "no_notice"}):
         yield "special_days", f"day, district_id, class ({', '.join(classes)})"
 
 
@@ -151,9 +128,8 @@ def describe(pack: Pack) -> Iterator[Block]:
     yield from _grid("Weights. The first that fits a row applies.", pack.weights)
     yield from _grid("Limits. The first that fits applies. With no level, a limit is a customer's.", pack.limits)
     yield from _grid("Customers' limits, by the limits of their district.", pack.bands)
-    yield from _grid("Payments for one interruption. The first that fits decides.", pack.payments)
-    yield from _grid("Prices for each kWh.", pack.price)
-    yield from _grid("Multipliers.", pack.multiplier)
+    yield from _grid("Payments for one interruption. The first that fits decides.", pack.interruption_payments)
+    yield from _grid(pack.penalty.prices_title, pack.penalty.prices)
     yield from ("", f"Checked against: {pack.checked_against}", f"Not checked: {pack.not_checked or 'not stated.'}", "")
     needed = settings_needed(pack)
     rows = [[key, "yes" if must else "no", Pack.model_fields[key].description] for key, must in needed.items()]

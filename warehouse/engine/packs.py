@@ -11,9 +11,9 @@ from pydantic import BaseModel
 
 from schemas.errors import InputError, suggestion
 from schemas.frames import dtype_of
-from schemas.packs import Pack
-from schemas.packs.checks import check_given, check_set_by_site
-from schemas.packs.entries import INDICATORS, Band, Limit, Payment, Price, Target, Weight
+from schemas.packs import ENTRY_LISTS, Pack
+from schemas.packs.entries import INDICATORS, Limit, Price
+from schemas.packs.formulas import FixedSums
 from schemas.periods import start_of_period
 from schemas.settings import Settings
 from schemas.toml_file import read_toml, validate
@@ -21,15 +21,15 @@ from warehouse.engine.connection import Connection, put
 from warehouse.site import Site
 
 BUILT_IN = {path.stem: path for path in sorted((Path(__file__).parents[1] / "packs").glob("*.toml"))}
-_TABLES_OF_A_PACK = {"weights", "limits", "price", "multiplier", "names", "bands", "payments", "targets", "indexation"}
+_TABLES_OF_A_PACK = {*ENTRY_LISTS, "names", "indexation"}
 
 
 def _checked(values: dict[str, Any], given: Iterable[str], where: str, *, is_the_sites: bool = False) -> Pack:
     pack = validate(Pack, values, where)
     try:
-        check_given(pack, set(given))
+        pack.check_given(set(given))
         if is_the_sites:
-            check_set_by_site(pack)
+            pack.check_set_by_site()
     except ValueError as error:
         raise InputError(f"{where}: {error}") from None
     return pack
@@ -99,41 +99,32 @@ def _frame(model: type[BaseModel], lists: Iterable[Iterable[BaseModel]]) -> pl.D
     return pl.DataFrame(rows, schema)
 
 
-def _sizes_events(pack: Pack) -> bool:
-    return (pack.major_event_share, pack.significant_hours, pack.significant_planned_hours) != (None, None, None)
-
-
 def _indexations(packs: list[Pack]) -> pl.DataFrame:
     """A factor with no year is for every year."""
     rows = [
         (rule, year, factor)
         for rule, pack in enumerate(packs)
-        for year, factor in (pack.indexation if isinstance(pack.indexation, dict) else {None: pack.indexation}).items()
-        if factor is not None
+        if isinstance(formula := pack.penalty, FixedSums)
+        for year, factor in formula.factors.items()
     ]
     return pl.DataFrame(rows, {"rule": pl.Int32, "year": pl.Int64, "factor": pl.Float64}, orient="row")
 
 
 def load_packs(db: Connection, packs: list[Pack]) -> None:
-    derived = {
-        "judges_customers": pl.Series([pack.judges_customers for pack in packs], dtype=pl.Boolean),
-        "judges_areas": pl.Series([pack.judges_areas for pack in packs], dtype=pl.Boolean),
-        "judges_years": pl.Series([pack.judges_years for pack in packs], dtype=pl.Boolean),
-        "sizes_events": pl.Series([_sizes_events(pack) for pack in packs], dtype=pl.Boolean),
-        "parameters": pl.Series([pack.model_dump_json(exclude_none=True) for pack in packs], dtype=pl.String),
-    }
+    flags = ("judges_customers", "judges_areas", "judges_years", "sizes_events")
+    derived = {flag: pl.Series([getattr(pack, flag) for pack in packs], dtype=pl.Boolean) for flag in flags}
+    derived["parameters"] = pl.Series([pack.as_json() for pack in packs], dtype=pl.String)
     scalars = _frame(Pack, ([pack] for pack in packs)).drop("position").rename({"name": "regulation"})
     put(db, "packs", scalars.with_columns(**derived))
     if packs:
         # Large tables repeat the name in every row and are sorted by it, which is much cheaper for an enum.
         db.execute("create type pack_name as enum (select distinct regulation from packs order by regulation)")
         db.execute("alter table packs alter regulation type pack_name")
-    put(db, "pack_weights", _frame(Weight, (pack.weights for pack in packs)))
-    put(db, "pack_bands", _frame(Band, (pack.bands for pack in packs)))
-    put(db, "pack_payments", _frame(Payment, (pack.payments for pack in packs)))
-    put(db, "pack_targets", _frame(Target, (pack.targets for pack in packs)))
+    for key, entry in ENTRY_LISTS.items():
+        if entry not in (Limit, Price):
+            put(db, f"pack_{key}", _frame(entry, (getattr(pack, key) or [] for pack in packs)))
     put(db, "pack_indexations", _indexations(packs))
-    put(db, "pack_prices", _frame(Price, (pack.price or pack.multiplier or [] for pack in packs)))
+    put(db, "pack_prices", _frame(Price, (pack.penalty.prices for pack in packs)))
     chosen = ([one for one in pack.limits if one.typical_sector in (None, pack.typical_sector)] for pack in packs)
     limits = _frame(Limit, chosen)
     put(db, "pack_limits", limits)

@@ -9,6 +9,7 @@ import polars as pl
 from schemas.datasets import DATASETS
 from schemas.frames import conform
 from schemas.packs import Pack
+from schemas.packs.formulas import FixedSums
 from schemas.periods import MONTHS, start_of_period
 from schemas.settings import Settings
 from schemas.tables.records import CLEANED, HISTORIES
@@ -35,11 +36,9 @@ _PENALTIES = """
 
 def _indexation(pack: Pack, day: date) -> float | None:
     """The factor of the pack's year that holds the day, or else the last one before it."""
-    if not isinstance(pack.indexation, dict):
-        return pack.indexation
+    factors = formula.factors if isinstance(formula := pack.penalty, FixedSums) else {}
     year = start_of_period("year", max(day, pack.applies_from or day), pack.year_starts).year
-    earlier = [given for given in pack.indexation if given <= year]
-    return pack.indexation[max(earlier)] if earlier else None
+    return factors.get(max((given for given in factors if given and given <= year), default=None))
 
 
 def _packs_in_force(release: Release) -> Iterator[Pack]:
@@ -101,9 +100,9 @@ class Judge:
     def left_out(self) -> Iterator[str]:
         """What the packs would do in a real year, and cannot do in a simulated one."""
         for pack in self.packs:
-            if pack.revenue is not None:
+            if pack.incentive_scheme.is_set:
                 yield f"The incentive of {pack.name} is not simulated."
-            if pack.leaves_out_emergencies or any(p.occasion in _DECLARED_DAYS for p in pack.payments):
+            if pack.leaves_out_emergencies or any(p.occasion in _DECLARED_DAYS for p in pack.interruption_payments):
                 yield f"No simulated day is a declared storm or emergency, for which {pack.name} has other rules."
 
     @property

@@ -113,7 +113,7 @@ def _with_every_level(totals: pl.DataFrame, judge: Judge) -> pl.DataFrame:
         for pack in judge.packs
         for limit in pack.limits
         if pack.formula != "none"
-        and (limit.level == "customer" or (pack.formula == "excess_energy" and limit.level != "zone"))
+        and (limit.level == "customer" or (pack.penalty.values_areas and limit.level != "zone"))
         if limit.level != "customer" or judge.tables["customers"].height
     }
     every = pl.DataFrame(sorted(levels), dict.fromkeys(("regulation", "level", "currency"), pl.String), orient="row")
