@@ -7,28 +7,20 @@ from pipelines.audit.doubts import doubts_of
 from pipelines.audit.reader import Record, Trail, caveat_of, clock, confirm, money, number, records, subject_name
 from pipelines.runtime.console import Block, Grid
 from schemas.errors import InputError, suggestion
+from schemas.indices import PACK_INDICES
 from schemas.periods import Period
 from schemas.plurals import counted
 from warehouse.engine.connection import Connection
 from warehouse.release.releases import Release
 from warehouse.release.years import period_under
 
-# Each indicator of regulation_indices, and the column of regulation_trail that it sums.
-SUMS = {
-    "saifi": "customers",
-    "saidi_minutes": "customer_minutes",
-    "asifi": "kva",
-    "asidi_minutes": "kva_minutes",
-    "planned_saidi_minutes": "planned_customer_minutes",
-    "normalised_saifi": "normalised_customers",
-    "normalised_saidi_minutes": "normalised_customer_minutes",
-}
 _VERDICTS = {True: "is exceeded", False: "is not exceeded", None: "cannot be judged"}
 _INDEX = """from regulation_indices where regulation = ? and scope = ? and scope_id = ? and indicator = ?
     order by period_kind = 'year' desc, complete desc, period_start desc"""
+_SUMS = ", ".join(f"sum({one.summed}) as {one.summed}" for one in PACK_INDICES.values())
 _TRAIL = f"""select
         row_id, treatment, event_id, source_file, source_sheet, source_row, started_at, ended_at,
-        min(merged_into) as merged_into, {", ".join(f"sum({column}) as {column}" for column in SUMS.values())}
+        min(merged_into) as merged_into, {_SUMS}
     from regulation_trail where regulation = $1 and local_day between $2 and $3
         and case $4 when 'district' then district_id = $5 when 'feeder' then feeder_id = $5 else true end
     group by all"""
@@ -40,7 +32,7 @@ _LIMIT = """from compliance where regulation = ? and level = ? and subject_id = 
 
 def indicators_by_name(release: Release) -> dict[str, tuple[str, str | None]]:
     """Each name that a user may type. A regulator's own name, such as dec, also says which regulation is meant."""
-    plain = {name: indicator for indicator in SUMS for name in (indicator, indicator.removesuffix("_minutes"))}
+    plain = {name: indicator for indicator in PACK_INDICES for name in (indicator, indicator.removesuffix("_minutes"))}
     own = {
         name.lower(): (plain[index], pack["name"])
         for pack in reversed(release.manifest.get("regulations", []))
@@ -88,7 +80,7 @@ def explain_pack_index(
     period = named.with_years_from(release.year_starts[regulation]) if named else next(iter(periods))
     if (index := periods.get(period)) is None:
         raise InputError(f"{regulation} has no index for {period}. Choose a month or a year in which it applies.")
-    column = SUMS[indicator]
+    column, served = PACK_INDICES[indicator].summed, PACK_INDICES[indicator].divisor
     trail = Trail(records(db, _TRAIL, regulation, period.start, period.end, scope, scope_id), [column])
     confirm(indicator, trail.total(column), index["numerator"])
     who = subject_name(scope, scope_id)
@@ -98,7 +90,6 @@ def explain_pack_index(
     yield from ("", *trail.blocks(db, limit), *adjustments_of(db, trail, period, scope, scope_id))
     yield from doubts_of(db, period, scope, scope_id, regulation)
     yield from _half_hours(db, index, limit)
-    served = "kva_installed" if indicator.startswith("asi") else "customers_served"
     figures = f"{number(index['numerator'])} / {number(index['denominator'])}"
     hours = f" minutes = {number(index['value'] / 60)} hours" if "minutes" in indicator and index["value"] else ""
     yield from ("", f"{indicator} = {column} / {served} = {figures} = {number(index['value'])}{hours}")

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from pipelines.audit.indices import INDICES, explain_index, utility_period
+from pipelines.audit.indices import explain_index, utility_period
 from pipelines.audit.pack_indices import explain_incentive, explain_pack_index, indicators_by_name
 from pipelines.audit.penalties import customer_figures, explain_penalty
 from pipelines.audit.spans import explain_spans
 from pipelines.runtime.console import Block
 from schemas.errors import InputError, suggestion
+from schemas.indices import BY_NAME
 from schemas.periods import Period
 from warehouse.release.releases import Release
 
@@ -59,7 +60,7 @@ def _of_history(release: Release, question: Question) -> Iterable[Block]:
         "penalty",
         "compliance",
         "spans",
-        *INDICES,
+        *BY_NAME,
         *of_packs,
         *of_customers,
         *(["incentive"] if has_pack_indices else []),
@@ -72,7 +73,7 @@ def _of_history(release: Release, question: Question) -> Iterable[Block]:
             yield from explain_incentive(release, db, period, regulation)
         elif figure == "spans":
             yield from explain_spans(db, question.customer(), utility_period(db, period), question.basis)
-        elif figure in INDICES and regulation is None:
+        elif figure in BY_NAME and regulation is None:
             subject = question.subject("feeder", "district", "substation", "phase")
             yield from explain_index(db, figure, *subject, period, question.basis, limit)
         elif figure in of_packs and not question.subjects.keys() & {"customer", "zone"}:

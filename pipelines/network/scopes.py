@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from schemas.frames import schema
+from schemas.indices import PREDICTED_MEANS
 from schemas.tables.predictions import PREDICTED_INDICES, figures_of
 from warehouse.engine.trees import Floats
 
@@ -62,24 +63,18 @@ class Scopes:
         """The table predicted_indices, from each load point's figures."""
         totals, kw = {name: self._sum(self.weights[name]) for name in ("customers", "kva")}, self.weights["average_kw"]
 
-        def mean(name: str, weight: str) -> Floats:
-            return _ratio(self._sum(yearly[name] * self.weights[weight]), totals[weight])
+        def mean(figure: str, weight: str) -> Floats:
+            return _ratio(self._sum(yearly[figure] * self.weights[weight]), totals[weight])
 
-        saifi, hours, energy = mean("rate", "customers"), mean("hours", "customers"), self._sum(yearly["hours"] * kw)
-        figures = {
+        figures = {name: mean(figure, weight) * factor for name, (figure, weight, factor) in PREDICTED_MEANS.items()}
+        energy = self._sum(yearly["hours"] * kw)
+        figures |= {
             "customers_served": totals["customers"],
-            "saifi": saifi,
-            "saidi_minutes": hours * 60,
             "ens_kwh": energy,
             "interruption_cost": self._sum(yearly["cost_per_kw"] * kw),
-            "caidi_minutes": _ratio(hours * 60, saifi),
-            "asai": 1 - hours / YEAR_HOURS,
-            "asifi": mean("rate", "kva"),
-            "asidi_minutes": mean("hours", "kva") * 60,
-            "maifi": mean("momentary_rate", "customers"),
+            "caidi_minutes": _ratio(figures["saidi_minutes"], figures["saifi"]),
+            "asai": 1 - mean("hours", "customers") / YEAR_HOURS,
             "aens_kwh": _ratio(energy, totals["customers"]),
-            "planned_saifi": mean("planned_rate", "customers"),
-            "planned_saidi_minutes": mean("planned_hours", "customers") * 60,
         }
         columns = {name: pl.Series(name, values, nan_to_null=True) for name, values in figures.items()}
         columns["customers_served"] = columns["customers_served"].cast(pl.Int64)

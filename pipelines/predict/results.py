@@ -14,6 +14,7 @@ from pipelines.predict.failures.loops import LoopedParts, looped_parts
 from pipelines.predict.measures import PER_CUSTOMER, Measures, Terms, by_component
 from schemas import limits
 from schemas.frames import conform, frame
+from schemas.indices import PREDICTED_MEANS
 from schemas.settings import Settings
 from schemas.tables import predictions as declared
 from warehouse.engine.trees import Flags, Floats, expand
@@ -40,15 +41,9 @@ def indices_of(points: pl.DataFrame, *by: str) -> pl.DataFrame:
         .group_by("scope", "scope_id", *by, maintain_order=True)
         .agg(
             customers_served=known_sum(pl.col("customers")),
-            saifi=mean("rate", "customers"),
-            saidi_minutes=mean("hours", "customers") * 60,
-            asifi=mean("rate", "kva"),
-            asidi_minutes=mean("hours", "kva") * 60,
-            maifi=mean("momentary_rate", "customers"),
+            **{name: mean(figure, weight) * factor for name, (figure, weight, factor) in PREDICTED_MEANS.items()},
             ens_kwh=known_sum(pl.col("ens_kwh")),
             interruption_cost=known_sum(pl.col("interruption_cost")),
-            planned_saifi=mean("planned_rate", "customers"),
-            planned_saidi_minutes=mean("planned_hours", "customers") * 60,
         )
     )
     return sums.with_columns(

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import polars as pl
 from xlsxwriter.utility import xl_col_to_name
 
-from pipelines.report.totals import IEEE, IEEE_RATIOS
+from pipelines.report.totals import IEEE, IEEE_INDICES
+from schemas.indices import BY_NAME
 
 # By table, then by the row within the table and the column's name.
 Formulas = dict[str, dict[tuple[int, str], str]]
@@ -66,10 +67,9 @@ def _from_totals(book: _Book, rule: str, indicator: str, rows: list[int], column
 
 def _indices(book: _Book) -> Iterator[_Cell]:
     whole_year = book.places("indices", scope="system", period_kind="year", basis="all")
-    for indicator, (numerator, denominator) in IEEE_RATIOS.items():
-        yield from book.ratios("indices", indicator, numerator, denominator)
-        yield from _from_totals(book, IEEE, indicator, whole_year, numerator)
-    yield from book.ratios("indices", "caidi_minutes", "customer_minutes", "customer_interruptions")
+    for index in (*IEEE_INDICES, BY_NAME["caidi"]):
+        yield from book.ratios("indices", index.column, index.numerator, *index.divisors)
+        yield from _from_totals(book, IEEE, index.column, whole_year, index.numerator)
 
 
 def _regulation_indices(book: _Book) -> Iterator[_Cell]:

@@ -1,5 +1,6 @@
 """Published tables of indices, and the columns that many tables share."""
 
+from schemas import indices
 from schemas.columns import Column, Table, numbers
 
 BASES = ("all", "forced", "planned", "excluding_major_events")
@@ -18,8 +19,10 @@ CUSTOMERS_SERVED = Column("customers_served", "number", "Customers served: the m
 EVENTS = Column("events", "count", "Distinct events with a sustained span.")
 CUSTOMER_INTERRUPTIONS = Column("customer_interruptions", "count", "Customers interrupted, over all sustained spans.")
 CUSTOMER_MINUTES = Column("customer_minutes", "number", "Customers x minutes, over all sustained spans.")
-SAIFI = Column("saifi", "number", "Sustained interruptions per customer served.")
-SAIDI = Column("saidi_minutes", "number", "Minutes of sustained interruption per customer served.")
+SAIFI, SAIDI = indices.BY_NAME["saifi"].declared, indices.BY_NAME["saidi"].declared
+# The indices of energy stand apart, round lost_sales.
+_RATIOS = [index.declared for index in indices.INDICES.values() if index.unit != "kwh"]
+_ENS, *_ENS_RATIOS = (index.declared for index in indices.INDICES.values() if index.unit == "kwh")
 _CELL = (SCOPE, SCOPE_ID, PERIOD_KIND, PERIOD_START, BASIS)
 _CELL_GRAIN = tuple(column.name for column in _CELL)
 
@@ -43,24 +46,10 @@ INDICES = Table(
         Column("customers_affected", "count", "Distinct customers interrupted. Empty unless every span names who."),
         Column("kva_interrupted", "number", "kVA interrupted, over all sustained spans."),
         Column("kva_minutes", "number", "kVA x minutes, over all sustained spans."),
-        SAIFI,
-        SAIDI,
-        Column("caidi_minutes", "number", "Minutes per customer interruption."),
-        Column("caifi", "number", "Sustained interruptions per customer affected."),
-        Column("ctaidi_minutes", "number", "Minutes of interruption per customer affected."),
-        Column("asai", "number", "The share of observed time with supply: 1 - asui."),
-        Column("asui", "number", "The share of observed time without supply: SAIDI / observed minutes."),
-        Column("asifi", "number", "kVA interrupted / kVA installed (FMIK)."),
-        Column("asidi_minutes", "number", "kVA-minutes / kVA installed (TTIK), in minutes."),
-        Column("fmit", "number", "Load points interrupted / load points installed."),
-        Column("ttit_minutes", "number", "Minutes of interruption per load point installed."),
-        Column("tieped_minutes", "number", "kW-minutes interrupted / kW demanded, in minutes."),
-        Column("maifi", "number", "Momentary interruptions, counting each reclosing, per customer served."),
-        Column("maifi_e", "number", "Momentary events per customer served."),
-        Column("ens_kwh", "number", "Energy not supplied, in kWh."),
+        *_RATIOS,
+        _ENS,
         Column("lost_sales", "number", "That energy x the mean price billed in the year, in the site's currency."),
-        Column("aens_kwh", "number", "Energy not supplied per customer served, in kWh."),
-        Column("acci_kwh", "number", "Energy not supplied per customer affected, in kWh."),
+        *_ENS_RATIOS,
         Column("tma_minutes", "number", "Mean minutes from an event's start to its last restoration."),
         PROVISIONAL,
         CAVEAT,

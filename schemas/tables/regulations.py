@@ -1,6 +1,7 @@
 """Published tables of limits and penalties."""
 
 from schemas.columns import Column, Table, numbers
+from schemas.indices import PACK_INDICES
 from schemas.tables.history import CAVEAT, DAILY_INDICES, DISTRICT_ID, FEEDER_ID, PERIOD_KIND, PERIOD_START, PROVISIONAL
 
 REGULATION = Column("regulation", "text", "The pack's name.")
@@ -148,15 +149,7 @@ _AREA = (
     Column("scope", "code", "The kind of area.", values=("system", "district", "feeder")),
     Column("scope_id", "text", "The district or feeder; all for the system."),
 )
-_INDEX = Column(
-    "indicator",
-    "code",
-    "The index.",
-    values=(
-        "saifi", "saidi_minutes", "asifi", "asidi_minutes", "planned_saidi_minutes", "normalised_saifi",
-        "normalised_saidi_minutes",
-    ),
-)  # fmt: skip
+_INDEX = Column("indicator", "code", "The index.", values=tuple(PACK_INDICES))
 
 REGULATION_INDICES = Table(
     "regulation_indices",

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from pipelines.audit.indices import INDICES
+from schemas.indices import INDICES
 from tests import quick
 from tests.support import AWKWARD_NAME, ROOT, Workspace, csv
 from tests.warehouse.models.regulations.helpers import bill, outages, under
