@@ -115,8 +115,8 @@ def _columns_needed(pack: Pack) -> Iterator[tuple[str, str]]:
     if has_limits or pack.incentive_scheme.by_district:
         yield "customers, load_points, feeders or interruptions", "district_id"
         yield "districts", "customers" + (", saidi_limit_minutes, saifi_limit" if has_limits else "")
-    if columns := pack.penalty.bill_columns:
-        yield "billing", ", ".join(columns)
+    if billed := pack.penalty.billed:
+        yield "billing", billed if billed == "kwh" else f"kwh, {billed}"
     if classes := sorted({one.occasion for one in payments if one.occasion and one.occasion != "no_notice"}):
         yield "special_days", f"day, district_id, class ({', '.join(classes)})"
 

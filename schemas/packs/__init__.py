@@ -8,7 +8,7 @@ from pydantic_core import from_json, to_json
 
 from schemas.fields import Lower, Share
 from schemas.packs.entries import Payment
-from schemas.packs.formulas import FORMULAS, Formula, PaysInterruptions
+from schemas.packs.formulas import BILLED_MONEY, FORMULAS, Formula, PaysInterruptions
 from schemas.packs.incentives import INCENTIVES, Incentive
 from schemas.packs.rules import BOUNDARIES, Mechanism, Rules
 from schemas.toml_file import Model, models_in
@@ -88,7 +88,7 @@ class Pack(Rules):
     @property
     def pays_in_site_money(self) -> bool:
         """Its amounts are shares of the site's bills or revenue, and not prices or sums of its own."""
-        return self.penalty.goes_by_money() or (self.formula == "none" and self.incentive != "none")
+        return self.penalty.billed in BILLED_MONEY or (self.formula == "none" and self.incentive != "none")
 
     def as_json(self) -> str:
         values = from_json(self.model_dump_json(exclude_none=True))

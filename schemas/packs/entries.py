@@ -17,12 +17,12 @@ Exclusion = Annotated[
     Lower,
 ]
 
-_AREA_INDICES = ("fmik", "ttik", "fmit", "ttit", "saifi", "saidi")
+AREA_INDICES = ("fmik", "ttik", "fmit", "ttit", "saifi", "saidi")
 INDICATORS: dict[str, tuple[str, ...]] = {
     "customer": ("interruptions", "hours", "longest_hours"),
-    "system": _AREA_INDICES,
-    "district": _AREA_INDICES,
-    "feeder": (*_AREA_INDICES, "fes", "des"),
+    "system": AREA_INDICES,
+    "district": AREA_INDICES,
+    "feeder": (*AREA_INDICES, "fes", "des"),
     "zone": ("niepi", "tiepi", "p80"),
 }
 _SELECTORS = {"system": (), "district": ("district_id",), "feeder": ("area", "feeder_id"), "zone": ("area", "province")}

@@ -1,7 +1,7 @@
 """The formulas of penalties. The SQL model of the same name works each one out."""
 
 from collections.abc import Iterator
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -9,12 +9,13 @@ from schemas.fields import Day, Listed, Number, Positive, Whole, Year
 from schemas.packs.entries import Payment, Price, Prices, Voltage
 from schemas.packs.rules import Mechanism, Rules
 
+BILLED_MONEY = ("amount", "wires_charge")
 _Factor = Annotated[Positive, Field(le=100)]
 
 
 class Formula(Mechanism):
-    # With more than kwh, its amounts are shares of the site's bills.
-    bill_columns: ClassVar[tuple[str, ...]] = ("kwh",)
+    # The column of billing that its amounts are worked out from.
+    billed: ClassVar[Literal["kwh", "amount", "wires_charge"] | None] = "kwh"
     # Whether its model values each row of penalty_cases, and whether feeders and the system are among them.
     pays_for_limits: ClassVar[bool] = True
     values_areas: ClassVar[bool] = False
@@ -23,14 +24,6 @@ class Formula(Mechanism):
     takes_hours_per_interruption: ClassVar[bool] = False
     divides_by_limits: ClassVar[bool] = False
     prices_title: ClassVar[str] = "Prices for each kWh."
-
-    @classmethod
-    def goes_by_money(cls) -> bool:
-        return len(cls.bill_columns) > 1
-
-    @classmethod
-    def goes_by_energy(cls) -> bool:
-        return cls.bill_columns == ("kwh",)
 
     @property
     def prices(self) -> list[Price]:
@@ -50,7 +43,7 @@ class Formula(Mechanism):
 
 
 class NoFormula(Formula):
-    bill_columns = ()
+    billed = None
     pays_for_limits = False
     takes_longest_hours = takes_hours_per_interruption = True
 
@@ -98,7 +91,7 @@ class ScaledEnergy(PricedEnergy):
 class BillDiscount(Formula):
     name = "bill_discount"
     summary = "A customer over a limit gets a discount on the year's bills, of at most {cap:.0%} of them."
-    bill_columns = ("kwh", "amount")
+    billed = "amount"
 
     hours_factor: Positive
     """How many times the mean price an excess hour costs."""
@@ -137,7 +130,7 @@ class WiresCharge(PaysInterruptions):
         "The largest exceeded figure is paid in hours, each at the wires charge / {month_hours:g} x the multiplier. "
         "One payment is at most {cap:g} wires charges."
     )
-    bill_columns = ("kwh", "wires_charge")
+    billed = "wires_charge"
     takes_longest_hours = divides_by_limits = True
     prices_title = "Multipliers."
     valued_by = "multiplier"
@@ -165,7 +158,7 @@ class WiresCharge(PaysInterruptions):
 class FixedSums(PaysInterruptions):
     name = "fixed_sums"
     summary = "Customers are paid fixed sums, which need no bills."
-    bill_columns = ()
+    billed = None
     pays_for_limits = False
     valued_by = "amount"
 
