@@ -8,7 +8,7 @@ import polars as pl
 
 from pipelines.predict import Model
 from schemas.errors import InputError, suggestion
-from schemas.tables import VIEWS
+from schemas.tables import TABLES, VIEWS
 from warehouse.engine.connection import identifier
 from warehouse.release import releases
 
@@ -33,7 +33,7 @@ class Release:
     @property
     def tables(self) -> list[str]:
         """The names of its tables."""
-        return sorted(self._stored.manifest["tables"])
+        return sorted(TABLES)
 
     def scan(self, name: str) -> pl.LazyFrame:
         """A table or a view. Use this for a large table, and filter it before you collect it."""

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from pipelines.audit.reader import Record, Trail, has_table, place, records
+from pipelines.audit.reader import Record, Trail, place, records
 from pipelines.runtime.console import Block, Grid
 from schemas.periods import Period
 from schemas.plurals import counted
@@ -34,8 +34,6 @@ def adjustment_blocks(rows: list[Record]) -> list[Block]:
 
 
 def adjustments_of(db: Connection, trail: Trail, period: Period | None, level: str, subject_id: str) -> list[Block]:
-    if not has_table(db, "adjusted_rows"):
-        return []
     row_ids = [row["row_id"] for row in trail.rows]
     days = (period.start, period.end) if period else (date.min, date.max)
     found = records(db, _BEARING, row_ids, *days, level, subject_id)

@@ -52,8 +52,7 @@ def _settings(release: Release) -> dict[tuple[str, str | None], str]:
     found: dict[tuple[str, str | None], str] = {
         (key, None if key.startswith(_IDLE_SETTINGS) else ""): value
         for key, value in _flat(release.settings.model_dump(mode="json"))
-        # Format 1 wrote this default out.
-        if key != "regulation" and not (key.endswith(".restates") and value == '"events"')
+        if key != "regulation"
     }
     seen: list[str] = []
     for pack in release.packs:
@@ -65,7 +64,7 @@ def _settings(release: Release) -> dict[tuple[str, str | None], str]:
 
 def _changed_settings(old: Release, new: Release) -> pl.DataFrame:
     was, now = _settings(old), _settings(new)
-    packs = [{pack["name"] for pack in release.manifest.get("regulations", [])} for release in (old, new)]
+    packs = [{pack["name"] for pack in release.manifest["regulations"]} for release in (old, new)]
     rows: list[tuple[str | None, ...]] = [
         (*key, was.get(key), now.get(key)) for key in was | now if was.get(key) != now.get(key)
     ]
@@ -84,18 +83,17 @@ def _changed_records(db: Connection, old: Release, new: Release) -> None:
     )
     for dataset in CLEANED:
         history = f"{dataset}_history"
-        name = history if all(history in release.manifest["tables"] for release in (old, new)) else dataset
+        name = history if all(release.published_columns(history) for release in (old, new)) else dataset
         files = [release.manifest["tables"].get(name, {}).get("sha256") for release in (old, new)]
         if files[0] == files[1]:
             continue
-        sides = [side for side, file in zip(("old", "new"), files, strict=True) if file]
-        rows = {side: db.sql(f"from {side}.{identifier(name)}") for side in sides}
-        shared = [c for c in rows[sides[0]].columns if c in rows[sides[-1]].columns and c not in _NUMBERING]
+        held = [columns for release in (old, new) if (columns := release.published_columns(name))]
+        shared = [column for column in held[0] if column in held[-1] and column not in _NUMBERING]
         content = f"hash({', '.join(map(identifier, shared))}) as content"
         end = "ended_by, valid_to" if "ended_by" in shared else "null::bigint as ended_by, null::date as valid_to"
         columns = f"row_id, delivery, source_file, {end}, {content}"
-        keyed = [rows[side].select(f"'{side}' as side, {columns}") for side in sides]
-        (keyed[0].union(keyed[1]) if len(keyed) == 2 else keyed[0]).create_view("keyed_rows")
+        sides = (f"select '{side}' as side, {columns} from {side}.{identifier(name)}" for side in ("old", "new"))
+        db.execute(f"create or replace view keyed_rows as {' union all '.join(sides)}")
         db.execute(_QUERIES["changed_rows"].text, [dataset])
 
 
@@ -105,7 +103,7 @@ class Changes:
         for side, release in (("old", old), ("new", new)):
             release.attach(self.db, side)
         self._settings = _changed_settings(old, new)
-        self._readings = changed_readings(old.as_declared("readings"), new.as_declared("readings"))
+        self._readings = changed_readings(old.table("readings"), new.table("readings"))
         # A reading moves figures as a setting does.
         read = [(f"the reading {one.subject}", "", one.was, one.is_now) for one in self._readings]
         put(self.db, "changed_settings", pl.concat([self._settings, pl.DataFrame(read, _SETTINGS, orient="row")]))

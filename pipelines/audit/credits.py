@@ -25,9 +25,8 @@ def _due(release: Release, items: bool) -> pl.LazyFrame:
     if not items:
         blank = (column for column in PENALTY_ITEMS.columns if column.name in _OF_A_PAYMENT)
         credits = credits.with_columns(pl.lit(None, DTYPES[one.kind]).alias(one.name) for one in blank)
-    elif "penalty_items" not in release.manifest["tables"]:
-        raise InputError(f"Release {release.id} is older than the table penalty_items. Leave out --items.")
     else:
+        release.require("penalty_items")
         payments = release.scan("penalty_items").select(
             "regulation", "period_start", "amount", *_OF_A_PAYMENT, customer_id="subject_id"
         )
@@ -43,10 +42,9 @@ def _provisional(release: Release) -> pl.LazyFrame:
 def _settled(credits: pl.LazyFrame, release: Release) -> pl.LazyFrame:
     """Those that the release has a final word on. A penalty that is gone may only have lost its records."""
     credits = credits.join(_provisional(release), on=_KEY, how="anti")
-    if "held_customers" in release.manifest["tables"]:
-        held = release.scan("held_customers")
-        credits = credits.join(held, on=_KEY, how="anti")
-        credits = credits.join(held.filter(pl.col("customer_id").is_null()), on=_KEY[:2], how="anti")
+    held = release.scan("held_customers")
+    credits = credits.join(held, on=_KEY, how="anti")
+    credits = credits.join(held.filter(pl.col("customer_id").is_null()), on=_KEY[:2], how="anti")
     days = release.scan("daily_indices").select("day").collect()["day"]
     periods = credits.select("period_start", "period_end").unique().collect()
     is_observed = [bool(days.is_between(first, last).any()) for first, last in periods.rows()]

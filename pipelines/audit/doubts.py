@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from pipelines.audit import decisions
-from pipelines.audit.reader import Record, has_table, place, records
+from pipelines.audit.reader import Record, place, records
 from pipelines.runtime.console import Block, Grid
 from schemas.datasets import ACCEPTANCES, INTERRUPTIONS
 from schemas.errors import InputError, suggestion
@@ -79,9 +79,7 @@ def _days(period: Period | None) -> tuple[date, date]:
 def doubts_of(
     db: Connection, period: Period | None, level: str, subject_id: str, regulation: str | None
 ) -> list[Block]:
-    if not (
-        has_table(db, "doubts") and (found := records(db, _BEARING, *_days(period), level, subject_id, regulation))
-    ):
+    if not (found := records(db, _BEARING, *_days(period), level, subject_id, regulation)):
         return []
     names = ("doubt_id", "status", "message", "reason", "author")
     grid = Grid(
@@ -108,9 +106,8 @@ class Review:
         release = Release.latest(site)
         period = Period.named(period_name) if period_name else None
         period = period and period.with_years_from(release.settings.utility.year_starts)
+        release.require("doubts")
         with release.connect() as db:
-            if not has_table(db, "doubts"):
-                raise InputError("An older gridledger wrote the latest release, which has no doubts. Run first.")
             found = records(db, _BY_STAKE, *_days(period), code, with_accepted)
             rejected = records(db, "from rejected_rows where dataset = 'interruptions' and not resolved")
         faults = {f"{row['source_file']}:{row['source_row']}": row["column_name"] for row in rejected}

@@ -11,7 +11,6 @@ from pipelines.predict.measures import by_component
 from pipelines.runtime.console import Block, Grid
 from schemas.errors import InputError, suggestion
 from warehouse.engine.trees import Integers
-from warehouse.engine.version import code_version
 from warehouse.release.releases import Release
 
 _FIGURES = ("rate", "hours", "momentary_rate")
@@ -84,7 +83,7 @@ def explain_load_point(release: Release, name: str, limit: int | None) -> list[B
     place = int(prediction.network.points["load_point_id"].index_of(name) or 0)
     causes = _causes(prediction, place)
     totals = causes.select(pl.col(_FIGURES).sum()).row(0)
-    if release.manifest.get("code") == code_version():
+    if release.is_of_this_version:
         for figure, total in zip(_FIGURES, totals, strict=True):
             confirm(f"the {figure} of {name}", total, published[figure][0])
     rest = causes.clear() if limit is None else causes[limit:]

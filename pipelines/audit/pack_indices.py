@@ -35,7 +35,7 @@ def indicators_by_name(release: Release) -> dict[str, tuple[str, str | None]]:
     plain = {name: indicator for indicator in PACK_INDICES for name in (indicator, indicator.removesuffix("_minutes"))}
     own = {
         name.lower(): (plain[index], pack["name"])
-        for pack in reversed(release.manifest.get("regulations", []))
+        for pack in reversed(release.manifest["regulations"])
         for index, name in pack["names"].items()
         if index in plain
     }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pipelines.audit.reader import Record, clock, confirm, has_table, money, number, places_of, records
+from pipelines.audit.reader import Record, clock, confirm, money, number, places_of, records
 from pipelines.runtime.console import Block
 from schemas.packs import Pack
 from schemas.packs.entries import Payment
@@ -76,7 +76,7 @@ def _payment(db: Connection, item: Record, currency: str, rules: dict[str, str])
 
 def payment_blocks(db: Connection, penalty: Record, rules: dict[str, str]) -> Iterator[Block]:
     """Nothing where the penalty is one payment for exceeding a limit, since its own formula says all."""
-    if penalty["level"] != "customer" or not has_table(db, "penalty_items"):
+    if penalty["level"] != "customer":
         return
     items = records(db, _ITEMS, penalty["regulation"], penalty["subject_id"], penalty["period_start"])
     if any(item["paid_rows"] for item in items):

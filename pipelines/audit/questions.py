@@ -53,8 +53,7 @@ def _of_prediction(release: Release, question: Question) -> Iterable[Block]:
 
 def _of_history(release: Release, question: Question) -> Iterable[Block]:
     figure, period, regulation, limit = question.figure, question.period, question.regulation, question.rows_shown
-    has_pack_indices = "regulation_indices" in release.manifest["tables"]
-    of_packs = indicators_by_name(release) if has_pack_indices else {}
+    of_packs = indicators_by_name(release)
     of_customers = customer_figures(release)
     known = [
         "penalty",
@@ -63,7 +62,7 @@ def _of_history(release: Release, question: Question) -> Iterable[Block]:
         *BY_NAME,
         *of_packs,
         *of_customers,
-        *(["incentive"] if has_pack_indices else []),
+        "incentive",
     ]
     if figure not in known:
         raise InputError(f"{figure} is not a figure that can be explained. {suggestion(figure, known)}")

@@ -24,11 +24,6 @@ def records(db: Connection, sql: str, *parameters: object) -> list[Record]:
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
 
-def has_table(db: Connection, name: str) -> bool:
-    """An older release lacks the newer tables."""
-    return bool(records(db, "from information_schema.tables where table_name = ?", name))
-
-
 def place(row: Record) -> str:
     sheet = f"[{row['source_sheet']}]" if row.get("source_sheet") else ""
     return f"{row['source_file']}{sheet}:{row['source_row']}"

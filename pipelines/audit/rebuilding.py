@@ -16,11 +16,10 @@ from warehouse.site import Site
 
 
 def _delivery(entry: dict[str, Any], held: Ledger) -> Delivery:
-    """A manifest of format 1 does not say which block fetched a delivery, but the ledger does."""
     fetched = (one.source for one in held.entries if (one.name, one.sha256) == (entry["file"], entry["sha256"]))
     file = Delivery(entry["dataset"], entry["delivery"], entry["file"], entry["sha256"], entry["received_at"])
-    source = entry.get("source", next(fetched, None))
-    return replace(file, source=source, run=entry.get("run", 0), retired_in=entry.get("retired_in"))
+    source = entry["source"] or next(fetched, None)
+    return replace(file, source=source, run=entry["run"], retired_in=entry["retired_in"])
 
 
 def _ledger_of(release: Release, site: Site, elsewhere: Site, checksums: Checksums) -> Ledger:
@@ -28,7 +27,7 @@ def _ledger_of(release: Release, site: Site, elsewhere: Site, checksums: Checksu
     deliveries, references = (
         [_delivery(one, held) for one in inputs if one["ledger"] is kind] for kind in (True, False)
     )
-    former = [Delivery(**one) for one in release.manifest.get("former", [])]
+    former = [Delivery(**one) for one in release.manifest["former"]]
     ledger = Ledger(elsewhere, deliveries, references, former=former)
     ledger.copies.folder = held.copies.folder
     if lost := [one for one in ledger.in_force() if not ledger.copies.is_sound(one.sha256, checksums)]:
@@ -46,7 +45,7 @@ def rebuilt_tables(site: Site, release: Release, folder: Path) -> steps.Tables:
     elsewhere.scratch.mkdir(parents=True)
     checksums = Checksums(elsewhere.state / "checksums.json", trust=False)
     night = Night(elsewhere, settings, release.packs, [], release.day, None, checksums, rebuild=True)
-    unread = [Finding(**one) for one in release.manifest.get("unread", [])]
+    unread = [Finding(**one) for one in release.manifest["unread"]]
     collected = steps.Collected(_ledger_of(release, site, elsewhere, checksums), unread, [], [])
     workers = on_threads(settings.resources.tasks_at_once)
     read, models = steps.open_models(night, steps.read(night, collected.ledger, workers))

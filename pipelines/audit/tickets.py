@@ -9,7 +9,7 @@ import polars as pl
 
 from pipelines.audit import decisions
 from pipelines.audit.adjustments import adjustment_blocks
-from pipelines.audit.reader import Record, clock, has_table, place, records
+from pipelines.audit.reader import Record, clock, place, records
 from pipelines.runtime.console import Block, Grid
 from schemas.datasets import ADJUSTMENTS, INTERRUPTIONS, WHO
 from schemas.errors import InputError, suggestion
@@ -49,10 +49,9 @@ class Ticket:
     def by_number(cls, site: Site, event_id: str, who: str | None, day: date | None) -> "Ticket":
         with Release.latest(site).connect() as db:
             rows = records(db, f"{_ROWS} where event_id = ? order by row_id", event_id)
-            is_recent = has_table(db, "adjusted_rows")
-            adjustments = records(db, "from adjusted_rows where event_id = ?", event_id) if is_recent else []
+            adjustments = records(db, "from adjusted_rows where event_id = ?", event_id)
             rejected = [row for row in records(db, _REJECTED) if row.get("record_id") == event_id]
-            if not (rows or rejected or (is_recent and records(db, f"{_CANCELLED} and record_id = ?", event_id))):
+            if not (rows or rejected or records(db, f"{_CANCELLED} and record_id = ?", event_id)):
                 raise InputError(f"The latest release has no ticket {event_id}. Check the number, or run first.")
         events = {row["event_key"] for row in rows if day in (None, row["local_day"])}
         chosen = [row for row in rows if row["event_key"] in events and who in (None, *map(row.get, _NAMES))]

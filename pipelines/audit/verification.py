@@ -11,16 +11,15 @@ from pipelines.audit.rebuilding import rebuilt_tables
 from pipelines.nightly.steps import Tables
 from pipelines.runtime.console import Block, Grid
 from schemas.errors import InputError
+from schemas.frames import frame
 from schemas.plurals import counted
 from schemas.tables import TABLES
 from schemas.tables.doubts import DOUBT_TABLES
-from warehouse.engine.connection import Connection, ResourceBudget, connect, identifier, parquet_files
+from warehouse.engine.connection import Connection, ResourceBudget, connect, identifier, parquet_files, put
 from warehouse.engine.models import create_macros
 from warehouse.engine.sql_files import files_in
-from warehouse.engine.version import code_version
 from warehouse.files import Checksums
 from warehouse.release.releases import Release
-from warehouse.release.slim import as_declared_today
 from warehouse.release.warehouse_file import view_definition
 from warehouse.release.years import period_under
 from warehouse.site import Site
@@ -48,7 +47,7 @@ _FREE = {
 }
 _COMPARED = {
     **dict.fromkeys(("findings", "doubts", "doubt_reaches"), f"code not in {_OF_THE_SITE}"),
-    # An older release has fewer dimensions.
+    # Another version of gridledger may have fewer dimensions.
     "breakdowns": "dimension in (select dimension from published.breakdowns) or not exists (from published.breakdowns)",
 }
 _MOVED = """
@@ -72,7 +71,7 @@ class _Comparison:
     """The catalogues `published` and `stored` are the release's parquet files and its DuckDB file."""
 
     db: Connection
-    is_same_code: bool
+    release: Release
 
     def create(self, catalogue: str, files: dict[str, Path]) -> None:
         self.db.execute(f"attach ':memory:' as {catalogue}; use {catalogue}")
@@ -81,16 +80,20 @@ class _Comparison:
             rows = parquet_files([path]) if path.exists() else f"stored.{identifier(name)}"
             self.db.execute(f"create view {identifier(name)} as from {rows}")
         for name in files_in("views")["figures"].reads & (TABLES.keys() - files.keys()):
-            self.db.execute(f"create view {identifier(name)} as {as_declared_today(self.db, TABLES[name], None)}")
+            put(self.db, name, frame(TABLES[name].columns))
         self.db.execute(f"{view_definition('figures')}; use memory")
 
     def _summary(self, catalogue: str, name: str) -> tuple[int, int]:
         """The count of its rows, and a hash of them in any order."""
-        held = self.db.sql(f"from published.{identifier(name)}").columns
-        columns = [c for c in TABLES[name].columns if c.name in held and (self.is_same_code or c.name not in _FREE)]
+        held = self.release.published_columns(name)
+        columns = [
+            c
+            for c in TABLES[name].columns
+            if c.name in held and (self.release.is_of_this_version or c.name not in _FREE)
+        ]
         cells = (
             identifier(c.name)
-            if self.is_same_code or c.kind != "number"
+            if self.release.is_of_this_version or c.kind != "number"
             else f"printf('%.9g', {identifier(c.name)} + 0)"
             for c in columns
         )
@@ -106,10 +109,10 @@ class _Comparison:
                 if (found := self._summary(catalogue, name)) != rebuilt:
                     yield [name, place, found[0], rebuilt[0]]
 
-    def figures(self, release: Release) -> Iterator[Block]:
+    def figures(self) -> Iterator[Block]:
         moved = self.db.execute(_MOVED).fetchall()
         lines = [
-            [figure, who, period_under(release, pack, kind, start), *values]
+            [figure, who, period_under(self.release, pack, kind, start), *values]
             for figure, who, pack, kind, start, *values in moved
         ]
         yield (
@@ -122,7 +125,7 @@ class _Comparison:
 
 
 def _compare(release: Release, rebuilt: Tables, budget: ResourceBudget) -> Verdict:
-    is_same_code = release.manifest.get("code") == code_version()
+    is_same_code = release.is_of_this_version
     names = [
         name for name in release.manifest["tables"] if name in TABLES and (is_same_code or name not in _OF_ONE_VERSION)
     ]
@@ -134,7 +137,7 @@ def _compare(release: Release, rebuilt: Tables, budget: ResourceBudget) -> Verdi
     with connect(budget) as db:
         create_macros(db)
         release.attach(db, "stored")
-        comparison = _Comparison(db, is_same_code)
+        comparison = _Comparison(db, release)
         comparison.create("published", {name: release.folder / f"{name}.parquet" for name in names})
         comparison.create("rebuilt", {name: rebuilt[name].path for name in names})
         if not (differing := list(comparison.differing(names))):
@@ -144,7 +147,7 @@ def _compare(release: Release, rebuilt: Tables, budget: ResourceBudget) -> Verdi
         tables = Grid(["Table", "In", "rows published", "rows rebuilt"], differing)
         return Verdict(
             False,
-            [f"Release {release.id} differs from its rebuild.", *other_code, tables, *comparison.figures(release)],
+            [f"Release {release.id} differs from its rebuild.", *other_code, tables, *comparison.figures()],
         )
 
 

@@ -83,13 +83,13 @@ class Night:
 
     def up_to_date(self, fingerprint: str) -> Release | None:
         """The newest release, if this run would give the same tables."""
-        if self.rebuild or self.previous is None or self.previous.manifest.get("fingerprint") != fingerprint:
+        if self.rebuild or self.previous is None or self.previous.manifest["fingerprint"] != fingerprint:
             return None
         # Filing the newest release changes nothing in it, unless that settles a finding of an earlier filing.
-        compared = self.previous.manifest.get("filings", [])
+        compared = self.previous.manifest["filings"]
         if self.filed != compared and (compared or any(one.release != self.previous.id for one in self.filings)):
             return None
-        expires_on = self.previous.manifest.get("expires_on")
+        expires_on = self.previous.manifest["expires_on"]
         return None if expires_on and self.today >= date.fromisoformat(expires_on) else self.previous
 
     def is_sound(self, release: Release) -> bool:
@@ -99,6 +99,6 @@ class Night:
     def earlier(self) -> PreviousRelease | None:
         """The newest release, if the next one can take files from it."""
         last = self.previous
-        if last and not self.rebuild and last.manifest.get("code") == code_version() and self.is_sound(last):
+        if last and not self.rebuild and last.is_of_this_version and self.is_sound(last):
             return PreviousRelease(last.folder, last.manifest["tables"])
         return None

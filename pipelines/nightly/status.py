@@ -119,8 +119,7 @@ def _check_release(status: Status, release: Release, settings: Settings, now: da
         status.details += summary.findings(db)
         lost = db.sql("select distinct message from findings where code = 'list_missing' order by 1").fetchall()
         status.troubles += [(Health.WARNING, message) for (message,) in lost]
-        if "doubts" in release.manifest["tables"]:
-            _check_doubts(status, db, strict=strict)
+        _check_doubts(status, db, strict=strict)
         if strict and db.sql("from findings where severity = 'warning'").limit(1).fetchall():
             status.troubles.append((Health.WARNING, "The latest release has warnings among its findings."))
 

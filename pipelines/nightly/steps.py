@@ -127,7 +127,7 @@ def _files(night: Night, ledger: Ledger) -> tuple[list[arrivals.FoundFile], list
 
 def _left_last_time(night: Night, ledger: Ledger) -> list[Finding]:
     """A rebuild does not look at the inbox, so the files that were left there stay in doubt."""
-    unread = [Finding(**one) for one in night.previous.manifest.get("unread", [])] if night.previous else []
+    unread = [Finding(**one) for one in night.previous.manifest["unread"]] if night.previous else []
     judged_again = {("file_set_aside", one.dataset, one.name) for one in ledger.entries}
     return [one for one in unread if (one.code, one.dataset, one.source_file) not in judged_again]
 
@@ -264,7 +264,7 @@ def _changed_readings(night: Night, read: Read, tables: Tables) -> list[str]:
     if night.previous is None:
         return []
     try:
-        before = night.previous.as_declared("readings")
+        before = night.previous.table("readings")
     except InputError:  # a damaged release must not hold back the one that replaces it
         return []
     known = {(one["dataset"], one["sha256"]) for one in night.previous.manifest["inputs"]}

@@ -130,8 +130,7 @@ def of_release(release: Release) -> list[Block]:
             ]
         if (penalties := _penalties(db)).rows:
             blocks += ["", penalties]
-        if "incentives" in release.manifest["tables"]:
-            blocks += _incentives(db)
+        blocks += _incentives(db)
         return [*blocks, *_warnings(db), *_forecast(db), "", *findings(db), *_open_doubts(db)]
 
 

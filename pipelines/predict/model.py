@@ -19,7 +19,6 @@ from pipelines.predict.results import Prediction
 from schemas.datasets.network import COMPONENTS
 from schemas.errors import InputError, suggestion
 from schemas.findings import Finding
-from schemas.frames import schema
 from schemas.settings import Settings
 from schemas.tables import TABLES
 from warehouse.release.releases import Release
@@ -70,14 +69,6 @@ class Model:
     # Why the predictions of the release that it was loaded from are provisional.
     caveat: str | None = None
 
-    def __post_init__(self) -> None:
-        """The tables of an older release, or of a program that was written for one, lack the newer columns."""
-        for name in ("components", "supply_points", "feeders"):
-            rows: pl.DataFrame = getattr(self, name)
-            if absent := [column for column in TABLES[name].columns if column.name not in rows.columns]:
-                blanks = (pl.lit(None, dtype).alias(column) for column, dtype in schema(absent).items())
-                object.__setattr__(self, name, rows.with_columns(blanks))
-
     @classmethod
     def from_tables(cls, table: Callable[[str], pl.DataFrame], settings: Settings, day: date) -> "Model":
         """The network that is in service on a day."""
@@ -117,14 +108,14 @@ class Model:
         settings = release.settings
         if basis not in (None, "all", "excluding_major_events"):
             raise InputError(f"basis is {basis!r}. It must be all or excluding_major_events.")
-        if basis == "excluding_major_events" and "forced_years" not in release.manifest["tables"]:
-            raise InputError(f"Release {release.id} has no rates without major event days. Run `gridledger run`.")
+        if basis == "excluding_major_events":
+            release.require("forced_years")
         if basis:
             settings = settings.model_copy(
                 update={"prediction": settings.prediction.model_copy(update={"basis": basis})}
             )
-        model = cls.from_tables(release.table, settings, release.day).with_history(release.as_declared)
-        caveats = release.as_declared("predicted_indices").filter(scope="system")["caveat"]
+        model = cls.from_tables(release.table, settings, release.day).with_history(release.table)
+        caveats = release.table("predicted_indices").filter(scope="system")["caveat"]
         return replace(model, caveat=caveats[0] if len(caveats) else None)
 
     @property

@@ -56,7 +56,7 @@ def write(
     package = json.dumps(data_package(entries, settings.utility.name), indent=1, ensure_ascii=False)
     texts = _same_in_every_release() | dict(_of_the_site(settings, packs)) | {"datapackage.json": package}
     listed = [{"file": name, "sha256": hashlib.sha256(text.encode()).hexdigest()} for name, text in texts.items()]
-    held = {tuple(entry.values()) for entry in earlier.manifest.get("documents", [])} if earlier else set()
+    held = {tuple(entry.values()) for entry in earlier.manifest["documents"]} if earlier else set()
     for parent in {(folder / name).parent for name in texts}:
         parent.mkdir(parents=True, exist_ok=True)
     for entry in listed:

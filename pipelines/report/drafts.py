@@ -26,7 +26,7 @@ def caveats_within(release: Release, first_day: date, last_day: date) -> list[st
     """Of the periods that lie wholly within those days."""
     months = pl.col("period_kind").replace_strict(MONTHS, return_dtype=pl.Int64)
     end = pl.col("period_start").dt.offset_by(pl.format("{}mo", months)).dt.offset_by("-1d")
-    tables = (release.as_declared(name).filter("provisional") for name in _MARKED)
+    tables = (release.table(name).filter("provisional") for name in _MARKED)
     return caveats(
         rows.filter(
             pl.col("period_start") >= first_day, (pl.col("period_end") if "period_end" in rows else end) <= last_day

@@ -18,11 +18,9 @@ from schemas.periods import year_name
 from schemas.tables import TABLES
 from schemas.tables.filings import COUNTED, FILED_ROWS, TOTALS
 from schemas.tables.records import ADJUSTED_ROWS
-from schemas.tables.trails import REGULATION_TRAIL
 from warehouse.engine.sql_files import SqlFile
 from warehouse.files import Checksums, sha256
 from warehouse.release.releases import MANIFEST, Release
-from warehouse.release.slim import as_declared_today
 from warehouse.release.years import connect_with_years, year_under
 
 SHEETS = (
@@ -75,7 +73,7 @@ def _method(
     yield words("item_totals"), words("totals_note")
     for index in ("saifi", "saidi", "caidi", "asai", "maifi", "asifi", "asidi", "ens"):
         yield words.index(index), words(f"means_{index}", minutes=minutes)
-    for row in release.as_declared("regulations").iter_rows(named=True):
+    for row in release.table("regulations").iter_rows(named=True):
         status = words(f"status_{(row['status'] or 'unknown').replace(' ', '_')}")
         own_year = year_name(year, release.year_starts[row["regulation"]])
         sources = f"{words('checked_against')} {words.text(row['checked_against'])}"
@@ -102,7 +100,7 @@ def _checksums(release: Release, public: bool) -> pl.DataFrame:
 def _adjustments(release: Release, year: int, row_ids: pl.Series, public: bool) -> pl.DataFrame:
     """Those of the rows that start in the year, before the adjustment or after it."""
     is_of_year = year_under(release, pl.lit(""), pl.col("local_day")) == year
-    rows = release.as_declared(ADJUSTED_ROWS.name).filter(is_of_year | pl.col("row_id").is_in(row_ids.implode()))
+    rows = release.table(ADJUSTED_ROWS.name).filter(is_of_year | pl.col("row_id").is_in(row_ids.implode()))
     if not public:
         return rows
     may_name = [c.name for c in INTERRUPTIONS.columns if c.kind in ("id", "text") and c.name != "feeder_id"]
@@ -113,7 +111,7 @@ def _adjustments(release: Release, year: int, row_ids: pl.Series, public: bool) 
 
 def _found(release: Release, days: tuple[date, date], public: bool) -> dict[str, pl.DataFrame]:
     rejected, findings = yearly.rejected_rows(release, days), yearly.findings(release, days)
-    doubts, readings = yearly.doubts(release, days), release.as_declared("readings")
+    doubts, readings = yearly.doubts(release, days), release.table("readings")
     if public:
         rejected = rejected.group_by("dataset", "column_name").len("rows").sort(pl.all())
         findings = findings.group_by("severity", "code", "remedy").len("count").sort(pl.all())
@@ -139,11 +137,8 @@ def _columns(tables: dict[str, pl.DataFrame]) -> pl.DataFrame:
 
 def _outage_rows(release: Release, year: int) -> pl.DataFrame:
     with connect_with_years(release) as db:
-        if "regulation_merges" not in release.manifest["tables"]:
-            db.execute(f"create temp view {REGULATION_TRAIL.name} as {as_declared_today(db, REGULATION_TRAIL, None)}")
-        db.execute(f"create temp view declared_spans as {as_declared_today(db, TABLES['spans'], 'spans')}")
         rows = db.sql(_INTERRUPTIONS.text, params={"year": year}).pl()
-    rows = rows.with_columns(district_id=pl.coalesce("^district_id$", "district_of_customers"))
+    rows = rows.with_columns(district_id=pl.coalesce("district_id", "district_of_customers"))
     rows = conform(rows, FILED_ROWS.columns)
     # A row that began no span of its own adds nothing. Any other blank is a figure that the row does not give.
     adds_nothing = pl.col("counted_minutes").is_null()
@@ -207,7 +202,7 @@ def filing(release: Release, year: int, checksums: Checksums, *, public: bool) -
         raise InputError(release.damage(damaged))
 
     def of_year(name: str, column: str = "period_start") -> pl.DataFrame:
-        rows = release.as_declared(name)
+        rows = release.table(name)
         whose = pl.col("regulation") if "regulation" in rows.columns else pl.lit("")
         return rows.filter(year_under(release, whose, pl.col(column)) == year)
 
@@ -223,7 +218,7 @@ def filing(release: Release, year: int, checksums: Checksums, *, public: bool) -
     rows = rows.select(_PUBLIC_ROWS) if public else rows
     counted = rows.filter(pl.col("reason").is_null()).drop("reason")
     first_day, last_day = days = yearly.days_of(release, year)
-    eia_861, compliance = release.as_declared("eia_861").filter(year=year), of_year("compliance")
+    eia_861, compliance = release.table("eia_861").filter(year=year), of_year("compliance")
     caveats = drafts.caveats([indices, pack_indices, eia_861, compliance, penalties, of_year("incentives")])
     method = list(_method(release, year, is_complete, caveats, public))
     shown, words = (pl.col("level") != "customer") | (not public), Words.of(release)

@@ -4,7 +4,6 @@ from datetime import date
 
 import polars as pl
 
-from pipelines.report.translation import HIDDEN
 from schemas.datasets import BILLING, INTERRUPTIONS
 from schemas.periods import Period
 from warehouse.release.releases import Release
@@ -30,36 +29,18 @@ def _by_dates_in(text: str, days: tuple[date, date]) -> pl.Expr:
     return ((years.list.min() <= days[1].year) & (years.list.max() >= days[0].year)).fill_null(True)
 
 
-def _quotes_any_cell(release: Release) -> bool:
-    """Releases from before the table doubts show rejected rows whole, also the columns that nothing reads."""
-    return "doubts" not in release.manifest["tables"]
-
-
-def _unquoted(name: str) -> pl.Expr:
-    """In a row whose cells have shifted, the cell at fault is that of another column."""
-    return pl.col(name).str.replace("(?s) '.*' ", f" '{HIDDEN}' ")
-
-
 def rejected_rows(release: Release, days: tuple[date, date]) -> pl.DataFrame:
     """A bill or an outage with only one day that can be read may reach a year beyond that day."""
     first, last = _FIRST.fill_null(_LAST.dt.offset_by("-1y")), _LAST.fill_null(_FIRST.dt.offset_by("1y"))
     is_undated = _FIRST.is_null() & _LAST.is_null() & pl.col("dataset").is_in([BILLING.name, INTERRUPTIONS.name])
-    rows = release.as_declared("rejected_rows").filter(
-        _overlaps(first, last, days), ~is_undated | _by_dates_in("raw", days)
-    )
-    if _quotes_any_cell(release):
-        return rows.with_columns(_unquoted("reason"), raw=pl.lit(None, pl.String))
-    return rows
+    return release.to_send("rejected_rows", _overlaps(first, last, days) & (~is_undated | _by_dates_in("raw", days)))
 
 
 def findings(release: Release, days: tuple[date, date]) -> pl.DataFrame:
     is_undated = _FIRST.is_null() & _LAST.is_null() & pl.col("doubt_id").is_null()
-    rows = release.as_declared("findings").filter(
-        _overlaps(_FIRST, _LAST, days), ~is_undated | _by_dates_in("message", days)
-    )
-    return rows.with_columns(_unquoted("message")) if _quotes_any_cell(release) else rows
+    return release.to_send("findings", _overlaps(_FIRST, _LAST, days) & (~is_undated | _by_dates_in("message", days)))
 
 
 def doubts(release: Release, days: tuple[date, date]) -> pl.DataFrame:
-    reaches = release.as_declared("doubt_reaches").filter(_overlaps(_FIRST, _LAST, days))
-    return release.as_declared("doubts").join(reaches, on="doubt_id", how="semi", maintain_order="left")
+    reaches = release.table("doubt_reaches").filter(_overlaps(_FIRST, _LAST, days))
+    return release.table("doubts").join(reaches, on="doubt_id", how="semi", maintain_order="left")

@@ -16,6 +16,7 @@ import polars as pl
 import pytest
 
 from pipelines.ledger.deliveries import Ledger
+from schemas.tables import TABLES, VIEWS
 from tests.support import Workspace, before_each_change
 from tests.warehouse.models.regulations.helpers import owed
 from warehouse.files import Checksums
@@ -68,6 +69,20 @@ def test_a_stored_site_keeps_its_ledger_releases_and_filing(archive, tmp_path):
     assert site.command("verify", filed).status == 0
     assert "correction.csv" in site.command("diff", filed, "latest").out
     assert all(Release.named(site.site, name).is_intact(Checksums(tmp_path / "none")) for name in (filed, newest))
+
+
+@pytest.mark.parametrize("archive", FORMATS, ids=lambda path: path.name)
+def test_a_stored_release_opens_with_every_row_and_with_todays_tables(archive, tmp_path):
+    release = Release.latest(unpacked(archive, tmp_path).site)
+    with release.connect() as db:
+        for name, table in (TABLES | VIEWS).items():
+            assert set(db.sql(f"from {name}").columns) >= set(table.column_names), name
+        for name, table in TABLES.items():
+            path, rows = release.folder / f"{name}.parquet", release.table(name)
+            stored = pl.read_parquet(path) if path.exists() else pl.DataFrame()
+            assert rows.columns == list(table.column_names)
+            assert rows.select(stored.columns).equals(stored), name
+            assert db.sql(f"select count(*) from {name}").fetchall() == [(stored.height,)] == [(rows.height,)], name
 
 
 def test_a_stored_record_of_credits_still_says_what_was_paid(tmp_path):

@@ -14,13 +14,13 @@ from typing import Any
 import polars as pl
 
 from schemas.errors import InputError
-from schemas.frames import conform, frame
 from schemas.packs import Pack
 from schemas.settings import Settings
-from schemas.tables import TABLES
+from schemas.tables import TABLES, VIEWS
 from schemas.toml_file import validate
 from warehouse.engine.connection import Connection, connect, identifier, literal, lock_down, open_read_only
-from warehouse.engine.version import product_version
+from warehouse.engine.sql_files import files_in
+from warehouse.engine.version import code_version, product_version
 from warehouse.files import (
     Checksums,
     make_read_only,
@@ -29,11 +29,11 @@ from warehouse.files import (
     sync,
     write_json,
 )
-from warehouse.release import slim
+from warehouse.release import older, slim
+from warehouse.release.older import FORMAT_VERSION
 from warehouse.release.warehouse_file import WAREHOUSE
 from warehouse.site import Site
 
-FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 REPORT = "report.html"
 _FILES_NAMED = 5
@@ -42,6 +42,14 @@ _ID = re.compile(r"\d{6,}-\d{8}T\d{6}Z")
 
 class NewerFormatError(InputError):
     """A newer product wrote this, so nothing here may be changed."""
+
+
+def _scan(path: Path) -> pl.LazyFrame:
+    return pl.scan_parquet(path, glob=False, hive_partitioning=False)
+
+
+def _attach(db: Connection, folder: Path, name: str) -> None:
+    db.execute(f"attach {literal(folder / WAREHOUSE)} as {identifier(name)} (read_only)")
 
 
 @dataclass(frozen=True)
@@ -62,9 +70,9 @@ class Release:
                 )
             if not {"release", "settings", "inputs", "tables", "warehouse", "report"} <= manifest.keys():
                 raise KeyError
+            return cls(path.parent, older.manifest(manifest))
         except (FileNotFoundError, ValueError, KeyError, TypeError):
             raise InputError(f"{path} is missing or damaged. `gridledger run` publishes a sound release.") from None
-        return cls(path.parent, manifest)
 
     @classmethod
     def latest(cls, site: Site) -> "Release":
@@ -103,7 +111,25 @@ class Release:
     @property
     def set_aside(self) -> list[str]:
         """What is wrong with each file that it was published without."""
-        return list(self.manifest.get("set_aside", []))
+        return list(self.manifest["set_aside"])
+
+    @property
+    def is_of_this_version(self) -> bool:
+        return bool(self.manifest["code"] == code_version())
+
+    def require(self, name: str) -> None:
+        """For work that would take a table which was never made for one with no rows."""
+        if name not in self.manifest["tables"]:
+            raise InputError(f"Release {self.id} is older than the table {name}. `gridledger run` makes a new one.")
+
+    def published_columns(self, name: str) -> list[str]:
+        """Only these can be compared with another release's."""
+        if name not in self.manifest["tables"]:
+            return []
+        # A slim release has its bills only in the shared files.
+        files = [self.folder / one["file"] for one in (self.manifest["tables"][name], *self.manifest["bills_as_read"])]
+        held = _scan(next(filter(Path.exists, files), files[0])).collect_schema()
+        return [column for column in TABLES[name].column_names if column in held]
 
     def scan(self, name: str) -> pl.LazyFrame:
         """The file is checked first, since parquet with a flipped bit can still be read, and gives other values."""
@@ -112,15 +138,14 @@ class Release:
             if not path.is_file() or sha256(path) != entry["sha256"]:
                 raise InputError(self.damage([path]))
             self._checked.add(name)
-        return pl.scan_parquet(path, glob=False, hive_partitioning=False)
+        return _scan(path) if self.is_of_this_version else older.rows(TABLES[name], _scan(path) if entry else None)
 
     def table(self, name: str) -> pl.DataFrame:
         return self.scan(name).collect()
 
-    def as_declared(self, name: str) -> pl.DataFrame:
-        """The table with today's columns. A column or a table that an older release lacks is empty."""
-        columns = TABLES[name].columns
-        return conform(self.table(name), columns) if name in self.manifest["tables"] else frame(columns)
+    def to_send(self, name: str, condition: pl.Expr) -> pl.DataFrame:
+        """Some of the rejected rows or of the findings, for someone outside the utility."""
+        return older.without_unread_cells(name, self.table(name).filter(condition), self.manifest)
 
     @property
     def is_slim(self) -> bool:
@@ -129,38 +154,54 @@ class Release:
     @property
     def packs(self) -> list[Pack]:
         """One for each block of its settings, with the defaults of parameters that are newer than the release."""
-        return [Pack.model_validate(values) for values in self.manifest.get("regulations", [])]
+        return [Pack.model_validate(values) for values in self.manifest["regulations"]]
 
     @property
     def year_starts(self) -> dict[str, int]:
         """The month in which each regulation's years start. The utility's own is under an empty name."""
-        of_packs = {pack["name"]: pack.get("year_starts", 1) for pack in self.manifest.get("regulations", [])}
-        return of_packs | {"": self.manifest["settings"]["utility"].get("year_starts", 1)}
+        of_packs = {pack["name"]: pack["year_starts"] for pack in self.manifest["regulations"]}
+        return of_packs | {"": self.manifest["settings"]["utility"]["year_starts"]}
+
+    @property
+    def _is_its_file(self) -> bool:
+        return self.is_of_this_version and not self.is_slim
+
+    def _create_views(self, db: Connection, stored_as: str) -> None:
+        if self.is_slim:
+            queries = slim.queries(self.folder, self.manifest)
+        else:
+            _attach(db, self.folder, stored_as)
+            names = db.execute("select name from (show all tables) where database = ?", [stored_as]).fetchall()
+            queries = {name: f"from {identifier(stored_as)}.{identifier(name)}" for (name,) in names}
+        if self.is_of_this_version:
+            queries |= {name: files_in("views")[name].text for name in VIEWS}
+        else:
+            queries = older.queries(db, queries)
+        db.execute(";".join(f"create view {identifier(name)} as\n{query}\n" for name, query in queries.items()))
 
     def connect(self) -> Connection:
-        if self.is_slim:
-            slim.create_views(db := connect(), self.folder, self.manifest)
+        if self._is_its_file:
+            db = open_read_only(self.folder / WAREHOUSE)
+        else:
+            self._create_views(db := connect(), "as_published")
             # DuckDB checks both the pattern that names a file and the file that it finds.
             paths = [name for path in map(str, self.files) for name in (path, glob.escape(path))]
             db.execute("set allowed_paths = ?", [paths])
-        else:
-            db = open_read_only(self.folder / WAREHOUSE)
         return lock_down(db, self.manifest["settings"]["utility"]["timezone"])
 
     def attach(self, db: Connection, name: str) -> None:
         """Its tables and views, as a catalogue of that name in another database."""
-        if self.is_slim:
-            db.execute(f"attach ':memory:' as {identifier(name)}; use {identifier(name)}")
-            slim.create_views(db, self.folder, self.manifest)
-            db.execute("use memory")
-        else:
-            db.execute(f"attach {literal(self.folder / WAREHOUSE)} as {identifier(name)} (read_only)")
+        if self._is_its_file:
+            return _attach(db, self.folder, name)
+        db.execute(f"attach ':memory:' as {identifier(name)}; use {identifier(name)}")
+        self._create_views(db, f"{name}_as_published")
+        db.execute("use memory")
+        return None
 
     @property
     def files(self) -> dict[Path, str]:
         """With their checksums."""
-        entries = [*self.manifest["tables"].values(), *self.manifest.get("bills_as_read", [])]
-        entries += self.manifest.get("documents", [])
+        entries = [*self.manifest["tables"].values(), *self.manifest["bills_as_read"], *self.manifest["documents"]]
         entries += [self.manifest[key] for key in ("warehouse", "report", "script", "map") if key in self.manifest]
         gone = slim.spare_files(self.manifest) if self.is_slim else []
         return {self.folder / entry["file"]: entry["sha256"] for entry in entries if entry["file"] not in gone}
@@ -230,6 +271,7 @@ def write(
             "product_version": product_version(),
             "release": name,
             "created_at": created.isoformat(timespec="seconds"),
+            "bills_as_read": [],
             **description,
             **contents,
         }

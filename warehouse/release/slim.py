@@ -9,19 +9,16 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from schemas.columns import Table
 from schemas.datasets import BILLING
-from schemas.tables import TABLES, VIEWS
-from warehouse.engine.connection import Connection, identifier, parquet_files
+from schemas.tables import TABLES
+from warehouse.engine.connection import identifier, parquet_files
 from warehouse.engine.read_rows import Part
-from warehouse.engine.sql_files import files_in
-from warehouse.engine.version import code_version
 from warehouse.files import move_into_place, sha256, share
-from warehouse.release.warehouse_file import WAREHOUSE, comments, view_definition, view_statements
+from warehouse.release.warehouse_file import WAREHOUSE, comments, view_statements
 
 SCRIPT, NOTICE = "open.sql", "SLIM.txt"
 _BILLS_FOLDER = "bills_as_read"
-# A pattern, since an older release may lack one of them.
+# A pattern, so that a file need not have them all.
 _PUBLISHED = f"columns('^({'|'.join(TABLES[BILLING.name].column_names)})$')"
 _NOTICE_TEXT = f"""This release is slim. It has every row that it was published with, but no {WAREHOUSE}.
 
@@ -82,19 +79,6 @@ def make_slim(folder: Path, manifest: dict[str, Any]) -> None:
         (folder / name).unlink(missing_ok=True)
 
 
-def as_declared_today(db: Connection, table: Table, rows: str | None) -> str:
-    """A query for an older release's rows. A column that it lacks is empty, and so is a table."""
-    held = db.sql(f"from {rows}").columns if rows else []
-    added = [f"null::{c.sql_type} as {identifier(c.name)}" for c in table.columns if c.name not in held]
-    return f"select {', '.join(['*', *added])} from {rows}" if rows else f"select {', '.join(added)} limit 0"
-
-
-def create_views(db: Connection, folder: Path, manifest: dict[str, Any]) -> None:
-    """What the script does. The script itself is not run, since a release may come from anywhere."""
-    held = _tables(folder, manifest["tables"], [entry["file"] for entry in manifest["bills_as_read"]])
-    if manifest.get("code") != code_version():
-        # Today's views may need a table or a column that the release lacks.
-        needed = {name for file in files_in("views").values() for name in file.reads & TABLES.keys()} - {BILLING.name}
-        today = {name: as_declared_today(db, TABLES[name], held.get(name) and f"({held[name]})") for name in needed}
-        held = today | {name: rows for name, rows in held.items() if name not in today}
-    db.execute(";".join([*_created(held), *map(view_definition, VIEWS)]))
+def queries(folder: Path, manifest: dict[str, Any]) -> dict[str, str]:
+    """Those of the script's tables. The script itself is not run, since a release may come from anywhere."""
+    return _tables(folder, manifest["tables"], [entry["file"] for entry in manifest["bills_as_read"]])

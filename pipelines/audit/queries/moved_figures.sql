@@ -55,14 +55,13 @@ with outages as (
     select cause, side, row_id from blamed_rows where dataset = 'interruptions'
 ),
 
--- An older release has no district_id.
 span_rows as (
     select 'old' as side, unnest(row_ids) as row_id, local_day, substation, feeder_id, phase, district_id
-    from (select * from old.spans union all by name select null::varchar as district_id where false)
+    from old.spans
     where in_all
     union all
     select 'new', unnest(row_ids), local_day, substation, feeder_id, phase, district_id
-    from (select * from new.spans union all by name select null::varchar as district_id where false)
+    from new.spans
     where in_all
 ),
 

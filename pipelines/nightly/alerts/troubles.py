@@ -59,6 +59,6 @@ def of_release(release: Release, settings: Settings) -> Troubles:
     missing = release.scan("findings").filter(code="list_missing").select("dataset", "source_file", "message", "remedy")
     for dataset, name, message, remedy in missing.collect().rows():
         troubles[f"missing: {dataset}/{name}"] = (f"{message} {remedy}", f"No longer missing: {dataset}/{name}.")
-    for message in release.manifest.get("changed_readings", []):
+    for message in release.manifest["changed_readings"]:
         troubles[f"reading: {message}"] = (f"{message} `gridledger diff` shows what moved.", "")
     return troubles | _limits_at_risk(release)

@@ -45,8 +45,8 @@ _AREAS = {
 
 def _areas_of_points(release: Release, customers: pl.DataFrame) -> pl.DataFrame:
     """As in the history, a customer's own district comes before that of their load point, or else of its feeder."""
-    feeders = release.as_declared("feeders").select("feeder_id", of_feeder="district_id")
-    points = release.as_declared("load_points").join(feeders, on="feeder_id", how="left")
+    feeders = release.table("feeders").select("feeder_id", of_feeder="district_id")
+    points = release.table("load_points").join(feeders, on="feeder_id", how="left")
     points = points.select("load_point_id", of_point=pl.coalesce("district_id", "of_feeder"))
     counts = customers.drop_nulls("load_point_id").group_by("load_point_id", "district_id").len()
     parts = counts.select("load_point_id", "district_id", part=pl.col("len") / pl.sum("len").over("load_point_id"))

@@ -77,10 +77,10 @@ class Judge:
     def of(cls, release: Release) -> "Judge":
         packs, day, settings = list(_packs_in_force(release)), release.day, release.settings
         names = ("customers", "load_points", "feeders", "load_shapes")
-        tables = {name: release.as_declared(name) for name in names}
+        tables = {name: release.table(name) for name in names}
         # The newest list of districts may have the limits of a year that is still far off.
         holds = pl.lit(day).is_between(pl.col("valid_from").fill_null(day), pl.col("valid_to").fill_null(day))
-        tables["districts"] = release.as_declared("districts_history").filter(holds).drop("valid_from", "valid_to")
+        tables["districts"] = release.table("districts_history").filter(holds).drop("valid_from", "valid_to")
         connected = pl.lit(day).is_between(
             pl.max_horizontal("connected_from", "^valid_from$").fill_null(day), pl.col("valid_to").fill_null(day)
         )

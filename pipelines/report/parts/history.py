@@ -8,9 +8,7 @@ from pipelines.report.drafts import joined_caveats
 from pipelines.report.parts.reading import LISTED, Reading, Row
 from schemas.errors import InputError
 from schemas.periods import year_name
-from schemas.tables.history import INDICES
 from warehouse.release.releases import Release
-from warehouse.release.slim import as_declared_today
 from warehouse.release.years import connect_with_years
 
 _CAUSES = 10
@@ -175,22 +173,16 @@ def predictions(reading: Reading) -> list[Row]:
     return shown
 
 
-def _headlines(reading: Reading) -> pl.DataFrame:
-    """An older release does not mark its indices."""
-    reading.db.execute(f"create temp view declared_indices as {as_declared_today(reading.db, INDICES, 'indices')}")
-    return reading.table("headlines")
-
-
 def changes(reading: Reading, previous: Release | None) -> Row | None:
     if not previous:
         return None
     try:
         with connect_with_years(previous) as db:
-            earlier = _headlines(Reading(previous, db)).drop("provisional")
+            earlier = Reading(previous, db).table("headlines").drop("provisional")
     except (InputError, duckdb.Error):
         return None
     key, sides = ["year", "regulation", "figure"], (previous.manifest, reading.release.manifest)
-    both = earlier.join(_headlines(reading), on=key, how="full", coalesce=True, suffix="_now")
+    both = earlier.join(reading.table("headlines"), on=key, how="full", coalesce=True, suffix="_now")
     was, now = pl.col("value").fill_null(0), pl.col("value_now").fill_null(0)
     moved = both.filter((was - now).abs() > 1e-9 * was.abs()).sort(key, descending=[True, False, False])
     old, new = ({(one["dataset"], one["sha256"]) for one in side["inputs"]} for side in sides)

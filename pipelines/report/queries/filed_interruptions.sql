@@ -28,7 +28,7 @@ in_districts as (
     select row_id, min(district_id) as district_of_customers
     from (
         select unnest(row_ids) as row_id, district_id
-        from declared_spans
+        from spans
         where in_all and year_under('', local_day) between $year - 1 and $year + 1
     )
     group by row_id
@@ -53,7 +53,7 @@ of_packs as (
     group by all
 ),
 
--- The rows that count for a customer, or for an area's limit. That is all that an older release can tell.
+-- The rows that count for a customer, or for an area's limit.
 judged as (
     select
         regulation, row_id, bool_or(is_counted) as is_judged,

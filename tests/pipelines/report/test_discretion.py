@@ -12,6 +12,7 @@ from pipelines.report.translation import with_values
 from tests.pipelines.report.test_filing import everything_in
 from tests.support import Workspace, before_each_change
 from tests.warehouse.models.regulations.helpers import bill, outages, under
+from warehouse.files import sha256
 from warehouse.release.releases import Release
 
 FEEDERS = {"MILL": 1, "TOWN": 6, "CITY": 9}
@@ -75,7 +76,9 @@ def test_an_older_release_gives_no_raw_rows_and_none_of_other_years(tmp_path):
     raws = [json.dumps({"from": day, "iban": "DE-FAKE"}) for day in ("31/01/2019", "2023-02-30", "soon")]
     rows = pl.DataFrame({"dataset": "billing", "row_id": [1, 2, 3], "raw": raws, "reason": "kwh 'DE-FAKE' is odd"})
     rows.write_parquet(tmp_path / "rejected_rows.parquet")
-    release = Release(tmp_path, {"tables": {"rejected_rows": {}}})
+    release = Release(
+        tmp_path, {"code": None, "tables": {"rejected_rows": {"sha256": sha256(tmp_path / "rejected_rows.parquet")}}}
+    )
     kept = yearly.rejected_rows(release, (date(2023, 1, 1), date(2023, 12, 31)))
     assert kept.select("row_id", "raw", "reason").rows() == [(row, None, "kwh '…' is odd") for row in (2, 3)]
 

@@ -23,7 +23,7 @@ def log(customers):
 def test_a_copied_release_is_whole_and_described(demo, tmp_path):
     folder = shutil.copytree(demo.site.latest, tmp_path / "copy")
     manifest = json.loads((folder / "manifest.json").read_text())
-    assert (manifest["format_version"], manifest["tables"].keys()) == (1, TABLES.keys())
+    assert (manifest["format_version"], manifest["tables"].keys()) == (2, TABLES.keys())
     for entry in [*manifest["tables"].values(), manifest["warehouse"]]:
         assert hashlib.sha256((folder / entry["file"]).read_bytes()).hexdigest() == entry["sha256"]
     for entry in manifest["inputs"]:

@@ -4,7 +4,7 @@ with now_filed as (
     select filing, figures.*
     from filings
     join figures on period_start >= first_day and period_end <= last_day
-    -- An older release lacks the newer tables.
+    -- Only the tables that were filed are compared.
     where list_contains(filings.regulations, regulation) and list_contains(sources, source)
 ),
 
