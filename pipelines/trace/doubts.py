@@ -22,7 +22,8 @@ _IN_DAYS = "coalesce(reach.first_day <= $2, true) and coalesce(reach.last_day >=
 _BY_STAKE = f"""
     with reached as (
         select doubt_id, bool_or(
-            touches = 'outages' and coalesce(level, customer_id, load_point_id, device_id, feeder_id, district_id) is null
+            touches = 'outages'
+            and coalesce(level, customer_id, load_point_id, device_id, feeder_id, district_id) is null
         ) as reaches_everybody
         from doubt_reaches as reach
         where {_IN_DAYS} and (is_open or $4)
@@ -42,7 +43,8 @@ _BEARING = f"""
     where code != 'period_incomplete' and doubt_id in (
         select doubt_id
         from doubt_reaches as reach
-        where {_IN_DAYS} and touches != 'predictions' and coalesce(regulation = $5, $5 is not null or regulation is null)
+        where {_IN_DAYS} and touches != 'predictions'
+            and coalesce(regulation = $5, $5 is not null or regulation is null)
             and ($5 is not null or touches in ('outages', 'indices', 'kva'))
             and coalesce(level = $3 or (level = 'area' and $3 != 'customer'), true)
             and case $3

@@ -25,7 +25,7 @@ def test_the_summary_and_queries_keep_text_as_text(site):
     site.deliver("[red]a.csv", LOG.format(cause) + "F,never,1,1,\n")
     ended = site.command("run")
     assert ended.out.splitlines()[3].split() == ["interruptions", "1", "2", "1", "1", "0", "0", "0"]
-    assert "[red]a.csv has 1 rejected" in ended.out
+    assert "Row 3 of [red]a.csv is rejected" in ended.out
     assert f"Published {site.site.latest.resolve()}" in ended.out
     assert "Compute tables" in ended.err
     sql = "select cause, -customers as n, started_at, [1, 2] as list from interruptions"

@@ -120,8 +120,8 @@ def test_a_mistyped_year_makes_no_empty_periods(site):
     )
     site.run()
     assert site.value("select count(*) from daily_indices") == 30
-    assert site.column("select source_row from rejected_rows") == [4, 5]
-    assert "2 rows outside the observed window" in site.findings("outside_window")[0]
+    assert site.column("select source_row from rejected_rows") == [4, 5, 7]
+    assert "1 row outside the observed window" in site.findings("outside_window")[0]
     site.configure(utility="observed_from = 1950-01-01")
     with pytest.raises(InputError, match="longer than the limit of 60 years"):
         site.run()

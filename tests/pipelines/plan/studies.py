@@ -28,4 +28,4 @@ def solved(study, limits=NO_LIMITS, clock=None):
 
 def released(model):
     """As much of a release as a page reads."""
-    return SimpleNamespace(id="000001", settings=model.settings, manifest={"regulations": []})
+    return SimpleNamespace(id="000001", settings=model.settings, packs=[], manifest={"regulations": []})

@@ -51,9 +51,9 @@ def test_the_report_marks_its_doubts_and_names_no_customer(town):
 
 
 def test_a_text_keeps_only_the_values_that_may_be_shown():
-    said = "a.csv has 1 rejected row among 1,200."
+    said = "a.csv deletes 1 of the 1,200 earlier events in its span."
     assert with_values(said, "en", str) == said
-    assert with_values(said, "pt", lambda value: "…") == "… tem 1 linha rejeitada de um total de 1.200."
+    assert with_values(said, "pt", lambda value: "…") == "… exclui 1 dos 1.200 eventos anteriores do seu período."
     assert with_values("Ann Smith rang twice", "en", lambda value: "…") == "…"
 
 

@@ -13,9 +13,10 @@ lives as materialized (
 waits as (
     select
         name, day + 1 as first_day,
-        coalesce(lead(day) over (partition by name order by day) - 1, (select last_day from observed)) as last_day,
+        coalesce(lead(day) over (partition by name order by day) - 1, window_end) as last_day,
         last_day - first_day + 1 as length
     from recorded
+    cross join (select last_day as window_end from observed)
 )
 
 select
