@@ -27,7 +27,7 @@ _MACHINERY = (
     *("pipelines/nightly/", "pipelines/remote/", "pipelines/ingest/", "test_kept_bills", "test_slim", "test_releases"),
     *("test_corrections", "test_ticket_styles", "test_each_kind_of_export", "test_adjust_and_verify"),
 )
-_LOOKING_AHEAD = {"history_years", "area_years", "year_spreads", "recorded_days", "experience_reached"}
+_LOOKING_AHEAD = {"history_years", "area_years", "year_spreads", "experience_reached"}
 _SUMMARIES = {"breakdowns", "eia_861", "worst_customers", "backtest", "component_trends", "component_rates_by_feeder"}
 _comments, _tasks_at_once = warehouse_file.comments, Resources.tasks_at_once.fget
 _perform, _create, _create_macros = models._perform, models._create, models.create_macros

@@ -127,8 +127,9 @@ def test_totals_by_class_and_a_weather_file_give_rates(unpublished):
     unpublished.configure(blocks(page, "toml")[0])
     unpublished.datasets(components=components, weather_days=weather, interruptions=rows).run()
     found = "from component_rates where component_class = 'transformer' and mode = 'permanent' and failures > 0"
+    # The second failure is on a day that the file lacks, so it counts under neither weather.
     assert dict(unpublished.rows(f"select weather, rate {found}")) == pytest.approx(
-        {"all": 2 / 4000, "adverse": 1 * 365 / 4000, "normal": 1 * 365 / 364 / 4000}, rel=0.001
+        {"all": 2 / 4000, "adverse": 1 * 365 / 4000}, rel=0.001
     )
 
 
