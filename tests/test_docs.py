@@ -19,6 +19,8 @@ from warehouse.engine.sql_files import files_in
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FIRST_STEPS = ROOT / "docs/getting-started.md"
+# Their examples need a new site, or a Prefect server.
+TESTED_APART = (FIRST_STEPS, ROOT / "docs/scheduling.md")
 
 
 def blocks(page, language):
@@ -31,7 +33,7 @@ def commands(page):
 
 
 def pages_with(*languages):
-    found = [page for page in PAGES if page != FIRST_STEPS and any(blocks(page, one) for one in languages)]
+    found = [page for page in PAGES if page not in TESTED_APART and any(blocks(page, one) for one in languages)]
     return pytest.mark.parametrize("page", found, ids=lambda page: page.name)
 
 

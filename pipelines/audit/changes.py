@@ -87,7 +87,7 @@ def _changed_records(db: Connection, old: Release, new: Release) -> None:
         files = [release.manifest["tables"].get(name, {}).get("sha256") for release in (old, new)]
         if files[0] == files[1]:
             continue
-        held = [columns for release in (old, new) if (columns := release.published_columns(name))]
+        held = [own for release in (old, new) if (own := release.published_columns(name))]
         shared = [column for column in held[0] if column in held[-1] and column not in _NUMBERING]
         content = f"hash({', '.join(map(identifier, shared))}) as content"
         end = "ended_by, valid_to" if "ended_by" in shared else "null::bigint as ended_by, null::date as valid_to"

@@ -10,7 +10,6 @@ import httpx
 from prefect.client.orchestration import SyncPrefectClient, get_client
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import FlowRun, StateType
-from prefect.exceptions import ObjectNotFound
 from prefect.states import Crashed, Scheduled
 
 from pipelines.nightly.schedule import due_after, is_behind
@@ -19,14 +18,6 @@ from warehouse.site import Site
 
 _TAG = "gridledger-schedule"
 _LOOK_EVERY_SECONDS = 5
-
-
-def drop_older_deployment(name: str) -> None:
-    """Earlier versions gave it a schedule, and a concurrency slot that a stopped run never gave back."""
-    with get_client(sync_client=True) as client, suppress(ObjectNotFound):
-        deployment = client.read_deployment_by_name(name)
-        if deployment.global_concurrency_limit:
-            client.delete_deployment(deployment.id)
 
 
 @dataclass

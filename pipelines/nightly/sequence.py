@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import ParamSpec, TypeVar
+from typing import ParamSpec, Protocol, TypeVar
 
 from pipelines.nightly import steps
 from pipelines.nightly.alerts.watch import watching
@@ -17,9 +17,9 @@ from warehouse.release import upkeep
 from warehouse.release.releases import Release
 from warehouse.site import Site
 
-StepRunner = Callable[[str, Callable[[], None]], None]
 Given = ParamSpec("Given")
 Made = TypeVar("Made")
+WRITE_THE_RELEASE = "Write the release"
 
 
 @dataclass(frozen=True)
@@ -30,23 +30,19 @@ class Outcome:
     notices: list[str] = field(default_factory=list)
 
 
-def directly(name: str, step: Callable[[], None]) -> None:
-    step()
+class StepRunner(Protocol):
+    """Calls a step. After a temporary fault, it may call it again."""
+
+    def __call__(
+        self, name: str, step: Callable[Given, Made], /, *args: Given.args, **kwargs: Given.kwargs
+    ) -> Made: ...
 
 
-@dataclass(frozen=True)
-class _Step:
-    """Calls a step through a runner, which returns nothing and may call it again after a passing fault."""
-
-    runner: StepRunner
-
-    def __call__(self, name: str, step: Callable[Given, Made], /, *args: Given.args, **kwargs: Given.kwargs) -> Made:
-        made: list[Made] = []
-        self.runner(name, classified()(lambda: made.append(step(*args, **kwargs))))
-        return made[-1]
+def directly(name: str, step: Callable[Given, Made], /, *args: Given.args, **kwargs: Given.kwargs) -> Made:
+    return step(*args, **kwargs)
 
 
-def _new_release(night: Night, collected: steps.Collected, step: _Step, workers: Workers) -> Release:
+def _new_release(night: Night, collected: steps.Collected, step: StepRunner, workers: Workers) -> Release:
     ENGINE.start()
     read = step("Read and validate", steps.read, night, collected.ledger, workers)
     read, models = step("Apply corrections", steps.open_models, night, read)
@@ -55,16 +51,16 @@ def _new_release(night: Night, collected: steps.Collected, step: _Step, workers:
         history = step("Compute tables", steps.compute, night, collected, read, models, workers)
     predicted = step("Predict", steps.predict, night, history.tables)
     tables = step("Reconcile", steps.reconcile, night, history, predicted)
-    return step("Write the release", steps.publish, night, collected, read, history, tables, predicted.network_map)
+    return step(WRITE_THE_RELEASE, steps.publish, night, collected, read, history, tables, predicted.network_map)
 
 
-def _copy(night: Night, release: Release, step: _Step) -> list[str]:
+def _copy(night: Night, release: Release, step: StepRunner) -> list[str]:
     if not (address := night.settings.publish.copy_to):
         return []
     try:
-        return step("Copy the release", steps.copy, night, release, address)
+        return step("Copy the release", classified()(steps.copy), night, release, address)
     except (InputError, PassingError) as error:
-        # Passing whatever the cause, since a lasting fault tells the operator that nothing was published.
+        # Temporary whatever the cause, since a permanent fault tells the operator that nothing was published.
         raise PassingError(
             f"Release {release.id} is published in the site, but its copy is not complete. {error} "
             "The next run completes the copy."
@@ -73,13 +69,12 @@ def _copy(night: Night, release: Release, step: _Step) -> list[str]:
 
 def run(
     site: Site,
-    runner: StepRunner = directly,
+    step: StepRunner = directly,
     workers: Callable[[Site, Settings], Workers] = workers_for,
     *,
     rebuild: bool = False,
 ) -> Outcome:
     """With `rebuild`, reads the ledger alone, trusts no cache, and always publishes."""
-    step = _Step(runner)
     with watching(site) as watch, classified(), site.locked(), recording(site) as record, classified():
         night = Night.begin(site, rebuild=rebuild)
         upkeep.clear_debris(site)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
 from rich import box
 from rich.console import Console
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _UNBOUNDED = 100_000
+Given = ParamSpec("Given")
+Made = TypeVar("Made")
 
 
 @dataclass(frozen=True)
@@ -80,8 +82,9 @@ def counting(what: str, total: int) -> Iterator[Callable[[int], None]]:
         yield lambda steps: progress.advance(task, steps)
 
 
-def with_progress(name: str, step: Callable[[], None]) -> None:
+def with_progress(name: str, step: Callable[Given, Made], /, *args: Given.args, **kwargs: Given.kwargs) -> Made:
     started = time.monotonic()
     with Console(stderr=True).status(name):
-        step()
+        made = step(*args, **kwargs)
     show(f"{name:<24}{time.monotonic() - started:6.1f} s", error=True)
+    return made

@@ -3,6 +3,8 @@
 import os
 import re
 import signal
+import subprocess
+import sys
 import time
 
 import httpx
@@ -10,14 +12,15 @@ import psutil
 import pytest
 
 from pipelines.nightly.run_record import last_run
-from tests.support import PATIENCE_SECONDS, Workspace, eventually
-from warehouse.files import digest, read_json_if_sound, write_json
+from tests.support import PATIENCE_SECONDS, ROOT, Workspace, eventually
+from tests.test_docs import blocks
+from warehouse.files import read_json_if_sound, write_json
 
 pytestmark = pytest.mark.xdist_group("prefect")
 LOG = "event_id,start,duration_minutes,customers\nE,2023-04-03 10:00,60,5\n"
 STEPS = {"Collect deliveries", "Read and validate", "Compute tables", "Reconcile", "Write the release"}
 FLAKY_RUN = """
-import sys
+import functools
 from pipelines.commands import cli
 from pipelines.flow import nightly_flow as flow
 from pipelines.nightly import steps
@@ -26,6 +29,7 @@ from schemas.errors import PassingError
 flow.RETRY_DELAYS_SECONDS[:] = [0, 0]
 faults, publish = [PassingError("disk full")], steps.publish
 
+@functools.wraps(publish)
 def flaky(*arguments):
     if faults:
         raise faults.pop()
@@ -40,7 +44,7 @@ cli.main()
 SERVE_IN_A_RACE = """
 import http.server, threading
 from pipelines.commands import cli
-from pipelines.nightly import server
+from pipelines.flow import server
 
 other = http.server.HTTPServer(("127.0.0.1", 0), http.server.SimpleHTTPRequestHandler)
 threading.Thread(target=other.serve_forever, daemon=True).start()
@@ -96,15 +100,17 @@ class Served:
         return self.post(f"{what}/filter")
 
     def runs(self, site, state):
-        runs = [run for run in self.listed("flow_runs") if run["parameters"]["site"] == str(site.root)]
+        runs = [run for run in self.listed("flow_runs") if run["parameters"].get("site") == str(site.root)]
         return [run for run in runs if run["state_type"] == state]
 
-    def attempts(self, site, step):
-        """Of each such task that has ended for good. One that waits for its next attempt has not."""
-        runs = {run["id"] for run in self.listed("flow_runs") if run["parameters"]["site"] == str(site.root)}
+    def tasks(self, site):
+        """Those that have ended for good. One that waits for its next attempt has not."""
+        runs = {run["id"] for run in self.listed("flow_runs") if run["parameters"].get("site") == str(site.root)}
         tasks = [task for task in self.listed("task_runs") if task["flow_run_id"] in runs]
-        tasks = [task for task in tasks if task["state_type"] in ("COMPLETED", "FAILED")]
-        return [task["run_count"] for task in tasks if task["name"].startswith(step)]
+        return [task for task in tasks if task["state_type"] in ("COMPLETED", "FAILED")]
+
+    def attempts(self, site, step):
+        return [task["run_count"] for task in self.tasks(site) if task["name"].startswith(step)]
 
 
 @pytest.fixture(scope="module")
@@ -133,9 +139,6 @@ def test_the_server_asks_for_a_password_that_only_its_owner_can_read(served):
 
 def test_after_a_kill_in_mid_run_the_run_is_made_up_and_the_next_is_booked_as_printed(served, tmp_path):
     site = with_a_missed_run_that_will_wait(tmp_path / "site")
-    # As an earlier version left its deployment.
-    older = {"name": "test-" + digest(str(site.root.resolve()))[:8], "concurrency_limit": 1}
-    served.post("deployments/", **older, flow_id=served.post("flows/", name="gridledger-nightly")["id"])
     with site.process("serve", env=served.environment) as process:
         try:
             eventually(lambda: is_running(site))
@@ -179,7 +182,7 @@ def test_a_cluster_that_is_lost_ends_the_flow_with_a_message(served, lose_cluste
         )
 
 
-def test_only_passing_faults_are_retried(served, site):
+def test_only_temporary_faults_are_retried(served, site):
     site.deliver("a.csv", "a,b\n1,2\n")
     with site.process("run", "--prefect", env=served.environment) as process:
         output = process.stdout.read()
@@ -191,6 +194,45 @@ def test_only_passing_faults_are_retried(served, site):
     assert process.returncode == 0, output
     assert soon(lambda: served.attempts(site, "Write the release")) == [2]
     assert site.index("saifi") == 0.05
+
+
+@pytest.mark.parametrize("arguments", [("run", "--prefect"), ("serve",)], ids=lambda words: words[0])
+def test_refused_credentials_are_named(served, site, arguments):
+    with site.process(*arguments, env=served.environment | {"PREFECT_API_AUTH_STRING": "a:wrong-secret"}) as process:
+        output = process.stdout.read()
+    assert (process.returncode, "PREFECT_API_AUTH_STRING" in output) == (2, True), output
+    assert "Traceback" not in output
+    assert "wrong-secret" not in output
+
+
+def test_the_manuals_program_deploys_the_flow_and_chains_another(served, site, tmp_path):
+    site.deliver("a.csv", LOG)
+    (program := tmp_path / "chain.py").write_text(blocks(ROOT / "docs/scheduling.md", "python")[0])
+    command, log = [sys.executable, program, site.root], tmp_path / "log"
+    with (
+        log.open("w") as out,
+        subprocess.Popen(command, env=served.environment, cwd=tmp_path, stdout=out, stderr=out) as process,
+    ):
+        try:
+            (deployment,) = soon(lambda: [one for one in served.listed("deployments") if one["name"] == "north"])
+            served.post(f"deployments/{deployment['id']}/create_flow_run")
+            soon(lambda: len(served.runs(site, "COMPLETED")) == 2 or served.runs(site, "FAILED"))
+        finally:
+            process.terminate()
+    assert "Rows to train on: 1" in log.read_text()
+    folder = site.site.latest.resolve()
+    assert {"folder": str(folder)} in [run["parameters"] for run in served.listed("flow_runs")]
+
+    written = soon(lambda: [task for task in served.tasks(site) if task["name"].startswith("Write the release")])[0]
+    names = {task["id"]: task["name"].rpartition("-")[0] for task in served.tasks(site)}
+    inputs = {name: [names[one["id"]] for one in runs] for name, runs in written["task_inputs"].items()}
+    assert (inputs["history"], inputs["tables"]) == (["Compute tables"], ["Reconcile"])
+
+    materialized = {"event": {"name": ["prefect.asset.materialization.succeeded"]}}
+    payload = {"release": folder.name, "folder": str(folder)}
+    assert soon(
+        lambda: payload in [one["payload"] for one in served.post("events/filter", filter=materialized)["events"]]
+    )
 
 
 def test_a_scheduled_run_publishes_a_release_and_ctrl_c_stops_all(served):

@@ -142,14 +142,14 @@ def test_writes_that_fail_inside_polars_and_duckdb(site, largest_file, assert_re
 def test_of_two_runs_one_says_so_and_stops(site, assert_recovers):
     second = []
 
-    def with_a_rival(name, step):
+    def with_a_rival(name, step, *inputs):
         if name == "Compute tables":
             with site.process("run") as process:
                 second.extend([process.stdout.read(), process.wait()])
             assert site.command("status").status == 0
-        step()
+        return step(*inputs)
 
-    site.run(runner=with_a_rival)
+    site.run(step=with_a_rival)
     assert ("Another run is already in progress" in second[0], second[1]) == (True, 3)
     assert_recovers(site)
 
