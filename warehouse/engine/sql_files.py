@@ -10,6 +10,7 @@ from threading import Lock
 from typing import Any
 
 from warehouse.engine.connection import Connection, connect
+from warehouse.templates import rendered
 
 WAREHOUSE_FOLDER = Path(__file__).parents[1]
 _BODY_OF_A_MACRO = ") as table\n"
@@ -71,7 +72,7 @@ class SqlFile:
 
     @cached_property
     def text(self) -> str:
-        return self.path.read_text("utf-8")
+        return rendered(self.path.read_text("utf-8"))
 
     def heading(self, label: str) -> str | None:
         """What follows `-- label:` on its line."""

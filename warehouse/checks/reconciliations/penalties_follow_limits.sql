@@ -18,7 +18,7 @@ union all
 select regulation, level, subject_id, period_start
 from exceeded
 anti join penalties using (regulation, level, subject_id, period_start)
-where if(level = 'customer', formula != 'none', formula = 'excess_energy' and level in ('system', 'feeder'))
+where if(level = 'customer', formula != 'none', values_areas(formula) and level in ('system', 'feeder'))
     and indicator not like 'normalised%'
 union all
 select regulation, level, subject_id, period_start

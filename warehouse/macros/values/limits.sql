@@ -31,11 +31,6 @@ create macro shown(figure) as
         else coalesce(printf('%.12g', figure::double), '?')
     end;
 
--- What a formula needs of the bills: their money, only their energy, or nothing.
-create macro goes_by_money(formula) as formula in ('bill_discount', 'wires_charge');
-
-create macro goes_by_energy(formula) as formula in ('excess_energy', 'excess_minutes', 'scaled_energy');
-
 -- The other cohorts are load points whose customers are not listed.
 create macro is_customer_cohort(cohort, load_points) as cohort > 0 or load_points is null;
 

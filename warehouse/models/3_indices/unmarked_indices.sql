@@ -49,22 +49,9 @@ sums as (
 
 select
     sums.*,
-    ens_kwh * mean_price as lost_sales,
-    ratio(customer_interruptions, customers_served) as saifi,
-    ratio(customer_minutes, customers_served) as saidi_minutes,
-    ratio(customer_minutes, customer_interruptions) as caidi_minutes,
-    ratio(customer_interruptions, customers_affected) as caifi,
-    ratio(customer_minutes, customers_affected) as ctaidi_minutes,
-    saidi_minutes / observed_minutes as asui,
-    1 - asui as asai,
-    ratio(kva_interrupted, kva_installed) as asifi,
-    ratio(kva_minutes, kva_installed) as asidi_minutes,
-    ratio(load_points_interrupted, load_points_installed) as fmit,
-    ratio(load_point_minutes, load_points_installed) as ttit_minutes,
-    ratio(ens_kwh * 60, kw_demanded) as tieped_minutes,
-    ratio(momentary_operations, customers_served) as maifi,
-    ratio(momentary_events, customers_served) as maifi_e,
-    ratio(ens_kwh, customers_served) as aens_kwh,
-    ratio(ens_kwh, customers_affected) as acci_kwh
+    {% for index in indices if index.divisors %}
+    {{ ratio_of(index.name) }} as {{ index.column }},
+    {% endfor %}
+    ens_kwh * mean_price as lost_sales
 from sums
 left join billed_prices on period_start between year_from and year_to

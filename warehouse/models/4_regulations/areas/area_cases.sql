@@ -1,9 +1,9 @@
 -- All that the penalty of a feeder or of the system is worked out from.
 -- Grain: one row per rule, level, subject_id, period_start.
--- Rule: Only the formula excess_energy values areas. The energy is what the customers of the area were billed.
+-- Rule: Only some formulas value areas. The energy is what the customers of the area were billed.
 -- Inputs: area_standings, area_values, billed_accounts, billed_sums, billing, customer_classes, customer_terms,
 -- irregular_bills, negative_bills, pack_periods, pack_prices, packs, unbilled_stretches.
--- Empty without: area_standings join packs using (rule) where exceeded and formula = 'excess_energy'.
+-- Empty without: area_standings join packs using (rule) where exceeded and values_areas(formula).
 with paired as (
     select
         figures.*,
@@ -16,7 +16,7 @@ with paired as (
         select * from area_values where not is_judged
     ) as figures
     join packs using (rule)
-    where formula = 'excess_energy' and level in ('system', 'feeder')
+    where values_areas(formula) and level in ('system', 'feeder')
 ),
 
 -- Where several pairs of indicators are exceeded, the one that costs most is paid.

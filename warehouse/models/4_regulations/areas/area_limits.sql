@@ -30,7 +30,7 @@ judged as (
 hours_of_counts as (
     select rule, period_start, level, subject_id, hours_of(indicator) as indicator
     from fixed
-    semi join (from packs where formula = 'excess_energy') using (rule)
+    semi join (from packs where values_areas(formula)) using (rule)
     where level in ('system', 'feeder') and hours_of(fixed.indicator) is not null
 )
 

@@ -32,9 +32,9 @@ valued as (
         if(sums.rule is null, 0, sums.numerator) as numerator,
         case
             when level = 'zone' then zone_kva
-            when indicator in ('saifi', 'saidi') then customers_served
-            when indicator in ('fmik', 'ttik') then kva_installed
-            when indicator in ('fmit', 'ttit') then load_points_installed
+            {% for name in area_indices %}
+            when indicator = '{{ name }}' then {{ named[name].divisors[0] }}
+            {% endfor %}
             else 1
         end as denominator,
         coalesce(lacks_figure, false) as lacks_figure

@@ -8,7 +8,7 @@ with unlimited as (
     from class_continuity
     join (select rule, class_id, class_from, class_to from class_limits where not has_limit) using (rule, class_id)
     join (select rule, period_start, period_end from pack_periods) using (rule, period_start)
-    semi join (from packs where formula not in ('none', 'fixed_sums')) using (rule)
+    semi join (from packs where pays_for_limits(formula)) using (rule)
     where last_day between class_from and class_to
 )
 

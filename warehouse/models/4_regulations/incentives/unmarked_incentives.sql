@@ -2,7 +2,7 @@
 -- Grain: one row per rule, period_start, part.
 -- Rule: Each part is rounded once. The total is their sum, held within a share of the revenue. It has no amount if a
 -- part has none.
--- Inputs: district_targets, minutes_saved, pack_periods, packs.
+-- Inputs: incentive_parts, pack_periods, packs.
 -- Empty without: packs where revenue is not null.
 with parts as (
     select
@@ -10,7 +10,7 @@ with parts as (
         to_signed_cents(earned) as amount,
         case when target is null then 'targets has no entry for it' when result is null then 'its index is unknown' end
             as missing
-    from (select * from minutes_saved union all by name select * from district_targets)
+    from incentive_parts
 ),
 
 sums as (

@@ -7,8 +7,9 @@
 with monthly as (
     select
         regulation, date_trunc('month', local_day)::date as month, feeder_id, district_id, is_apart,
-        exact_sum(customers) as customers, exact_sum(customer_minutes) as customer_minutes, exact_sum(kva) as kva,
-        exact_sum(kva_minutes) as kva_minutes, exact_sum(planned_customer_minutes) as planned_customer_minutes
+        {% for one in pack_indices if one.variant != "normalised" %}
+        exact_sum({{ one.summed }}) as {{ one.summed }},
+        {% endfor %}
     from pack_sums
     join pack_periods using (rule)
     where in_force and local_day between first_day and last_day
@@ -22,9 +23,8 @@ amounts as (
     from (
         select
             *,
-            unnest(if(is_apart, ['planned_saidi_minutes'], ['saifi', 'saidi_minutes', 'asifi', 'asidi_minutes']))
-                as indicator,
-            unnest(if(is_apart, [planned_customer_minutes], [customers, customer_minutes, kva, kva_minutes])) as amount
+            unnest(if(is_apart, {{ indicators(variant="planned") }}, {{ indicators(variant=None) }})) as indicator,
+            unnest(if(is_apart, {{ sums(variant="planned") }}, {{ sums(variant=None) }})) as amount
         from monthly
     )
     union all
@@ -53,11 +53,10 @@ cells as (
         reported_periods.*, scope, scope_id, customers_served, kva_installed,
         start_of_period('year', period_start, year_starts) as year_start,
         unnest(
-            ['saifi', 'saidi_minutes']
-            || if(kva_installed > 0, ['asifi', 'asidi_minutes'], [])
-            || if(planned_apart, ['planned_saidi_minutes'], [])
-            || if(normalising_hours is not null and scope = 'system',
-                ['normalised_saifi', 'normalised_saidi_minutes'], [])
+            {{ indicators(variant=None, divisor="customers_served") }}
+            || if(kva_installed > 0, {{ indicators(divisor="kva_installed") }}, [])
+            || if(planned_apart, {{ indicators(variant="planned") }}, [])
+            || if(normalising_hours is not null and scope = 'system', {{ indicators(variant="normalised") }}, [])
         ) as indicator
     from (from known_scopes where scope in ('system', 'district', 'feeder'))
     cross join reported_periods
@@ -68,7 +67,7 @@ cells as (
 select
     cells.* exclude (customers_served, kva_installed, year_start),
     case when has_spans then total when unplaced_years.scope is null then 0 end as numerator,
-    if(indicator in ('asifi', 'asidi_minutes'), kva_installed, customers_served) as denominator,
+    if(indicator in {{ indicators(divisor="kva_installed") }}, kva_installed, customers_served) as denominator,
     ratio(numerator, denominator) as value
 from cells
 left join sums using (regulation, scope, scope_id, period_kind, period_start, indicator)

@@ -1,14 +1,9 @@
 -- What is owed where a limit with a penalty is exceeded, or an interruption earns a payment.
 -- Grain: one row per rule, level, subject_id, period_start.
 -- Rule: Each payment is rounded once, half up, and the payments add up. `missing` says why there is no amount.
--- Inputs: bill_discount, customers_over, customers_without_limit, excess_energy, excess_minutes, interruption_payments,
--- packs, penalty_cases, scaled_energy, wires_charge.
+-- Inputs: customers_over, customers_without_limit, interruption_payments, packs, penalty_cases, valued_cases.
 with valued as (
-    select * from excess_energy
-    union all by name select * from excess_minutes
-    union all by name select * from scaled_energy
-    union all by name select * from bill_discount
-    union all by name select * from wires_charge
+    select * from valued_cases
     union all by name
     select * replace (false as is_estimated, null as kw), lacks_wires_charge as lacks_charge
     from penalty_cases
