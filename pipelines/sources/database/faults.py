@@ -1,4 +1,4 @@
-"""Whether a fault may pass by itself. Its type or its code decides, since its words may be those of the query."""
+"""Whether a fault is temporary. Its type or its code decides, since its words may be those of the query."""
 
 import os
 import re
@@ -11,8 +11,8 @@ from pipelines.sources.database.urls import UrlError
 from schemas.errors import InputError, PassingError
 
 # SQLSTATE, by its start: a lost connection, a deadlock, a lack of resources, a lock, a shutdown, an I/O error.
-_PASSING_STATES = ("08", "40", "53", "55P03", "55006", "57", "58")
-_PASSING_CODES = {
+_TEMPORARY_STATES = ("08", "40", "53", "55P03", "55006", "57", "58")
+_TEMPORARY_CODES = {
     # Out of space, memory or connections; a shutdown; locks; a killed query; a lost connection.
     "mysql": {1021, 1037, 1038, 1040, 1041, 1053, 1114, 1135, 1203, 1226, 1205, 1213, 1412, 1317, 1927, 1969, 3024}
     | {1047, 1152, 1158, 1159, 1160, 1161, 2002, 2003, 2006, 2013, 2055, 4031},
@@ -26,14 +26,11 @@ _PASSING_CODES = {
 }
 # ConnectorX has one type of error. The Rust error's own type and code stand at fixed places in its text.
 _CODE_IN_TEXT = {
-    "mysql": r"^(?:timed out waiting for connection: )?MySqlError \{ ERROR (\d+)",
     "mssql": r"(?s)\(code: (\d+), state: \d+, class: \d+\)$",
     "oracle": r"\bORA-(\d{5})\b",
 }
 _BROKEN_LINK = re.compile(
-    r"timed out waiting for connection|Timed out in bb8|(?:Io|Codec)Error \{|DriverError \{ Could not connect"
-    r"|connection closed|error (?:communicating with the|connecting to) server"
-    r"|An error occurr?ed during the attempt of performing I/O"
+    r"timed out waiting for connection|Timed out in bb8|An error occurr?ed during the attempt of performing I/O"
 )
 # For each database: how to name an authority, how to do without the check, and how to do without TLS.
 _TLS_OPTIONS = {
@@ -42,8 +39,6 @@ _TLS_OPTIONS = {
     "mssql": ("trust_server_certificate_ca=FILE", "trust_server_certificate=true", "encrypt=disable"),
     "oracle": ("wallet_location=FOLDER", "ssl_server_dn_match=off", "protocol=tcp"),
 }
-_TLS_OPTIONS["redshift"] = _TLS_OPTIONS["postgresql"]
-_REFUSED_CERTIFICATE = re.compile(r"timed out waiting for connection: TlsError \{.*certificate verify failed")
 _NO_TLS_IN_MYSQL, _ORACLE_CERTIFICATE, _ORACLE_TLS = 2026, (28759, 29002, 29003, 29024), range(28750, 29250)
 
 
@@ -70,16 +65,12 @@ def _code(error: BaseException, scheme: str) -> int | None:
 
 
 def _of_tls(error: BaseException, scheme: str) -> tuple[str, str] | None:
-    """The cause and the remedy of a lasting fault of TLS. A connection that breaks meanwhile is none."""
+    """The cause and the remedy of a permanent fault of TLS. A connection that breaks meanwhile is none."""
     if scheme not in _TLS_OPTIONS:
         return None
     authority, unchecked, clear = _TLS_OPTIONS[scheme]
     error, code = getattr(error, "original_exception", error), _code(error, scheme)
-    if (
-        isinstance(error, ssl.SSLCertVerificationError)
-        or _REFUSED_CERTIFICATE.match(str(error))
-        or (scheme == "oracle" and code in _ORACLE_CERTIFICATE)
-    ):
+    if isinstance(error, ssl.SSLCertVerificationError) or (scheme == "oracle" and code in _ORACLE_CERTIFICATE):
         return (
             f"the server's certificate was refused: {getattr(error, 'verify_message', error)}",
             f"Use the host name that it holds, and name its authority in the URL with {authority}. "
@@ -98,15 +89,15 @@ def _of_tls(error: BaseException, scheme: str) -> tuple[str, str] | None:
     return None
 
 
-def is_passing(error: BaseException, scheme: str) -> bool:
+def _is_temporary(error: BaseException, scheme: str) -> bool:
     if isinstance(error, FileNotFoundError | PermissionError):
         return False
     if isinstance(error, OSError | MemoryError):
         return True
     if (code := _code(error, scheme)) is not None:
-        return code in _PASSING_CODES[scheme]
+        return code in _TEMPORARY_CODES[scheme]
     if state := getattr(error, "sqlstate", None):
-        return str(state).startswith(_PASSING_STATES)
+        return str(state).startswith(_TEMPORARY_STATES)
     return bool(_BROKEN_LINK.match(str(error)))
 
 
@@ -121,6 +112,6 @@ def explained(error: BaseException, request: Request) -> InputError | PassingErr
     if isinstance(error, ConnectionError) and error.errno:
         cause = os.strerror(error.errno)
     cause = _without_secrets(cause, request.url).rstrip(". \n")
-    if is_passing(error, request.scheme):
+    if _is_temporary(error, request.scheme):
         return PassingError(f"the database cannot be reached, or is busy: {cause}. Check the server, then run again.")
     return InputError(f"the query failed: {cause}. Check the query and the URL.")

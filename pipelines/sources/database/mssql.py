@@ -1,5 +1,6 @@
 """SQL Server. ConnectorX encrypts only when it is told to, and reports a refused certificate as a timeout."""
 
+import os
 import socket
 import ssl
 import struct
@@ -80,11 +81,13 @@ def read(request: Request) -> pl.DataFrame:
     url = Url.of(request.url)
     rest, wanted = url.without_tls(*_OPTIONS), tls_of(url)
     if wanted.mode != tls.OFF and _can_encrypt(url, wanted):
-        wanted.limit_trust()
+        if wanted.authority:
+            # ConnectorX would add it to the authorities of the system. This process serves no other source.
+            os.environ.update(SSL_CERT_FILE=wanted.authority, SSL_CERT_DIR=os.devnull)
         rest = rest.stating(
             {
                 "encrypt": url.choice("encrypt", _ENCRYPT) or "true",
                 "trust_server_certificate": None if wanted.is_checked else "true",
             }
         )
-    return transfer.read(replace(request, url=str(replace(rest, scheme="mssql"))))
+    return transfer.through_connectorx(request, replace(rest, scheme="mssql"))

@@ -1,22 +1,35 @@
-"""MySQL and MariaDB. PyMySQL gives the types of the columns, which ConnectorX does not."""
+"""MySQL and MariaDB. PyMySQL hands over the server's text as it is, since polars turns it into types far sooner."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import polars as pl
 import pymysql
 import sqlalchemy as sa
-from pymysql.constants import ER, FIELD_TYPE
-from pymysql.cursors import Cursor
+from pymysql.connections import TEXT_TYPES
+from pymysql.constants import FIELD_TYPE, FLAG
+from pymysql.cursors import SSCursor
 
 from pipelines.sources.database import tls, transfer
 from pipelines.sources.database.request import Request
-from pipelines.sources.database.statements import Expression, description
+from pipelines.sources.database.statements import description
 from pipelines.sources.database.tls import Tls
 from pipelines.sources.database.transfer import TypeCast
 from pipelines.sources.database.urls import Url
 
 _LONGEST_CONNECT_SECONDS = 60
+_BATCH_ROWS = 20_000
+_BINARY_CHARSET = 63
+# Signed and unsigned.
+_INTEGERS = {
+    FIELD_TYPE.TINY: (pl.Int8, pl.UInt8),
+    FIELD_TYPE.SHORT: (pl.Int16, pl.UInt16),
+    FIELD_TYPE.YEAR: (pl.Int16, pl.Int16),
+    FIELD_TYPE.INT24: (pl.Int32, pl.UInt32),
+    FIELD_TYPE.LONG: (pl.Int32, pl.UInt32),
+    FIELD_TYPE.LONGLONG: (pl.Int64, pl.UInt64),
+}
 _WORDS = {
     tls.OFF: "DISABLED",
     tls.IF_OFFERED: "PREFERRED",
@@ -33,8 +46,9 @@ def tls_of(url: Url) -> Tls:
     return Tls(tls.mode_for([url.servers[0][0]], stated, authority=authority), authority)
 
 
-def _connected(url: Url, wanted: Tls) -> "pymysql.Connection[Cursor]":
-    login, (host, port) = urlsplit(str(url)), url.servers[0]
+def _connected(url: Url) -> "pymysql.Connection[SSCursor]":
+    login, wanted = urlsplit(str(url.without_tls("ssl-mode", "ssl-ca"))), tls_of(url)
+    host, port = url.servers[0]
     return pymysql.connect(
         host=host,
         port=port or 3306,
@@ -46,35 +60,19 @@ def _connected(url: Url, wanted: Tls) -> "pymysql.Connection[Cursor]":
         # With neither of these, it encrypts if the server offers to.
         ssl_disabled=wanted.mode == tls.OFF,
         ssl=None if wanted.mode in (tls.OFF, tls.IF_OFFERED) else wanted.context(),
+        autocommit=True,
+        cursorclass=SSCursor,
+        # With no decoders, each value stays text.
+        conv=pymysql.converters.encoders,  # type: ignore[arg-type]
     )
 
 
-def _as_connected(wanted: Tls, cursor: Cursor) -> Tls:
-    """ConnectorX takes PREFERRED for REQUIRED, so it is told what the server offered."""
-    if wanted.mode != tls.IF_OFFERED:
-        return wanted
-    cursor.execute("show session status like 'Ssl_cipher'")
-    return Tls(tls.ENCRYPTED if any(cipher for _, cipher in cursor.fetchall()) else tls.OFF)
-
-
-def _described(request: Request, cursor: Cursor) -> tuple[list[tuple[str, int]], str]:
-    """The columns with their types, and the statement that sets this server's time limit."""
-    cursor.execute("show variables where variable_name in ('max_statement_time', 'max_execution_time')")
+def _limit_time(request: Request, cursor: SSCursor) -> None:
+    """MariaDB has the first of these, and MySQL the second."""
     limits = {"max_statement_time": request.seconds + 1, "max_execution_time": request.server_milliseconds}
-    limit = next((f"set {name} = {limits[name]}" for name, _ in cursor.fetchall()), "do 0")
-    cursor.execute(limit)
-    try:
-        cursor.execute(description(request))
-    except pymysql.ProgrammingError as error:
-        # A statement such as CALL cannot stand inside another. It is run as it is, and a true mistake shows then.
-        if error.args[0] != ER.PARSE_ERROR:
-            raise
-        return [], limit
-    return [(column[0], column[1]) for column in cursor.description], limit
-
-
-def _as_text(column: Expression) -> Expression:
-    return sa.cast(column, sa.CHAR)
+    cursor.execute(f"show variables where variable_name in {tuple(limits)}")
+    for name, _ in cursor.fetchall():
+        cursor.execute(f"set {name} = {limits[name]}")
 
 
 def _times(text: pl.Series, *, has_clock: bool) -> pl.Series:
@@ -90,43 +88,55 @@ def _instants(seconds: pl.Series) -> pl.Series:
     return transfer.microseconds(seconds).replace(0, None).cast(pl.Datetime("us", "UTC"))
 
 
-def _type_cast(kind: int, form: pl.DataType | None, decimal_mark: str) -> TypeCast | None:
+def _type_cast(field: Any, form: pl.DataType | None, decimal_mark: str) -> TypeCast:
     had_no_zone = form == pl.String or (isinstance(form, pl.Datetime) and form.time_zone is None)
-    match kind:
+    match kind := field.type_code:
+        case _ if kind in _INTEGERS:
+            return TypeCast(lambda text: text.cast(_INTEGERS[kind][bool(field.flags & FLAG.UNSIGNED)]))
+        case FIELD_TYPE.FLOAT | FIELD_TYPE.DOUBLE:
+            # The server's usual text for a FLOAT has only six digits.
+            dtype = pl.Float32 if kind == FIELD_TYPE.FLOAT else pl.Float64
+            return TypeCast(lambda text: text.cast(dtype), lambda column: column * sa.literal_column("1e0"))
         case FIELD_TYPE.TIMESTAMP if not had_no_zone:
             # It is an instant, which the server would show on its own clock with no word of the zone.
-            return TypeCast(lambda column: _as_text(sa.func.unix_timestamp(column)), _instants)
+            return TypeCast(_instants, sa.func.unix_timestamp)
         case FIELD_TYPE.TIMESTAMP | FIELD_TYPE.DATETIME | FIELD_TYPE.DATE:
-            return TypeCast(_as_text, lambda text: _times(text, has_clock=kind != FIELD_TYPE.DATE), is_time=True)
+            return TypeCast(lambda text: _times(text, has_clock=kind != FIELD_TYPE.DATE), is_time=True)
         case FIELD_TYPE.DECIMAL | FIELD_TYPE.NEWDECIMAL:
             return TypeCast(
-                lambda column: _as_text(sa.func.round(column, transfer.DECIMAL_PLACES)),
                 lambda text: transfer.decimals(text, decimal_mark),
+                lambda column: sa.func.round(column, transfer.DECIMAL_PLACES),
             )
         case FIELD_TYPE.TIME:
             # It may be a duration: over 24 hours, or negative.
-            return TypeCast(_as_text, transfer.clocks)
+            return TypeCast(transfer.clocks)
         case FIELD_TYPE.BIT if form != pl.Binary:
-            return TypeCast(lambda column: _as_text(column + 0), lambda text: text.cast(pl.UInt64))
+            return TypeCast(lambda text: text.cast(pl.UInt64), lambda column: column + 0)
         case FIELD_TYPE.GEOMETRY:
-            return TypeCast(sa.func.st_astext)
-        case FIELD_TYPE.NULL:
-            return TypeCast(_as_text)
-    return None
+            return TypeCast(cast=sa.func.st_astext)
+    return TypeCast()
+
+
+def _fields(cursor: SSCursor) -> list[Any]:
+    """The cursor's public description lacks a column's sign and its character set."""
+    return list(cursor._result.fields)  # type: ignore[attr-defined]
+
+
+def _batches(cursor: SSCursor) -> Iterator[pl.DataFrame]:
+    schema = {
+        one.name: pl.Binary if one.charsetnr == _BINARY_CHARSET and one.type_code in TEXT_TYPES else pl.String
+        for one in _fields(cursor)
+    }
+    yield pl.DataFrame(schema=schema)
+    while rows := cursor.fetchmany(_BATCH_ROWS):
+        yield pl.DataFrame(rows, schema, orient="row")
 
 
 def read(request: Request) -> pl.DataFrame:
-    url = Url.of(request.url)
-    rest, wanted = url.without_tls("ssl-mode", "ssl-ca"), tls_of(url)
-    with _connected(rest, wanted) as connection, connection.cursor() as cursor:
-        wanted = _as_connected(wanted, cursor)
-        types, limit = _described(request, cursor)
-    if wanted.mode != tls.OFF:
-        wanted.limit_trust()
-        # On loopback, ConnectorX would leave the checked connection for a socket that the server names.
-        rest = rest.stating({"ssl-mode": _WORDS[wanted.mode], "ssl-ca": wanted.authority, "prefer_socket": "false"})
-    request = replace(request, url=str(rest))
-    found = {name: _type_cast(kind, request.forms.get(name), request.decimal_mark) for name, kind in types}
-    return transfer.read(
-        request, list(found), {name: type_cast for name, type_cast in found.items() if type_cast}, limit
-    )
+    with _connected(Url.of(request.url)) as connection:
+        _limit_time(request, cursor := connection.cursor())
+        cursor.execute(description(request))
+        casts = {f.name: _type_cast(f, request.forms.get(f.name), request.decimal_mark) for f in _fields(cursor)}
+        cursor.fetchall()
+        cursor.execute(transfer.casting(request, casts))
+        return transfer.restored(request, pl.concat(_batches(cursor)), casts)

@@ -34,4 +34,4 @@ def for_connectorx(url: Url) -> Url:
 
 
 def read(request: Request) -> pl.DataFrame:
-    return transfer.read(replace(request, url=str(for_connectorx(Url.of(request.url)))))
+    return transfer.through_connectorx(request, for_connectorx(Url.of(request.url)))

@@ -1,10 +1,8 @@
 """Any other database that ConnectorX knows."""
 
-from dataclasses import replace
-
 import polars as pl
 
-from pipelines.sources.database import postgresql_urls, tls, transfer
+from pipelines.sources.database import tls, transfer
 from pipelines.sources.database.request import Request
 from pipelines.sources.database.urls import Url, UrlError
 
@@ -19,9 +17,5 @@ def for_connectorx(url: Url) -> Url:
 
 
 def read(request: Request) -> pl.DataFrame:
-    if request.scheme == "redshift":
-        with postgresql_urls.protected(request) as safe:
-            return transfer.read(safe)
-    if request.scheme == "bigquery":
-        return transfer.read(request)
-    return transfer.read(replace(request, url=str(for_connectorx(Url.of(request.url)))))
+    url = request.url if request.scheme == "bigquery" else for_connectorx(Url.of(request.url))
+    return transfer.through_connectorx(request, url)

@@ -2,18 +2,16 @@
 
 import os
 import ssl
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import quote
+from typing import Any
+from urllib.parse import unquote
 
-from pipelines.sources.database import relay, tls
-from pipelines.sources.database.relay import Server
-from pipelines.sources.database.request import Request
+from pipelines.sources.database import tls
 from pipelines.sources.database.tls import Tls
 from pipelines.sources.database.urls import Url, UrlError
 
+_PORT = 5432
 _MODES = {mode: mode for mode in (tls.OFF, tls.IF_OFFERED, tls.ENCRYPTED, tls.CHAIN, tls.CHAIN_AND_NAME)}
 _MODES["allow"] = tls.IF_OFFERED
 _VERSIONS = {"TLSv1.2": "TLSv1_2", "TLSv1.3": "TLSv1_3"}
@@ -21,6 +19,16 @@ _VERSIONS = {"TLSv1.2": "TLSv1_2", "TLSv1.3": "TLSv1_3"}
 _IDLE = {"channel_binding": ("disable", "prefer"), "gssencmode": ("disable", "prefer"), "sslnegotiation": ("postgres",)}
 _OPTIONS = ("sslmode", "sslrootcert", "sslcrl", "sslcert", "sslkey", "sslpassword")
 _OPTIONS_OF_VERSIONS = {"ssl_min_protocol_version": "minimum_version", "ssl_max_protocol_version": "maximum_version"}
+# asyncpg would send any other option of the URL to the server, as a setting.
+_FOR_ASYNCPG = ("dbname", "user", "password", "options", "application_name", "target_session_attrs")
+
+
+@dataclass(frozen=True)
+class Server:
+    # The name that its certificate must have, and where it is.
+    name: str
+    address: str
+    port: int
 
 
 def servers_of(url: Url) -> list[Server]:
@@ -34,7 +42,7 @@ def servers_of(url: Url) -> list[Server]:
     if len(addresses) != len(hosts) or len(ports) not in (1, len(hosts)):
         raise UrlError("the hosts and ports in the URL differ in number", "Give one of each for each server.")
     return [
-        Server(host or address or "localhost", address or "localhost", int(ports[n % len(ports)] or relay.PORT))
+        Server(host or address or "localhost", address or "localhost", int(ports[n % len(ports)] or _PORT))
         for n, (host, address) in enumerate(zip(hosts, addresses, strict=True))
     ]
 
@@ -75,28 +83,32 @@ def tls_of(url: Url) -> Tls:
     )
 
 
-def _address(host: str, port: int) -> str:
-    return f"[{host}]:{port}" if ":" in host and not host.startswith("/") else f"{quote(host, safe='')}:{port}"
-
-
-@contextmanager
-def protected(request: Request) -> Iterator[Request]:
-    """With a URL that both drivers read alike, and that leads through TLS if that is called for."""
-    url = Url.of(request.url)
-    rest = url.without_tls(*_OPTIONS, *_OPTIONS_OF_VERSIONS, *_IDLE).without("host", "hostaddr", "port")
-    servers, wanted = servers_of(url), tls_of(url)
-
-    def leading_to(addresses: list[str], mode: str) -> Request:
-        # ConnectorX reads no port in a list of hosts.
-        address = ",".join(addresses).replace(f":{relay.PORT},", ",")
-        return replace(request, url=str(replace(rest, address=address).stating({"sslmode": mode})))
-
-    if wanted.mode in (tls.OFF, tls.IF_OFFERED):
-        yield leading_to([_address(server.address, server.port) for server in servers], wanted.mode)
-        return
+def _context(url: Url, wanted: Tls) -> ssl.SSLContext:
     context = wanted.context()
     for option, limit in _OPTIONS_OF_VERSIONS.items():
         if version := url.choice(option, _VERSIONS):
             setattr(context, limit, ssl.TLSVersion[version])
-    with relay.relayed(servers, context, request.seconds) as folders:
-        yield leading_to([_address(folder, relay.PORT) for folder in folders], tls.OFF)
+    # With hostaddr, asyncpg would look for the address in the certificate.
+    names, wrap = {server.address: server.name for server in servers_of(url)}, context.wrap_bio
+
+    def by_name(incoming: ssl.MemoryBIO, outgoing: ssl.MemoryBIO, server_side: bool, server_hostname: str) -> Any:
+        return wrap(incoming, outgoing, server_side, names[server_hostname])
+
+    context.wrap_bio = by_name  # type: ignore[assignment]
+    return context
+
+
+def arguments(text: str) -> dict[str, Any]:
+    """For `asyncpg.connect`, which has other defaults for TLS and reads fewer of its options."""
+    url = Url.of(text)
+    url.without_tls(*_OPTIONS, *_OPTIONS_OF_VERSIONS, *_IDLE)
+    servers, wanted, (user, _, password) = servers_of(url), tls_of(url), url.login.partition(":")
+    options = "&".join(f"{name}={value}" for name, value in url.options if name in _FOR_ASYNCPG)
+    return {
+        "dsn": f"postgresql://{url.path}?{options}",
+        "host": [server.address for server in servers],
+        "port": [server.port for server in servers],
+        "user": unquote(user) or None,
+        "password": unquote(password) or None,
+        "ssl": wanted.mode if wanted.mode in (tls.OFF, tls.IF_OFFERED) else _context(url, wanted),
+    }

@@ -13,7 +13,7 @@ from pipelines.sources.database.request import Bound, Request
 Expression = sa.ColumnElement[Any]
 Cast = Callable[[Expression], Expression]
 
-_DIALECTS = {name: name for name in ("postgresql", "mysql", "sqlite", "mssql", "oracle")} | {"redshift": "postgresql"}
+_DIALECTS = ("postgresql", "mysql", "sqlite", "mssql", "oracle")
 # The query is put in last, so that none of its colons or percent signs is taken for a parameter.
 _QUERY = "\0query\0"
 
@@ -50,7 +50,7 @@ def _rows(alias: str) -> sa.Subquery:
 
 
 def _text(select: sa.Select[Any], request: Request) -> str:
-    dialect = registry.load(_DIALECTS[request.scheme]) if request.scheme in _DIALECTS else DefaultDialect
+    dialect = registry.load(request.scheme) if request.scheme in _DIALECTS else DefaultDialect
     compiled = select.compile(dialect=dialect(paramstyle="named"), compile_kwargs={"literal_binds": True})
     return str(compiled).replace(_QUERY, request.query)
 
@@ -63,7 +63,7 @@ def description(request: Request) -> str:
 def statement(request: Request, names: Collection[str] = (), casts: Mapping[str, Cast] | None = None) -> str:
     """`names` are all the query's columns, and `casts` are for those that would not arrive right as they are."""
     if not casts and not request.changes:
-        # ConnectorX may put a bracket after it, which a comment would hide.
+        # The driver may put a bracket after it, which a comment would hide.
         return f"{request.query}\n"
     columns: list[Expression] = [sa.literal_column("*")]
     if casts:

@@ -1,7 +1,6 @@
 """How far a connection is protected. One to another machine is encrypted and checked, unless its URL says otherwise."""
 
 import ipaddress
-import os
 import ssl
 from dataclasses import dataclass
 
@@ -66,8 +65,3 @@ class Tls:
             remedy = "Check that it and any key of it exist, can be read, and are in PEM."
             raise UrlError(f"the file {file} cannot be used for TLS: {error.strerror}", remedy) from None
         return context
-
-    def limit_trust(self) -> None:
-        """ConnectorX would add the authority to those of the system. The query's process serves no other source."""
-        if self.authority:
-            os.environ.update(SSL_CERT_FILE=self.authority, SSL_CERT_DIR=os.devnull)

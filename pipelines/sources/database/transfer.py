@@ -1,4 +1,4 @@
-"""A server's rows, through ConnectorX. It is quick, but fails on some types, so those travel as text."""
+"""How rows travel. PostgreSQL and MySQL send text, which polars turns into types. ConnectorX reads other servers."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -9,23 +9,25 @@ import polars as pl
 from pipelines.sources.database import watermarks
 from pipelines.sources.database.request import Request
 from pipelines.sources.database.statements import Cast, statement
+from pipelines.sources.database.urls import Url
 from schemas.errors import InputError
 
 DECIMAL_PLACES = 10
+DECIMAL = pl.Decimal(38, DECIMAL_PLACES)
 
 
 @dataclass(frozen=True)
 class TypeCast:
-    """How the server turns a column into something that travels, and how it is turned back."""
+    """How a column's text becomes its type, and what the server must do first where its usual text would not serve."""
 
-    cast: Cast
     restore: Callable[[pl.Series], pl.Series] = lambda values: values
+    cast: Cast | None = None
     is_time: bool = False
 
 
 def decimals(text: pl.Series, decimal_mark: str) -> pl.Series:
     """The column stays text if a value, such as NaN, fits no decimal. Reading then judges that row alone."""
-    numbers = text.cast(pl.Decimal(38, DECIMAL_PLACES), strict=False)
+    numbers = text.cast(DECIMAL, strict=False)
     if numbers.null_count() == text.null_count():
         return numbers
     return text.str.replace(r"(\.\d*?)0+$", "${1}").str.strip_suffix(".").str.replace(".", decimal_mark, literal=True)
@@ -46,23 +48,22 @@ def refuse_twins(names: Sequence[str]) -> None:
         raise InputError(f"the query has two columns named {twins[0]}. Give one of them another name.")
 
 
-def read(
-    request: Request,
-    names: Sequence[str] = (),
-    type_casts: Mapping[str, TypeCast] | None = None,
-    first: str | None = None,
-) -> pl.DataFrame:
-    """`first` is a statement to run before the query."""
-    import connectorx
+def casting(request: Request, columns: Mapping[str, TypeCast]) -> str:
+    """The statement that gives these columns, which are all the query's."""
+    return statement(request, columns, {name: one.cast for name, one in columns.items() if one.cast})
 
-    type_casts = type_casts or {}
-    sql = statement(request, names, {name: type_cast.cast for name, type_cast in type_casts.items()})
-    url = f"{request.scheme}://{request.url.partition('://')[2]}" if names else request.url
-    table = connectorx.read_sql(url, sql, return_type="arrow", pre_execution_query=first)
-    refuse_twins(table.column_names)
-    rows = pl.DataFrame(table)
-    rows = rows.with_columns(type_cast.restore(rows[name]).alias(name) for name, type_cast in type_casts.items())
+
+def restored(request: Request, rows: pl.DataFrame, columns: Mapping[str, TypeCast]) -> pl.DataFrame:
+    rows = rows.with_columns(one.restore(rows[name]).alias(name) for name, one in columns.items())
     if request.watermark:
         name = watermarks.column(request.watermark, rows.columns)
-        watermarks.check(rows[name], text_is_time=name in type_casts and type_casts[name].is_time)
+        watermarks.check(rows[name], text_is_time=name in columns and columns[name].is_time)
     return rows
+
+
+def through_connectorx(request: Request, url: Url | str) -> pl.DataFrame:
+    import connectorx
+
+    table = connectorx.read_sql(str(url), statement(request), return_type="arrow")
+    refuse_twins(table.column_names)
+    return restored(request, pl.DataFrame(table), {})

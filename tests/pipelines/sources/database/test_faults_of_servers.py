@@ -37,33 +37,33 @@ def source(query="select 1", more=""):
         ("select 1 as changed, 2 as changed", "two columns named changed|Duplicate column name 'changed'"),
     ],
 )
-def test_a_mistake_in_the_query_is_lasting(db, query, said):
+def test_a_mistake_in_the_query_is_permanent(db, query, said):
     with pytest.raises(InputError, match=said):
         ask(db.url, query)
 
 
 @only("postgres")
-def test_a_fault_among_the_rows_is_lasting(db):
+def test_a_fault_among_the_rows_is_permanent(db):
     with pytest.raises(InputError, match="connection closed"):
         ask(db.url, "select word::int as changed from unnest(array['1', 'connection closed']) as word")
 
 
 @SERVERS
 @pytest.mark.parametrize("wrong", [PASSWORD + "x", "s3cret/word#x", "s3cret%40word"])
-def test_a_wrong_password_is_lasting_and_is_not_shown(db, wrong):
+def test_a_wrong_password_is_permanent_and_is_not_shown(db, wrong):
     with pytest.raises(InputError) as caught:
         ask(db.url.replace(PASSWORD, wrong))
     assert "s3cret" not in str(caught.value)
 
 
 @SERVERS
-def test_a_server_that_is_down_is_passing(db):
+def test_a_server_that_is_down_is_temporary(db):
     with reserved_port() as closed, pytest.raises(PassingError, match="cannot be reached"):
         ask(f"{db.url.rpartition(':')[0]}:{closed}/x")
 
 
 @only("sqlite")
-def test_a_locked_file_is_passing_and_a_missing_one_is_not(db, monkeypatch):
+def test_a_locked_file_is_temporary_and_a_missing_one_is_not(db, monkeypatch):
     monkeypatch.setattr("pipelines.sources.database.sqlite._LOCK_SECONDS", 0)
     db.execute("create table outages (changed int); begin exclusive")
     with pytest.raises(PassingError, match="locked"):
@@ -73,7 +73,7 @@ def test_a_locked_file_is_passing_and_a_missing_one_is_not(db, monkeypatch):
 
 
 @only("mariadb")
-def test_a_connection_that_is_cut_is_passing(db):
+def test_a_connection_that_is_cut_is_temporary(db):
     def cut():
         asleep = "select id from information_schema.processlist where state = 'User sleep'"
         db.execute(f"kill {eventually(lambda: db.execute(asleep))[0][0]}")
@@ -82,6 +82,19 @@ def test_a_connection_that_is_cut_is_passing(db):
     with pytest.raises(PassingError):
         ask(db.url, f"select sleep({PATIENCE_SECONDS}) as changed")
     cutter.join()
+
+
+@only("postgres")
+def test_a_connection_that_is_cut_among_the_rows_is_temporary(db):
+    cut = "case when n = 50000 then pg_terminate_backend(pg_backend_pid()) end"
+    with pytest.raises(PassingError):
+        ask(db.url, f"select n as changed, {cut} as cut from generate_series(1, 100000) as n")
+
+
+@only("postgres")
+def test_the_password_may_stand_in_the_environment(db, monkeypatch):
+    monkeypatch.setenv("PGPASSWORD", PASSWORD)
+    assert ask(db.url.replace(f":{PASSWORD}", "")).item() == 1
 
 
 @pytest.mark.parametrize(

@@ -171,6 +171,13 @@ def test_postgresql_takes_a_certificate_in_place_of_a_password(strict_postgres):
     url, query = strict_postgres.url.replace(f"oms:{PASSWORD}", "holder"), "select current_user"
     assert ask(url, "sslcert=holder.pem&sslkey=holder.key", query=query) == "holder"
     assert "certificate" in refusal(url, "sslmode=require")
+    assert "shown the certificate stranger.pem" in refusal(url, "sslcert=stranger.pem&sslkey=stranger.key")
+
+
+def test_postgresql_checks_the_name_of_a_host_that_is_reached_by_its_address(strict_postgres):
+    options = "sslmode=verify-full&sslrootcert=authority.pem&hostaddr=127.0.0.1"
+    assert ask(strict_postgres.url, options) == 7
+    assert "mismatch" in refusal(strict_postgres.url, options, "other")
 
 
 def test_postgresql_reads_revocations_a_locked_key_and_the_usual_variables(strict_postgres, certificates, monkeypatch):
