@@ -2,6 +2,7 @@ import gc
 import os
 import signal
 import tempfile
+from contextlib import closing
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
@@ -11,9 +12,7 @@ from hypothesis import HealthCheck, settings
 
 from pipelines.runtime.prefect_settings import opt_out
 from schemas.settings import Settings
-from tests import quick
-from tests.support import AWKWARD_NAME, Workspace, command
-from tests.unpublished import Unpublished
+from tests.support import AWKWARD_NAME, Previewed, Workspace, command
 
 opt_out()
 os.environ["PREFECT_HOME"] = os.path.join(tempfile.gettempdir(), "gridledger-tests-prefect")  # noqa: PTH118
@@ -56,17 +55,6 @@ def _restore_signals():
     signal.signal(signal.SIGTERM, handler)
 
 
-def _quick_id(test):
-    return None if test.get_closest_marker("decorated") else test.nodeid
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_runtest_setup(item):
-    # Before any fixture, so that the nights of shared fixtures are quick too.
-    item.session.quick_id = _quick_id(item)
-    quick.choose(item.session.quick_id)
-
-
 @pytest.fixture
 def site(tmp_path):
     return Workspace(tmp_path / AWKWARD_NAME).configure()
@@ -74,15 +62,16 @@ def site(tmp_path):
 
 @pytest.fixture
 def unpublished(site):
-    return Unpublished(site.root)
+    with closing(Previewed(site.root)) as previewed:
+        yield previewed
 
 
 @pytest.fixture(scope="session")
-def demo(request, tmp_path_factory, worker_id):
+def demo(tmp_path_factory, worker_id):
     """Read it, or copy it. Do not change it. The first process that needs it makes it for all."""
     own = tmp_path_factory.getbasetemp()
     made = Workspace((own if worker_id == "master" else own.parent) / "demo-site")
-    with FileLock(made.root.with_suffix(".lock")), quick.whole(then=request.session.quick_id):
+    with FileLock(made.root.with_suffix(".lock")):
         if not made.site.latest.exists():
             ended = command("demo", made.root)
             assert ended.status == 0, ended.text

@@ -9,7 +9,7 @@ import sys
 import tempfile
 import threading
 import time
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from unittest.mock import patch
@@ -23,12 +23,12 @@ from pipelines.reading.formats.members import Request
 from pipelines.reading.rows.validation import judge
 from schemas.settings import Resources, Source
 from schemas.tables import TABLES
+from warehouse.engine.doubts import UNMARKED
 from warehouse.release.releases import Release
 from warehouse.site import Site
 
 ROOT = Path(__file__).parent.parent
 COMMAND = str(Path(sys.executable).with_name("gridledger"))
-_COMMAND_LINE = "from pipelines.commands import cli; cli.main()"
 YEAR_2023 = "observed_from = 2023-01-01\nobserved_to = 2023-12-31"
 # A name that would break a quoted path, a glob and a partitioned one.
 AWKWARD_NAME = "O'Neill [east] year=1"
@@ -137,6 +137,9 @@ class Workspace:
                 self.deliver(f"{dataset}/{dataset}.csv", content if isinstance(content, str) else csv(content))
         return self
 
+    def close(self):
+        pass
+
     def copy(self, target):
         return Workspace(shutil.copytree(self.root, target, symlinks=True))
 
@@ -148,9 +151,6 @@ class Workspace:
 
     def process(self, verb, *arguments, program=None, **options):
         """`program` is Python that calls the command line itself."""
-        test_id = os.environ.get("PYTEST_CURRENT_TEST", "")
-        if verb == "run" and re.search("test_(faults|prefect|cluster).py", test_id):
-            program = f"from tests import quick; quick.choose({test_id!r})\n{program or _COMMAND_LINE}"
         start = [sys.executable, "-c", program] if program else [COMMAND]
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True} | options
         return subprocess.Popen([*start, verb, str(self.root), *arguments], **options)
@@ -178,6 +178,43 @@ class Workspace:
 
     def contents(self):
         return {name: self.table(name).rows() for name in TABLES}
+
+
+class Previewed(Workspace):
+    """A site whose runs are previews, which make only the tables that a test then reads. That is much quicker."""
+
+    def __init__(self, root):
+        super().__init__(root)
+        self._open = ExitStack()
+
+    def close(self):
+        """A preview holds the site's lock."""
+        self._open.close()
+
+    def run(self):
+        self.close()
+        self.preview = self._open.enter_context(nightly.preview(self.site))
+        self.models = self.preview.files.models
+
+    def published(self):
+        """The same site, after a whole night."""
+        self.close()
+        (whole := Workspace(self.root)).run()
+        return whole
+
+    def command(self, verb, *arguments):
+        self.close()
+        return super().command(verb, *arguments)
+
+    def rows(self, sql):
+        if not re.search(r"provisional|caveat|select \*|is null|^from", sql):
+            # Most tests ask for figures alone, which need no findings.
+            for name in {name.removeprefix("unmarked_") for name in UNMARKED} - self.preview.files.keys():
+                sql = re.sub(rf"\b(from|join) {name}\b(?!\.)", rf"\1 unmarked_{name}", sql)
+        return self.preview.connection_for(sql).execute(sql).fetchall()
+
+    def table(self, name):
+        return self.preview.connection_for(f"from {name}").table(name).pl()
 
 
 def read(content, name="log.csv", zone="UTC", dataset="interruptions", **settings):

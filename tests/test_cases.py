@@ -11,9 +11,7 @@ import duckdb
 import pytest
 
 from pipelines.sources import inbox
-from tests import quick
-from tests.support import ROOT, Workspace
-from tests.unpublished import Unpublished
+from tests.support import ROOT, Previewed, Workspace
 
 OWN = sorted((ROOT / "tests/cases").rglob("case.toml"))
 AREAS = {case.parent.parent.name for case in OWN}
@@ -24,7 +22,7 @@ OUTSIDE = [
 
 @contextmanager
 def querying(site):
-    if isinstance(site, Unpublished):
+    if isinstance(site, Previewed):
         yield site.rows
     else:
         with duckdb.connect(str((site.site.latest / "warehouse.duckdb").resolve()), read_only=True) as db:
@@ -40,14 +38,13 @@ def check(rows, expectation):
 
 
 @pytest.mark.parametrize("case", OWN + OUTSIDE, ids=lambda case: case.parent.name)
-def test_known_answers(case, tmp_path, monkeypatch):
+def test_known_answers(case, tmp_path, monkeypatch, request):
     steps = tomllib.loads(case.read_text("utf-8"))["step"]
     # A small site needs a release only for a command. Those with penalties also go through the checks before one.
     is_quick = case in OWN and case.parent.parent.name not in ("penalties", "rules", "planning")
     is_quick &= not any(step.keys() & {"command", "exit", "says"} for step in steps)
-    if case.parent.parent.name not in ("history", "forecasts") and "customers_affected" not in str(steps):
-        quick.without_outlook(monkeypatch)
-    site = (Unpublished if is_quick else Workspace)(shutil.copytree(case.parent, tmp_path / "site"))
+    site = (Previewed if is_quick else Workspace)(shutil.copytree(case.parent, tmp_path / "site"))
+    request.addfinalizer(site.close)
     monkeypatch.chdir(site.root)
     # The files were just copied, and no other process writes them.
     monkeypatch.setattr(inbox, "time", SimpleNamespace(time=time.time, sleep=lambda seconds: None))

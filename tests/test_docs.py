@@ -95,7 +95,7 @@ def test_each_kind_of_export_gives_the_figures_that_are_promised(unpublished, ti
     needs_setting = dataset == "billing" or re.search(r"needs\sthe\ssetting", text)
     for written in dict.fromkeys(["".join(setting), *([] if needs_setting else [mapping])]):
         unpublished.configure(old + own + written).run()
-        found = unpublished.night.models.frame(f"select {sums[dataset]}").row(0)
+        found = unpublished.models.frame(f"select {sums[dataset]}").row(0)
         assert found == (int(first.replace(",", "")), int(second.replace(",", ""))), written
 
 

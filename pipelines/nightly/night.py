@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from pathlib import Path
 
 from pipelines.ledger.deliveries import Ledger, now
 from schemas.errors import InputError, PassingError
@@ -62,6 +63,10 @@ class Night:
     @property
     def budget(self) -> ResourceBudget:
         return ResourceBudget.within(self.settings.resources, self.site.scratch)
+
+    @property
+    def columns_file(self) -> Path:
+        return self.site.state / "empty_models.json"
 
     @property
     def filed(self) -> list[list[str]]:

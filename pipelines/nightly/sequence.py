@@ -1,6 +1,7 @@
 """The order of a night's steps. The command line and the Prefect flow differ only in how they call a step."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import ParamSpec, Protocol, TypeVar
 
@@ -8,10 +9,13 @@ from pipelines.nightly import steps
 from pipelines.nightly.alerts.watch import watching
 from pipelines.nightly.cluster import workers_for
 from pipelines.nightly.night import Night
+from pipelines.nightly.preview import Preview
 from pipelines.nightly.run_record import recording
 from pipelines.report.engine import ENGINE
 from schemas.errors import InputError, PassingError, classified
 from schemas.settings import Settings
+from warehouse.engine.connection import connect
+from warehouse.engine.models import Models
 from warehouse.engine.workers import Workers
 from warehouse.release import upkeep
 from warehouse.release.releases import Release
@@ -42,12 +46,20 @@ def directly(name: str, step: Callable[Given, Made], /, *args: Given.args, **kwa
     return step(*args, **kwargs)
 
 
-def _new_release(night: Night, collected: steps.Collected, step: StepRunner, workers: Workers) -> Release:
-    ENGINE.start()
+@contextmanager
+def _taken_in(
+    night: Night, collected: steps.Collected, step: StepRunner, workers: Workers
+) -> Iterator[tuple[steps.Read, Models]]:
     read = step("Read and validate", steps.read, night, collected.ledger, workers)
     read, models = step("Apply corrections", steps.open_models, night, read)
     with models.db:
         step("Record in the ledger", steps.record, night, collected.ledger, read)
+        yield read, models
+
+
+def _new_release(night: Night, collected: steps.Collected, step: StepRunner, workers: Workers) -> Release:
+    ENGINE.start()
+    with _taken_in(night, collected, step, workers) as (read, models):
         history = step("Compute tables", steps.compute, night, collected, read, models, workers)
     predicted = step("Predict", steps.predict, night, history.tables)
     tables = step("Reconcile", steps.reconcile, night, history, predicted)
@@ -65,6 +77,17 @@ def _copy(night: Night, release: Release, step: StepRunner) -> list[str]:
             f"Release {release.id} is published in the site, but its copy is not complete. {error} "
             "The next run completes the copy."
         ) from None
+
+
+@contextmanager
+def preview(site: Site) -> Iterator[Preview]:
+    """Takes the inbox into the ledger as a run does, and publishes nothing. No run can start while it is open."""
+    with classified(), site.locked():
+        night = Night.begin(site, rebuild=False)
+        upkeep.clear_debris(site)
+        collected, workers = steps.collect(night), workers_for(site, night.settings)
+        with _taken_in(night, collected, directly, workers) as (read, models), connect() as db:
+            yield Preview(night, steps.plan_tables(night, collected, read, models, workers), db)
 
 
 def run(

@@ -16,21 +16,23 @@ from pipelines.reading import reaches
 from pipelines.sources import database, inbox
 from pipelines.sources.remote import collecting, copying
 from pipelines.sources.remote.connection import RemoteLocation
-from schemas.datasets import BILLING, DATASETS, INTERRUPTIONS
+from schemas.datasets import BILLING, DATASETS
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.frames import frame
 from schemas.tables import TABLES
-from schemas.tables.doubts import DOUBT_TABLES, DOUBTS
+from schemas.tables.doubts import DOUBTS
 from schemas.tables.predictions import PREDICTION_TABLES
 from schemas.tables.regulations import REGULATION_TABLES
 from warehouse.engine import compute as engine
+from warehouse.engine import doubts
 from warehouse.engine.bills import KeptBills
-from warehouse.engine.doubts import write_last_tables
+from warehouse.engine.compute import TableFiles
+from warehouse.engine.empty_models import known_columns, save_columns
 from warehouse.engine.models import Models
 from warehouse.engine.read_rows import Part, ReadDelivery, RefusedError, valid_parts
 from warehouse.engine.reconcile import reconcile as check_tables
-from warehouse.engine.table_files import TableFile, write_bills, write_outages
+from warehouse.engine.table_files import TableFile
 from warehouse.engine.version import code_version
 from warehouse.engine.workers import Workers
 from warehouse.release import contents, filings, releases, upkeep
@@ -170,10 +172,12 @@ def _read_with(reader: "Reader") -> Read:
 
 def open_models(night: Night, read: Read) -> tuple[Read, Models]:
     """Gives the deliveries that count, and the night's database, in which later ones have replaced earlier ones."""
+    columns = {} if night.rebuild else known_columns(night.columns_file, night.packs)
     while True:
         try:
             rows, former = list(read.deliveries.values()), list(read.former.values())
-            return read, engine.open_models(rows, former, night.settings, night.packs, night.today, night.budget)
+            models = engine.open_models(rows, former, night.settings, night.packs, night.today, night.budget, columns)
+            return read, models
         except RefusedError as error:
             read.reader.set_aside(error)
             read = _read_with(read.reader)
@@ -187,41 +191,34 @@ def record(night: Night, ledger: Ledger, read: Read) -> None:
     night.checksums.remember({ledger.copies.path(checksum): checksum for checksum in staged})
 
 
-def prepare_inputs(night: Night, read: Read, models: Models, workers: Workers) -> list[str]:
-    """Gives the models what is worked out beside them. Returns the topics of the findings that apply."""
-    kept = night.site.state / "bills"
-    KeptBills(read.bills, kept, night.budget, night.checksums, workers, night.rebuild).stand_in(models)
+def plan_tables(night: Night, collected: Collected, read: Read, models: Models, workers: Workers) -> TableFiles:
+    """Gives the models what is worked out beside them. No table is written until it is asked for."""
+    kept, folder = night.site.state / "bills", _tables_folder(night)
+    KeptBills(read.bills, kept, night.budget, night.checksums, workers, models.columns, night.rebuild).stand_in(models)
     engine.trace_devices(models)
+    topics, found = ["records"], findings_of_deliveries(night, collected, read)
     if night.packs:
-        return ["records", "regulations"]
-    # What a site does not use costs it no time.
-    for table in REGULATION_TABLES:
-        models.provide(table.name, frame(table.columns))
-    models.provide(
-        "amounts_at_stake", frame(column for column in DOUBTS.columns if column.name in ("doubt_id", "amount"))
-    )
-    return ["records"]
-
-
-def compute(night: Night, collected: Collected, read: Read, models: Models, workers: Workers) -> History:
-    topics, folder = prepare_inputs(night, read, models, workers), _tables_folder(night)
-    found = findings_of_deliveries(night, collected, read)
+        topics.append("regulations")
+    else:
+        # What a site does not use costs it no time.
+        for table in REGULATION_TABLES:
+            models.provide_empty(table.name, table.columns)
+        models.provide_empty("amounts_at_stake", (one for one in DOUBTS.columns if one.name in ("doubt_id", "amount")))
     if night.filings:
         topics.append("filings")
         found += filings.load(models.db, night.site, night.filings)
-    files = {}
-    if read.bills:
-        unchanged = contents.unchanged_bills(read.bills, night.earlier())
-        files[BILLING.name] = unchanged or write_bills(models, read.bills, folder)
-    if outages := read.ledgers[INTERRUPTIONS.name]:
-        files[INTERRUPTIONS.name] = write_outages(models, outages, folder)
-    tables = [
-        table
-        for name, table in TABLES.items()
-        if name not in files and table not in (*PREDICTION_TABLES, *DOUBT_TABLES)
-    ]
-    files |= engine.compute(models, tables, topics, found, folder)
-    return History(files, models.frame("from next_calendar_change").item())
+    files = TableFiles(models, read.ledgers, doubts.gather(models, topics, found, folder), folder)
+    if read.bills and (unchanged := contents.unchanged_bills(read.bills, night.earlier())):
+        files[BILLING.name] = unchanged
+    return files
+
+
+def compute(night: Night, collected: Collected, read: Read, models: Models, workers: Workers) -> History:
+    files = plan_tables(night, collected, read, models, workers)
+    files.write((name for name in TABLES if name not in doubts.LAST_TABLES), with_findings=True)
+    history = History(dict(files), models.frame("from next_calendar_change").item())
+    save_columns(night.columns_file, night.packs, models.columns)
+    return history
 
 
 def predict(night: Night, tables: Tables) -> Predicted:
@@ -252,7 +249,7 @@ def findings_of_deliveries(night: Night, collected: Collected, read: Read) -> li
 
 def reconcile(night: Night, history: History, predicted: Predicted) -> Tables:
     """Gives every table of the release, once they agree with each other."""
-    tables = history.tables | write_last_tables(
+    tables = history.tables | doubts.write_last_tables(
         predicted.frames, predicted.findings, _tables_folder(night), night.budget
     )
     check_tables(tables, night.budget)

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from pipelines.nightly import steps
-from pipelines.nightly.night import Night
+from pipelines import nightly
 from pipelines.runtime.console import Grid, show
 from schemas.tables.forecasts import FORECAST_TABLES
 from schemas.tables.regulations import REGULATION_TABLES
@@ -17,10 +16,8 @@ from tests.benchmarks.publishing import writing_and_loading
 from tests.benchmarks.timing import timed
 from tests.benchmarks.utility import FIRST_DAY, SETTINGS, write
 from tests.support import COMMAND
-from warehouse.engine.compute import compute
 from warehouse.engine.models import Task
 from warehouse.engine.sql_files import files_in
-from warehouse.engine.workers import on_threads
 from warehouse.site import Site
 
 DISTRICTS = [f"D{number}" for number in range(20)]
@@ -53,13 +50,9 @@ def forecasts_alone(site):
     # The chances of exceeding a limit are part of what a pack adds.
     own = {name: file for name, file in files_in("models/6_forecasts").items() if file.path.parent.name != "limits"}
     earlier = frozenset(name for file in own.values() for name in file.reads) - own.keys()
-    with site.locked():
-        night, workers = Night.begin(site, rebuild=False), on_threads(1)
-        read, models = steps.open_models(night, steps.read(night, steps.collect(night).ledger, workers))
-        with models.db:
-            steps.prepare_inputs(night, read, models, workers)
-            models.run([Task("the earlier layers", earlier, lambda db: None)])
-            return timed(lambda: compute(models, list(FORECAST_TABLES), [], site.scratch))
+    with nightly.preview(site) as preview:
+        preview.files.models.run([Task("the earlier layers", earlier, lambda db: None)])
+        return timed(lambda: preview.files.write(table.name for table in FORECAST_TABLES))
 
 
 def measure(root, customers):

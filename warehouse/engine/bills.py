@@ -57,11 +57,13 @@ class Partition:
     # The result is the one file in this folder, named by its own checksum.
     folder: Path
     budget: ResourceBudget
+    # Of the models that are known to be empty.
+    columns: dict[str, str]
     # Whether it reads only the bills that start on those days, and not all that reach them.
     by_first_day: bool = False
 
     def _models(self, budget: ResourceBudget) -> Models:
-        models, (first, last) = Models(connect(budget)), self.days
+        models, (first, last) = Models(connect(budget), columns=self.columns), self.days
         starts_then = f"period_start between {literal(str(first))} and {literal(str(last))}"
         models.provide_files("valid_billing", self.parts, starts_then if self.by_first_day else "true")
         models.provide("billing_windows", pl.DataFrame({"billed_from": [first], "billed_to": [last]}))
@@ -87,6 +89,7 @@ class KeptBills:
     budget: ResourceBudget
     checksums: Checksums
     workers: Workers
+    columns: dict[str, str]
     # Trusts nothing that an earlier night kept.
     afresh: bool
 
@@ -95,7 +98,7 @@ class KeptBills:
         earlier = {name: [results[one] for one in months if one in results] for name, results in kept.items()}
         inputs = [[part.sha256 for part in parts], [[path.parent.name for path in own] for own in earlier.values()]]
         folder = self.folder / model / digest([code_version(), days, inputs])
-        return Partition(model, [part.path for part in parts], days, earlier, folder, self.budget)
+        return Partition(model, [part.path for part in parts], days, earlier, folder, self.budget, self.columns)
 
     def _parts_reaching(self, days: tuple[date, date]) -> list[Part]:
         return [part for part in self.parts if _reaching(part.months, *days)]

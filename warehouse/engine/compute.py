@@ -4,20 +4,21 @@ from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 
-from schemas.columns import Table
-from schemas.findings import Finding
+from schemas.datasets import BILLING, INTERRUPTIONS
 from schemas.packs import Pack
 from schemas.settings import Settings
+from schemas.tables import TABLES
 from warehouse.engine import doubts, inputs
 from warehouse.engine.connection import ResourceBudget, connect
 from warehouse.engine.models import Models, Task
 from warehouse.engine.packs import load_packs
-from warehouse.engine.read_rows import ReadDelivery, Refusal, RefusedError
+from warehouse.engine.read_rows import Part, ReadDelivery, Refusal, RefusedError
 from warehouse.engine.sql_files import files_in
-from warehouse.engine.table_files import TableFile, write_table
+from warehouse.engine.table_files import TableFile, write_bills, write_outages, write_table
 
 # A second statement keeps the cores busy while the first is planned, or works on one thread.
 _STATEMENTS_AT_ONCE = 2
+_STREAMED = {BILLING.name: write_bills, INTERRUPTIONS.name: write_outages}
 
 
 def open_models(
@@ -27,6 +28,7 @@ def open_models(
     packs: list[Pack],
     today: date,
     budget: ResourceBudget,
+    columns: dict[str, str] | None = None,
 ) -> Models:
     """Applies the corrections, and raises if any delivery must be refused."""
     db = connect(budget)
@@ -37,18 +39,13 @@ def open_models(
         inputs.load_rows(db, deliveries, former)
         inputs.load_settings(db, settings, today)
         load_packs(db, packs)
-        models = Models(db, min(budget.threads, _STATEMENTS_AT_ONCE))
-        _refuse_unusable(models)
+        models = Models(db, min(budget.threads, _STATEMENTS_AT_ONCE), columns)
+        if refusals := [Refusal(*row) for row in models.rows_of(files_in("checks/refusals").values())]:
+            raise RefusedError(refusals)
     except BaseException:
         db.close()
         raise
     return models
-
-
-def _refuse_unusable(models: Models) -> None:
-    found = models.frames(files_in("checks/refusals").values())
-    if refusals := [Refusal(*row) for rows in found for row in rows.rows()]:
-        raise RefusedError(refusals)
 
 
 def trace_devices(models: Models) -> None:
@@ -66,19 +63,23 @@ def trace_devices(models: Models) -> None:
     return models.provide("device_nodes", topology.reach(components, sources, opened, loaded))
 
 
-def _written(models: Models, tables: Iterable[Table], folder: Path, beside: list[Task]) -> dict[str, TableFile]:
-    tasks = {table.name: write_table(table, folder) for table in tables}
-    return dict(zip(tasks, models.run([*tasks.values(), *beside]), strict=False))
+class TableFiles(dict[str, TableFile]):
+    """The tables that the models make. Each is written when it is first asked for, with only the models it needs."""
 
+    def __init__(self, models: Models, ledgers: dict[str, list[Part]], keeping: list[Task], folder: Path) -> None:
+        self.models, self.folder, self._ledgers, self._keeping = models, folder, ledgers, keeping
 
-def compute(
-    models: Models, tables: list[Table], topics: Iterable[str], others: Iterable[Finding], folder: Path
-) -> dict[str, TableFile]:
-    """`topics` are the folders of findings that apply, and `others` is what was found outside the models."""
-    queries = [file for topic in topics for file in files_in(f"findings/{topic}").values()]
-    early, late = ([one for one in queries if doubts.needs_findings(one.reads) is flag] for flag in (False, True))
-    plain, marked = ([one for one in tables if doubts.needs_findings({one.name}) is flag] for flag in (False, True))
-    files = _written(models, plain, folder, doubts.gathering(models, early, others))
-    files |= _written(models, marked, folder, doubts.keeping(folder))
-    models.run(doubts.keeping_late(late, folder))
-    return files
+    def __missing__(self, name: str) -> TableFile:
+        self.write([name])
+        return self[name]
+
+    def write(self, names: Iterable[str], *, with_findings: bool = False) -> None:
+        """`with_findings` also keeps what the last tables are made from."""
+        tasks = {}
+        for name in (name for name in names if name not in self):
+            if name in _STREAMED and self._ledgers[name]:
+                self[name] = _STREAMED[name](self.models, self._ledgers[name], self.folder)
+            else:
+                tasks[name] = write_table(TABLES.get(name) or doubts.UNMARKED[name], self.folder)
+        beside = self._keeping if with_findings else []
+        self.update(zip(tasks, self.models.run([*tasks.values(), *beside]), strict=False))

@@ -8,6 +8,7 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
+from schemas.columns import Column
 from schemas.settings import Resources
 
 Connection = duckdb.DuckDBPyConnection
@@ -65,6 +66,11 @@ def open_read_only(path: Path) -> Connection:
 def put(db: Connection, name: str, rows: pl.DataFrame) -> None:
     db.execute(f"drop table if exists {identifier(name)}")
     db.from_arrow(rows.to_arrow()).create(name)
+
+
+def put_empty(db: Connection, name: str, columns: Iterable[Column]) -> None:
+    declared = ", ".join(f"{identifier(column.name)} {column.sql_type}" for column in columns)
+    db.execute(f"create or replace table {identifier(name)} ({declared})")
 
 
 def literal(text: str | Path) -> str:

@@ -1,7 +1,7 @@
 """Gathering what was found, for the models that turn it into doubts and readings."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -9,17 +9,26 @@ import polars as pl
 
 from schemas.findings import FOUND, Finding, catalogue
 from schemas.findings.kinds import TABLES_OF
-from schemas.frames import conform, frame, schema
+from schemas.frames import conform, schema
 from schemas.tables import TABLES
 from schemas.tables.doubts import DOUBT_TABLES
-from warehouse.engine.connection import Connection, ResourceBudget, connect, literal, parquet_files
-from warehouse.engine.models import Models, Task, is_known_empty
-from warehouse.engine.sql_files import SqlFile, definitions
+from schemas.tables.predictions import PREDICTION_TABLES
+from warehouse.engine.connection import Connection, ResourceBudget, connect, literal, parquet_files, put
+from warehouse.engine.models import Models, Task, task_of
+from warehouse.engine.sql_files import SqlFile, definitions, execute, files_in
 from warehouse.engine.table_files import TableFile, write_table
 
+_MARKS = ("provisional", "caveat")
 # What the last tables are made from, once the night's database is closed.
 _KEPT = ("placed_findings", "standing_acceptances", "amounts_at_stake")
 _LATE = "late-"
+LAST_TABLES = frozenset(table.name for table in (*PREDICTION_TABLES, *DOUBT_TABLES))
+# The figures before any doubt marks them. They need no findings, which are a third of a small night.
+UNMARKED = {
+    unmarked: replace(table, name=unmarked, columns=tuple(c for c in table.columns if c.name not in _MARKS))
+    for name, table in TABLES.items()
+    if (unmarked := f"unmarked_{name}") in definitions()
+}
 
 
 def _rows(findings: Iterable[Finding]) -> pl.DataFrame:
@@ -35,15 +44,39 @@ def _declare(models: Models) -> None:
 
 
 def _add(query: SqlFile, db: Connection) -> None:
-    if not is_known_empty(query, db):
-        db.execute(f"insert into found by name (\n{query.text}\n)")
+    execute(db, f"insert into found by name (\n{query.text}\n)")
 
 
-def gathering(models: Models, queries: Iterable[SqlFile], others: Iterable[Finding]) -> list[Task]:
-    """The tasks that fill the table `found`. They must end before a model that needs it begins."""
+def _nothing(db: Connection) -> None:
+    pass
+
+
+def _copy(rows: str, path: Path, db: Connection) -> None:
+    db.execute(f"copy (\n{rows}\n) to {literal(path)} (format parquet, compression lz4)")
+
+
+def gather(models: Models, topics: Iterable[str], others: Iterable[Finding], folder: Path) -> list[Task]:
+    """Fills the table `found` once a model reads it. Gives the tasks that keep what the last tables are made from.
+
+    `topics` are the folders of findings that apply, and `others` is what was found outside the models.
+    """
     _declare(models)
-    models.provide("found", _rows(others))
-    return [Task(query.path.name, query.reads, partial(_add, query)) for query in queries]
+    put(models.db, "found", _rows(others))
+    keeping = [
+        Task(name, frozenset([name]), partial(_copy, f"from {name}", folder / f"{name}.parquet")) for name in _KEPT
+    ]
+    early = []
+    for query in (file for topic in topics for file in files_in(f"findings/{topic}").values()):
+        if needs_findings(query.reads):
+            # A finding about figures that are already marked can be no doubt.
+            keeping.append(
+                task_of(query, partial(_copy, query.text, folder / f"{_LATE}{query.name}.parquet"), _nothing)
+            )
+        else:
+            early.append(query.path.name)
+            models.define(query.path.name, task_of(query, partial(_add, query), _nothing))
+    models.define("found", Task("found", frozenset(early), _nothing))
+    return keeping
 
 
 @cache
@@ -56,28 +89,13 @@ def needs_findings(names: Iterable[str]) -> bool:
     return any(map(_reads_found, names))
 
 
-def keeping(folder: Path) -> list[Task]:
-    def copy(name: str, db: Connection) -> None:
-        db.execute(f"copy {name} to {literal(folder / f'{name}.parquet')} (format parquet, compression lz4)")
-
-    return [Task(f"keeping {name}", frozenset([name]), partial(copy, name)) for name in _KEPT]
-
-
-def keeping_late(queries: Iterable[SqlFile], folder: Path) -> list[Task]:
-    """For findings about figures that are already marked. They can be no doubts."""
-
-    def copy(query: SqlFile, db: Connection) -> None:
-        db.execute(f"copy (\n{query.text}\n) to {literal(folder / f'{_LATE}{query.name}.parquet')} (format parquet)")
-
-    return [Task(query.path.name, query.reads, partial(copy, query)) for query in queries]
-
-
-def _marked(name: str) -> str:
+def _mark(name: str, db: Connection) -> None:
     """A prediction has no period. A doubt reaches those of its feeder, or all if it names none."""
     columns = TABLES[name].column_names
     feeder = "feeder_id" if "feeder_id" in columns else "null"
     feeder = "if(scope = 'feeder', scope_id, null)" if "scope" in columns else feeder
-    return f"""
+    db.execute(f"""
+        create view {name} as
         with reached as (from doubt_reaches where is_open and touches = 'predictions'),
         predicted as (select * exclude (provisional, caveat), {feeder}::varchar as its_feeder from unmarked_{name}),
         of_feeders as (
@@ -88,11 +106,15 @@ def _marked(name: str) -> str:
         )
         select predicted.*, caveat, caveat is not null as provisional
         from predicted
-        left join of_feeders on of_feeders.its_feeder is not distinct from predicted.its_feeder"""
+        left join of_feeders on of_feeders.its_feeder is not distinct from predicted.its_feeder""")
 
 
 def write_last_tables(
-    predicted: dict[str, pl.DataFrame], findings: Iterable[Finding], folder: Path, budget: ResourceBudget
+    predicted: dict[str, pl.DataFrame],
+    findings: Iterable[Finding],
+    folder: Path,
+    budget: ResourceBudget,
+    names: Iterable[str] = LAST_TABLES,
 ) -> dict[str, TableFile]:
     """The predicted tables with their caveats, and the tables of doubts with what prediction found."""
     with connect(budget) as db:
@@ -106,13 +128,15 @@ def write_last_tables(
         earlier = f"from {parquet_files([folder / 'placed_findings.parquet'])}"
         later = "select *, -row_number() over () as place from found"
         db.execute(f"create or replace view placed_findings as {earlier} union all by name {later}")
-        models.frame("from doubt_reaches limit 0")
-        for name, rows in predicted.items():
-            if "caveat" in TABLES[name].column_names and rows.height:
-                models.provide(f"unmarked_{name}", conform(rows, TABLES[name].columns))
-                db.execute(f"create view {name} as {_marked(name)}")
+        tables = [TABLES[name] for name in sorted(names)]
+        for table in (table for table in tables if table.name in predicted):
+            name, rows = table.name, predicted[table.name]
+            if rows.is_empty():
+                models.provide_empty(name, table.columns)
+            elif "caveat" in table.column_names:
+                models.provide(f"unmarked_{name}", conform(rows, table.columns))
+                models.define(name, Task(name, frozenset(["doubt_reaches"]), partial(_mark, name)))
             else:
-                models.provide(name, rows if rows.height else frame(TABLES[name].columns))
-        tables = [*(TABLES[name] for name in predicted), *DOUBT_TABLES]
+                models.provide(name, rows)
         files = models.run([write_table(table, folder) for table in tables])
         return {table.name: file for table, file in zip(tables, files, strict=True)}

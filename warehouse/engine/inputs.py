@@ -15,7 +15,7 @@ from schemas.datasets.network import PARAMETERS
 from schemas.frames import dtype_of, frame
 from schemas.settings import Settings
 from schemas.tables.records import HISTORIES
-from warehouse.engine.connection import Connection, identifier, literal, parquet_files, put
+from warehouse.engine.connection import Connection, identifier, literal, parquet_files, put, put_empty
 from warehouse.engine.list_names import IN_ORDER, Speller, respell_view, spelled
 from warehouse.engine.read_rows import (
     ENDS,
@@ -38,7 +38,7 @@ def _put_parts(db: Connection, name: str, parts: list[Part], columns: Sequence[C
     if parts:
         db.execute(f"create view {identifier(name)} as from {parquet_files(part.path for part in parts)}")
     else:
-        put(db, name, frame(columns))
+        put_empty(db, name, columns)
 
 
 def _load_reference(db: Connection, dataset: Dataset, deliveries: list[ReadDelivery], speller: Speller) -> pl.DataFrame:
@@ -59,7 +59,7 @@ def _load_reference(db: Connection, dataset: Dataset, deliveries: list[ReadDeliv
 
 
 def _load_unused(db: Connection, deliveries: list[ReadDelivery]) -> None:
-    put(db, "unused_rows", frame((*_RECORD, *ORIGIN, *FATE)))
+    put_empty(db, "unused_rows", (*_RECORD, *ORIGIN, *FATE))
     common = ", ".join(identifier(column.name) for column in (*ORIGIN, *FATE))
     for name, dataset in DATASETS.items():
         parts = [part for delivery in deliveries if delivery.dataset == name for part in delivery.unused]

@@ -1,36 +1,40 @@
 """Running the SQL models: each one once, after those that it reads, and only if something needs it."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from graphlib import TopologicalSorter
 from pathlib import Path
+from queue import SimpleQueue
 from typing import Any
 
 import duckdb
 import polars as pl
 
-from warehouse.engine.connection import Connection, cursor, identifier, parquet_files, put
-from warehouse.engine.sql_files import SqlFile, definitions, files_in, names_read_by
+from schemas.columns import Column
+from warehouse.engine.connection import Connection, cursor, identifier, parquet_files, put, put_empty
+from warehouse.engine.sql_files import SqlFile, definitions, execute, files_in, names_read_by
 
 
 @dataclass(frozen=True)
 class Task:
-    """Work to do once some tables exist."""
+    """Work to do once some tables exist. An action that returns another task hands its work on to that one."""
 
     name: str
     reads: frozenset[str]
     action: Callable[[Connection], Any]
 
 
-def is_known_empty(file: SqlFile, db: Connection) -> bool:
-    return bool(file.precondition and not db.execute(file.precondition).fetchall())
-
-
-def query_of(file: SqlFile, db: Connection) -> str:
-    return f"select * from (\n{file.text}\n) limit 0" if is_known_empty(file, db) else file.text
+def task_of(file: SqlFile, action: Callable[[Connection], Any], if_empty: Callable[[Connection], Any]) -> Task:
+    """A file's precondition is asked first, so that a file which gives no rows needs none of its other inputs."""
+    whole, precondition = Task(file.path.name, file.reads, action), file.precondition
+    if not precondition:
+        return whole
+    return Task(
+        whole.name, file.precondition_reads, lambda db: whole if execute(db, precondition).fetchall() else if_empty(db)
+    )
 
 
 def create_macros(db: Connection) -> None:
@@ -38,12 +42,12 @@ def create_macros(db: Connection) -> None:
     from warehouse.engine import quantiles
 
     quantiles.register(db)
-    db.execute("\n".join(file.text for file in files_in("macros/values").values()))
+    execute(db, "\n".join(file.text for file in files_in("macros/values").values()))
 
 
 def _create(file: SqlFile, db: Connection) -> None:
     kind = "table" if file.is_stored else "view"
-    db.execute(file.text if file.is_macro else f"create {kind} {identifier(file.name)} as\n{query_of(file, db)}")
+    execute(db, file.text if file.is_macro else f"create {kind} {identifier(file.name)} as\n{file.text}")
 
 
 def _perform(task: Task, db: Connection) -> Any:
@@ -54,17 +58,61 @@ def _perform(task: Task, db: Connection) -> Any:
         raise
 
 
-class Models:
-    """A database in which a model is made when a task first reads it."""
+class _Schedule:
+    """The order of one run. A task that was asked for is known by its place, and a model by its name."""
 
-    def __init__(self, db: Connection, at_once: int = 1) -> None:
+    def __init__(self, made: set[str], task_for: Callable[[str], Task | None]) -> None:
+        self.made, self._task_for = made, task_for
+        self.ready: deque[tuple[str | int, Task]] = deque()
+        self.results: dict[int, Any] = {}
+        self._waiting: dict[str, list[tuple[str | int, Task, set[str]]]] = {}
+
+    def add(self, key: str | int, task: Task) -> None:
+        missing: set[str] = set()
+        for name in sorted(task.reads - self.made):
+            if name not in self._waiting and (needed := self._task_for(name)):
+                self._waiting[name] = []
+                self.add(name, needed)
+            if name in self._waiting:
+                missing.add(name)
+                self._waiting[name].append((key, task, missing))
+        if not missing:
+            self.ready.append((key, task))
+
+    def finish(self, key: str | int, result: Any) -> None:
+        if isinstance(result, Task):
+            self.add(key, result)
+        elif isinstance(key, int):
+            self.results[key] = result
+        else:
+            self.made.add(key)
+            for other, task, missing in self._waiting.pop(key):
+                missing.remove(key)
+                if not missing:
+                    self.ready.append((other, task))
+
+
+class Models:
+    """A database in which a model is made when a task first reads it.
+
+    DuckDB takes nearly as long to plan a model that is known to be empty as to run it on a small site. So `columns`
+    keeps the declarations of such models. Only databases whose inputs have the same types may share it.
+    """
+
+    def __init__(self, db: Connection, at_once: int = 1, columns: dict[str, str] | None = None) -> None:
         self.db, self._at_once = db, at_once
+        self.columns = {} if columns is None else columns
         self._made: set[str] = set()
+        self._defined: dict[str, Task] = {}
         create_macros(db)
 
     def provide(self, name: str, rows: pl.DataFrame) -> None:
         """Gives an input, or stands in for a model."""
         put(self.db, name, rows)
+        self._made.add(name)
+
+    def provide_empty(self, name: str, columns: Iterable[Column]) -> None:
+        put_empty(self.db, name, columns)
         self._made.add(name)
 
     def provide_files(self, name: str, paths: Iterable[Path], condition: str = "true") -> None:
@@ -73,71 +121,73 @@ class Models:
         self.db.execute(f"create or replace view {identifier(name)} as {rows}")
         self._made.add(name)
 
+    def define(self, name: str, task: Task) -> None:
+        """The task makes the table of this name, once something reads it."""
+        self._defined[name] = task
+        self._made.discard(name)
+
     def leave_empty(self, name: str) -> None:
         """For a model that is known to give no rows."""
-        file = definitions()[name]
-        create = f"create or replace table {identifier(name)} as select * from (\n{file.text}\n) limit 0"
-        self.run([Task(f"the model {name}", file.reads, lambda db: db.execute(create).fetchall())])
-        self._made.add(name)
+        self.define(name, Task(name, frozenset(), partial(self._create_empty, definitions()[name])))
 
-    def _missing(self, names: Iterable[str]) -> set[str]:
-        return {name for name in names if name in definitions() and name not in self._made}
+    def _create_empty(self, file: SqlFile, db: Connection) -> Task | None:
+        def plan(db: Connection) -> Task | None:
+            described = execute(db, f"describe select * from (\n{file.text}\n)").fetchall()
+            self.columns[file.name] = ", ".join(f"{identifier(name)} {kind}" for name, kind, *_ in described)
+            return self._create_empty(file, db)
 
-    def _plan(self, tasks: Sequence[Task]) -> dict[str | int, Task]:
-        """The tasks by their place, and the models that they still need by name."""
-        plan: dict[str | int, Task] = dict(enumerate(tasks))
-        waiting = self._missing(name for task in tasks for name in task.reads)
-        while waiting:
-            file = definitions()[name := min(waiting)]
-            plan[name] = Task(f"the model {name}", file.reads, partial(_create, file))
-            waiting = {one for one in waiting | self._missing(file.reads) if one not in plan}
-        return plan
+        if file.name not in self.columns:
+            return Task(file.path.name, file.reads, plan)
+        execute(db, f"create or replace table {identifier(file.name)} ({self.columns[file.name]})")
+        return None
+
+    def _task_for(self, name: str) -> Task | None:
+        if name in self._defined or not (file := definitions().get(name)):
+            return self._defined.get(name)
+        return task_of(file, partial(_create, file), partial(self._create_empty, file))
 
     def run(self, tasks: Sequence[Task]) -> list[Any]:
         """Gives what each task returns. Work that does not depend on other work runs beside it."""
-        plan, results = self._plan(tasks), {}
-        order = TopologicalSorter[str | int]({key: sorted(self._missing(task.reads)) for key, task in plan.items()})
-        order.prepare()
-        ready: list[str | int] = []
+        schedule = _Schedule(self._made, self._task_for)
+        for place, task in enumerate(tasks):
+            schedule.add(place, task)
         idle = [cursor(self.db) for _ in range(self._at_once)]
         running: dict[Future[Any], tuple[str | int, Connection]] = {}
-        pool = ThreadPoolExecutor(self._at_once)
+        pool, ended = ThreadPoolExecutor(self._at_once), SimpleQueue[Future[Any]]()
         try:
-            while order.is_active():
-                ready += order.get_ready()
-                while ready and idle:
-                    key, db = ready.pop(0), idle.pop()
-                    running[pool.submit(_perform, plan[key], db)] = key, db
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    results[running[future][0]] = future.result()
-                    key, db = running.pop(future)
-                    idle.append(db)
-                    order.done(key)
+            while schedule.ready or running:
+                while schedule.ready and idle:
+                    (key, task), db = schedule.ready.popleft(), idle.pop()
+                    running[future := pool.submit(_perform, task, db)] = key, db
+                    future.add_done_callback(ended.put)
+                result = (future := ended.get()).result()
+                key, db = running.pop(future)
+                idle.append(db)
+                schedule.finish(key, result)
         finally:
             # After a fault or Ctrl-C the rest is stopped. What was finished stays, so the work can be tried again.
             for _, db in running.values():
                 db.interrupt()
             pool.shutdown()
-            results |= {key: None for future, (key, _) in running.items() if future.exception() is None}
-            self._made |= {key for key in results if isinstance(key, str)}
-            for db in [*idle, *(db for _, db in running.values())]:
+            for future, (key, db) in running.items():
+                idle.append(db)
+                if future.exception() is None:
+                    schedule.finish(key, future.result())
+            for db in idle:
                 with suppress(duckdb.Error):
                     db.close()
-        return [results[place] for place in range(len(tasks))]
+        return [schedule.results[place] for place in range(len(tasks))]
 
     def frame(self, query: str, parameters: Sequence[object] = ()) -> pl.DataFrame:
         task = Task(query, names_read_by(query), lambda db: db.sql(query, params=parameters or None).pl())
         rows: pl.DataFrame = self.run([task])[0]
         return rows
 
-    def frames(self, files: Iterable[SqlFile]) -> list[pl.DataFrame]:
-        return self.run([reading(file) for file in files])
+    def rows_of(self, files: Iterable[SqlFile]) -> list[tuple[Any, ...]]:
+        """Of all the files together."""
 
+        def read(file: SqlFile, db: Connection) -> list[tuple[Any, ...]]:
+            return execute(db, file.text).fetchall()
 
-def reading(file: SqlFile) -> Task:
-    """The task that gives a file's rows as a frame. One that is known to be empty has no columns either."""
-
-    def read(db: Connection) -> pl.DataFrame:
-        return pl.DataFrame() if is_known_empty(file, db) else db.sql(file.text).pl()
-
-    return Task(file.path.name, file.reads, read)
+        found = self.run([task_of(file, partial(read, file), lambda db: []) for file in files])
+        return [row for rows in found for row in rows]

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -21,6 +21,19 @@ _PARSING = Lock()
 @cache
 def _parser() -> Connection:
     return connect()
+
+
+@cache
+def _statements(sql: str) -> list[Any]:
+    with _PARSING:
+        return _parser().extract_statements(sql)
+
+
+def execute(db: Connection, sql: str) -> Connection:
+    """For SQL of the product's own, which is parsed only once however many databases run it."""
+    for statement in _statements(sql):
+        db.execute(statement)
+    return db
 
 
 def _names_in(node: Any, steps: frozenset[str]) -> Iterator[str]:
@@ -49,7 +62,7 @@ def _names_in(node: Any, steps: frozenset[str]) -> Iterator[str]:
             yield from _names_in(child, steps)
 
 
-@cache
+@lru_cache(4096)
 def names_read_by(query: str) -> frozenset[str]:
     """The tables, and the macros that give a table."""
     with _PARSING:
@@ -79,15 +92,15 @@ class SqlFile:
         start = f"-- {label}: "
         return next((line.removeprefix(start) for line in self.text.splitlines() if line.startswith(start)), None)
 
-    @property
+    @cached_property
     def is_macro(self) -> bool:
         return _BODY_OF_A_MACRO in self.text
 
-    @property
+    @cached_property
     def is_stored(self) -> bool:
         return self.heading("Not stored") is None
 
-    @property
+    @cached_property
     def precondition(self) -> str | None:
         """A query for the rows without which this one gives none, so that it need not read its inputs at all."""
         rows = self.heading("Empty without")
@@ -98,6 +111,10 @@ class SqlFile:
         """A model states them, and a test checks that. Parsing every model would add a second to each run."""
         stated = _INPUTS.search(self.text)
         return frozenset(re.findall(r"\w+", stated[1])) if stated else self.parsed_reads
+
+    @cached_property
+    def precondition_reads(self) -> frozenset[str]:
+        return self.reads.intersection(re.findall(r"\w+", self.precondition or ""))
 
     @property
     def parsed_reads(self) -> frozenset[str]:

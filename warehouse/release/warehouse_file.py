@@ -27,6 +27,7 @@ _COMPRESSION = {
 }
 _NEARLY_UNIQUE = {"customer_id", "subject_id", "event_id", "credit_id"}
 _UPDATED = (BILLING.name, INTERRUPTIONS.name)
+_BLANK = bytearray()
 # The manifest's entry for each table.
 Entries = dict[str, dict[str, Any]]
 
@@ -85,28 +86,47 @@ def _declaration(column: Column) -> str:
     return f"{identifier(column.name)} {column.sql_type}" + (f" using compression {method}" if method else "")
 
 
-def _load(db: Connection, name: str, parquets: dict[str, str]) -> None:
-    db.execute(f"create table {identifier(name)} ({', '.join(map(_declaration, TABLES[name].columns))})")
-    db.execute(f"insert into {identifier(name)} from {parquets[name]}")
-    db.execute(";".join(comments("table", TABLES[name])))
+def _declare(name: str) -> str:
+    columns = ", ".join(map(_declaration, TABLES[name].columns))
+    return ";".join([f"create table {identifier(name)} ({columns})", *comments("table", TABLES[name])])
+
+
+def _attach(db: Connection, path: Path) -> None:
+    db.execute(f"attach {literal(path)} as release (storage_version {literal(_STORAGE_VERSION)})")
+    db.execute(f"use release; {_QUICK_WRITES}")
+
+
+def _write_blank(path: Path) -> None:
+    """Every table and view, with no rows. A process that makes several first releases declares them only once."""
+    if _BLANK:
+        path.write_bytes(_BLANK)
+        return
+    with connect() as db:
+        _attach(db, path)
+        db.execute(";".join(["begin", *map(_declare, TABLES), *view_statements(), "commit; checkpoint"]))
+    _BLANK[:] = path.read_bytes()
 
 
 def _fill(db: Connection, names: list[str], updated: list[str], parquets: dict[str, str]) -> None:
     with cursor(db) as own:
         own.execute("use release; begin")
         for name in names:
-            (_update if name in updated else _load)(own, name, parquets)
+            if name in updated:
+                _update(own, name, parquets)
+            else:
+                own.execute(f"insert into {identifier(name)} from {parquets[name]}")
         own.execute("commit")
 
 
 def _make_room(
     db: Connection, changed: list[str], before: Entries, now: Entries, parquets: dict[str, str]
 ) -> list[str]:
-    """Drops the changed tables from a copy of the earlier file. Gives those that stay, since they can be updated."""
+    """Empties the changed tables in a copy of the earlier file. Gives those that stay, since they can be updated."""
     updated = [name for name in changed if _only_gained_rows(db, name, before[name], now[name], parquets[name])]
-    drops = [f"drop table {identifier(name)}" for name in changed if name not in updated]
-    # The checkpoint frees their blocks, which the new tables then take.
-    db.execute(";".join(["begin", *drops, "commit; checkpoint"]))
+    emptied = [name for name in changed if name not in updated and before[name]["rows"]]
+    # The checkpoint frees their blocks, which the new rows then take.
+    db.execute(";".join(["begin", *(f"drop table {identifier(one)}; {_declare(one)}" for one in emptied), "commit"]))
+    db.execute("checkpoint")
     return updated
 
 
@@ -118,18 +138,19 @@ def _check_counts(db: Connection, names: list[str], entries: Entries) -> None:
 
 def write(folder: Path, entries: Entries, earlier: PreviousRelease | None, budget: ResourceBudget) -> None:
     """Loading the two large ledgers takes as long as the rest of a night. So it starts from the earlier file."""
-    before = earlier.tables if earlier else {}
     parquets = {name: parquet_files([folder / entry["file"]]) for name, entry in entries.items()}
-    changed = [name for name, entry in entries.items() if entry["sha256"] != before.get(name, {}).get("sha256")]
     if earlier:
         shutil.copyfile(earlier.folder / WAREHOUSE, folder / WAREHOUSE)
+        changed = [name for name, entry in entries.items() if entry["sha256"] != earlier.tables[name]["sha256"]]
+    else:
+        _write_blank(folder / WAREHOUSE)
+        changed = [name for name, entry in entries.items() if entry["rows"]]
     with connect(budget) as db:
-        db.execute(f"attach {literal(folder / WAREHOUSE)} as release (storage_version {literal(_STORAGE_VERSION)})")
-        db.execute(f"use release; {_QUICK_WRITES}")
-        updated = _make_room(db, changed, before, entries, parquets) if earlier else []
+        _attach(db, folder / WAREHOUSE)
+        updated = _make_room(db, changed, earlier.tables, entries, parquets) if earlier else []
         # Much of a load runs on one thread, so two run side by side.
         at_once, by_size = min(budget.threads, 2), sorted(changed, key=lambda name: entries[name]["rows"])
         with ThreadPoolExecutor(at_once) as pool:
             list(pool.map(lambda turn: _fill(db, by_size[turn::at_once], updated, parquets), range(at_once)))
-        db.execute(";".join(["begin", *([] if earlier else view_statements()), "commit; checkpoint"]))
+        db.execute("checkpoint")
         _check_counts(db, changed, entries)

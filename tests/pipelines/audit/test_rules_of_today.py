@@ -3,7 +3,6 @@
 import polars as pl
 import pytest
 
-from tests import quick
 from tests.support import Workspace
 from tests.warehouse.models.regulations.helpers import bill, outages
 
@@ -129,16 +128,14 @@ def test_a_later_change_is_told_under_the_packs_year(site, tmp_path):
     assert moved["moved_by"].unique().to_list() == ["special_days/special_days.csv"]
 
 
-def test_a_limit_that_cannot_be_judged_is_not_called_kept(tmp_path, monkeypatch):
-    quick.without_outlook(monkeypatch)
+def test_a_limit_that_cannot_be_judged_is_not_called_kept(tmp_path):
     site = Workspace(tmp_path).configure('[[regulation]]\npack = "brazil-prodist-8"')
     districts = "district_id,saidi_limit_minutes,saifi_limit\nSul,600,10"
     site.datasets(interruptions=outages(5, 1, column="customers", district_id="Sul"), districts=districts).run()
     assert "The limit is 600, and cannot be judged." in site.command("explain", "dec", "--district", "Sul").text
 
 
-def test_what_was_credited_before_a_provisional_spell_is_not_credited_again(site, tmp_path, monkeypatch):
-    quick.without_outlook(monkeypatch)
+def test_what_was_credited_before_a_provisional_spell_is_not_credited_again(site, tmp_path):
     site = site.copy(tmp_path / "site")
     site.deliver("more.csv", "event_id,start,duration_minutes,customers\nWHO,2023-08-01 00:00,60,1")
     site.run()

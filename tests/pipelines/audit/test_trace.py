@@ -6,7 +6,6 @@ import shutil
 import pytest
 
 from schemas.indices import INDICES
-from tests import quick
 from tests.support import AWKWARD_NAME, ROOT, Workspace, csv
 from tests.warehouse.models.regulations.helpers import bill, outages, under
 
@@ -19,9 +18,7 @@ def four(tmp_path_factory):
     site = Workspace(
         shutil.copytree(ROOT / "tests/cases/penalties/four-customers", tmp_path_factory.mktemp("four") / "site")
     )
-    with pytest.MonkeyPatch.context() as patch:
-        quick.without_outlook(patch)
-        site.run()
+    site.run()
     return site
 
 
@@ -86,14 +83,11 @@ def two_published(tmp_path_factory):
     site = Workspace(tmp_path_factory.mktemp("two") / AWKWARD_NAME)
     rows = outages("A", 26, event_id="E1", feeder_id="F") + outages("=B", 36, event_id="E2", feeder_id="G")
     bills = [bill("A", 8760), bill("=B", 8760)]
-    with pytest.MonkeyPatch.context() as patch:
-        quick.without_outlook(patch)
-        return under(site, ECUADOR, customers="customer_id\nA\n=B", billing=bills, interruptions=rows)
+    return under(site, ECUADOR, customers="customer_id\nA\n=B", billing=bills, interruptions=rows)
 
 
 @pytest.fixture
-def two(two_published, tmp_path, monkeypatch):
-    quick.without_outlook(monkeypatch)
+def two(two_published, tmp_path):
     return two_published.copy(tmp_path / AWKWARD_NAME)
 
 

@@ -14,7 +14,6 @@ from pipelines.plan.works.appraisal import Appraiser
 from pipelines.plan.works.area_limits import AreaLimits, cheapest_set
 from pipelines.predict.simulation.judging import Judge
 from schemas.settings.network import Planning
-from tests import quick
 from tests.pipelines.plan.test_studies import NETWORK, listed, study_table
 from tests.pipelines.predict.networks import line, model_of, point
 
@@ -109,9 +108,8 @@ def test_the_limits_come_from_the_sites_packs(site):
     assert site.command("plan works").status == 2
 
 
-def test_a_districts_limit_goes_by_where_its_customers_are(site, monkeypatch):
+def test_a_districts_limit_goes_by_where_its_customers_are(site):
     """A has one fault of an hour a year, and B has three. One of B's customers lives in A's district."""
-    quick.without_outlook(monkeypatch)
     site.configure('[[regulation]]\npack = "brazil-prodist-8"').datasets(
         feeders="feeder_id,source_node,district_id\nF,f,North\nG,g,North",
         load_points="load_point_id,feeder_id,node,district_id\nA,F,a,\nB,G,b,South",

@@ -44,7 +44,7 @@ def test_the_last_day_of_a_bill_is_settled_by_all_the_files_of_its_source(unpubl
         bills = ([name, date(2023, month, 1), last_day, 10] for name in accounts)
         unpublished.deliver(f"billing/{month}.csv", lines(HEADER, *bills))
         unpublished.run()
-        frame = unpublished.night.models.frame
+        frame = unpublished.models.frame
         said = frame("select value from readings where setting = 'end_day'")["value"].to_list()
         doubts = frame("select count(*) from doubts where code = 'bills_share_a_day'").item()
         return frame("select min(period_end) from billing").item(), said, doubts

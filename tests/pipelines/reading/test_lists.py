@@ -29,6 +29,7 @@ class Taken:
     """A night as far as the ledger, with no SQL."""
 
     def __init__(self, site):
+        site.close()
         with site.site.locked():
             tonight = Night.begin(site.site, rebuild=False)
             collected = steps.collect(tonight)
@@ -214,7 +215,7 @@ def test_names_in_lists_are_spelled_as_listed_and_placeholders_are_blank(unpubli
         customers="customer_id,load_point_id,district_id\nA,t 1,TOWN\nB,#N/A,",
         special_days="day,district_id,class\n2023-04-03,town,emergency\n2023-04-03,Town,emergency",
     ).run()
-    rows = unpublished.night.models.frame
+    rows = unpublished.models.frame
     assert rows("select feeder_id, district_id from load_points order by load_point_id").rows() == [
         ("Peñón 1", "Town"),
         ("Sur", None),
@@ -222,8 +223,8 @@ def test_names_in_lists_are_spelled_as_listed_and_placeholders_are_blank(unpubli
     ]
     assert rows("select load_point_id, district_id from customers order by 1").rows() == [("T1", "Town"), (None, None)]
     assert rows("select district_id from special_days").rows() == [("Town",)]
-    assert "PENON1 differs from the listed name Peñón 1 only by case, accents or spaces." in unpublished.findings(
-        "reading"
+    assert "PENON1 differs from the listed name Peñón 1 only by case, accents or spaces." in unpublished.column(
+        "select evidence from readings"
     )
 
 
@@ -245,9 +246,8 @@ def test_a_later_undated_list_of_customers_reaches_those_who_moved_came_or_left(
     for rows in ("A,T0\nB,T0\nC,T0\nmoves,T0\nleaves,T0", "A,T0\nB,T0\nC,T0\nmoves,T1\ncomes,T0"):
         Taken(unpublished.datasets(customers=head + rows))
     unpublished.run()
-    unpublished.night.gather("past_rewritten")
     found = "select distinct customer_id from found where code = 'past_rewritten' and level = 'customer' order by 1"
-    assert unpublished.night.models.frame(found)["customer_id"].to_list() == ["comes", "leaves", "moves"]
+    assert unpublished.models.frame(found)["customer_id"].to_list() == ["comes", "leaves", "moves"]
 
 
 def test_the_night_its_rebuild_and_verify_agree_and_diff_tells_of_a_new_reading(site, monkeypatch):

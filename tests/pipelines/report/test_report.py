@@ -1,12 +1,10 @@
 import re
 import shutil
-from types import MethodType
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from pipelines.report.engine import ENGINE
-from tests import quick
 from tests.support import csv
 from tests.warehouse.models.regulations.helpers import outages, under
 from tests.warehouse.models.test_forecasts import history, run
@@ -41,12 +39,6 @@ def opened():
 
         yield open_page
         browser.close()
-
-
-@pytest.fixture
-def real_charts(monkeypatch):
-    for name in ("start", "draw"):
-        monkeypatch.setattr(ENGINE, name, MethodType(getattr(type(ENGINE), name), ENGINE))
 
 
 def cells(page, rows):
@@ -127,14 +119,11 @@ def test_the_report_reads_without_scripts_and_prints_without_controls(demo, open
     assert full.locator("input:visible").count() == 0
 
 
-@pytest.mark.usefixtures("real_charts")
 def test_spanish_with_the_regulators_names_and_users_text_as_text(site, opened):
     rows = outages(MARKUP, 26, event_id="E", cause=MARKUP, feeder_id=MARKUP, component_class=MARKUP)
     utility = 'language = "es"\nobserved_from = 2023-01-01\nobserved_to = 2023-12-31'
-    with pytest.MonkeyPatch.context() as patch:
-        quick.without_outlook(patch)
-        customers = [{"customer_id": MARKUP}]
-        under(site, "brazil-prodist-8", "limits = [{ hours = 5 }]", utility, customers=customers, interruptions=rows)
+    customers = [{"customer_id": MARKUP}]
+    under(site, "brazil-prodist-8", "limits = [{ hours = 5 }]", utility, customers=customers, interruptions=rows)
     site.deliver("fix.csv", csv([rows[0] | {"end": "2023-07-04 13:00"}]))
     site.run()
     page = opened(site.site.latest / "report.html")
@@ -146,7 +135,6 @@ def test_spanish_with_the_regulators_names_and_users_text_as_text(site, opened):
     assert "Entregue components con nodos" in page.inner_text("body")
 
 
-@pytest.mark.decorated
 def test_the_pages_of_the_studies(demo, opened, tmp_path):
     site = demo.copy(tmp_path / "site")
     assert site.command("plan switches", "--count", 3, "--curve").status == 0
@@ -154,7 +142,6 @@ def test_the_pages_of_the_studies(demo, opened, tmp_path):
     assert (page.locator("#map .mark.new").count(), page.inner_text(".card strong")) == (3, "3")
 
 
-@pytest.mark.usefixtures("real_charts")
 def test_the_year_under_way_gets_a_fan_and_the_chance_of_passing_its_limit(site, opened):
     pack = '[[regulation]]\npack = "colombia-des-fes"\nlimits = [{ level = "system", saifi = 0.8 }]'
     run(site, history(2, 2021, 3, [400]), "2021-01-01", "2023-06-20", pack)

@@ -1,12 +1,13 @@
 """Forecasts on generated histories whose rates are known."""
 
+from contextlib import closing
 from datetime import datetime
 
 import numpy as np
 import polars as pl
 import pytest
 
-from tests.unpublished import Unpublished
+from tests.support import Previewed
 from tests.warehouse.models.histories import forecast, history, run
 
 CALM = "basis = 'excluding_major_events'"
@@ -18,7 +19,8 @@ YEARS = history(1, 2019, 5, RATES, year_spread=0.1)
 
 @pytest.fixture(scope="module")
 def five_years(tmp_path_factory):
-    return run(Unpublished(tmp_path_factory.mktemp("forecasts") / "site"), YEARS, "2019-01-01", "2023-12-31")
+    with closing(Previewed(tmp_path_factory.mktemp("forecasts") / "site")) as site:
+        yield run(site, YEARS, "2019-01-01", "2023-12-31")
 
 
 @pytest.mark.xdist_group("five years")

@@ -17,7 +17,7 @@ def empty_models(tmp_path_factory):
     models = compute.open_models([], [], settings, [], date(2026, 1, 1), budget)
     with models.db:
         compute.trace_devices(models)
-        doubts.gathering(models, [], [])
+        doubts.gather(models, [], [], budget.spill)
         models.run([Task("every model", frozenset(definitions()), lambda db: None)])
         yield models
 

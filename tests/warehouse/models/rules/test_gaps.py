@@ -61,7 +61,7 @@ def test_a_period_with_a_gap_is_not_complete_and_one_inside_a_gap_has_no_figures
     pack = '[[regulation]]\npack = "colombia-des-fes"\nlimits = [{ level = "system", saifi = 9 }]'
     site = unpublished.configure(pack, "customers_served = 100\nobserved_from = 2023-01-01\nobserved_to = 2023-04-11")
     site.datasets(interruptions=rows).run()
-    models, months = site.night.models, [(1, 31, True), (2, 9, False), (4, 1, False)]
+    models, months = site.models, [(1, 31, True), (2, 9, False), (4, 1, False)]
     for periods in ("periods", "reported_periods"):
         columns = "month(period_start), days_observed, complete"
         assert models.frame(f"select {columns} from {periods} where period_kind = 'month' order by 1").rows() == months
