@@ -107,8 +107,3 @@ def predicted(table: Tables, settings: Settings, day: date) -> tuple[dict[str, p
         "finding_subjects": subjects_of(doubts),
     }
     return tables, with_reaches(doubts, prediction.network) + _not_calibrated(model), network_geojson(prediction)
-
-
-def predicted_tables(table: Tables, settings: Settings, day: date) -> tuple[dict[str, pl.DataFrame], list[Finding]]:
-    """Without the map. Programs that were written for the first release may call this."""
-    return predicted(table, settings, day)[:2]

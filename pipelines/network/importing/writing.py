@@ -32,7 +32,6 @@ _NAMES = {
 
 @dataclass(frozen=True)
 class _Earlier:
-    # Empty for an import from before they were marked.
     origin: str
     # The kinds of name that it prefixed.
     prefixed: tuple[str, ...]
@@ -58,25 +57,12 @@ def _rows(path: Path) -> pl.DataFrame:
         return pl.DataFrame()
 
 
-def _is_unmarked_import(site: Site, name: str) -> bool:
-    """Imports once had no mark. They are known by their three files, and by the ids that only OpenDSS gives."""
-    feeders, components, points = (_rows(_path(site, dataset, name)) for dataset in _NETWORK)
-    return (
-        feeders.columns == ["feeder_id", "source_node", "voltage_kv"]
-        and {"component_id", "failure_rate", "repair_hours", "role", "normally_open"} <= set(components.columns)
-        and bool(components["component_id"].cast(pl.String).str.contains(r"^[a-z]+\.").all())
-        and {"load_point_id", "node"} <= set(points.columns)
-    )
-
-
 def _earlier_imports(site: Site) -> dict[str, _Earlier]:
-    found = {}
-    for path in sorted((site.inbox / "components").glob("*.parquet")):
-        if _ORIGIN in (marks := _marks(path)):
-            found[path.stem] = _Earlier(marks[_ORIGIN], tuple(marks.get(_PREFIX, "").split()))
-        elif _is_unmarked_import(site, path.stem):
-            found[path.stem] = _Earlier("", ())
-    return found
+    return {
+        path.stem: _Earlier(marks[_ORIGIN], tuple(marks.get(_PREFIX, "").split()))
+        for path in sorted((site.inbox / "components").glob("*.parquet"))
+        if _ORIGIN in (marks := _marks(path))
+    }
 
 
 def _names(tables: dict[str, pl.DataFrame], kind: str) -> pl.Series:
@@ -116,7 +102,7 @@ def _file_name(site: Site, imported: Imported, origin: str, earlier: dict[str, _
     numbered = [one for one in earlier if re.fullmatch(rf"{re.escape(name)}(-\d+)?", one)]
     if same := [one for one in numbered if earlier[one].origin == origin]:
         return same[0]
-    if name not in earlier or replace or imported.name_is_unique or not earlier[name].origin:
+    if name not in earlier or replace or imported.name_is_unique:
         return name
     if _rows(_path(site, "components", name)).equals(without_empty_columns(imported.tables["components"])):
         return name
@@ -133,9 +119,8 @@ def write(site: Site, imported: Imported, model: Path, *, replace: bool) -> dict
     earlier, origin = _earlier_imports(site), str(model.resolve())
     name = _file_name(site, imported, origin, earlier, replace=replace)
     paths = {dataset: _path(site, dataset, name) for dataset, rows in imported.tables.items() if rows.height}
-    for dataset, path in paths.items():
-        is_ours = _ORIGIN in _marks(path) or (name in earlier and not earlier[name].origin and dataset in _NETWORK)
-        if path.exists() and not is_ours:
+    for path in paths.values():
+        if path.exists() and _ORIGIN not in _marks(path):
             raise InputError(
                 f"{path} is not from an import, and nothing was written. Rename it, or give another --name."
             )

@@ -9,7 +9,7 @@ from polars.testing import assert_frame_equal
 
 from pipelines.plan.switches.candidates import with_devices
 from pipelines.predict import Model
-from pipelines.predict.publishing import predicted_tables
+from pipelines.predict.publishing import predicted
 from pipelines.predict.simulation.storms import Storms
 from schemas.errors import InputError
 from schemas.frames import frame
@@ -205,9 +205,9 @@ def test_a_new_feeder_is_observed_and_scored_only_since_it_began(site):
 
 
 @pytest.mark.xdist_group("stormy")
-def test_a_program_can_work_out_the_predicted_tables_again(stormy):
+def test_the_predicted_tables_can_be_worked_out_again_from_a_release(stormy):
     release = Release.latest(stormy.site)
-    tables, findings = predicted_tables(release.table, release.settings, release.day)
+    tables, findings, _ = predicted(release.table, release.settings, release.day)
     for name in ("predicted_load_points", "calibration_factors"):
         assert_frame_equal(tables[name], release.table(name).drop("provisional", "caveat"))
     assert sorted({finding.message for finding in findings}) == stormy.findings("dangling_node") != []

@@ -113,11 +113,6 @@ def test_an_import_writes_over_imports_only(site, tmp_path):
     ended = site.command("import-network", master, "--replace")
     assert (ended.status, "not from an import" in ended.err, own.read_bytes()) == (2, True, before)
     assert [path.name for path in site.site.inbox.rglob("*.parquet")] == ["east.parquet"]
-    # Imports once wrote these files with no mark.
-    for name, rows in read_model(master).items():
-        with site.deliver(f"{name}/east.parquet", b"").open("wb") as file:
-            rows.drop("source_voltage_pu", strict=False).write_parquet(file)
-    assert "Wrote" in imported(site, master, "--replace")
 
 
 @pytest.mark.parametrize(
