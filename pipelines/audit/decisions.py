@@ -14,8 +14,7 @@ from pipelines.reading.formats.json_records import read_json
 from pipelines.reading.rows.validation import judge
 from schemas.columns import Dataset
 from schemas.errors import InputError
-from warehouse.files import move_into_place
-from warehouse.privacy import private
+from warehouse.files import write_text
 from warehouse.site import Site
 
 Decisions = Iterable[Mapping[str, object]]
@@ -50,9 +49,5 @@ def as_a_run_reads(site: Site, dataset: Dataset, verb: str, decisions: Decisions
 def write(site: Site, dataset: Dataset, verb: str, decisions: Decisions) -> Path:
     name, text = f"{verb}-{datetime.now(UTC):%Y%m%dT%H%M%S%fZ}.jsonl", _text(decisions)
     _read(site, dataset, name, text)
-    with private():
-        (folder := site.inbox / dataset.name).mkdir(parents=True, exist_ok=True)
-        # A run passes over a hidden file, so it never sees half of this one.
-        (draft := folder / f".{name}").write_text(text, "utf-8")
-    move_into_place(draft, folder / name)
-    return folder / name
+    write_text(path := site.inbox / dataset.name / name, text)
+    return path

@@ -1,4 +1,4 @@
-"""A place in use: every call has a time limit, and every fault is a lasting or a passing one with no secret in it."""
+"""A place in use: every call has a time limit, and every fault is permanent or temporary, with no secret in it."""
 
 import math
 import time
@@ -17,7 +17,7 @@ from pipelines.sources.remote.store import ANSWER_SECONDS, Entry, Store
 from schemas.errors import InputError, PassingError
 
 Answer = TypeVar("Answer")
-_LIBRARIES = {"sftp": ("fsspec", "paramiko"), "s3": ("fsspec", "s3fs")}
+_LIBRARIES = {"sftp": "paramiko", "s3": "s3fs"}
 _DEFAULT_PREFIXES = {"sftp": "SFTP", "s3": "AWS"}
 # An upload that is slower than this is taken to be hung.
 _SLOWEST_BYTES_A_SECOND = 20_000
@@ -55,7 +55,7 @@ class RemoteLocation:
 def _store(location: RemoteLocation) -> Store:
     if location.folder:
         return Folder(location.folder)
-    if not all(map(find_spec, _LIBRARIES[location.scheme or ""])):
+    if not find_spec(_LIBRARIES[location.scheme or ""]):
         raise InputError("This needs the remote extra: pip install '.[remote]'.")
     if location.scheme == "sftp":
         from pipelines.sources.remote.sftp import Sftp

@@ -1,7 +1,5 @@
 """Whether an SSH server is the one that is meant. A key is never trusted because it is the first to be seen."""
 
-import base64
-import hashlib
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,10 +8,6 @@ from paramiko.hostkeys import HostKeyEntry, InvalidHostKey
 
 from pipelines.sources.remote.credentials import Credentials
 from schemas.errors import InputError
-
-
-def fingerprint(key: paramiko.PKey) -> str:
-    return "SHA256:" + base64.b64encode(hashlib.sha256(key.asbytes()).digest()).decode().rstrip("=")
 
 
 def _entry(line: str) -> HostKeyEntry | None:
@@ -63,13 +57,13 @@ class HostKeys(paramiko.MissingHostKeyPolicy):
         client.set_missing_host_key_policy(self)
 
     def missing_host_key(self, client: paramiko.SSHClient, hostname: str, key: paramiko.PKey) -> None:
-        if self._given.rstrip("=") != fingerprint(key):
+        if self._given.rstrip("=") != key.fingerprint:
             raise InputError(self.refusal(key, is_changed=bool(self._given)))
 
     def refusal(self, key: paramiko.PKey, *, is_changed: bool) -> str:
         where = self._variable if self._given else self._file
         return (
-            f"The server's host key ({key.get_name()} {fingerprint(key)}) is not "
+            f"The server's host key ({key.get_name()} {key.fingerprint}) is not "
             f"{'the one ' if is_changed else ''}in {where}, "
             f"so no credentials were sent. Ask the server's administrator whether that fingerprint is right. If it "
             f"is, set {self._variable} to it."

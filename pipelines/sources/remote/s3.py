@@ -29,8 +29,8 @@ _CONFIG = {
 }
 _PART_BYTES = 16 * 2**20
 # Some servers answer with status 400 for these.
-_PASSING_CODES = ("RequestTimeout", "IncompleteBody", "SlowDown", "BadDigest", "XAmzContentSHA256Mismatch")
-_PASSING_STATUSES = (408, 409, 412, 416, 429)
+_TEMPORARY_CODES = ("RequestTimeout", "IncompleteBody", "SlowDown", "BadDigest", "XAmzContentSHA256Mismatch")
+_TEMPORARY_STATUSES = (408, 409, 412, 416, 429)
 
 
 def _entry(name: str, info: dict[str, Any]) -> Entry:
@@ -109,7 +109,7 @@ class S3:
         name, (status, code) = self._credentials.name, _answer(error)
         if "CERTIFICATE_VERIFY_FAILED" in str(error) or "SSLCertVerificationError" in str(error):
             return f"Its certificate is not trusted. Check {name('ENDPOINT_URL')}, or name its issuer in AWS_CA_BUNDLE."
-        if not 300 <= status < 500 or status in _PASSING_STATUSES or code in _PASSING_CODES:
+        if not 300 <= status < 500 or status in _TEMPORARY_STATUSES or code in _TEMPORARY_CODES:
             return None
         if code == "RequestTimeTooSkewed":
             return "The storage refused the request, since this machine's clock is wrong. Set the clock."

@@ -10,7 +10,6 @@ from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import paramiko
-from fsspec.implementations.sftp import SFTPFileSystem
 
 from pipelines.sources.remote.credentials import Credentials
 from pipelines.sources.remote.host_keys import HostKeys
@@ -20,15 +19,6 @@ from warehouse.privacy import closed_mode, private
 
 # Paramiko would log a traceback for each connection that it loses. Our own message says what to do.
 logging.getLogger("paramiko").setLevel(logging.CRITICAL)
-
-
-class _FileSystem(SFTPFileSystem):  # type: ignore[misc]
-    """On a connection of our own, since fsspec's reads no known_hosts and cannot be closed while it connects."""
-
-    cachable = False
-
-    def _connect(self) -> None:
-        self.ftp = self.ssh_kwargs["ftp"]
 
 
 def _private_key(credentials: Credentials) -> paramiko.PKey | None:
@@ -91,7 +81,6 @@ class Sftp:
             **waits,
         )
         self._ftp = self._client.open_sftp()
-        self._files = _FileSystem(self._host, ftp=self._ftp)
 
     def close(self) -> None:
         self._client.close()
@@ -100,7 +89,7 @@ class Sftp:
         return posixpath.join(self._root, path).rstrip("/") or "/"
 
     def entries(self, folder: str) -> list[Entry]:
-        # Not fsspec's `ls`: the call behind it can take the server's refusal, or a lost line, for the list's end.
+        # Not `listdir_iter`, which can take the server's refusal, or a lost line, for the list's end.
         return [
             self._followed(folder, one.filename) if stat.S_ISLNK(one.st_mode or 0) else _entry(one.filename, one)
             for one in self._ftp.listdir_attr(self._path(folder))
@@ -116,7 +105,7 @@ class Sftp:
         return _entry(posixpath.basename(path), self._ftp.stat(self._path(path)))
 
     def chunks(self, path: str, size: int) -> Iterator[bytes]:
-        with self._files.open(self._path(path), "rb") as file:
+        with self._ftp.open(self._path(path), "rb") as file:
             for start in range(0, size, CHUNK_BYTES):
                 # `readv` sends a chunk's requests together. `read` would wait for an answer to each 32 kB.
                 yield from file.readv([(start, min(CHUNK_BYTES, size - start))])
@@ -149,7 +138,7 @@ class Sftp:
         # This checks the size that arrived.
         self._close(draft, self._ftp.put(str(file), draft))
         try:
-            self._files.mv(draft, target)
+            self._ftp.posix_rename(draft, target)
         except OSError as error:
             if error.errno is not None:
                 raise
