@@ -90,7 +90,7 @@ def _gather(client: Any, name: str, tasks: Sequence[Callable[[], Any]]) -> list[
 
 
 def on_cluster(cluster: Cluster, site: Site, gather: Gather = _gather) -> Workers:
-    """The scheduler gives a lost worker's tasks to another. What is lost for good is a passing fault."""
+    """The scheduler gives a lost worker's tasks to another. What is lost for good is a temporary fault."""
 
     def run(name: str, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
         if not tasks:

@@ -13,7 +13,7 @@ from warehouse.site import Site
 def due_after(settings: Settings, moment: datetime) -> datetime:
     """In the utility's time zone."""
     times = CronSim(settings.schedule.cron, moment.astimezone(ZoneInfo(settings.utility.timezone)))
-    # In the repeated hour, the library may give that clock time's first passing, which is over.
+    # In the repeated hour, the library may give that clock time's first occurrence, which is over.
     return next(due for due in times if due.timestamp() > moment.timestamp())
 
 
