@@ -64,6 +64,11 @@ def coded(name: str, meaning: str, *values: str) -> Column:
     return Column(name, "code", meaning, values=values, default=values[0])
 
 
+def json_of(name: str) -> Column:
+    """Stands beside a column of English messages, so that pages can word them in another language."""
+    return Column(f"{name}_json", "text", f"The code and the arguments of {name}, as JSON, where it has a code.")
+
+
 def numbers(**meanings: str) -> tuple[Column, ...]:
     return tuple(Column(name, "number", meaning) for name, meaning in meanings.items())
 

@@ -9,6 +9,7 @@ from datetime import date
 from functools import lru_cache
 
 from schemas.errors import InputError
+from schemas.messages import Message
 from schemas.text import fold
 
 _MONTH_NAMES = (
@@ -131,7 +132,7 @@ def _may_start_with_year(open_dates: Mapping[str, Readings]) -> bool:
     return len(firsts) < len(lasts) or (len(firsts) == len(lasts) and all("-" in text for text in open_dates))
 
 
-def decide_order(dates: Mapping[str, Readings], places: Mapping[str, str]) -> str | None:
+def decide_order(dates: Mapping[str, Readings], places: Mapping[str, Message]) -> str | None:
     """The order that the file's dates prove, or None where it makes no difference."""
     open_dates = {text: found for text, found in dates.items() if found and "" not in found}
     if not open_dates:
@@ -140,15 +141,11 @@ def decide_order(dates: Mapping[str, Readings], places: Mapping[str, str]) -> st
     open_dates = {text: found for text, found in open_dates.items() if found.keys() & orders}
     against = {order: next((text for text, found in open_dates.items() if order not in found), "") for order in orders}
     possible = [order for order in orders if not against[order]]
-    remedy = 'Set date_order = "dmy", "mdy" or "ymd" in its [sources] block.'
     if not possible:
         day_first, month_first = against["mdy"], against["dmy"]
-        raise InputError(
-            f"{places[day_first]}: {day_first!r} has the day first, but {places[month_first]}: {month_first!r} "
-            f"has the month first. {remedy}"
-        )
+        cells = {"day_first": repr(day_first), "month_first": repr(month_first)}
+        raise InputError(Message("two_date_orders", place=places[day_first], other_place=places[month_first], **cells))
     for text, found in open_dates.items():
         if len(days := sorted({found[order] for order in possible})) > 1:
-            choices = " or ".join(map(str, days))
-            raise InputError(f"{places[text]}: {text!r} may be {choices}, and no other date tells. {remedy}")
+            raise InputError(Message("open_date_order", place=places[text], cell=repr(text), days=days))
     return possible[0]

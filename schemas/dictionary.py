@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from schemas import findings
 from schemas.columns import Column, Dataset, Table
 from schemas.datasets import DATASETS
+from schemas.findings.kinds import kinds
 from schemas.packs import ENTRY_LISTS, MECHANISM_KEYS, MECHANISMS, Pack
 from schemas.settings.template import default_of, sections
 from schemas.tables import MAIN_TABLES, TABLES_BY_SUBJECT, VIEWS
@@ -106,14 +107,14 @@ def _findings() -> Iterator[str]:
         "The table `findings` has a row for each thing that a run found. Its message gives the facts, and its remedy "
         "says what to do. [Doubts and provisional figures](../doubts.md) explains the outcomes."
     )
-    kinds = sorted((f"`{code}`", kind) for code, kind in findings.KINDS.items() if code != findings.READING)
+    listed = sorted((f"`{code}`", kind) for code, kind in kinds().items() if code != findings.READING)
     yield "## Doubts"
     yield "The figures that one reaches are provisional."
-    doubts = ((code, kind.outcome, kind.caveat or "", kind.remedy) for code, kind in kinds if kind.touches)
+    doubts = ((code, kind.outcome, kind.caveat or "", kind.remedy) for code, kind in listed if kind.touches)
     yield _grid(("Code", "Outcome", "Caveat", "Remedy"), doubts)
     for outcome, heading in (("unknown", "Figures that stay empty"), ("harmless", "Findings that touch no figure")):
         own = (
-            (code, kind.why or "", kind.remedy) for code, kind in kinds if kind.outcome == outcome and not kind.touches
+            (code, kind.why or "", kind.remedy) for code, kind in listed if kind.outcome == outcome and not kind.touches
         )
         yield from (f"## {heading}", _grid(("Code", "Effect", "Remedy"), own))
 

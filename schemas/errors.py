@@ -6,13 +6,18 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+from schemas.messages import Message
+
 _FOR_THE_OPERATOR = {errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOTDIR, errno.EISDIR, errno.EEXIST, errno.ELOOP}
 # DuckDB and polars give the system's words, but not its number.
 _SYSTEM_WORDS = re.compile(r"No space left|quota exceeded|File too large|Input/output error|Out of Memory Error")
 
 
 class InputError(Exception):
-    """A file, setting or argument is at fault. Trying again cannot help."""
+    """A file, setting or argument is at fault. Trying again cannot help.
+
+    One that says why a file is refused takes a Message, since pages show it in other languages.
+    """
 
 
 class PassingError(Exception):
@@ -25,7 +30,7 @@ class ReconciliationError(Exception):
 
 @contextmanager
 def classified() -> Iterator[None]:
-    """Tells the machine's passing faults from the faults of the input."""
+    """Tells the machine's temporary faults from the faults of the input."""
     try:
         yield
     except (InputError, PassingError):
@@ -41,9 +46,9 @@ def classified() -> Iterator[None]:
         raise
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str]) -> Message:
     """A sentence that names the nearest known word, or all of them when none is near."""
     choices = list(known)
     if near := get_close_matches(word.lower(), choices, n=1):
-        return f"Did you mean {near[0]}?"
-    return f"Known: {', '.join(choices)}." if choices else ""
+        return Message("nearest_word", word=near[0])
+    return Message("known_words", words=", ".join(choices)) if choices else Message("nothing_more")

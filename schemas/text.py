@@ -10,6 +10,7 @@ from charset_normalizer import from_bytes
 from charset_normalizer.utils import identify_sig_or_bom
 
 from schemas.errors import InputError
+from schemas.messages import Message
 
 # With no list, the library takes Muñoz for Muńoz.
 _WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be"]
@@ -68,9 +69,7 @@ def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, bool]:
         try:
             data = data.decode(encoding).encode()
         except UnicodeError as error:
-            raise InputError(
-                f"is not valid {encoding} text ({error}). Export it again, or correct `encoding`."
-            ) from None
+            raise InputError(Message("wrong_encoding", encoding=encoding, error=error)) from None
     elif encoding == "cp1252":
         # A file that two programs wrote may hold UTF-8 as well, and the library knows no such mixture.
         text = data.decode("utf-8", "stray_bytes") if _UTF8_SEQUENCE.search(data) else data.decode(encoding, "replace")

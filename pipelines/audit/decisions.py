@@ -14,6 +14,7 @@ from pipelines.reading.formats.json_records import read_json
 from pipelines.reading.rows.validation import judge
 from schemas.columns import Dataset
 from schemas.errors import InputError
+from schemas.messages import Message
 from warehouse.files import write_text
 from warehouse.site import Site
 
@@ -35,9 +36,10 @@ def _read(site: Site, dataset: Dataset, name: str, text: str) -> pl.DataFrame:
         raise InputError(f"[sources.{block}] would read the new file with its own columns. Narrow its `files`.")
     rows = judge(table, source, settings.utility.timezone).rows
     for row in rows.iter_rows(named=True):
-        impossible = row.get("impossibility") and f"{row['field']} {row['value']!r} {row['impossibility']}"
-        if fault := row["fault"] or impossible:
-            raise InputError(f"Nothing was written: {fault}.")
+        if row["fault"]:
+            raise InputError(f"Nothing was written: {row['fault']}.")
+        if fault := row.get("value_fault"):
+            raise InputError(f"Nothing was written: {row['field']} {row['value']!r} {Message.from_json(fault)}.")
     return rows
 
 

@@ -10,7 +10,7 @@ from pipelines.audit.reader import Record, place, records
 from pipelines.runtime.console import Block, Grid
 from schemas.datasets import ACCEPTANCES, INTERRUPTIONS
 from schemas.errors import InputError, suggestion
-from schemas.findings import KINDS
+from schemas.findings.kinds import kinds
 from schemas.periods import Period
 from schemas.plurals import counted
 from warehouse.engine.connection import Connection
@@ -101,7 +101,7 @@ class Review:
     @classmethod
     def of(cls, site: Site, period_name: str | None, code: str | None, *, with_accepted: bool = False) -> "Review":
         """The doubts that are not closed, or else all. An acceptance may not be in a release yet."""
-        if code and code not in (codes := [name for name, kind in KINDS.items() if kind.touches]):
+        if code and code not in (codes := [name for name, kind in kinds().items() if kind.touches]):
             raise InputError(f"{code} is no kind of doubt. {suggestion(code, codes)}")
         release = Release.latest(site)
         period = Period.named(period_name) if period_name else None

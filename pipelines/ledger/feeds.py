@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from pipelines.ledger.deliveries import Delivery
 from schemas.datasets import BILLING, DATASETS
 from schemas.findings import Finding
+from schemas.messages import Message
 from schemas.settings import Settings
 
 
@@ -29,7 +30,7 @@ class Feed:
         since = self.silent_from(settings)
         if since is None or since > settings.today():
             return None
-        message = f"The {self.dataset} feed is silent: no newer record has come since {self.advanced_at[:10]}."
+        message = Message("feed_silent", dataset=self.dataset, day=self.advanced_at[:10])
         return Finding("feed_silent", message, self.dataset)
 
 

@@ -13,6 +13,7 @@ import polars as pl
 from pipelines.ledger.copies import Copies
 from pipelines.ledger.deliveries import Delivery
 from schemas.findings import Finding
+from schemas.messages import Message
 from warehouse.engine.read_rows import ReadDelivery
 from warehouse.files import writing
 
@@ -28,6 +29,7 @@ class Notes:
     is_full: bool = False
     # What to say of its watermarks that lie in the future.
     future_marks: str | None = None
+    future_marks_json: str | None = None
     # For a full fetch that no setting asked for: how many of its first rows are left over from a time that the
     # database no longer keeps. It deletes nothing before the next row.
     stragglers: int | None = None
@@ -39,23 +41,26 @@ class Notes:
     def as_json(self) -> str:
         """Most fetches need only the first two, and the same rows must give the bytes that they always gave."""
         stated = {name: value for name, value in asdict(self).items() if value is not None}
+        if isinstance(self.future_marks, Message):
+            stated["future_marks_json"] = self.future_marks.json
         return json.dumps({"is_full": self.is_full, "future_marks": self.future_marks} | stated)
 
     def findings(self, fetch: Delivery) -> list[Finding]:
         found = [_lost(fetch, *bill) for bill in self.lost_bills or []]
         if self.future_marks:
-            found.append(Finding(_IN_FUTURE, f"{fetch.name} {self.future_marks}", fetch.dataset, fetch.name))
+            what = Message.restored(self.future_marks, self.future_marks_json)
+            found.append(
+                Finding(_IN_FUTURE, Message("about", subject=fetch.name, what=what), fetch.dataset, fetch.name)
+            )
         return found
 
 
 def _lost(fetch: Delivery, customer: str | None, first_day: str | None, last_day: str | None) -> Finding:
-    if customer is None:
-        message = f"The database of {fetch.source} no longer holds many of its bills. They still count."
-    else:
-        message = f"The database of {fetch.source} no longer holds a bill of customer {customer}. It still counts."
     return Finding(
         _BILL_GONE,
-        message,
+        Message.taking(
+            "bills_left_database" if customer is None else _BILL_GONE, source=fetch.source, customer=customer
+        ),
         fetch.dataset,
         fetch.name,
         subject=customer,

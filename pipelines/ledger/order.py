@@ -10,6 +10,7 @@ from pipelines.ledger import file_dates
 from pipelines.ledger.deliveries import Delivery, Ledger
 from pipelines.ledger.source_blocks import source_of
 from schemas.findings import Finding
+from schemas.messages import Message
 from schemas.settings import Settings
 
 
@@ -62,10 +63,7 @@ def put_in_order(ledger: Ledger, settings: Settings) -> list[Finding]:
         if others:
             days = {file: file_dates.sure_day(file.name, orders.get(file, (None, [""]))[1]) for file in files}
             sequence = _by_date(files, days)
-            message = (
-                f"The dates in the names of {len(files):,} files that came together, such as {sequence[0].name}, may "
-                "have the day or the month first. The files are taken in the order of their names."
-            )
+            message = Message("file_order_unknown", files=len(files), example=sequence[0].name)
             doubts.append(Finding("file_order_unknown", message, files[0].dataset, sequence[0].name))
         for place, number, file in zip(places, [file.number for file in files], sequence, strict=True):
             ledger.deliveries[place] = replace(file, number=number)

@@ -7,10 +7,10 @@ from pathlib import Path, PurePosixPath
 
 from pipelines.ledger.file_names import MARKUP_SUFFIXES
 from schemas.errors import InputError
+from schemas.messages import Message
 from schemas.settings import Settings, Source
 from schemas.text import fold, opening_text
 
-NAMES_NO_COLUMNS = "names none of the columns, and was not read. If it holds records, `gridledger inspect` maps them."
 _HEAD_BYTES = 2**20
 
 
@@ -58,8 +58,8 @@ def sources_for(settings: Settings, dataset: str, name: str) -> dict[str | None,
         key: source for key, source in settings.sources.items() if source.dataset == dataset and takes(source, name)
     }
     if len(found) > 1 and len({source.sheet for source in found.values()} - {None}) < len(found):
-        blocks = " and ".join(f"[sources.{key}]" for key in found)
-        raise InputError(f"is claimed by {blocks}. Narrow `files` so that one of them reads it.")
+        blocks = [f"[sources.{key}]" for key in found]
+        raise InputError(Message("claimed_by_several", blocks=blocks))
     return found or {None: _plain_source(dataset)}
 
 

@@ -8,12 +8,12 @@ import polars as pl
 from schemas.findings import Finding
 from schemas.findings.kinds import Figures
 from schemas.frames import conform
+from schemas.messages import Message
 from schemas.tables.predictions import FINDING_SUBJECTS
 
 # So few are a finding each. More are one finding, which names the first of them.
 _EACH_APART = 3
 _NAMED = 20
-_NOUNS = {"components": "component", "feeders": "feeder", "load_points": "load point"}
 
 
 @dataclass(frozen=True)
@@ -22,14 +22,14 @@ class NetworkFinding:
 
     code: str
     dataset: str
-    what: str
+    what: Message
     rows: pl.DataFrame
     # In place of what its kind touches.
     touches: Figures | None = None
 
     @property
     def _id(self) -> str:
-        return _NOUNS[self.dataset].replace(" ", "_") + "_id"
+        return self.dataset.removesuffix("s") + "_id"
 
     @property
     def subjects(self) -> pl.DataFrame:
@@ -55,15 +55,16 @@ class NetworkFinding:
     def findings(self) -> Iterator[Finding]:
         if self.rows.is_empty():
             return
-        rows, noun = self.subjects.select("source_file", "source_row", "subject"), _NOUNS[self.dataset]
+        rows = self.subjects.select("source_file", "source_row", "subject")
         if rows.height <= _EACH_APART:
             for row in rows.iter_rows():
-                yield Finding(self.code, f"{noun.capitalize()} {row[2]} {self.what}.", self.dataset, *row)
+                message = Message(f"about_{self.dataset}", name=row[2], what=self.what)
+                yield Finding(self.code, message, self.dataset, *row)
             return
-        names = ", ".join(rows["subject"].head(_NAMED))
-        if rows.height > _NAMED:
-            names += f" and {rows.height - _NAMED:,} more, listed in finding_subjects"
-        yield Finding(self.code, f"Each of {rows.height:,} {noun}s {self.what}: {names}.", self.dataset, *rows.row(0))
+        first, more = ", ".join(rows["subject"].head(_NAMED)), rows.height - _NAMED
+        names = Message("first_of_many", names=first, more=more) if more > 0 else Message("verbatim", text=first)
+        message = Message(f"each_of_{self.dataset}", rows=rows.height, what=self.what, names=names)
+        yield Finding(self.code, message, self.dataset, *rows.row(0))
 
 
 NetworkFindings = list[NetworkFinding | Finding]

@@ -8,6 +8,7 @@ import polars as pl
 from pipelines.network.findings import NetworkFinding
 from pipelines.network.shapes import end_points, in_metres, node_places, vertices
 from pipelines.network.topology import build_network, numbers
+from schemas.messages import Message
 from warehouse.engine.trees import Floats, islands
 
 _SNAP_METRES = 0.5
@@ -78,9 +79,7 @@ def _attached(rows: pl.DataFrame, column: str, ends: pl.DataFrame, dataset: str)
 
 def _far(rows: pl.DataFrame, found: pl.DataFrame, dataset: str) -> NetworkFinding:
     far = rows[found.filter(pl.col("metres") > _FAR_METRES)["row"]]
-    return NetworkFinding(
-        "far_from_network", dataset, f"lies over {_FAR_METRES} m from the node that it was joined to", far
-    )
+    return NetworkFinding("far_from_network", dataset, Message("far_from_network", metres=_FAR_METRES), far)
 
 
 def _metres_to_line(pairs: pl.DataFrame, corners: pl.DataFrame) -> Floats:
@@ -135,13 +134,13 @@ def _cut_in(snapped: Snapped, devices: pl.DataFrame, corners: pl.DataFrame) -> S
         hosts.select("row", end=pl.lit("to_node"), node="inner"),
         hosts.unique(["host", "end"], keep="last").select(row="host", end="end", node="inner"),
     ]
-    components, what = snapped.components, "stands where lines meet, so the line that it opens had to be chosen"
+    components, what = snapped.components, Message("device_at_junction")
     doubts = (
         NetworkFinding("device_at_junction", "components", what, components[hosts.filter("is_doubtful")["row"]]),
         NetworkFinding(
             "unsupplied_component",
             "components",
-            "is nearest to a node where no conductor ends, and is left out",
+            Message("no_conductor_near"),
             components[devices.join(hosts, on="row", how="anti")["row"]],
         ),
     )
@@ -165,7 +164,7 @@ def snap(components: pl.DataFrame, points: pl.DataFrame, feeders: pl.DataFrame) 
     devices = _nearest(components, is_loose & (is_device | pl.col("normally_open")), ends)
     far = _far(components, devices, "components")
     devices = devices.hstack(components[devices["row"]].select("component_id", "role", "normally_open"))
-    what = "is a point with the role conductor, and is left out of the network"
+    what = Message("conductor_as_point")
     idle = components[_nearest(components, is_loose, ends).join(devices, on="row", how="anti")["row"]]
     doubts = (far_points, far_feeders, far, NetworkFinding("unsupplied_component", "components", what, idle))
     snapped = Snapped(components, points, feeders, doubts)

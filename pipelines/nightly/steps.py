@@ -20,6 +20,7 @@ from schemas.datasets import BILLING, DATASETS
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.frames import frame
+from schemas.messages import Message
 from schemas.tables import TABLES
 from schemas.tables.doubts import DOUBTS
 from schemas.tables.predictions import PREDICTION_TABLES
@@ -66,7 +67,7 @@ class Read:
         return [
             Finding(
                 "file_set_aside",
-                f"{one.label} was set aside, and counts nowhere. {why}",
+                Message("file_set_aside", file=one.label, why=why),
                 one.dataset,
                 one.name,
                 key=f"{one.name} {one.sha256}",
@@ -224,20 +225,19 @@ def compute(night: Night, collected: Collected, read: Read, models: Models, work
 def predict(night: Night, tables: Tables) -> Predicted:
     empty, components = {table.name: frame(table.columns) for table in PREDICTION_TABLES}, tables["components"].read()
     if not any(components[name].count() for name in ("from_node", "to_node", "geometry")):
-        message = "No component has nodes. A network would give predictions."
-        return Predicted(empty, [Finding("missing_input", message, "components")])
+        return Predicted(empty, [Finding("missing_input", Message("no_network"), "components")])
     from pipelines.predict.publishing import predicted
 
     try:
         return Predicted(*predicted(lambda name: tables[name].read(), night.settings, night.today))
     except (ArithmeticError, LookupError, MemoryError, ValueError, pl.exceptions.PolarsError) as error:
-        message = f"The network could not be predicted: {error!r}"
+        message = Message("prediction_failed", error=repr(error))
         return Predicted(empty, [Finding("prediction_failed", message, "components")])
 
 
 def findings_of_deliveries(night: Night, collected: Collected, read: Read) -> list[Finding]:
     withdrawn = [
-        Finding("delivery_withdrawn", f"{d.name} (delivery {d.number}) was withdrawn.", d.dataset, d.name)
+        Finding("delivery_withdrawn", Message("delivery_withdrawn", file=d.name, delivery=d.number), d.dataset, d.name)
         for d in collected.ledger.deliveries + collected.ledger.references
         if d.withdrawn_at
     ]

@@ -10,6 +10,7 @@ from pipelines.predict import Model
 from pipelines.report import charts
 from pipelines.report.html import render, script
 from pipelines.report.words import Words
+from schemas.messages import Message, rendered
 from warehouse.engine.packs import site_currency
 from warehouse.release.releases import Release
 
@@ -17,7 +18,7 @@ Tables = dict[str, pl.DataFrame]
 _AIMS = {"cost": "total_cost", "ens": "ens_kwh", "saidi": "saidi_minutes", "target": "annual_cost"}
 
 
-def _shared(release: Release, tables: Tables, remarks: list[str]) -> dict[str, object]:
+def _shared(release: Release, tables: Tables, remarks: list[Message]) -> dict[str, object]:
     derated = pl.col("before") - pl.col("released") if "released" in tables["indices"].columns else pl.col("change") * 0
     changed = (pl.col("change").abs() + derated.abs()).max().over("scope", "scope_id") > 1e-9
     indices = tables["indices"].filter((pl.col("scope") == "system") | ((pl.col("scope") == "feeder") & changed))
@@ -35,7 +36,7 @@ def _shared(release: Release, tables: Tables, remarks: list[str]) -> dict[str, o
         "release": release.id,
         "language": words.language,
         "t": words,
-        "remarks": [words.text(remark) for remark in remarks],
+        "remarks": [rendered(remark.tree, words.language) for remark in remarks],
         **script("map.js"),
         "is_derated": bool(indices.select((derated.abs() > 1e-9).any()).item()),
         "summary": tables["summary"].row(0, named=True),
@@ -45,7 +46,7 @@ def _shared(release: Release, tables: Tables, remarks: list[str]) -> dict[str, o
     }
 
 
-def switches_page(release: Release, today: Model, tables: Tables, remarks: list[str]) -> str:
+def switches_page(release: Release, today: Model, tables: Tables, remarks: list[Message]) -> str:
     aim, currency = _AIMS[tables["summary"]["objective"][0]], site_currency(release.packs, release.settings)
     t = Words.of(release)
     unit = t("a_year", unit={"ens_kwh": "kWh", "saidi_minutes": f"SAIDI, {t('minutes')}"}.get(aim, currency))
@@ -69,7 +70,7 @@ def switches_page(release: Release, today: Model, tables: Tables, remarks: list[
     return render("switches.html", {**_shared(release, tables, remarks), **shown, "aim": aim, "unit": unit})
 
 
-def works_page(release: Release, appraiser: Appraiser, chosen: Chosen, tables: Tables, remarks: list[str]) -> str:
+def works_page(release: Release, appraiser: Appraiser, chosen: Chosen, tables: Tables, remarks: list[Message]) -> str:
     built, currency = appraiser.built(chosen), site_currency(release.packs, release.settings)
     changes = [change for name in chosen for change in appraiser.works[name].changes]
     new = [name for c in changes for name in (selected(built, c) if c["parameter"] else [c["component_id"]]) if name]

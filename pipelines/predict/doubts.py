@@ -17,7 +17,7 @@ from schemas import limits
 from schemas.findings import Finding
 from schemas.findings.kinds import Figures
 from schemas.frames import frame
-from schemas.plurals import counted, plural
+from schemas.messages import Message, area_named
 from schemas.tables.predictions import FINDING_SUBJECTS
 
 # No distributor reports figures like these. They come from a rate in the wrong unit.
@@ -53,11 +53,11 @@ def subjects_of(doubts: NetworkFindings) -> pl.DataFrame:
     return pl.concat([frame(FINDING_SUBJECTS.columns), *each]).unique(FINDING_SUBJECTS.grain, maintain_order=True)
 
 
-def _in_sum(rows: pl.DataFrame, code: str, what: str) -> Iterator[Finding]:
+def _in_sum(rows: pl.DataFrame, code: str, **arguments: str) -> Iterator[Finding]:
     if rows.height:
-        name = rows["load_point_id"].min()
-        message = f"{counted(rows.height, 'load point')}, such as {name!s}, {plural(rows.height, what)}."
-        yield Finding(code, message, "load_points", subject=str(name))
+        name = str(rows["load_point_id"].min())
+        message = Message(code, points=rows.height, example=name, **arguments)
+        yield Finding("partial_prediction", message, "load_points", subject=name)
 
 
 def _shape(
@@ -65,52 +65,35 @@ def _shape(
 ) -> Iterator[NetworkFinding | Finding]:
     network = prediction.network
     components = network.components
+    yield NetworkFinding("island", "load_points", Message("island"), network.unsupplied_points)
     yield NetworkFinding(
-        "island", "load_points", "has no path to a source, and is not predicted", network.unsupplied_points
-    )
-    yield NetworkFinding(
-        "unsupplied_component",
-        "components",
-        "has an end with no path to a source",
-        components.filter(network.upper < 0),
+        "unsupplied_component", "components", Message("unsupplied_component"), components.filter(network.upper < 0)
     )
     half = in_service.filter(pl.col("from_node").is_null() != pl.col("to_node").is_null())
-    yield NetworkFinding("unsupplied_component", "components", "has only one node, and is left out", half)
+    yield NetworkFinding("unsupplied_component", "components", Message("one_node_only"), half)
     # Only its shape could have joined it to the network.
     loose = in_service.filter(pl.col("from_node").is_null(), pl.col("to_node").is_null())
     yield from _unread_shapes("components", loose, "predictions")
     looped = components.filter(pl.col("from_node") == pl.col("to_node"))
-    yield NetworkFinding("unsupplied_component", "components", "joins a node to itself, and is left out", looped)
+    yield NetworkFinding("unsupplied_component", "components", Message("joins_node_to_itself"), looped)
     nodes = pl.concat([components["from_node"], components["to_node"], network.points["node"]]).implode()
     lost = feeders.filter(~pl.col("source_node").is_in(nodes).fill_null(False))
-    yield NetworkFinding("unsupplied_component", "feeders", "has no source_node that is a node of the network", lost)
+    yield NetworkFinding("unsupplied_component", "feeders", Message("no_source_node"), lost)
     touching = np.bincount(np.append(network.ends[network.ends > 0], network.point_places), minlength=len(network.tree))
     dangling = components.filter(network.is_radial & (touching[network.lower] == 1))
-    yield NetworkFinding(
-        "dangling_node", "components", "ends at a node with no load point and nothing beyond", dangling
-    )
+    yield NetworkFinding("dangling_node", "components", Message("dangling_node"), dangling)
     for component, order in prediction.loops.too_dense.values():
-        result = f"so it stops at order {order}" if order > 1 else "so the load points that it feeds are not predicted"
-        what = f"lies in a mesh with too many cut sets of order {order + 1} to list, {result}"
+        what = Message.taking("mesh_cut_short" if order > 1 else "mesh_too_dense", order=order + 1, listed=order)
         yield NetworkFinding("mesh_too_dense", "components", what, components[component])
     switches = components.filter(network.in_loop, pl.col("role").is_in(["switch", "fuse", "sectionalizer"]))
-    yield NetworkFinding(
-        "closed_loop", "components", "is a closed device in a loop, which is predicted as a second supply", switches
-    )
+    yield NetworkFinding("closed_loop", "components", Message("closed_loop"), switches)
     if switches.is_empty():
-        yield NetworkFinding(
-            "meshed_part",
-            "components",
-            "lies in a loop, which is predicted as a second supply",
-            components.filter(network.in_loop),
-        )
+        yield NetworkFinding("meshed_part", "components", Message("meshed_part"), components.filter(network.in_loop))
     yield NetworkFinding(
-        "zero_length", "components", "is a line of no length", components.filter(role="conductor", length_km=0)
+        "zero_length", "components", Message("zero_length"), components.filter(role="conductor", length_km=0)
     )
     if (rows := prediction.cut_set_rows) > limits.CUT_SET_ROWS:
-        yield Finding(
-            "cut_sets_shortened", f"cut_sets holds the largest of its {rows:,} rows. The predictions use all."
-        )
+        yield Finding("cut_sets_shortened", Message("cut_sets_shortened", rows=rows))
 
 
 def _parameters(prediction: Prediction) -> Iterator[NetworkFinding]:
@@ -120,29 +103,21 @@ def _parameters(prediction: Prediction) -> Iterator[NetworkFinding]:
     has_weather_rate = pl.coalesce("normal_failure_rate", "adverse_failure_rate").is_not_null()
     active = column("in_loop") & (column("active_failure_rate") > 0)
     lacks = {
-        "has no failure rate, so it is taken never to fail": can_fail & column("failure_rate").is_null(),
-        "has a rate and no repair time, so its faults are left out": (column("failure_rate") > 0)
-        & column("repair_hours").is_null(),
-        "has rates by weather that are not used, for lack of normal_failure_rate or of [weather]": has_weather_rate
-        & ~column("by_weather"),
-        "has no maintenance_hours, so its maintenance is left out": (column("maintenance_rate") > 0)
-        & column("maintenance_hours").is_null(),
-        "has no isolation_hours, so an active failure lasts until the repair": active
-        & column("isolation_hours").is_null(),
-        "has an active_failure_rate above its whole rate": active
-        & (column("active_failure_rate") > column("failure_rate")),
-        "lacks remaining_kw, or a load curve with every hour, so its overload is left out": column(
-            "load_curve_id"
-        ).is_not_null()
-        & column("overload_probability").is_null(),
+        "missing_parameter": can_fail & column("failure_rate").is_null(),
+        "no_repair_time": (column("failure_rate") > 0) & column("repair_hours").is_null(),
+        "weather_rates_unused": has_weather_rate & ~column("by_weather"),
+        "no_maintenance_hours": (column("maintenance_rate") > 0) & column("maintenance_hours").is_null(),
+        "no_isolation_hours": active & column("isolation_hours").is_null(),
+        "active_rate_too_high": active & (column("active_failure_rate") > column("failure_rate")),
+        "overload_left_out": column("load_curve_id").is_not_null() & column("overload_probability").is_null(),
     }
-    for what, condition in lacks.items():
-        yield NetworkFinding("missing_parameter", "components", what, used.filter(condition))
+    for code, condition in lacks.items():
+        yield NetworkFinding("missing_parameter", "components", Message(code), used.filter(condition))
     _, opened, blows = radial.temporary_openings(network)
     fuses = network.components[np.unique(network.feeding[opened[blows]])].filter(column("repair_hours").is_null())
-    what = "is a fuse with no repair_hours, so the temporary faults that blow it count as momentary"
+    what = Message("fuse_without_repair_time")
     yield NetworkFinding("missing_parameter", "components", what, fuses)
-    what = "may fail to reclose and has no switching_hours, so it stays open for the repair_hours of what faulted"
+    what = Message("reclosing_time_assumed")
     stuck = used.filter(column("reclosing_probability") < 1, column("switching_hours").is_null())
     yield NetworkFinding("reclosing_time_assumed", "components", what, stuck)
 
@@ -157,14 +132,14 @@ def _long_spells(prediction: Prediction) -> Iterator[NetworkFinding]:
             pl.col("adverse_rate") > 0,
             pl.col("repair_hours") < weather.adverse_hours,
         )
-        what = "lies in a loop and is repaired before an adverse spell ends, so too many overlaps are predicted"
+        what = Message("overlaps_overstated")
         yield NetworkFinding("overlaps_overstated", "components", what, mended_sooner)
 
 
 def _unread_shapes(dataset: str, rows: pl.DataFrame, touches: Figures) -> Iterator[NetworkFinding]:
     if (drawn := rows.drop_nulls("geometry")).height:
         unread = drawn.filter(~pl.int_range(pl.len()).is_in(vertices(drawn["geometry"])["row"].implode()))
-        what = "has a geometry that is no point or line in longitude and latitude, and is not on the map"
+        what = Message("geometry_not_understood")
         yield NetworkFinding("geometry_not_understood", dataset, what, unread, touches)
 
 
@@ -173,7 +148,7 @@ def _phases_and_shapes(prediction: Prediction) -> Iterator[NetworkFinding]:
     points_matter = len(network.banks.members) or (network.phases[network.is_tie] != ALL_PHASES).any()
     for dataset, rows in (("components", network.components), ("load_points", network.points)):
         if points_matter or dataset == "components":
-            what = "has a phase that is not made of A, B and C, and is taken to have all three"
+            what = Message("phase_not_understood")
             yield NetworkFinding("phase_not_understood", dataset, what, rows.filter(is_not_understood(pl.col("phase"))))
         yield from _unread_shapes(dataset, rows, "nothing")
 
@@ -184,11 +159,18 @@ def _beyond_experience(prediction: Prediction) -> Iterator[Finding]:
         if areas.height:
             scope, name, value = areas.sort(figure, "scope", descending=True).select("scope", "scope_id", figure).row(0)
             behind = prediction.causes(figure, None if scope == "system" else name).head(5)
-            names = ", ".join(f"{component} ({part:,.4g})" for component, part in behind.iter_rows())
-            where = "the system" if scope == "system" else f"feeder {name}"
-            message = (
-                f"The predicted {label} is above {most:,} in {counted(areas.height, 'area')}, "
-                f"and is {value:,.5g} in {where}. These components add most to it: {names}."
+            names = [
+                Message("part_of_figure", component=component, part=part) for component, part in behind.iter_rows()
+            ]
+            where = area_named(None if scope == "system" else name)
+            message = Message(
+                "prediction_implausible",
+                index=label,
+                most=most,
+                areas=areas.height,
+                value=value,
+                area=where,
+                parts=names,
             )
             yield Finding(
                 "prediction_implausible",
@@ -203,8 +185,7 @@ def _loads(prediction: Prediction) -> Iterator[Finding]:
     network = prediction.network
     points = network.points
     for name, figures in (("customers", "SAIFI and SAIDI"), ("kva", "ASIFI and ASIDI"), ("average_kw", "ENS and cost")):
-        what = f"{{has|have}} no {name}, and {{is|are}} not in {figures}"
-        found = _in_sum(points.filter(pl.col(name).is_null()), "partial_prediction", what)
+        found = _in_sum(points.filter(pl.col(name).is_null()), "partial_prediction", column=name, indices=figures)
         if points[name].count():
             yield from found
         elif name == "customers":
@@ -212,14 +193,10 @@ def _loads(prediction: Prediction) -> Iterator[Finding]:
             yield from (replace(finding, touches="nothing") for finding in found)
     if prediction.damage_curves.height:
         uncovered = points.filter(~prediction.measures.has_curve)
-        yield from _in_sum(
-            uncovered, "partial_prediction", "{has|have} a sector with no damage curve, and {is|are} not in the cost"
-        )
+        yield from _in_sum(uncovered, "no_damage_curve")
     if np.isfinite(network.traits.capacity_kw[:, network.is_tie]).any():
         unloaded = points.filter(pl.coalesce("peak_kw", "average_kw").is_null())
-        yield from _in_sum(
-            unloaded, "partial_prediction", "{has|have} no kW, and {counts|count} as nothing against a tie's capacity"
-        )
+        yield from _in_sum(unloaded, "no_kw_for_ties")
 
 
 def doubts(prediction: Prediction, in_service: pl.DataFrame, feeders: pl.DataFrame) -> NetworkFindings:

@@ -19,6 +19,7 @@ from pipelines.predict.results import Prediction
 from schemas.datasets.network import COMPONENTS
 from schemas.errors import InputError, suggestion
 from schemas.findings import Finding
+from schemas.messages import Message
 from schemas.settings import Settings
 from schemas.tables import TABLES
 from warehouse.release.releases import Release
@@ -119,11 +120,12 @@ class Model:
         return replace(model, caveat=caveats[0] if len(caveats) else None)
 
     @property
-    def remarks(self) -> list[str]:
+    def remarks(self) -> list[Message]:
         """What a study must say of the model that it rests on."""
         if self.caveat is None:
             return []
-        return [f"These results are provisional, because {self.caveat}. See `gridledger review`."]
+        caveats = [Message("phrase", text=caveat) for caveat in self.caveat.split("; ")]
+        return [Message("provisional_results", caveats=caveats)]
 
     @cached_property
     def _uncalibrated(self) -> pl.DataFrame:

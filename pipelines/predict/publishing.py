@@ -13,6 +13,7 @@ from pipelines.predict.parameters import on_basis
 from pipelines.predict.results import Prediction, known_sum, ratio
 from schemas.findings import Finding
 from schemas.frames import conform, frame
+from schemas.messages import Message
 from schemas.settings import Settings
 from schemas.tables.predictions import CALIBRATION_FACTORS, PREDICTED_VS_OBSERVED, PREDICTION_SCORES, figures_of
 
@@ -83,7 +84,7 @@ def _scores(against_history: pl.DataFrame) -> pl.DataFrame:
 def _not_calibrated(model: Model) -> list[Finding]:
     if model.calibration or not model.settings.prediction.calibrate:
         return []
-    message = "The prediction is not calibrated, since too few of the past interruptions lie on a predicted feeder."
+    message = Message("not_calibrated")
     return [Finding("not_calibrated", message, "interruptions")]
 
 

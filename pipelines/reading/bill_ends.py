@@ -15,6 +15,7 @@ from pipelines.ledger.deliveries import Delivery
 from pipelines.reading import stored_rows
 from schemas.datasets import BILLING
 from schemas.findings import READING, Finding
+from schemas.messages import Message
 from warehouse.engine.read_rows import Part, ReadDelivery, scan
 from warehouse.engine.workers import Workers
 from warehouse.files import Checksums, digest
@@ -68,10 +69,7 @@ class Seams:
 
 
 def _findings(source: str | None, seams: Seams, parts: list[Part]) -> list[Finding]:
-    message = (
-        f"Of the bills that were compared, those that start on the day on which another ends number {seams.shared:,}, "
-        f"and those that start on the day after number {seams.apart:,}."
-    )
+    message = Message("bills_share_a_day", shared=seams.shared, apart=seams.apart)
     key = f"{source}:end_day"
     found = [Finding(READING, message, BILLING.name, key=key, source=source, setting="end_day", value="excluded")]
     if seams.shared <= _TOO_FEW:

@@ -13,7 +13,7 @@ import polars as pl
 from pipelines.ledger.copies import unpacked
 from pipelines.ledger.deliveries import Delivery
 from pipelines.ledger.fetches import Notes, notes_of
-from pipelines.ledger.source_blocks import NAMES_NO_COLUMNS, is_companion, sources_for
+from pipelines.ledger.source_blocks import is_companion, sources_for
 from pipelines.reading import bill_ends, stored_rows
 from pipelines.reading.formats.containers import Unpacker
 from pipelines.reading.formats.members import Member, Request
@@ -24,6 +24,7 @@ from pipelines.runtime.memory_gate import several_turns
 from schemas.datasets import BILLING, DATASETS
 from schemas.errors import InputError
 from schemas.findings import READING, Finding
+from schemas.messages import Message
 from schemas.settings import Settings, Source
 from schemas.tables.records import ROWS_PER_DELIVERY
 from warehouse.engine.read_rows import Batch, Part, ReadDelivery, scan
@@ -38,7 +39,7 @@ def naming(label: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{label}: {error}") from None
+        raise type(error)(Message("in_file", file=label, what=error.args[0])) from None
 
 
 def batch_of(delivery: Delivery, number: int, member: Member, name: str | None, settings: Settings) -> Batch:
@@ -68,7 +69,7 @@ def _findings_of(judged: "Judged", batch: Batch) -> list[Finding]:
     found = [
         replace(
             one,
-            message=(text := f"{name} {one.message}"),
+            message=(text := Message("about", subject=name, what=one.message)),
             key=f"{batch.sha256} {text}",
             dataset=dataset,
             source_file=name,
@@ -101,7 +102,7 @@ class Parsing:
                 return sources_for(self.settings, delivery.dataset, member.name)
             source = self.settings.sources.get(delivery.source)
             if source is None or source.dataset != delivery.dataset:
-                raise InputError(f"was fetched by [sources.{delivery.source}], which is gone. Put that block back.")
+                raise InputError(Message("source_is_gone", source=delivery.source))
         return {delivery.source: source}
 
     def _members(self, unpacker: Unpacker) -> Iterator[Member]:
@@ -142,7 +143,7 @@ class Parsing:
         findings += notes.findings(delivery)
         for member in self._members(unpacker):
             if member.name != delivery.name and is_companion(self.settings, delivery.dataset, member.name, member.path):
-                message = f"{member.name} {NAMES_NO_COLUMNS}"
+                message = Message("about", subject=member.name, what=Message("names_no_columns"))
                 findings.append(Finding("file_not_understood", message, delivery.dataset, member.name))
                 continue
             for name, source in self._sources(member).items():
@@ -152,14 +153,14 @@ class Parsing:
                     batch = replace(batch, restates="period", is_full_fetch=True, stragglers=notes.stragglers)
                 if name in self.read_to_read:
                     source = source.model_copy(update={"end_day": "excluded"})
-                stored = BatchRows(batch, first_id, folder)
+                stored, label = BatchRows(batch, first_id, folder), f"{delivery.dataset}/{member.name}"
                 try:
-                    with naming(f"{delivery.dataset}/{member.name}"):
+                    with naming(label):
                         judged = self._judge(member, source, stored, scratch)
                 except NoRecordsError as error:
-                    batches.append(replace(batch, conventions="no records", emptiness=str(error)))
+                    batches.append(replace(batch, conventions="no records", emptiness=error.args[0].json))
                     continue
-                refusal = judged.refusal and f"{delivery.dataset}/{member.name}: {judged.refusal}"
+                refusal = Message("in_file", file=label, what=judged.refusal).json if judged.refusal else None
                 batch = replace(batch, conventions=judged.conventions, rows_read=judged.rows_read, refusal=refusal)
                 batches.append(batch)
                 valid += [part for _, part in sorted(stored.valid.items())]
@@ -168,17 +169,17 @@ class Parsing:
                 if source.target is BILLING and source.end_day is None:
                     samples.append((name, bill_ends.sampled(list(stored.valid.values()))))
         if not batches:
-            raise InputError(f"{delivery.label}: holds no file in a known format. Take it out of the inbox.")
+            raise InputError(Message("in_file", file=delivery.label, what=Message("nothing_known_inside")))
         for name in unpacker.not_understood:
-            message = f"{name} is not in a known format, and was not read."
+            message = Message("about", subject=name, what=Message("file_not_understood"))
             findings.append(Finding("file_not_understood", message, delivery.dataset, name))
         return ReadDelivery(batches, valid, unused, findings, self._newest(valid), sampled_bills=samples)
 
-    def __call__(self) -> str | None:
+    def __call__(self) -> Message | None:
         """Why the file is refused, if it is. It may be run twice, as when a worker is lost."""
         with tempfile.TemporaryDirectory(dir=self.scratch) as name:
             try:
                 stored_rows.save(self.target, self.scratch, partial(self._read, scratch=Path(name)))
             except InputError as error:
-                return str(error)
+                return Message.of(error.args[0])
         return None

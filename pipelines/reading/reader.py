@@ -14,6 +14,7 @@ from pipelines.reading.lists.changes import Comparison
 from pipelines.reading.lists.dated_names import Evidence, Overlap
 from pipelines.reading.lists.snapshots import Rows, Snapshot
 from pipelines.reading.parsing import Parsing
+from schemas.messages import Message
 from schemas.settings import Settings
 from schemas.tables.records import HISTORIES
 from warehouse.engine.read_rows import ReadDelivery, Refusal, RefusedError
@@ -37,7 +38,7 @@ class Reader:
     # The files that have left the inbox, and whose place others have taken.
     succeeded: set[Delivery] = field(default_factory=set)
     # Why each file that was set aside is refused.
-    refused: dict[Delivery, str] = field(default_factory=dict)
+    refused: dict[Delivery, Message] = field(default_factory=dict)
     _loaded: Rows = field(default_factory=dict)
     _changes: set[Path] = field(default_factory=set)
 
@@ -88,7 +89,7 @@ class Reader:
         for delivery, fault in zip(deliveries, self.workers("Read a file", tasks), strict=True):
             if fault:
                 if ledger.was_accepted(delivery) and (delivery in ledger.deliveries or delivery.retired_in):
-                    fault += " The ledger holds it: `gridledger withdraw` takes it back."
+                    fault = Message("held_by_ledger", refusal=fault)
                 refusals.append(Refusal(fault, delivery.dataset, delivery.number))
             elif not self._load(delivery):
                 raise OSError(f"the rows read from {delivery.label} are missing or damaged")
@@ -210,8 +211,7 @@ class Reader:
         return {one: rows for one, rows in read.items() if all(batch.as_of is None for batch in rows.batches)}
 
     def sweep(self) -> None:
-        """Removes what later nights do not need, and the caches of format 1 sites, which are no longer used."""
-        shutil.rmtree(self.ledger.site.state / "slices", ignore_errors=True)
+        """Removes what later nights do not need."""
         for path in set(self._cache.glob("*")) - set(map(self._folder, self._loaded)) - self._changes:
             shutil.rmtree(path) if path.is_dir() else path.unlink()
         for read in self._loaded.values():

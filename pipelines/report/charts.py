@@ -8,8 +8,8 @@ import polars as pl
 from markupsafe import Markup
 
 from pipelines.report.engine import ENGINE
-from pipelines.report.numbers import MARKS
 from pipelines.report.words import Words
+from schemas.messages.languages import MARKS
 
 Spec = dict[str, Any]
 BLUE, RED, AMBER, GREY, INK = "#1f5fa8", "#b3261e", "#b9770e", "#8a94a0", "#1c2530"

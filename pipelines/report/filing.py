@@ -1,7 +1,9 @@
 """The tables of one year's filing."""
 
+import json
 from collections.abc import Callable, Iterator
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -10,10 +12,12 @@ from pipelines.report import drafts, yearly
 from pipelines.report.small_areas import without_small_areas
 from pipelines.report.totals import checked_totals
 from pipelines.report.words import Words
-from schemas.columns import Table
+from schemas.columns import Column, Table
 from schemas.datasets import INTERRUPTIONS
 from schemas.errors import InputError
 from schemas.frames import conform
+from schemas.messages import Message, rendered
+from schemas.messages.languages import translated
 from schemas.periods import year_name
 from schemas.tables import TABLES
 from schemas.tables.filings import COUNTED, FILED_ROWS, TOTALS
@@ -38,6 +42,7 @@ _PUBLIC_ROWS = (
     "customers", "customer_minutes", "kva", "kind", "origin", "exclusion", "district_id",
     *(column.name for column in COUNTED),
 )  # fmt: skip
+_RULINGS = ("applied", "claimed", "refused")
 _WORDED = {
     **dict.fromkeys(("totals", "indices", "eia_861", "penalties", "penalty_totals", "regulation_indices"), ("caveat",)),
     "compliance": ("note", "caveat"),
@@ -104,7 +109,8 @@ def _adjustments(release: Release, year: int, row_ids: pl.Series, public: bool) 
     if not public:
         return rows
     may_name = [c.name for c in INTERRUPTIONS.columns if c.kind in ("id", "text") and c.name != "feeder_id"]
-    outcome = pl.col("outcome").str.replace(":.*", "")
+    # Why it was not applied may quote the value.
+    outcome = pl.when(pl.col("outcome").is_in(_RULINGS)).then("outcome").otherwise(pl.lit("not applied"))
     values = pl.when(~pl.col("field").is_in(may_name), outcome != "not applied").then(pl.col("old_value", "new_value"))
     return rows.select("row_id", "local_day", "feeder_id", "field", values, outcome)
 
@@ -124,15 +130,22 @@ def declaration(sheet: str) -> Table | None:
     return (TABLES | {FILED_ROWS.name: FILED_ROWS, TOTALS.name: TOTALS}).get(_DECLARED_AS.get(sheet, sheet))
 
 
+def _meaning(column: Column) -> Message:
+    if column.values:
+        return Message("one_of", meaning=column.meaning, values=", ".join(column.values))
+    return Message("phrase", text=column.meaning)
+
+
 def _columns(tables: dict[str, pl.DataFrame]) -> pl.DataFrame:
     rows = [
-        (name, column.name, column.comment)
+        (name, column.name, str(meaning), meaning.json)
         for name, table in tables.items()
         if (declared := declaration(name))
         for column in declared.columns
         if column.name in table.columns
+        for meaning in [_meaning(column)]
     ]
-    return pl.DataFrame(rows, ["sheet", "column", "meaning"], orient="row")
+    return pl.DataFrame(rows, ["sheet", "column", "meaning", "meaning_json"], orient="row")
 
 
 def _outage_rows(release: Release, year: int) -> pl.DataFrame:
@@ -190,10 +203,17 @@ def _with_translations(rows: pl.DataFrame, sheet: str, words: Words) -> pl.DataF
         if name == "remedy":
             remedies = {code: words.finding(code, remedy)[1] for code, remedy in rows["code", name].unique().rows()}
             return pl.col("code").replace(remedies)
-        translate = words.caveat if name == "caveat" else words.text
+        if (coded := f"{name}_json") not in rows.columns:
+            return each(name, rows, words.caveat if name == "caveat" else phrase)
+        # A text with no code is a phrase, or is of an older release and stays as it is.
+        uncoded = each(name, rows.filter(pl.col(coded).is_null()), words.text)
+        return pl.coalesce(each(coded, rows, lambda text: rendered(json.loads(text), words.language)), uncoded)
+
+    def each(name: str, rows: pl.DataFrame, translate: Callable[[str], str]) -> pl.Expr:
         return pl.col(name).replace({text: translate(text) for text in rows[name].drop_nulls().unique()})
 
-    return rows.with_columns(translation(name).alias(f"{name}_{words.language}") for name in worded)
+    phrase = partial(translated, language=words.language) if sheet == "excluded_interruptions" else words.text
+    return rows.with_columns(translation(name).alias(f"{name}_{words.language}") for name in worded).drop("^.*_json$")
 
 
 def filing(release: Release, year: int, checksums: Checksums, *, public: bool) -> dict[str, pl.DataFrame]:

@@ -2,14 +2,9 @@
 
 from decimal import Decimal
 
+from schemas.messages.languages import with_marks
+
 BLANK = "\u2013"
-# The mark between thousands, and the decimal mark.
-MARKS = {"en": (",", "."), "es": ("\u202f", ","), "pt": (".", ",")}
-
-
-def with_marks(english: str, language: str) -> str:
-    thousands, decimal = MARKS[language]
-    return english.translate({ord(","): thousands, ord("."): decimal})
 
 
 def number(value: float | Decimal | None, decimals: int = 0, language: str = "en") -> str:

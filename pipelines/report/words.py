@@ -2,19 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
-from pipelines.report.numbers import number, with_marks
-from pipelines.report.translation import LANGUAGES, catalogue, translated
+from pipelines.report.numbers import number
+from schemas.findings.kinds import kinds
+from schemas.indices import INDICES
+from schemas.messages.languages import LANGUAGES, entries, read_tables, translated, vocabulary, with_marks
 from warehouse.release.releases import Release
 
 # The other indicators of compliance are durations.
 COUNTING_INDICATORS = ("interruptions", "fmik", "fmit", "saifi", "fes", "niepi", "normalised_saifi")
-_USUAL_NAMES = {"asifi": "FMIK", "asidi": "TTIK"}
+_USUAL_NAMES = {index.name: index.alias.upper() for index in INDICES.values() if index.alias}
 
 
 @cache
 def _words() -> dict[str, list[str]]:
-    return catalogue("words") | catalogue("study_words")
+    return read_tables(Path(__file__).with_name("languages").glob("*.toml"))
 
 
 @dataclass(frozen=True)
@@ -46,13 +49,13 @@ class Words:
         }
         return str(_words()[key][LANGUAGES.index(self.language)]).format(**given)
 
-    def text(self, english: str | None) -> str | None:
-        """For what the tables hold in English, such as a finding's message or the reason for a rejected row."""
-        return english and translated(english, self.language)
+    def text(self, english: str) -> str:
+        """For a column that holds both our phrases and a user's words, such as the title of a pack."""
+        return translated(english, self.language) if english in vocabulary("phrase") else english
 
     def caveat(self, english: str) -> str:
-        """Clause by clause, since a figure can have many."""
-        return "; ".join(translated(clause, self.language, "caveat") for clause in english.split("; "))
+        """Phrase by phrase, since a figure can have many."""
+        return "; ".join(translated(phrase, self.language) for phrase in english.split("; "))
 
     def number(self, value: float | None, decimals: int = 0) -> str:
         return number(value, decimals, self.language)
@@ -93,7 +96,6 @@ class Words:
     def finding(self, code: str, remedy: str) -> tuple[str, str]:
         """Its heading and its remedy."""
         # An older release may have a kind of finding that no longer exists.
-        if self.language == "en" or code not in catalogue("findings"):
+        if self.language == "en" or code not in kinds():
             return code.replace("_", " ").capitalize(), remedy
-        heading, own_remedy = catalogue("findings")[code][self.language]
-        return heading, own_remedy
+        return entries()[code]["heading"][self.language], entries()[code]["remedy"][self.language]

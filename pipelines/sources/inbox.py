@@ -16,21 +16,23 @@ from pipelines.ledger.bundles import bundles, packed
 from pipelines.ledger.copies import Copies
 from pipelines.ledger.deliveries import Ledger
 from pipelines.ledger.file_names import has_known_suffix, holds_no_records, is_clutter, is_partial, printable
-from pipelines.ledger.source_blocks import NAMES_NO_COLUMNS, is_asked_for, is_companion
+from pipelines.ledger.source_blocks import is_asked_for, is_companion
 from schemas import limits
 from schemas.datasets import DATASETS
 from schemas.errors import InputError, PassingError, suggestion
 from schemas.findings import Finding
+from schemas.messages import Message
 from schemas.settings import Settings
 from schemas.text import opening_text
 from warehouse.engine.workers import on_threads
 from warehouse.files import Checksums, read_json_if_sound, sha256, signature, write_json
 from warehouse.site import Site
 
-# Each is the code of a finding, and what it says of the file.
-BEING_WRITTEN = "file_waiting", "is still being written, and was left for the next run."
-_UNKNOWN_FORMAT = "file_not_understood", "is not in a known format, and was not read."
-_NO_RECORDS = "file_not_understood", "is named as a note, and was not read."
+# Why a file was left: the code of a finding, and that of what it says of the file.
+BEING_WRITTEN = "file_waiting", "file_waiting"
+NAMES_NO_COLUMNS = "file_not_understood", "names_no_columns"
+_UNKNOWN_FORMAT = "file_not_understood", "file_not_understood"
+_NO_RECORDS = "file_not_understood", "named_as_note"
 _DATE = re.compile(r"\d{4}-?\d\d-?\d\d|\d\d?[-/.]\w{1,3}[-/.]\d{2,4}|\d{10}")
 _HEAD_BYTES = 2**20
 
@@ -48,12 +50,17 @@ class _File:
         return [path for _, path in self.parts] or [self.path]
 
     def finding(self, code: str, what: str) -> Finding:
-        return Finding(code, f"inbox/{self.dataset}/{self.name} {what}", self.dataset, self.name)
+        return left_behind(f"inbox/{self.dataset}/{self.name}", self.dataset, self.name, code, what)
+
+
+def left_behind(label: str, dataset: str, name: str, code: str, what: str) -> Finding:
+    message = Message("about", subject=label, what=Message.taking(what, limit=limits.FILE_BYTES))
+    return Finding(code, message, dataset, name)
 
 
 def left_for_its_name(settings: Settings, dataset: str, name: str) -> tuple[str, str] | None:
     if is_partial(name):
-        return "file_waiting", "is named as a transfer under way, and was left."
+        return "file_waiting", "named_as_transfer"
     if is_asked_for(settings, dataset, name):
         return None
     if not has_known_suffix(name):
@@ -63,10 +70,9 @@ def left_for_its_name(settings: Settings, dataset: str, name: str) -> tuple[str,
 
 def left_for_its_size(settings: Settings, label: str) -> tuple[str, str]:
     """For a file over the limit, unless that stops the run."""
-    fault = f"is larger than the limit of {limits.FILE_BYTES:,} bytes. Split it."
     if settings.quality.on_bad_file == "stop":
-        raise InputError(f"{label}: {fault}")
-    return "file_set_aside", fault
+        raise InputError(Message("in_file", file=label, what=Message("file_too_large", limit=limits.FILE_BYTES)))
+    return "file_set_aside", "file_too_large"
 
 
 def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
@@ -95,7 +101,7 @@ def _survey(inbox: Path, settings: Settings) -> tuple[list[_File], list[tuple[Fi
         dataset, _, name = relative.partition("/")
         file = _File(dataset, name, path, parts.get(relative, ()))
         if dataset not in DATASETS or not name:
-            message = f"inbox/{relative} is not in the folder of a dataset. {suggestion(dataset, DATASETS)}"
+            message = Message("outside_datasets", file=relative, suggestion=suggestion(dataset, DATASETS))
             findings.append((Finding("file_not_understood", message, source_file=relative), path))
         elif file.parts:
             files.append(file)
@@ -104,7 +110,7 @@ def _survey(inbox: Path, settings: Settings) -> tuple[list[_File], list[tuple[Fi
         elif not path.is_file():
             findings.append((file.finding(*_UNKNOWN_FORMAT), path))
         elif is_companion(settings, dataset, name, path):
-            finding = file.finding("file_not_understood", NAMES_NO_COLUMNS)
+            finding = file.finding(*NAMES_NO_COLUMNS)
             findings.append((replace(finding, touches="nothing") if _lacks_dates(file) else finding, path))
         else:
             files.append(file)

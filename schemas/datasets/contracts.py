@@ -13,6 +13,7 @@ from schemas.columns import Column, Dataset
 from schemas.datasets import INTERRUPTIONS, WHO
 from schemas.datasets.network import COMPONENTS
 from schemas.frames import DTYPES
+from schemas.messages import Message, fault
 
 # On import, pandera takes settings from the environment that change its backend, or stop it if they are mistyped.
 _HIDDEN = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("PANDERA_")}
@@ -23,7 +24,7 @@ try:
 finally:
     os.environ.update(_HIDDEN)
 
-Rule = tuple[str, pl.Expr]
+Rule = tuple[Message, pl.Expr]
 # Other dates, such as connected_from, may truly be older than the years that records can have.
 DAYS_OF_RECORDS = ("period_start", "period_end", "day", "event_day")
 _SAFE_TIMES = (datetime(2, 1, 1, tzinfo=UTC), datetime(9998, 1, 1, tzinfo=UTC))
@@ -40,28 +41,27 @@ def largest(column: Column) -> float:
 def _rules_of_kind(column: Column) -> Iterator[Rule]:
     value = pl.col(column.name)
     if column.kind in ("count", "number"):
-        or_blank = "" if column.required else " or leave it blank"
-        yield f"is not a finite number; correct it{or_blank}", value.is_finite()
-        yield f"is above the limit of {largest(column):g}; check it", value.abs() <= largest(column)
+        yield fault("not_finite", "correct_it" if column.required else "correct_or_blank"), value.is_finite()
+        yield fault("above_limit", "check_it", limit=largest(column)), value.abs() <= largest(column)
         if not column.signed:
-            yield "is negative; correct it", value >= 0
+            yield fault("negative", "correct_it"), value >= 0
         if column.at_most is not None:
-            yield f"is above {column.at_most:g}; correct it", value <= column.at_most
+            yield fault("above_most", "correct_it", most=column.at_most), value <= column.at_most
     if column.kind == "count":
-        yield "is a fraction, and a count must be whole; correct it", value == value.floor()
+        yield fault("fraction", "correct_it"), value == value.floor()
     if column.name == "days":
-        yield "is 0, and a bill covers one day at least; correct it", value != 0
+        yield fault("no_days", "correct_it"), value != 0
     if column.kind == "code":
-        remedy = f"correct it, or map it under [sources.NAME.values.{column.name}]"
-        yield f"is not one of {', '.join(column.values)}; {remedy}", value.is_in(column.values)
+        reason = fault("not_one_of", "correct_or_map", values=", ".join(column.values), column=column.name)
+        yield reason, value.is_in(column.values)
     if column.kind == "instant" or column.name in DAYS_OF_RECORDS:
-        reason = f"is outside the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}; correct the year"
+        reason = fault("outside_years", "correct_year", first_year=limits.FIRST_YEAR, last_year=limits.LAST_YEAR)
         yield reason, value.dt.year().is_between(limits.FIRST_YEAR, limits.LAST_YEAR)
 
 
 def fault_in(column: Column) -> pl.Expr:
-    """What is wrong with each value of one column, taken by itself."""
-    reasons = [pl.when(~holds).then(pl.lit(reason)) for reason, holds in _rules_of_kind(column)]
+    """What is wrong with each value of one column, taken by itself, as the JSON of a fault."""
+    reasons = [pl.when(~holds).then(pl.lit(reason.json)) for reason, holds in _rules_of_kind(column)]
     return pl.coalesce(*reasons, pl.lit(None, pl.String))
 
 
@@ -70,26 +70,26 @@ def _rules(dataset: Dataset, column: Column) -> Iterator[Rule]:
     yield from _rules_of_kind(column)
     for first, last in dataset.ordered:
         if column.name == last:
-            yield f"is before {first}; correct one of them", value >= pl.col(first)
+            yield fault("before_other", "correct_one", column=first), value >= pl.col(first)
 
 
 def _rules_of_blanks(dataset: Dataset, column: Column) -> Iterator[Rule]:
     value = pl.col(column.name)
     if column.required:
-        yield "is blank; fill it in", value.is_not_null()
+        yield fault("blank", "fill_in"), value.is_not_null()
     if column.name == "period_end":
-        yield "is blank, and period_start is not a month such as 202301; fill it in", value.is_not_null()
+        yield fault("blank_period_end", "fill_in"), value.is_not_null()
     if dataset is COMPONENTS and column.name == "switching_hours":
         is_tie = pl.col("normally_open") & pl.col("from_node").is_not_null()
-        yield "is blank in a normally open tie; give the hours that closing it takes", value.is_not_null() | ~is_tie
+        yield fault("blank_in_tie", "give_switching_hours"), value.is_not_null() | ~is_tie
     if dataset is INTERRUPTIONS and column.name == "customers":
-        reason = f"is blank, and nothing says who was affected; give one of {', '.join(WHO)}"
+        reason = fault("nobody_affected", "give_one_of", columns=", ".join(WHO))
         yield reason, pl.any_horizontal(pl.col(WHO).is_not_null())
 
 
-def _check(reason: str, holds: pl.Expr) -> pa.Check:
+def _check(reason: Message, holds: pl.Expr) -> pa.Check:
     # A rule with a blank operand holds: blanks have rules of their own.
-    return pa.Check(lambda data: data.lazyframe.select(holds.fill_null(True)), error=reason, ignore_na=False)
+    return pa.Check(lambda data: data.lazyframe.select(holds.fill_null(True)), error=reason.json, ignore_na=False)
 
 
 @cache
@@ -119,7 +119,7 @@ def contract(dataset: Dataset, empty: frozenset[str] = frozenset()) -> pa.DataFr
 
 
 def breaches(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
-    """Each breach of the contract: `position`, `column_name` and `reason`."""
+    """Each breach of the contract: `position`, `column_name` and `reason`, which is the JSON of a fault."""
     empty = frozenset(name for name in dataset.column_names if rows[name].null_count() == rows.height)
     # pandera makes Python objects of the values at fault, and those end with the year 9999.
     rows = rows.with_columns(

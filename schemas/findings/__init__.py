@@ -5,26 +5,18 @@ from typing import Any
 
 from schemas.columns import Column
 from schemas.columns import Kind as ColumnKind
-from schemas.findings import bills, databases, deliveries, files, networks, outages, regulations, supply
-from schemas.findings.kinds import Figures, Kind
+from schemas.findings.kinds import Figures, kinds
+from schemas.messages import Message
 
 READING = "reading"
-KINDS: dict[str, Kind] = {
-    READING: Kind("settled", "To read the source another way, write the setting out.", "info", why="It is applied."),
-    **{
-        code: kind
-        for area in (deliveries, databases, files, outages, bills, supply, regulations, networks)
-        for code, kind in area.KINDS.items()
-    },
-}
 
 
 @dataclass(frozen=True)
 class Finding:
-    """One row of what was found. A query in warehouse/findings gives any of the same columns."""
+    """One row of what was found. A query in warehouse/findings gives any of the same columns, but the last."""
 
     code: str
-    message: str
+    message: Message
     dataset: str | None = None
     source_file: str | None = None
     source_row: int | None = None
@@ -58,6 +50,14 @@ class Finding:
     setting: str | None = None
     value: str | None = None
 
+    # Follows from the message. A finding that was stored gets its message back from this.
+    message_json: str | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.message, Message):
+            object.__setattr__(self, "message", Message.restored(self.message, self.message_json))
+        object.__setattr__(self, "message_json", self.message.json)
+
 
 _NOT_TEXT: dict[str, ColumnKind] = {
     "source_row": "count",
@@ -70,4 +70,4 @@ FOUND = tuple(Column(field.name, _NOT_TEXT.get(field.name, "text"), "") for fiel
 
 
 def catalogue() -> list[dict[str, Any]]:
-    return [{"code": code, **asdict(kind)} for code, kind in KINDS.items()]
+    return [{"code": code, **asdict(kind)} for code, kind in kinds().items()]

@@ -1,7 +1,10 @@
 """What a kind of finding declares: how it ends, and which figures it can touch."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
+
+from schemas.messages.languages import entries
 
 Outcome = Literal["settled", "rejected", "provisional", "unknown", "harmless"]
 Figures = Literal[
@@ -31,6 +34,7 @@ TABLES_OF: dict[Figures, tuple[str, ...]] = {
 @dataclass(frozen=True)
 class Kind:
     outcome: Outcome
+    heading: str
     remedy: str
     severity: Literal["warning", "info"] = "warning"
     # A kind with these two is a doubt: the figures that it reaches are provisional, with this caveat.
@@ -42,16 +46,11 @@ class Kind:
     why: str | None = None
 
 
-def provisional(caveat: str, remedy: str, touches: Figures = "outages") -> Kind:
-    """The figures are computed from what is known."""
-    return Kind("provisional", remedy, touches=touches, caveat=caveat)
-
-
-def unknown(why: str, remedy: str, severity: Literal["warning", "info"] = "warning") -> Kind:
-    """`why` says which figure is empty."""
-    return Kind("unknown", remedy, severity, why=why)
-
-
-def harmless(why: str, remedy: str, severity: Literal["warning", "info"] = "info") -> Kind:
-    """`why` shows that it touches no figure."""
-    return Kind("harmless", remedy, severity, why=why)
+@cache
+def kinds() -> dict[str, Kind]:
+    """The entries of the catalogue that have an outcome, in English."""
+    return {
+        code: Kind(**{key: own["en"] if isinstance(own, dict) else own for key, own in entry.items() if key != "text"})
+        for code, entry in entries().items()
+        if "outcome" in entry
+    }

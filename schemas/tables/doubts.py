@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from schemas.columns import Column, Table
+from schemas.columns import Column, Table, json_of
 from schemas.findings.kinds import Outcome
 from schemas.tables.records import DATASET, SOURCE, SOURCE_FILE, SOURCE_ROW
 
@@ -31,6 +31,7 @@ FINDINGS = Table(
         *(_FIRST_DAY, _LAST_DAY),
         Column("outcome", "code", "What it does to the figures.", values=get_args(Outcome)),
         Column("doubt_id", "text", "Its row in doubts, if it reaches figures."),
+        json_of("message"),
     ),
 )
 
@@ -54,6 +55,7 @@ DOUBTS = Table(
         Column("reason", "text", "Why it was accepted."),
         Column("author", "text", "Who accepted it."),
         Column("accepted_at", "instant", "When."),
+        json_of("message"),
     ),
 )
 
@@ -87,6 +89,7 @@ READINGS = Table(
         Column("setting", "text", "The setting, or the column whose meaning was settled."),
         Column("value", "text", "How the source is read."),
         Column("evidence", "text", "What shows it."),
+        json_of("evidence"),
     ),
 )
 

@@ -1,6 +1,6 @@
 """Published tables of records: the cleaned inputs, and what became of every row."""
 
-from schemas.columns import Column, Dataset, Table
+from schemas.columns import Column, Dataset, Table, json_of
 from schemas.datasets import ADJUSTMENTS, BILLING, CUSTOMERS, DATASETS, INTERRUPTIONS
 
 DATASET = Column("dataset", "text", "The input dataset.")
@@ -90,6 +90,7 @@ REJECTED_ROWS = Table(
         Column("record_id", "text", "The event, customer or asset that the row names."),
         Column("first_day", "date", "The first day that an outage row or a bill gives. Empty if none can be read."),
         Column("last_day", "date", "The last day that it gives."),
+        json_of("reason"),
     ),
 )
 
@@ -139,6 +140,7 @@ ADJUSTED_ROWS = Table(
         SOURCE_FILE,
         SOURCE_SHEET,
         SOURCE_ROW,
+        json_of("outcome"),
     ),
 )
 

@@ -1,6 +1,6 @@
 """Published tables of limits and penalties."""
 
-from schemas.columns import Column, Table, numbers
+from schemas.columns import Column, Table, json_of, numbers
 from schemas.indices import PACK_INDICES
 from schemas.tables.history import CAVEAT, DAILY_INDICES, DISTRICT_ID, FEEDER_ID, PERIOD_KIND, PERIOD_START, PROVISIONAL
 
@@ -92,6 +92,7 @@ COMPLIANCE = Table(
         Column("denominator", "number", "For an area: the customers, kVA or load points that it serves."),
         Column("note", "text", "What else decided it, for rules that look at other periods or areas."),
         *(PROVISIONAL, CAVEAT),
+        json_of("note"),
     ),
 )
 

@@ -14,6 +14,7 @@ from schemas.tables import TABLES
 from schemas.tables.doubts import DOUBT_TABLES
 from schemas.tables.predictions import PREDICTION_TABLES
 from warehouse.engine.connection import Connection, ResourceBudget, connect, literal, parquet_files, put
+from warehouse.engine.messages import unpacked
 from warehouse.engine.models import Models, Task, task_of
 from warehouse.engine.sql_files import SqlFile, definitions, execute, files_in
 from warehouse.engine.table_files import TableFile, write_table
@@ -44,7 +45,7 @@ def _declare(models: Models) -> None:
 
 
 def _add(query: SqlFile, db: Connection) -> None:
-    execute(db, f"insert into found by name (\n{query.text}\n)")
+    execute(db, f"insert into found by name ({unpacked(query.text)})")
 
 
 def _nothing(db: Connection) -> None:
@@ -69,9 +70,8 @@ def gather(models: Models, topics: Iterable[str], others: Iterable[Finding], fol
     for query in (file for topic in topics for file in files_in(f"findings/{topic}").values()):
         if needs_findings(query.reads):
             # A finding about figures that are already marked can be no doubt.
-            keeping.append(
-                task_of(query, partial(_copy, query.text, folder / f"{_LATE}{query.name}.parquet"), _nothing)
-            )
+            path = folder / f"{_LATE}{query.name}.parquet"
+            keeping.append(task_of(query, partial(_copy, unpacked(query.text), path), _nothing))
         else:
             early.append(query.path.name)
             models.define(query.path.name, task_of(query, partial(_add, query), _nothing))

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import polars as pl
 
-from schemas.columns import Column, Dataset
+from schemas.columns import Column, Dataset, json_of
 from schemas.datasets import ADJUSTMENTS, BILLING, DATASETS, INTERRUPTIONS
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.frames import frame
+from schemas.messages import Message
 from schemas.tables.records import PROVENANCE, REJECTED_ROWS, SOURCE, VALID_FROM, VALID_TO
 
 _REFUSALS_SHOWN = 10
@@ -33,6 +34,7 @@ _DERIVED = {
     ADJUSTMENTS.name: (
         Column("new_value", "text", "The value, as DuckDB reads it."),
         Column("impossibility", "text", "Why no outage row can have that value."),
+        Column("value_fault", "text", "The same with its remedy, as the JSON of a message."),
     ),
 }
 ORIGIN = (*PROVENANCE, _BATCH)
@@ -46,6 +48,7 @@ FATE = (
     Column("status", "code", "What reading made of the row.", values=("valid", "skipped", "duplicate", "rejected")),
     *(column for column in REJECTED_ROWS.columns if column.name in ("column_name", "raw")),
     Column("fault", "text", "Why it is rejected. For a row that is skipped on purpose: the setting, skip or only."),
+    json_of("fault"),
     Column("faulty_columns", "text", "Every column that is at fault, with spaces between. * is the row's shape."),
 )
 
@@ -60,10 +63,15 @@ def read_columns(dataset: Dataset) -> tuple[Column, ...]:
 
 @dataclass(frozen=True)
 class Refusal:
-    message: str
+    message: Message
     # The delivery at fault, if it is one.
     dataset: str | None = None
     delivery: int | None = None
+
+    @classmethod
+    def of(cls, message_json: str, dataset: str | None = None, delivery: int | None = None) -> "Refusal":
+        """From a row of a query in checks/refusals."""
+        return cls(Message.from_json(message_json), dataset, delivery)
 
 
 class RefusedError(InputError):
@@ -101,6 +109,7 @@ class Batch:
     stragglers: int | None = None
     conventions: str = ""
     rows_read: int = 0
+    # These two are the JSON of messages.
     # For a file with no records: what to say if its source has never delivered any.
     emptiness: str | None = None
     # Why it is refused, unless it is held. Its findings then put its figures in doubt.

@@ -11,6 +11,7 @@ import polars as pl
 from schemas.errors import InputError
 from schemas.findings import Finding
 from schemas.frames import frame
+from schemas.messages import Message
 from schemas.periods import Period, start_of_period
 from schemas.tables.trails import FIGURES
 from warehouse.engine.connection import Connection, put
@@ -126,7 +127,7 @@ def load(db: Connection, site: Site, filings: list[Filing]) -> list[Finding]:
                 standing.append((number, name, *days, regulations, list(release.manifest["tables"])))
                 refiled += [(number, other.first_day, other.last_day) for other in later]
             except (InputError, duckdb.IOException):
-                lost[name] = Finding("filed_release_lost", f"Filed release {name} is missing or damaged.", subject=name)
+                lost[name] = Finding("filed_release_lost", Message("filed_release_lost", release=name), subject=name)
     put(db, "filings", pl.DataFrame(standing, _FILINGS, orient="row"))
     put(db, "refiled_days", pl.DataFrame(refiled, _REFILED, orient="row"))
     return list(lost.values())

@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from pipelines.ledger.feeds import Feed
-from schemas.findings import KINDS
+from schemas.findings.kinds import kinds
 from schemas.settings import Settings
 from warehouse.release.releases import Release
 
@@ -47,14 +47,14 @@ def _limits_at_risk(release: Release) -> Troubles:
 def of_release(release: Release, settings: Settings) -> Troubles:
     troubles = {
         f"set aside: {message}": (
-            f"{message} {KINDS['file_set_aside'].remedy}",
+            f"{message} {kinds()['file_set_aside'].remedy}",
             f"No longer set aside: {re.split(r' was set aside|: | is larger', message)[0]}.",
         )
         for message in release.set_aside
     }
     for feed in (Feed(**entry) for entry in release.manifest["feeds"]):
         if finding := feed.silence(settings):
-            text = f"{finding.message} {KINDS[finding.code].remedy}"
+            text = f"{finding.message} {kinds()[finding.code].remedy}"
             troubles[f"silent: {feed.dataset}"] = (text, f"The {feed.dataset} feed is no longer silent.")
     missing = release.scan("findings").filter(code="list_missing").select("dataset", "source_file", "message", "remedy")
     for dataset, name, message, remedy in missing.collect().rows():

@@ -21,7 +21,7 @@ from pipelines.predict.model import predictable
 from schemas.datasets.network import SIDE_CAPACITIES
 from schemas.errors import InputError
 from schemas.frames import conform
-from schemas.plurals import counted
+from schemas.messages import Message
 from schemas.settings.network import Planning
 from schemas.tables.studies import STUDIES
 from warehouse.engine.trees import Flags, Floats
@@ -32,7 +32,7 @@ _NEEDS = {"cost": "average_kw", "ens": "average_kw", "saidi": "customers", "targ
 _ENDS = ("from_node", "to_node")
 _SHOWN = ("interruption_cost", "saifi", "saidi_minutes", "ens_kwh")
 _LABELS = {"saidi_minutes": "SAIDI", "saifi": "SAIFI"}
-_DISAGREEING = "The optimiser and the predictor value the plan differently. The figures shown are the predictor's."
+_PROOFS = {"dynamic programming": "proven_by_tree", "mixed-integer program": "proven_by_program"}
 
 
 @dataclass
@@ -40,7 +40,7 @@ class Study:
     model: Model
     candidates: pl.DataFrame
     objective: str
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
     checks: list[dict[str, object]] = field(default_factory=list)
     targets: list[Target] = field(default_factory=list)
     # The network as the release has it, with no tie derated.
@@ -114,9 +114,12 @@ class Study:
         for (tie, side), capacity in derated.items():
             name, column = names[tie], SIDE_CAPACITIES[side]
             self.notes.append(
-                f"Tie {name.removeprefix(MARK)} failed the power flow towards node "
-                f"{network.components[tie, _ENDS[side]].removeprefix(MARK)}, and is derated to below "
-                f"{capacity:,.6g} kW in that direction."
+                Message(
+                    "tie_derated",
+                    tie=name.removeprefix(MARK),
+                    node=network.components[tie, _ENDS[side]].removeprefix(MARK),
+                    kw=capacity,
+                )
             )
             if name.startswith(MARK):
                 is_it = MARK + pl.col("candidate_id") == name
@@ -132,7 +135,7 @@ class Study:
     ) -> tuple[Problem, Placement]:
         check = check and has_impedances(self.model)
         if check and not find_spec("power_grid_model"):
-            self.notes.append("Back-feeds were not checked by power flow. For that: pip install '.[powerflow]'")
+            self.notes.append(Message("no_power_flow"))
             check = False
         earlier: Placement | None = None
         while True:
@@ -152,7 +155,7 @@ class Study:
                 break
             earlier = found
         if any("passes" not in row for row in self.checks):
-            self.notes.append("Some back-feeds were not checked: their two feeders need the same voltage_kv.")
+            self.notes.append(Message("voltages_differ"))
         return problem, found
 
     def _rows(self, problem: Problem, answers: list[Answer]) -> pl.DataFrame:
@@ -194,7 +197,7 @@ class Study:
         shown = {name: after.system[name] for name in _SHOWN}
         if any(not math.isclose(own[name][0] or 0, shown[name] or 0, rel_tol=1e-7, abs_tol=1e-7) for name in _SHOWN):
             own = own.with_columns(gap=None)
-            self.notes.append(_DISAGREEING)
+            self.notes.append(Message("optimiser_disagrees"))
         rows = own.with_columns(**{name: pl.lit(value, pl.Float64) for name, value in shown.items()})
         return rows.with_columns(total_cost=pl.col("annual_cost") + pl.col("interruption_cost"))
 
@@ -202,22 +205,21 @@ class Study:
         met = []
         for target in self.targets:
             met.append((value := target.value(after)) <= target.most * MARGIN + 1e-12)
-            told = f"{_LABELS[target.figure]} of {target.area} is {value:,.6g}, against a target of {target.most:,.6g}"
-            self.notes.append(f"With the plan, {told}: {'met' if met[-1] else 'not met'}.")
+            told = {"index": _LABELS[target.figure], "area": target.area, "value": value, "target": target.most}
+            self.notes.append(Message("target_met" if met[-1] else "target_not_met", **told))
         if not all(met):
-            self.notes.append("No plan that meets the target was found. This one comes closest.")
+            self.notes.append(Message("closest_plan"))
         return all(met) if met else None
 
     def _indices(self, after: Prediction) -> pl.DataFrame:
         today, released = self.model.predict(), self.released.predict()
         moved = [
-            f"{label} is {ours:,.6g} here and {theirs:,.6g} in the release"
+            Message("figure_differs", index=label, here=ours, released=theirs)
             for name, label in _LABELS.items()
             if not math.isclose(ours := today.system[name] or 0, theirs := released.system[name] or 0, rel_tol=1e-9)
         ]
         if moved:
-            why = "The release counts on back-feeds that fail the power flow, and this study does not."
-            self.notes.append(f"Today's {' and '.join(moved)}. {why}")
+            self.notes.append(Message("today_differs", figures=moved))
         key, as_released = ["scope", "scope_id", "figure"], compare(released, released).rename({"before": "released"})
         return compare(today, after).join(
             as_released.select(*key, "released"), on=key, how="left", maintain_order="left"
@@ -234,7 +236,7 @@ class Study:
         tables = {
             "plan": self.candidates.filter(found.best.plan),
             "summary": summary,
-            "curve": rows[2:].with_columns(gap=None) if _DISAGREEING in self.notes else rows[2:],
+            "curve": rows[2:].with_columns(gap=None) if Message("optimiser_disagrees") in self.notes else rows[2:],
             "greedy": greedy.with_columns(finished=found.greedy_is_whole),
             "greedy_plan": self.candidates.filter(found.greedy & found.greedy_is_whole),
             "indices": self._indices(after),
@@ -245,24 +247,22 @@ class Study:
             for table in STUDIES["switches"]
         }
 
-    def remarks(self, found: Placement, clock: Clock, gap: float | None, *, is_late: bool) -> list[str]:
-        why = "The search was interrupted" if clock.interrupted else "The time limit was reached"
-        if not is_late:
-            why = "This combination of options cannot be solved exactly at this size"
-        if _DISAGREEING in self.notes:
-            verdict = "The plan is not proven best."
+    def remarks(self, found: Placement, clock: Clock, gap: float | None, *, is_late: bool) -> list[Message]:
+        why = Message(("interrupted" if clock.interrupted else "out_of_time") if is_late else "too_large_to_solve")
+        if Message("optimiser_disagrees") in self.notes:
+            verdict = Message("plan_unproven")
         elif gap == 0:
-            verdict = f"The plan is proven best, by {'a ' if found.method.startswith('mixed') else ''}{found.method}."
+            verdict = Message(_PROOFS[found.method])
+        elif gap is None:
+            verdict = Message("plan_without_bound", why=why)
         else:
-            verdict = f"{why}. This is the best plan found, " + (
-                "with no bound." if gap is None else f"at most {gap * 100:.3f}% from the best."
-            )
+            verdict = Message("plan_with_bound", why=why, percent=gap * 100)
         unproven = sum(point.slack != 0 for point in found.curve)
         return [
             *self.model.remarks,
             verdict,
-            *([f"{why}, so the curve may stop short."] if found.curve and is_late else []),
-            *([f"The curve has {counted(unproven, 'point')} with no proof. See the column gap."] if unproven else []),
-            *(["The greedy plan ran out of time, and is not finished."] if not found.greedy_is_whole else []),
+            *([Message("curve_stops_short", why=why)] if found.curve and is_late else []),
+            *([Message("unproven_points", points=unproven)] if unproven else []),
+            *([Message("greedy_unfinished")] if not found.greedy_is_whole else []),
             *self.notes,
         ]

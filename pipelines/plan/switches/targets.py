@@ -20,6 +20,7 @@ from pipelines.plan.switches.search import FIRST_REACH, PLANS_IN_ORDER, PROVEN, 
 from pipelines.predict import Prediction
 from pipelines.predict.measures import PER_CUSTOMER, Measures, Terms, total
 from schemas.errors import InputError
+from schemas.messages import Message, area_named
 from warehouse.engine.trees import Flags
 
 # An index that equals its target but for rounding meets it.
@@ -54,8 +55,8 @@ class Target:
         return total(prediction.forced, [(measure, weights * prediction.is_known) for measure, weights in terms])
 
     @property
-    def area(self) -> str:
-        return "the system" if self.feeder_id is None else f"feeder {self.feeder_id}"
+    def area(self) -> Message:
+        return area_named(self.feeder_id)
 
 
 @dataclass(frozen=True)

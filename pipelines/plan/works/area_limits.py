@@ -16,6 +16,7 @@ from pipelines.predict.simulation.draws import Draws, Repairs
 from pipelines.predict.simulation.judging import Judge
 from pipelines.predict.simulation.study import judged
 from schemas.errors import InputError
+from schemas.messages import Message
 from schemas.plurals import counted
 from warehouse.engine.trees import Floats
 from warehouse.release.releases import Release
@@ -61,7 +62,7 @@ class AreaLimits:
     rows: pl.DataFrame
     # load_point_id, zone_id, district_id, and the `part` of the load point's customers that is in that district.
     areas: pl.DataFrame
-    remarks: list[str]
+    remarks: list[Message]
 
     @classmethod
     def of(cls, release: Release, today: Prediction) -> "AreaLimits":
@@ -89,12 +90,12 @@ class AreaLimits:
         )
         areas = _areas_of_points(release, judge.tables["customers"])
         is_known = ~np.isnan(cls(rows, areas, []).values(today)) & rows["limit_value"].is_not_null().to_numpy()
-        unknown = rows.filter(~is_known).select(pl.format("{} of level {} in {}", "indicator", "level", "regulation"))
-        names = ", ".join(unknown.to_series().unique(maintain_order=True))
+        unknown = rows.filter(~is_known).select("indicator", "level", "regulation").unique(maintain_order=True)
+        names = [Message("limit_of_level", **limit) for limit in unknown.to_dicts()]
         if not is_known.any():
-            raise InputError(f"No limit can be predicted: {names}. Give load_points their customers and kva.")
-        remarks = ["The limits of areas are compared with predicted forced outages. Those of single customers are not."]
-        remarks += [f"These limits cannot be predicted, and are left out: {names}."] if names else []
+            listed = ", ".join(names)
+            raise InputError(f"No limit can be predicted: {listed}. Give load_points their customers and kva.")
+        remarks = [Message("only_area_limits"), *([Message("limits_left_out", limits=names)] if names else [])]
         return cls(rows.filter(is_known), areas, remarks)
 
     def values(self, prediction: Prediction) -> Floats:
@@ -151,8 +152,8 @@ def cheapest_set(appraiser: Appraiser, limits: AreaLimits, budget: float, clock:
     is_whole &= solver.run() == OPTIMAL
     taken = np.array(solver.solution)[columns] > 0.5
     chosen = NOTHING.union(*(options[column] for column in np.flatnonzero(taken)))
-    doubt = None if is_whole else "not every set of the works that interact was tried"
+    doubt = None if is_whole else Message("sets_untried")
     if not np.allclose(today + change[taken].sum(axis=0) * scale, figures(chosen), rtol=1e-7, atol=1e-9):
-        doubt = "the predictor gives the set other figures than the sum of its parts"
+        doubt = Message("set_does_not_add_up")
     penalty_saving = (appraiser.savings(chosen)["penalties"] or 0) if "penalties" in appraiser.planning.benefits else 0
     return Portfolio(chosen, appraiser.npv(chosen, penalty_saving), doubt, None if doubt else 0)

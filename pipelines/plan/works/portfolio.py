@@ -17,6 +17,7 @@ from pipelines.plan.solver import OPTIMAL, Solver
 from pipelines.plan.works.appraisal import NOTHING, Appraiser, Chosen
 from pipelines.plan.works.work_list import Work, selected
 from pipelines.predict import Model
+from schemas.messages import Message
 from schemas.plurals import counted
 from warehouse.engine.trees import islands
 
@@ -32,7 +33,7 @@ class Portfolio:
     chosen: Chosen
     npv: float
     # Why it is not proven best, if it is not.
-    doubt: str | None
+    doubt: Message | None
     # The most by which another set could be better.
     gap: float | None = None
 
@@ -193,10 +194,8 @@ def best_set(
         ceiling = max(values.values())
     best, doubt = max(values, key=values.__getitem__), None
     if not all(is_whole for _, is_whole in valued):
-        doubt = "not every set of the works that interact was tried"
+        doubt = Message("sets_untried")
         ceiling = appraiser.worth(appraiser.most_saved + owed, max(map(appraiser.life, appraiser.works)))
     elif ceiling > values[best]:
-        doubt = (
-            f"penalties were simulated for {counted(len(values) - 1, 'set')} only. --sets and --time-limit allow more"
-        )
+        doubt = Message("few_sets_simulated", sets=len(values) - 1)
     return Portfolio(best, values[best], doubt, max(0.0, ceiling - values[best]))

@@ -19,6 +19,7 @@ from pipelines.predict.model import predictable
 from pipelines.predict.simulation.judging import Judge, recent_bills
 from schemas.errors import InputError
 from schemas.frames import conform, frame
+from schemas.messages import Message
 from schemas.settings.network import Planning
 from schemas.tables.predictions import FINDING_SUBJECTS
 from schemas.tables.studies import STUDIES, WORK_INDICES
@@ -103,24 +104,21 @@ def _sensitivity(name: str, venture: Venture) -> Iterator[Row]:
             }
 
 
-def _verdict(found: Portfolio, limits_met: bool | None) -> list[str]:
+def _verdict(found: Portfolio, limits_met: bool | None) -> list[Message]:
     if limits_met is None:
-        bound = f" No set's NPV is more than {found.gap or 0:,.0f} higher."
-        return [f"The set is not proven best: {found.doubt}.{bound}" if found.doubt else "The set is proven best."]
-    result = "With this set, every area keeps to its limits."
-    if not limits_met:
-        result = "No set that keeps every limit was found. This one comes closest."
-    return [result, f"It is not proven the cheapest: {found.doubt}." if found.doubt else "It is proven the cheapest."]
+        return [Message.taking("set_unproven" if found.doubt else "set_proven", why=found.doubt, gap=found.gap or 0)]
+    proof = Message.taking("not_proven_cheapest" if found.doubt else "proven_cheapest", why=found.doubt)
+    return [Message("limits_kept" if limits_met else "closest_set"), proof]
 
 
 def study(
     appraiser: Appraiser, budget: float, clock: Clock, limits: AreaLimits | None = None, most_sets: int = SETS_SIMULATED
-) -> tuple[dict[str, pl.DataFrame], Portfolio, list[str]]:
+) -> tuple[dict[str, pl.DataFrame], Portfolio, list[Message]]:
     appraised, notes = {}, []
     for name in appraiser.works:
         clock.tell(f"valuing work {name}")
         if not clock.left and appraiser.counted_penalty:
-            notes.append(f"Time ran out before the penalties of {name} were simulated, so its figures leave them out.")
+            notes.append(Message("penalties_not_simulated", work=name))
         appraised[name] = _appraised(appraiser, name, simulated=bool(clock.left))
     alone = {name: -(row["penalties_change"] or 0) for name, (row, _) in appraised.items()}
     found = (
@@ -164,12 +162,10 @@ def study(
         .join(after, on=["regulation", "level"], how="left"),
     }
     counted = (
-        [f"Penalties are those of {regulation} at level {level}, over {appraiser.years:,} simulated years."]
-        if regulation
-        else []
+        [Message("penalties_counted", regulation=regulation, level=level, years=appraiser.years)] if regulation else []
     )
     unvalued = [
-        f"No {kind} can be valued, so none count." for kind in appraiser.planning.benefits if savings[kind] is None
+        Message("benefit_not_valued", benefit=kind) for kind in appraiser.planning.benefits if savings[kind] is None
     ]
     return (
         {name: conform(tables[name], columns) for name, columns in declared.items()},

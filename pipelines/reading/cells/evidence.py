@@ -7,6 +7,7 @@ from pipelines.reading.cells import pointed_clocks
 from pipelines.reading.cells.numbers import decide_decimal
 from schemas import dates
 from schemas.errors import InputError
+from schemas.messages import Message
 from schemas.settings import Source
 
 
@@ -24,11 +25,13 @@ class Evidence:
     """What the cells seen so far say about a file's conventions. While more are to come, a doubt is no error yet."""
 
     is_whole: bool = False
+    # The column that a message names, where the cells were taken from another one than they are read as.
+    taken_from: str | None = None
     comma_separated: bool = False
-    marks: dict[str, str] = field(default_factory=dict)
+    marks: dict[str, Message] = field(default_factory=dict)
     # Each distinct date, with where it first stands. The ends that have no year are kept apart.
-    places: dict[str, str] = field(default_factory=dict)
-    yearless: dict[str, str] = field(default_factory=dict)
+    places: dict[str, Message] = field(default_factory=dict)
+    yearless: dict[str, Message] = field(default_factory=dict)
     clock_signs: set[str] = field(default_factory=set)
 
     @classmethod

@@ -29,6 +29,8 @@ _EPOCH_SECONDS = (631_152_000, 4_102_444_799)
 # Ten digits can also be a date with its hour, or a short date with its hour and minute.
 _PACKED = r"^(?:19|2\d)(?:\d\d(?:0[1-9]|1[0-2])[0-3]\d[0-2]\d|(?:0[1-9]|1[0-2])[0-3]\d[0-2]\d[0-5]\d)$"
 _MICROSECONDS_A_DAY = 86_400_000_000
+# Ends the text of a time that lacks one of its columns.
+PART_IS_BLANK = " (a part is blank)"
 
 
 def _without_epochs(text: pl.Series) -> pl.Series:
@@ -74,7 +76,7 @@ def join_parts(parts: list[pl.Series]) -> pl.Series:
     joined = pl.concat_str(bare, separator=" ", ignore_nulls=True)
     blanks = pl.sum_horizontal(pl.all().is_null())
     has_both = joined.str.contains(r"[\d,] .*\d:\d\d")
-    incomplete = pl.when(blanks < len(parts)).then(joined + " (a part is blank)")
+    incomplete = pl.when(blanks < len(parts)).then(joined + PART_IS_BLANK)
     return named.select(pl.when((blanks == 0) | has_both).then(joined).otherwise(incomplete)).to_series()
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from schemas.errors import InputError
+from schemas.messages import Message
 
 _CLOCK = (
     r"^(?<sign>-)?(?:(?<days>\d+) days?,? )?(?<hours>\d+):(?<minutes>[0-5]\d)(?::(?<seconds>[0-5]?\d(?:[.,]\d+)?))?$"
@@ -38,7 +39,7 @@ def _grammar(decimal: str) -> str:
     return rf"(?i)^[+-]?(?:{digits}(?:e[+-]?[0-9]+)?|inf|infinity|nan)$"
 
 
-def note_marks(columns: list[NumberCells], rows: pl.Series, examples: dict[str, str]) -> None:
+def note_marks(columns: list[NumberCells], rows: pl.Series, examples: dict[str, Message]) -> None:
     """Adds the first number that proves each decimal mark, and the first that may have either."""
     for column in columns:
         marked = pl.DataFrame({"text": column.text, "row": rows}).filter(
@@ -50,22 +51,19 @@ def note_marks(columns: list[NumberCells], rows: pl.Series, examples: dict[str, 
         for proof, where in ((".", point & ~comma), (",", comma & ~point), ("either", point & comma)):
             if where.any():
                 text, row = marked.filter(where).row(0)
-                examples.setdefault(proof, f"row {row}, column {column.name}: {text!r}")
+                examples.setdefault(proof, Message("cell_example", row=row, column=column.name, cell=repr(text)))
 
 
-def decide_decimal(examples: dict[str, str], *, comma_separated: bool) -> str:
+def decide_decimal(examples: dict[str, Message], *, comma_separated: bool) -> str:
     """The mark that the file's numbers together prove."""
     proved = [mark for mark in ".," if mark in examples]
     if len(proved) == 1:
         return proved[0]
     if comma_separated or not examples:
         return "."
-    doubt = (
-        f"{examples['.']} has a decimal point, but {examples[',']} has a decimal comma"
-        if proved
-        else f"{examples['either']} may hold a decimal mark or a thousands separator, and no other number tells"
-    )
-    raise InputError(f'{doubt}. Set decimal = "." or "," in its [sources] block.')
+    if proved:
+        raise InputError(Message("two_decimal_marks", point=examples["."], comma=examples[","]))
+    raise InputError(Message("open_decimal_mark", example=examples["either"]))
 
 
 def read_whole_numbers(text: pl.Series) -> pl.Series | None:

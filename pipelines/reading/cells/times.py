@@ -7,6 +7,7 @@ import polars as pl
 from pipelines.reading.cells import moments
 from pipelines.reading.cells.evidence import Evidence
 from schemas import dates
+from schemas.messages import Message
 from schemas.settings import Source
 
 ENDS = ("end", "planned_end")
@@ -29,10 +30,11 @@ def _with_days(
             .unique("date", keep="first", maintain_order=True)
         )
         for text, clock, row in firsts.iter_rows():
-            evidence.places.setdefault(text, f"row {row}, column {name}")
+            place = Message("cell_place", row=row, column=evidence.taken_from or name)
+            evidence.places.setdefault(text, place)
             # With no time beside it, 10.11 is more likely a time than a day.
             if name in ENDS and (clock is not None or "." not in text) and dates.readings_without_year(text):
-                evidence.yearless.setdefault(text, f"row {row}, column {name}")
+                evidence.yearless.setdefault(text, place)
     order = evidence.date_order(source)
     written = {text for parts in pieces.values() for text in parts["date"].drop_nulls().unique()}
     days = {text: dates.resolve(dates.readings(text), order) for text in written}

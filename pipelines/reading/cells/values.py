@@ -28,6 +28,7 @@ from pipelines.reading.formats.raw import DEFECT, ROW, RawTable, few_distinct, n
 from schemas import limits
 from schemas.columns import UNITS, Column
 from schemas.frames import DTYPES
+from schemas.messages import Message, fault
 from schemas.settings import Source
 
 # How a spreadsheet numbers the last day of 9999.
@@ -40,12 +41,10 @@ _ROUNDED_ID = r"^[1-9][.,][0-9]+E\+[0-9]{2}$"
 _CURRENCY = r"(?:US|R|C)?\p{Sc}|S/\.?"
 _UNIT_SPELLINGS = {"minutes": "minut[eo]s|mins?", "hours": "hours|horas|hrs?|h", "miles": "miles|mi"}
 _UNREADABLE = {
-    "id": "was rounded by a spreadsheet; export the column as text",
-    "flag": "is not true or false; correct it, or map it under [sources.NAME.values.{name}]",
-    "count": 'is not a number with decimal = "{decimal}"; correct it{or_blank}',
-    "number": 'is not a number with decimal = "{decimal}"; correct it{or_blank}',
-    "date": "is not a date; write it as 2023-04-30, or check date_order",
-    "instant": "is not a date and time; write it as 2023-04-30 14:00, or check date_order",
+    "id": ("rounded_id", "export_as_text"),
+    "flag": ("not_a_flag", "correct_or_map"),
+    "date": ("not_a_date", "write_as_date"),
+    "instant": ("not_a_time", "write_as_time"),
 }
 
 
@@ -59,10 +58,11 @@ class Values:
     # By the code of a finding, the rows that show its sign.
     signs: dict[str, pl.Series]
 
-    def unreadable(self, column: Column) -> tuple[pl.Series, str]:
+    def unreadable(self, column: Column) -> tuple[pl.Series, Message]:
         failed = self.text[column.name].is_not_null() & self.typed[column.name].is_null()
-        reason, or_blank = _UNREADABLE.get(column.kind, ""), "" if column.required else " or leave it blank"
-        return failed, reason.format(name=column.name, decimal=self.decided.decimal, or_blank=or_blank)
+        of_numbers = "not_a_number", "correct_it" if column.required else "correct_or_blank"
+        flaw, remedy = _UNREADABLE.get(column.kind, of_numbers)
+        return failed, fault(flaw, remedy, column=column.name, decimal=self.decided.decimal)
 
 
 def locate(table: RawTable, source: Source) -> dict[str, list[str]]:

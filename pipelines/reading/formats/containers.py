@@ -18,6 +18,7 @@ from pipelines.ledger.file_names import BINARY_SUFFIXES, JSON_SUFFIXES, has_know
 from pipelines.reading.formats.members import Format, Member
 from schemas import limits
 from schemas.errors import InputError
+from schemas.messages import Message
 from schemas.text import opening_text
 
 _DEEPEST = 3
@@ -37,10 +38,10 @@ def _format_of_text(head: bytes, name: str) -> Format:
 def _check_shapefile(path: Path) -> None:
     present = {one.suffix.lower() for one in path.parent.iterdir() if one.stem == path.stem}
     if lacking := [suffix for suffix in (".shx", ".dbf") if suffix not in present]:
-        raise InputError(f"is a shapefile without its {' and '.join(lacking)} file. Deliver all its files together.")
+        raise InputError(Message("incomplete_shapefile", lacking=" and ".join(lacking)))
     with path.open("rb") as file:
         if file.read(4) != b"\x00\x00\x27\x0a":
-            raise InputError("is damaged: it does not hold what its name says. Export it again.")
+            raise InputError(Message("not_as_named"))
 
 
 class Unpacker:
@@ -61,16 +62,16 @@ class Unpacker:
             # The unpacking libraries report damage as an OSError with no number, or as a seek before the start.
             if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
                 raise
-            raise InputError(f"is damaged, cut short or encrypted ({error}). Export it again.") from None
+            raise InputError(Message("damaged_archive", error=error)) from None
 
     def _spend(self, size: int) -> None:
         self._spent += size
         if self._spent > self._limit:
-            raise InputError(f"unpacks to more than the limit of {self._limit:,} bytes for its size. Split it.")
+            raise InputError(Message("unpacks_too_far", limit=self._limit))
 
     def _unpack(self, packed: IO[bytes] | BufferedIOBase, name: str, depth: int) -> Iterator[Member]:
         if depth >= _DEEPEST:
-            raise InputError(f"is packed more than {_DEEPEST} times over. Unpack it.")
+            raise InputError(Message("packed_too_deep", limit=_DEEPEST))
         with tempfile.TemporaryDirectory(dir=self._scratch) as folder:
             self._copy(packed, path := Path(folder) / "unpacked")
             yield from self._open(path, name, depth + 1)
@@ -109,7 +110,7 @@ class Unpacker:
         with zipfile.ZipFile(path) as archive:
             entries = sorted(archive.infolist(), key=lambda entry: entry.filename)
             if len(entries) > limits.ARCHIVE_MEMBERS:
-                raise InputError(f"holds more than the limit of {limits.ARCHIVE_MEMBERS:,} files. Split it.")
+                raise InputError(Message("too_many_members", limit=limits.ARCHIVE_MEMBERS))
             if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
                 size = sum(entry.file_size for entry in entries)
                 self._spend(size)
@@ -117,7 +118,7 @@ class Unpacker:
                 yield Member(name, path, "binary workbook" if is_binary else "workbook", size)
                 return
             if len(set(archive.namelist())) < len(entries):
-                raise InputError("holds two files with one name. Pack it again.")
+                raise InputError(Message("members_share_name"))
             entries = [entry for entry in entries if not (entry.is_dir() or is_clutter(entry.filename))]
             sets = bundles(entry.filename for entry in entries)
             for main, parts in sets.items():
@@ -152,8 +153,8 @@ class Unpacker:
             _check_shapefile(path)
             yield Member(name, path, "gis", size)
         elif head[257:262] == b"ustar":
-            raise InputError("is a tar archive. Unpack it, or pack it as .zip.")
+            raise InputError(Message("tar_archive"))
         elif size and plain_name.endswith(BINARY_SUFFIXES):
-            raise InputError("is damaged: it does not hold what its name says. Export it again.")
+            raise InputError(Message("not_as_named"))
         else:
             yield Member(name, path, _format_of_text(head, plain_name), size)

@@ -12,6 +12,7 @@ from pipelines.reading.formats.raw import DEFECT, ROW, WIDTH, NoRecordsError, Ra
 from pipelines.reading.formats.sections import split
 from schemas import limits
 from schemas.errors import InputError
+from schemas.messages import Message, fault
 from schemas.text import to_utf8
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "pipes"}
@@ -19,8 +20,8 @@ _HEAD_BYTES = 2**18
 _QUOTED = r'"(?:[^"]|"")*"'
 
 
-def encoding_doubts(was_guessed: bool) -> dict[str, str]:
-    return {"encoding_assumed": "is not UTF-8, and was read as Windows-1252."} if was_guessed else {}
+def encoding_doubts(was_guessed: bool) -> dict[str, Message]:
+    return {"encoding_assumed": Message("encoding_assumed")} if was_guessed else {}
 
 
 def count_of(character: str, data: bytes) -> int:
@@ -38,8 +39,7 @@ def read_text(path: Path, encoding: str | None) -> tuple[bytes, bool]:
             ends = count_of("\n", chunk) or count_of("\r", chunk)
             if not ends and len(chunk) == limits.LINE_BYTES:
                 raise InputError(
-                    f"row {lines + 1}: the line is longer than the limit of {limits.LINE_BYTES:,} bytes. "
-                    "Export one record a line."
+                    Message("in_row", row=lines + 1, what=Message("line_too_long", limit=limits.LINE_BYTES))
                 )
             lines += ends
             check_size(lines, 1)
@@ -51,7 +51,7 @@ def plain_text(data: bytes, encoding: str | None) -> tuple[bytes, bool]:
     # Fixed-width exports pad with NUL, and DOS ends a file with Ctrl-Z.
     data = (data.replace(b"\0", b"") if b"\0" in data else data).removesuffix(b"\x1a")
     if not data or data.isspace():
-        raise NoRecordsError("is empty, as a failed export leaves it. Export it again, or take it out of the inbox.")
+        raise NoRecordsError(Message("empty_file"))
     return data, guessed
 
 
@@ -149,15 +149,12 @@ def _mark_defects(grid: pl.DataFrame, separator: str, width: int, *, ends_whole:
     holds_record = cells.str.contains(rf"\n(?:[^\n{re.escape(separator)}]*{re.escape(separator)}){{{width - 1}}}")
     swallowed = grid.filter(pl.any_horizontal(holds_record)) if width > 2 else grid.clear()
     if swallowed.height:
-        raise InputError(
-            f"row {swallowed[ROW][0]}: a quoted cell runs over lines that look like records. "
-            "Remove the stray quote, or the line break."
-        )
+        raise InputError(Message("in_row", row=swallowed[ROW][0], what=Message("stray_quote")))
     is_cut = (pl.col(ROW) == pl.col(ROW).max()) & (pl.col(WIDTH) < width) & (not ends_whole)
     # A footer such as "(3 rows)" would otherwise become a customer or a feeder.
     is_remark = (pl.col(WIDTH) == 1) & (width > 1) & pl.col(cell(0)).str.contains(r"\S\s+\S|^\s*[^\w\s]+\s*$")
-    defect = pl.when(is_remark).then(pl.lit("is a line of text, not a record; remove it from the export"))
-    return grid.with_columns(defect.when(is_cut).then(pl.lit("is cut short; export the file again")).alias(DEFECT))
+    defect = pl.when(is_remark).then(pl.lit(fault("line_of_text", "remove_from_export").json))
+    return grid.with_columns(defect.when(is_cut).then(pl.lit(fault("cut_short", "export_again").json)).alias(DEFECT))
 
 
 def parse_delimited(data: bytes, guessed: bool, expected: ExpectedHeaders) -> RawTable:

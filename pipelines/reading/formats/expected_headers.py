@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from schemas.errors import InputError
+from schemas.messages import Message
 from schemas.settings import Source
 from schemas.text import fold
 
@@ -19,15 +20,21 @@ class Need:
     """A file must have all the headers of one of these choices."""
 
     choices: tuple[tuple[str, ...], ...]
-    purpose: str = ""
+    # What the settings want the header for.
+    column: str | None = None
+    setting: str | None = None
     # Further choices, which a message does not offer.
     unless: tuple[tuple[str, ...], ...] = ()
 
     def is_met_by(self, present: set[str]) -> bool:
         return any(set(map(fold, headers)) <= present for headers in (*self.choices, *self.unless))
 
-    def __str__(self) -> str:
-        return " or ".join(" with ".join(headers) for headers in self.choices) + self.purpose
+    @property
+    def message(self) -> Message:
+        if self.column or self.setting:
+            code = "mapped_header" if self.column else "header_in_rule"
+            return Message.taking(code, header=self.choices[0][0], column=self.column, setting=self.setting)
+        return Message("any_of", choices=[Message("all_of", headers=headers) for headers in self.choices])
 
 
 @dataclass(frozen=True)
@@ -52,10 +59,10 @@ class ExpectedHeaders:
         ]
         for name, headers in source.columns.items():
             if name not in source.optional:
-                needs += [Need(((header,),), f" (mapped to {name})") for header in headers]
+                needs += [Need(((header,),), column=name) for header in headers]
         in_rules = {"fill_down": source.fill_down, "skip": list(source.skip), "only": list(source.only)}
         for key, headers in in_rules.items():
-            needs += [Need(((header,),), f" (named in {key})") for header in headers]
+            needs += [Need(((header,),), setting=key) for header in headers]
         known = [*theirs(*dataset.column_names), *(header for headers in in_rules.values() for header in headers)]
         return ExpectedHeaders(tuple(known), tuple(needs))
 
@@ -83,15 +90,13 @@ class ExpectedHeaders:
 
     def require(self, cells: Cells, row: int | None = None) -> None:
         if missing := self.missing(cells):
-            found = ", ".join(name[:40] for name in [name for name in cells if name][:40]) or "nothing"
+            names = ", ".join(name[:40] for name in [name for name in cells if name][:40])
+            found = Message("verbatim", text=names) if names else Message("word", text="nothing")
             # In a file with no header, these would be the cells of a record.
             if not self.score(cells) and any(re.match(r"\W*\d|.*\d{4}", name) for name in cells if name):
-                found = "no header"
-            raise InputError(
-                f"{f'row {row}: ' if row else ''}has no column {'; no column '.join(map(str, missing))}. "
-                f"Found: {found}. Map their headers under [sources.NAME.columns] (`gridledger inspect` proposes "
-                "the block), or take the file out of the inbox."
-            )
+                found = Message("word", text="no header")
+            what = Message("missing_columns", needs=[need.message for need in missing], found=found)
+            raise InputError(Message("in_row", row=row, what=what) if row else what)
 
 
 @dataclass(frozen=True, order=True)

@@ -17,12 +17,11 @@ from pipelines.reading.formats.parquet import read_parquet
 from pipelines.reading.formats.raw import ROW, RawTable, cell, native
 from pipelines.reading.formats.sheets import Choice, matching
 from schemas.errors import InputError
-from schemas.plurals import counted
+from schemas.messages import Message
 from schemas.settings import Source
 from schemas.text import fold
 
 _NODES = {"components": "from_node", "load_points": "node", "feeders": "source_node"}
-_NO_CRS = "has no coordinate system, so it is not in network.geojson, and its lengths are not measured."
 
 
 def _keeps_shapes(source: Source | None) -> bool:
@@ -36,10 +35,7 @@ def _has(table: RawTable, source: Source, name: str) -> bool:
 def _with_shapes(table: RawTable, layer: layers.Layer, source: Source) -> RawTable:
     """Row n of the file is shape n of the layer."""
     if not layer.crs and not _has(table, source, _NODES[source.dataset]):
-        raise InputError(
-            "has no coordinate system and no node ids, so its shapes cannot be joined. Give the layer its coordinate "
-            "system in your GIS, and export it again. A shapefile needs its .prj file."
-        )
+        raise InputError(Message("shapes_cannot_join"))
     added = {"geometry": layer.geometry()}
     if layer.crs and source.dataset == "components":
         added |= {
@@ -52,17 +48,15 @@ def _with_shapes(table: RawTable, layer: layers.Layer, source: Source) -> RawTab
     for place, values in enumerate(added.values(), len(headers)):
         rows = rows.with_columns(values.gather(shape).cast(pl.String).alias(cell(place)))
         rows = rows.with_columns([pl.lit(True).alias(native(cell(place)))] if values.dtype.is_numeric() else [])
-    doubts = table.doubts | ({} if layer.crs else {"no_coordinate_system": _NO_CRS})
+    doubts = table.doubts | ({} if layer.crs else {"no_coordinate_system": Message("no_coordinate_system")})
     if len(lost := table.rows[ROW].filter(added["geometry"].gather(shape).is_null())):
-        doubts["geometry_not_understood"] = (
-            f"has {counted(len(lost), 'row')} with no shape that can be read, first row {lost[0]}."
-        )
+        doubts["geometry_not_understood"] = Message("rows_without_shape", rows=len(lost), first_row=lost[0])
     return replace(table, headers=[*headers, *added], rows=rows, doubts=doubts)
 
 
 def read_gis(path: Path, expected: ExpectedHeaders, source: Source | None, scratch: Path) -> RawTable:
     pattern, encoding = (source.sheet, source.encoding) if source else (None, None)
-    doubts: dict[str, str] = {}
+    doubts: dict[str, Message] = {}
 
     def read_one(name: str) -> RawTable:
         layer = layers.read_layer(str(path), name, encoding=encoding if path.suffix == ".shp" else None)
@@ -76,7 +70,7 @@ def read_gis(path: Path, expected: ExpectedHeaders, source: Source | None, scrat
         expected.require(table.headers)
         if source and _keeps_shapes(source) and layer.shapes is not None:
             table = _with_shapes(table, layer, source)
-        doubts.update({code: f"layer {name} {what}" for code, what in table.doubts.items()})
+        doubts.update({code: Message("about_layer", layer=name, what=what) for code, what in table.doubts.items()})
         return table
 
     names = matching(layers.layer_names(str(path)), pattern, "layer")
@@ -95,9 +89,7 @@ def _whole_name(header: str, headers: list[str], expected: ExpectedHeaders) -> s
     if needed and f"{header[:8]}_1" not in headers:
         return needed[0]
     if len(whole) > 1:
-        raise InputError(
-            f"has the field {header}, which may be {' or '.join(whole)} cut short. Map it under [sources.NAME.columns]."
-        )
+        raise InputError(Message("field_cut_short", header=header, names=whole))
     return whole[0] if whole else header
 
 
@@ -120,7 +112,7 @@ def with_geojson_shapes(table: RawTable, path: Path, source: Source | None) -> R
     if not (re.search(rb'"type"\s*:\s*"Feature', text) and b'"coordinates"' in text):
         return table
     if not layers.has_libraries():
-        return replace(table, doubts=table.doubts | {"shapes_not_read": "has shapes, which were not read."})
+        return replace(table, doubts=table.doubts | {"shapes_not_read": Message("shapes_not_read")})
     import shapely
 
     try:
@@ -131,7 +123,7 @@ def with_geojson_shapes(table: RawTable, path: Path, source: Source | None) -> R
         # Only a name is taken, since a link would lead to an outside host.
         name = crs["properties"]["name"] if crs else "EPSG:4326"
     except (ValueError, LookupError, AttributeError, TypeError):
-        what = "has features or a crs that are not sound GeoJSON, so its shapes were not read."
+        what = Message("unsound_geojson")
         return replace(table, doubts=table.doubts | {"geometry_not_understood": what})
     shapes = shapely.from_geojson(np.array(texts, object), on_invalid="ignore")
     is_projected = not crs and (np.abs(shapely.get_coordinates(shapes)) > (180, 90)).any()

@@ -24,6 +24,7 @@ from pipelines.reading.formats.raw import (
 from pipelines.reading.formats.sheets import Choice, matching
 from schemas import limits
 from schemas.errors import InputError
+from schemas.messages import Message, fault
 from schemas.text import fold
 from warehouse.engine.connection import Connection, connect
 
@@ -36,7 +37,6 @@ _WRAPPER = ("type", "geometry", "bbox", *_LIFTED)
 # Lists that describe an answer, and are there even when it has no records.
 _DESCRIPTIVE = re.compile(r"(?i)(?:^|\.)(?:fields|columns|links|schema|meta|metadata)(?:\.|$)")
 _ERROR = re.compile(r'(?i)"errors?"\s*:\s*(?:true|"[^"]|[\[{]\s*[^\]}\s])|"success"\s*:\s*false')
-_TOO_DEEP = f"is nested deeper than the limit of {limits.JSON_DEPTH} levels. Export a flat list."
 _NO_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 # How ArcGIS, OData, Salesforce and other services say that there is more.
 _CUT_SHORT = re.compile(
@@ -74,7 +74,7 @@ def _outermost(db: Connection, data: bytes) -> pl.DataFrame:
             items = "select unnest(json_extract(line, '$[*]'))::varchar as line from lines"
             return _numbered(db, _query(db, items, document) if start and start[1] else document)
         if start and (start[1] or start[0].rstrip().endswith((b"{", b"["))):
-            raise InputError("is not valid JSON, and may be cut short. Export it again.")
+            raise InputError(Message("invalid_json"))
     return records_by_line(db, data)
 
 
@@ -113,7 +113,7 @@ def table_of(db: Connection, records: pl.DataFrame, columns: dict[str, Keys], fo
         *(pl.col("texts").list.get(n).alias(cell(n)) for n in places),
         *((pl.col("types").list.get(n) != "VARCHAR").alias(native(cell(n))) for n in places),
         pl.when(is_broken).then(pl.col("line").str.head(limits.CELL_CHARACTERS)).alias(cell(len(columns))),
-        pl.when(is_broken).then(pl.lit("is not a JSON object; correct the line")).alias(DEFECT),
+        pl.when(is_broken).then(pl.lit(fault("not_an_object", "correct_line").json)).alias(DEFECT),
     )
     return named_table([*columns, ""], rows, format)
 
@@ -132,7 +132,7 @@ def _inner_values(db: Connection, records: pl.DataFrame) -> Iterator[pl.DataFram
         if values.is_empty():
             return
         yield (values := pl.concat([_query(db, of_objects, values), _query(db, of_lists, values)]))
-    raise InputError(_TOO_DEEP)
+    raise InputError(Message("nested_too_deep", limit=limits.JSON_DEPTH))
 
 
 def _inner_lists(db: Connection, records: pl.DataFrame) -> dict[str, pl.DataFrame]:
@@ -142,7 +142,7 @@ def _inner_lists(db: Connection, records: pl.DataFrame) -> dict[str, pl.DataFram
     found = [values.filter(is_item | is_empty) for values in _inner_values(db, records)]
     parts = pl.concat(found).partition_by("path", as_dict=True)
     if len(parts) > limits.LAYOUTS:
-        raise InputError(f"has more than {limits.LAYOUTS} different lists. Export a flat list.")
+        raise InputError(Message("too_many_lists", limit=limits.LAYOUTS))
     return {str(path): _numbered(db, items.filter(~is_empty)) for (path,), items in parts.items()}
 
 
@@ -157,14 +157,14 @@ def _read_inner_list(db: Connection, records: pl.DataFrame, choice: Choice, to_b
     lists = {path: lists[path] for path in matching(lists, choice.pattern, "list")} if lists else {}
     if records.height == 1 and to_beat.score <= 1 and _holds_only_empty_lists(lists):
         if _ERROR.search(answer := records["line"][0]):
-            raise InputError(f"holds an error, and no records: {answer[:200]}. Export it again.")
+            raise InputError(Message("holds_an_error", answer=answer[:200]))
         raise NoRecordsError
     columns = {path: found for path, items in lists.items() if (found := columns_from(keys_of(db, items), expected))}
     fits = {path: expected.fit(list(found)) for path, found in columns.items()}
     if not fits or (to_beat.score and max(fits.values()) <= to_beat):
         return None
     if (broken := records.filter(pl.col("record").is_null())).height:
-        raise InputError(f"row {broken[ROW][0]}: is not a JSON object, and may be cut short. Export it again.")
+        raise InputError(Message("in_row", row=broken[ROW][0], what=Message("broken_object")))
 
     def read_one(path: str) -> RawTable:
         expected.require(list(columns[path]))
@@ -177,7 +177,7 @@ def _read(db: Connection, data: bytes, expected: ExpectedHeaders, pattern: str |
     records = _outermost(db, data)
     if not (columns := columns_from(keys_of(db, records), expected)):
         is_quiet = re.fullmatch(rb"\s*\[\s*\]\s*", data) or re.search(NO_RECORDS, data[:200].decode(errors="ignore"))
-        raise (NoRecordsError if is_quiet else InputError)("holds no JSON object, or is cut short. Export it again.")
+        raise (NoRecordsError if is_quiet else InputError)(Message("no_json_object"))
     fit, choice = expected.fit(list(columns)), Choice(expected, pattern, "list")
     if not (expected.needs and fit.complete) and (table := _read_inner_list(db, records, choice, fit)):
         # Of several pages, all but the last rightly say that there is more.
@@ -202,6 +202,6 @@ def read_json(path: Path, expected: ExpectedHeaders, pattern: str | None, encodi
     except InputError:
         # Whatever else the search then says, it has not seen the whole document.
         if _depth(data) > limits.JSON_DEPTH:
-            raise InputError(_TOO_DEEP) from None
+            raise InputError(Message("nested_too_deep", limit=limits.JSON_DEPTH)) from None
         raise
     return replace(table, doubts=encoding_doubts(guessed))

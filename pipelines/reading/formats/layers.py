@@ -13,6 +13,7 @@ import polars as pl
 
 from schemas.datasets.network import OF_A_DRAWING
 from schemas.errors import InputError
+from schemas.messages import Message
 
 # About a millimetre.
 _DECIMALS = 8
@@ -25,7 +26,7 @@ def has_libraries() -> bool:
 
 def _require_libraries() -> None:
     if not has_libraries():
-        raise InputError("needs the extra gis: pip install '.[gis]'")
+        raise InputError(Message("needs_gis"))
 
 
 def to_degrees(crs: str) -> Callable[[Any, Any], tuple[Any, Any]]:
@@ -37,12 +38,12 @@ def to_degrees(crs: str) -> Callable[[Any, Any], tuple[Any, Any]]:
     try:
         transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
     except pyproj.exceptions.ProjError:
-        raise InputError(f"The coordinate system {crs[:80]} is not known. Give a code such as EPSG:32722.") from None
+        raise InputError(Message("unknown_crs", crs=crs[:80])) from None
 
     def transform(x: Any, y: Any) -> tuple[Any, Any]:
         longitude, latitude = transformer.transform(np.asarray(x, float), np.asarray(y, float))
         if not ((np.abs(longitude) <= 180).all() and (np.abs(latitude) <= 90).all()):
-            raise InputError(f"The coordinates do not fit the coordinate system {crs[:80]}. Give the right one.")
+            raise InputError(Message("outside_crs", crs=crs[:80]))
         return longitude, latitude
 
     return transform
@@ -109,7 +110,7 @@ def _gdal() -> Iterator[Any]:
             yield pyogrio
     except (RuntimeError, ValueError, OSError, NotImplementedError, shapely.errors.ShapelyError) as error:
         detail = str(error).rpartition("' ")[2].partition("\n")[0][:200]
-        raise InputError(f"cannot be read as a GIS file ({detail}). Export it again.") from None
+        raise InputError(Message("unreadable_gis", error=detail)) from None
 
 
 def layer_names(address: str) -> list[str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from schemas import limits
 from schemas.errors import InputError
+from schemas.messages import Message
 
 _CHUNK_BYTES = 2**20
 # A shorter one is found once the file is read, and is then named by its row and column.
@@ -43,10 +44,7 @@ def check_cell_sizes(path: Path, format: str) -> None:
                 length += len(chunk)
                 continue
             if is_open and length + first > _FAR_TOO_LONG and re.match(syntax.after, chunk[first + 1 :]):
-                raise InputError(
-                    f"has a cell that is longer than the limit of {limits.CELL_CHARACTERS:,} characters, from line "
-                    f"{_line_at(path, opened_by)}. Shorten it, or look for an unclosed quote."
-                )
+                raise InputError(Message("cell_runs_on", limit=limits.CELL_CHARACTERS, line=_line_at(path, opened_by)))
             last = chunk.rfind(syntax.mark)
             length = len(chunk) - last
             opened_by = file.tell() - length

@@ -29,6 +29,7 @@ from pipelines.reading.formats.sheets import Choice, Sheet, matching
 from pipelines.reading.formats.workbook import tidy_times
 from schemas import limits
 from schemas.errors import InputError
+from schemas.messages import Message
 
 _DECLARED = re.compile(rb"""(?:<\?xml[^>]*encoding|<meta[^>]*charset)\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 _SPREADSHEET = "{urn:schemas-microsoft-com:office:spreadsheet}Workbook"
@@ -117,7 +118,7 @@ def _table_of_page(cells: pl.DataFrame) -> Sheet:
 def _read_web_page(data: bytes, expected: ExpectedHeaders, pattern: str | None) -> RawTable:
     tree, lowered = xml_trees.parse_html(data), data.lower()
     if lowered.rfind(b"<td") > lowered.rfind(b"</table"):
-        raise InputError("is a web page that is cut short: its table does not end. Export it again.")
+        raise InputError(Message("page_cut_short"))
     lines = _lines(tree, "web_page", "height", "width", "text")
     width = _whole("width").fill_null(1).clip(1, limits.COLUMNS)
     cells = (
@@ -128,9 +129,7 @@ def _read_web_page(data: bytes, expected: ExpectedHeaders, pattern: str | None) 
     )
     if cells.is_empty():
         is_quiet = any(re.search(NO_RECORDS, str(text).strip()) for text in tree.getroot().itertext())
-        raise (NoRecordsError if is_quiet else InputError)(
-            "is a web page with no table. It may be a page of errors, or one that asks for a password. Export it again."
-        )
+        raise (NoRecordsError if is_quiet else InputError)(Message("page_without_table"))
     tables = {str(number): part for (number,), part in cells.partition_by("sheet", as_dict=True).items()}
     sheets = {name: _table_of_page(tables[name]) for name in matching(tables, pattern, "table")}
     return replace(Choice(expected, pattern, "table").read_grids(sheets, "web page"), is_for_display=True)
@@ -146,7 +145,7 @@ def _read_spreadsheet(tree: xml_trees.Tree, expected: ExpectedHeaders, pattern: 
     lines = _lines(tree, "spreadsheet", "index", "down", "across", "type", "text")
     names = dict(lines.filter(kind="sheet").select("index", "sheet").iter_rows())
     if not names:
-        raise InputError("is a workbook with no sheet. Export it again.")
+        raise InputError(Message("no_sheet"))
     height, width = (_whole(name).fill_null(0) + 1 for name in ("down", "across"))
     rows = lines.filter(kind="row").select("line", row=_places(_whole("index").clip(1), height, "sheet"))
     is_time = pl.col("type") == "DateTime"
@@ -175,7 +174,7 @@ def _read_records(tree: xml_trees.Tree, expected: ExpectedHeaders, pattern: str 
     ):
         raise NoRecordsError
     if not names:
-        raise InputError("is XML with no records. Export one element for each record, with its fields inside it.")
+        raise InputError(Message("xml_without_records"))
 
     def read_one(path: str) -> RawTable:
         expected.require(names[path])

@@ -16,6 +16,7 @@ from pipelines.reading.formats.pieces import Block, NeedsWholeFileError
 from pipelines.reading.formats.raw import RawTable
 from pipelines.reading.formats.workbook import read_workbook
 from schemas.errors import InputError
+from schemas.messages import Message
 from schemas.settings import Resources, Source
 
 Format = Literal["text", "json", "markup", "workbook", "binary workbook", "parquet", "gis"]
@@ -66,11 +67,7 @@ class Member:
     def check_fits(self, resources: Resources) -> None:
         """Delimited text is not refused: where it cannot be cut, it is read whole."""
         if self.format != "text" and (needed := self.memory_bytes + _OWN_BYTES) > resources.memory_bytes:
-            raise InputError(
-                f"needs about {needed / 1e9:.1f} GB to be read, above memory_limit = {resources.memory_limit!r}. Raise "
-                "that under [resources], or split the file. CSV, JSON Lines and parquet in UTF-8 are read in blocks, "
-                "unless fill_down is set."
-            )
+            raise InputError(Message("needs_more_memory", gigabytes=needed / 1e9, limit=repr(resources.memory_limit)))
 
     def read(self, request: Request) -> RawTable:
         check_cell_sizes(self.path, self.format)

@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 from pipelines.reading.formats.raw import ROW, RawTable, cell, check_size, named_table, native
 from schemas import limits
 from schemas.errors import InputError
+from schemas.messages import Message
 
 _DAMAGED = (pa.ArrowException, pl.exceptions.PolarsError, pl.exceptions.PanicException, ValueError, OSError)
 _BYTES_A_CELL = 8
@@ -42,7 +43,7 @@ def _opened(path: Path) -> Iterator[pq.ParquetFile]:
         metadata = pq.read_metadata(path)
         check_size(metadata.num_rows, metadata.num_columns)
         if _stored_bytes(metadata) > limits.UNPACKED_BYTES:
-            raise InputError(f"unpacks to more than the limit of {limits.UNPACKED_BYTES:,} bytes. Split it.")
+            raise InputError(Message("unpacks_too_large", limit=limits.UNPACKED_BYTES))
         # Kept as a dictionary, one long text repeated in every row costs its length once.
         with pq.ParquetFile(
             path, read_dictionary=range(metadata.num_columns), buffer_size=2**20, pre_buffer=False
@@ -50,7 +51,7 @@ def _opened(path: Path) -> Iterator[pq.ParquetFile]:
             yield file
     except _DAMAGED as error:
         detail = str(error).partition("\n")[0][:200]
-        raise InputError(f"cannot be read as parquet ({detail}). Export it again.") from None
+        raise InputError(Message("unreadable_parquet", error=detail)) from None
 
 
 def _stored_bytes(metadata: pq.FileMetaData) -> int:

@@ -8,6 +8,7 @@ import polars as pl
 
 from schemas import limits
 from schemas.errors import InputError
+from schemas.messages import Message
 from schemas.text import fold
 
 ROW = "source_row"
@@ -35,8 +36,8 @@ TOTAL = r"(?i)^\W*(?:(?:grand|gran) )?(?:sub[ -]?)?(?:totals?|totales|totais|sum
 class NoRecordsError(InputError):
     """The file is empty, or says that it has no records. It is a quiet day if its source has delivered before."""
 
-    def __init__(self, message: str = "holds no records. Export it again, or take it out of the inbox.") -> None:
-        super().__init__(message)
+    def __init__(self, message: Message | None = None) -> None:
+        super().__init__(message or Message("no_records"))
 
 
 def cell(position: int) -> str:
@@ -80,7 +81,7 @@ def check_size(rows: int, columns: int) -> None:
         (rows * columns, limits.CELLS, "cells"),
     ):
         if found > limit:
-            raise InputError(f"has {found:,} {what}, above the limit of {limit:,}. Export less, or split the file.")
+            raise InputError(Message("table_too_large", found=found, what=what, limit=limit))
 
 
 @dataclass
@@ -91,7 +92,7 @@ class RawTable:
     rows: pl.DataFrame
     format: str
     comma_separated: bool = False
-    doubts: dict[str, str] = field(default_factory=dict)
+    doubts: dict[str, Message] = field(default_factory=dict)
     header_row: int = 0
     has_several_layouts: bool = False
     # The cells of a record, where the format lets that vary.
@@ -119,8 +120,8 @@ class RawTable:
     def find(self, header: str) -> str | None:
         matches = [position for position, theirs in enumerate(self.headers) if fold(theirs) == fold(header)]
         if len(matches) > 1 and not all(self.rows[cell(n)].equals(self.rows[cell(matches[0])]) for n in matches):
-            places = " and ".join(f"{position + 1} ({self.headers[position]!r})" for position in matches)
-            raise InputError(f"has {header} more than once, in columns {places}. Rename or remove one.")
+            places = [f"{position + 1} ({self.headers[position]!r})" for position in matches]
+            raise InputError(Message("repeated_header", header=header, places=places))
         return cell(matches[0]) if matches else None
 
     def check_cell_lengths(self) -> None:
@@ -129,8 +130,7 @@ class RawTable:
                 long = self.rows.filter(pl.col(column).str.len_chars() > limits.CELL_CHARACTERS)
                 if long.height:
                     raise InputError(
-                        f"row {long[ROW][0]}, column {header}: the cell is longer than the limit of "
-                        f"{limits.CELL_CHARACTERS:,} characters. Shorten it, or look for an unclosed quote."
+                        Message("cell_too_long", row=long[ROW][0], header=header, limit=limits.CELL_CHARACTERS)
                     )
 
 

@@ -26,6 +26,7 @@ from pipelines.reading.formats.raw import (
 )
 from schemas import limits
 from schemas.errors import InputError
+from schemas.messages import Message, fault
 
 _QUIET_LINES = 6
 
@@ -48,11 +49,9 @@ def _with_shapes_judged(rows: pl.DataFrame, header_width: int, usual_width: int,
     is_shifted = pl.any_horizontal(False, *filled[header_width:])
     if rows.select((pl.col(WIDTH) > usual_width).any()).item():
         is_shifted |= (pl.col(WIDTH) > usual_width) & pl.any_horizontal(filled)
-    reason = pl.format(
-        "has {} cells where the header has {}; put quotes around text that holds the separator",
-        WIDTH,
-        pl.lit(header_width),
-    )
+    widths = rows.filter(is_shifted)[WIDTH].unique().drop_nulls()
+    reasons = {width: fault("too_many_cells", "quote_text", cells=width, headers=header_width).json for width in widths}
+    reason = pl.col(WIDTH).replace_strict(reasons, default=None, return_dtype=pl.String)
     return rows.with_columns(
         pl.when(is_shifted).then(reason).otherwise(DEFECT).alias(DEFECT), short=pl.col(WIDTH) < named
     ).drop(WIDTH)
@@ -113,7 +112,7 @@ def split(
     body = body.join_asof(starts.select(ROW, "layout"), on=ROW)
     layouts = starts.filter(pl.col(ROW) == pl.col("layout"))
     if layouts.height > limits.LAYOUTS:
-        raise InputError(f"has more than {limits.LAYOUTS} different header rows. Split the file.")
+        raise InputError(Message("too_many_headers", limit=limits.LAYOUTS))
     sections: list[RawTable] = []
     for layout in layouts.iter_rows(named=True):
         cells = as_repeated([layout[column] for column in columns], header) if sections else header.cells

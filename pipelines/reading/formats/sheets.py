@@ -12,6 +12,7 @@ from pipelines.reading.formats.raw import SHEET, RawTable, stack
 from pipelines.reading.formats.sections import split
 from schemas import limits
 from schemas.errors import InputError
+from schemas.messages import Message
 
 _NAMES_SHOWN = 20
 # A part with fewer of the columns than this is a summary, or a list of something else.
@@ -24,15 +25,16 @@ class Sheet:
     merges: pl.DataFrame
 
 
-def _listed(names: Collection[str]) -> str:
-    return ", ".join(list(names)[:_NAMES_SHOWN]) + (" and more" if len(names) > _NAMES_SHOWN else "")
+def _listed(names: Collection[str]) -> Message:
+    first = ", ".join(list(names)[:_NAMES_SHOWN])
+    return Message("and_more", names=first) if len(names) > _NAMES_SHOWN else Message("verbatim", text=first)
 
 
 def matching(names: Collection[str], pattern: str | None, noun: str) -> list[str]:
     wished = (pattern or "*").casefold()
     found = [name for name in names if name.casefold() == wished or fnmatchcase(name.casefold().strip(), wished)]
     if not found:
-        raise InputError(f"has no {noun} that matches {pattern!r}. It has: {_listed(names)}. Correct `sheet`.")
+        raise InputError(Message("no_matching_part", part=noun, pattern=repr(pattern), names=_listed(names)))
     return found
 
 
@@ -52,22 +54,19 @@ class Choice:
             # A matching sheet with some of the columns is a fault to report, not a cover page to pass over.
             return [name for name, fit in fits.items() if fit.complete or fit.score > 1]
         if len(complete) > 1:
-            raise InputError(
-                f"has the columns in several {self.noun}s: {_listed(complete)}. Choose with `sheet` in [sources]. "
-                'A pattern such as "*" reads several.'
-            )
+            raise InputError(Message("several_parts", part=self.noun, names=_listed(complete)))
         return complete
 
     def read(self, fits: Mapping[str, Fit], read_one: Callable[[str], RawTable]) -> RawTable:
         """The parts that have the columns, as one table. Of two that fit equally well, the first is the better."""
         chosen, tables = self._among(fits), []
         if len(chosen) > limits.LAYOUTS:
-            raise InputError(f"has the columns in more than {limits.LAYOUTS} {self.noun}s. Split the file.")
+            raise InputError(Message("too_many_parts", limit=limits.LAYOUTS, part=self.noun))
         for name in chosen:
             try:
                 table = read_one(name)
             except InputError as error:
-                raise type(error)(f"{self.noun} {name}, {error}") from None
+                raise type(error)(Message("in_part", part=self.noun, name=name, what=error.args[0])) from None
             tables.append(replace(table, rows=table.rows.with_columns(pl.lit(name).alias(SHEET))))
         enough = max(2, _RIVAL_SHARE * max(fits[name].score for name in chosen))
         others = tuple(name for name, fit in fits.items() if name not in chosen and fit.score >= enough)

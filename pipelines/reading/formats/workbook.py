@@ -13,11 +13,11 @@ from pipelines.reading.formats.sheets import Choice, Sheet, matching
 from pipelines.runtime.worker import Worker, WorkerDiedError, WorkerTimeoutError
 from schemas import limits
 from schemas.errors import InputError
+from schemas.messages import Message
 
 _BASE_MEMORY_BYTES = 2**30
 _MEMORY_PER_BYTE = 20
 MERGES_UNREAD = "merged_cells_not_read"
-_MERGES_UNKNOWN = {MERGES_UNREAD: "has cells that are merged over several rows. Only the first row has them."}
 
 
 def _read_sheets(path: Path, pattern: str, unpacked_bytes: int) -> Any:
@@ -28,15 +28,9 @@ def _read_sheets(path: Path, pattern: str, unpacked_bytes: int) -> Any:
         with Worker("pipelines.reading.formats.sheet_worker:read_sheets", memory, environment) as worker:
             return worker.call(path, pattern, seconds=limits.WORKBOOK_SECONDS)
     except WorkerTimeoutError:
-        raise InputError(f"took over {limits.WORKBOOK_SECONDS} s to open. Save the sheet as CSV.") from None
+        raise InputError(Message("slow_workbook", seconds=limits.WORKBOOK_SECONDS)) from None
     except WorkerDiedError as error:
-        if error.is_out_of_memory:
-            raise InputError(
-                "is past the memory limit for its size. Delete stray cells far from the table, or save as CSV."
-            ) from None
-        raise InputError(
-            "cannot be opened as a workbook: it is damaged, cut short or protected. Export it again."
-        ) from None
+        raise InputError(Message("workbook_too_large" if error.is_out_of_memory else "damaged_workbook")) from None
 
 
 def tidy_times(column: str) -> pl.Expr:
@@ -73,7 +67,7 @@ def read_workbook(path: Path, expected: ExpectedHeaders, pattern: str | None, un
     book = _read_sheets(path, pattern or "*", unpacked_bytes)
     sheets = {name: _sheet(book["read"][name]) for name in matching(book["names"], pattern, "sheet")}
     table = Choice(expected, pattern, "sheet").read_grids(sheets, "workbook")
-    doubts = dict(_MERGES_UNKNOWN) if book["has_unread_merges"] else {}
+    doubts = {MERGES_UNREAD: Message(MERGES_UNREAD)} if book["has_unread_merges"] else {}
     if book["may_be_uncalculated"]:
-        doubts["formulas_without_results"] = "has formulas, and all of them give zero or nothing."
+        doubts["formulas_without_results"] = Message("formulas_without_results")
     return replace(table, rows=table.rows.with_columns(map(tidy_times, table.cells)), doubts=doubts)

@@ -9,6 +9,7 @@ from typing import TypeAlias
 from lxml import etree
 
 from schemas.errors import InputError
+from schemas.messages import Message
 
 Tree: TypeAlias = "etree._ElementTree"
 _STYLESHEETS = Path(__file__).with_name("stylesheets")
@@ -17,14 +18,14 @@ _STYLESHEETS = Path(__file__).with_name("stylesheets")
 def parse_xml(data: bytes) -> Tree:
     """From UTF-8, whatever its declaration says."""
     if b"<!ENTITY" in data:
-        raise InputError("declares XML entities, which are never expanded. Export it without them.")
+        raise InputError(Message("declares_entities"))
     parser = etree.XMLParser(encoding="utf-8", resolve_entities=False, load_dtd=False, no_network=True)
     try:
         tree = etree.fromstring(data.lstrip(), parser).getroottree()
     except etree.XMLSyntaxError as error:
-        raise InputError(f"is not well-formed XML, and may be cut short ({error.msg}). Export it again.") from None
+        raise InputError(Message("malformed_xml", error=error.msg)) from None
     if (entity := next(tree.iter(etree.Entity), None)) is not None:
-        raise InputError(f"uses the XML entity {entity.text}, which is never expanded. Export it without it.")
+        raise InputError(Message("uses_entity", entity=entity.text))
     return tree
 
 
@@ -33,7 +34,7 @@ def parse_html(data: bytes) -> Tree:
     root = etree.fromstring(data, parser)
     # The parser mends what it can. Past one of its limits it stops, and the rest of the page would be lost.
     if fatal := [error for error in parser.error_log if error.level_name == "FATAL"]:
-        raise InputError(f"is a web page that cannot be read whole ({fatal[0].message.strip()}). Export it as CSV.")
+        raise InputError(Message("unreadable_page", error=fatal[0].message.strip()))
     return etree.ElementTree(etree.Element("html") if root is None else root)
 
 

@@ -33,7 +33,8 @@ def _bill_lines(proposal: Proposal, table: RawTable, judged: Judged, source: Sou
     """The first unused column that tells apart all the rows with one key."""
     places, rows = locate(table, source), table.rows.select(table.cells).unique()
     key = [column for name in BILLING.key for column in places.get(name, [])]
-    if rows.n_unique(key) == rows.height or not judged.rows["fault"].str.contains("map bill_line").any():
+    remedies = judged.rows["fault_json"].str.json_path_match("$.fault.remedy.code")
+    if rows.n_unique(key) == rows.height or "map_bill_line" not in remedies:
         return
     for header, at in _unused(table, source).items():
         if rows.n_unique([*key, at]) == rows.height:

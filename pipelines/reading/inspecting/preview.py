@@ -15,7 +15,7 @@ from pipelines.reading.rows.validation import Judged
 from pipelines.reading.stored_rows import BatchRows
 from pipelines.runtime.console import Block, Grid
 from schemas.datasets import BILLING, INTERRUPTIONS
-from schemas.findings import KINDS
+from schemas.findings.kinds import kinds
 from schemas.settings import Settings
 from schemas.tables.records import ROWS_PER_DELIVERY
 from warehouse.engine import compute
@@ -77,7 +77,7 @@ def preview(judged: Judged, member: Member, name: str, settings: Settings, scrat
         rejected = pl.concat([rejected, impossible]).sort(ROW)
     for row, reason in rejected.head(_REASONS_SHOWN).iter_rows():
         yield f"Row {row} would be rejected: {reason}."
-    yield from dict.fromkeys(f"The file {one.message} {KINDS[one.code].remedy}" for one in judged.findings)
+    yield from dict.fromkeys(f"The file {one.message} {kinds()[one.code].remedy}" for one in judged.findings)
     if judged.refusal:
         yield f"A run would refuse it, if it is new. The file {judged.refusal}"
     for setting, (value, why) in judged.readings.items():

@@ -16,7 +16,7 @@ from schemas.columns import Dataset
 from schemas.datasets import CUSTOMERS, DATASETS
 from schemas.findings import Finding
 from schemas.frames import conform
-from schemas.plurals import counted
+from schemas.messages import Message
 from warehouse.engine.read_rows import (
     ENDS,
     Batch,
@@ -51,11 +51,8 @@ def is_too_many(dropped: int, before: int, max_share: float) -> bool:
 def refuse_if_new(last: Snapshot, snapshot: Snapshot, dropped: int, before: int, ledger: Ledger) -> None:
     """An older snapshot that arrives late is at fault, and not the one that was already accepted."""
     names = ", ".join(batch.source_file for _, batch in snapshot.standing)
-    message = (
-        f"{snapshot.files[0][0].dataset}/{names}: the snapshot of {snapshot.day} drops {dropped:,} of the {before:,} "
-        f"rows of that of {last.day}, so it is refused. It is probably cut short, or lacks a file. "
-        "Export it again. If so many have gone, raise max_rejected_share."
-    )
+    what = Message("snapshot_drops_too_many", day=snapshot.day, dropped=dropped, before=before, earlier_day=last.day)
+    message = Message("in_file", file=f"{snapshot.files[0][0].dataset}/{names}", what=what)
     for files in (snapshot.standing, last.standing):
         if at_fault := {delivery for delivery, _ in files if not ledger.was_accepted(delivery)}:
             raise RefusedError([Refusal(message, one.dataset, one.number) for one in at_fault])
@@ -130,7 +127,7 @@ class Comparison:
         if not is_too_many(dropped, before := self._before[self._id].n_unique(), max_share):
             return []
         refuse_if_new(self.earlier[-1][0], self.snapshot, dropped, before, self.ledger)
-        message = f"The snapshot of {self.snapshot.day} drops {dropped:,} of the {before:,} rows of the one before."
+        message = Message("snapshot_cut_short", day=self.snapshot.day, dropped=dropped, before=before)
         name = self.snapshot.standing[-1][1].source_file
         return [Finding("snapshot_cut_short", message, self._dataset.name, name, key=self.snapshot.key)]
 
@@ -162,10 +159,8 @@ class Comparison:
         if (overruled := self._given.filter("is_overruled")).is_empty():
             return []
         name, example = self.snapshot.files[-1][1].source_file, overruled[self._id][0]
-        message = (
-            f"The files of the snapshot of {self.snapshot.day} give other values for "
-            f"{counted(overruled.height, 'row')}, such "
-            f"as {example}. The later file counts, and the last is {name}."
+        message = Message(
+            "snapshot_files_disagree", day=self.snapshot.day, rows=overruled.height, example=example, file=name
         )
         key = self.snapshot.key
         doubt = Finding("snapshot_files_disagree", message, self._dataset.name, name, subject=example, key=key)

@@ -12,6 +12,7 @@ from pipelines.reading.lists.changes import is_too_many, refuse_if_new
 from pipelines.reading.lists.snapshots import Files, Rows, Snapshot
 from schemas.datasets import DATASETS
 from schemas.findings import READING, Finding
+from schemas.messages import Message
 from warehouse.engine.read_rows import read_columns, scan, valid_columns
 
 _SUPPORTERS_FOR_A_COUNTER_EXAMPLE = 10
@@ -86,13 +87,13 @@ class Evidence:
 
     def _findings(self, files: Files) -> list[Finding]:
         pairs, batch = self._pairs(files), files[0][1]
-        message = f"The files are whole lists of {len(pairs) + 1:,} days, each with its date in its name."
+        message = Message("whole_lists", days=len(pairs) + 1)
         found = [Finding(READING, message, batch.dataset, source=batch.source, setting="as_of", value="file_name")]
         series = snapshots.by_day(files, self.ledger)
         for place, (_, _, overlap) in enumerate(pairs):
             if not overlap.is_of_whole_lists:
                 odd = place if 2 * overlap.shared < overlap.after and 2 * overlap.shared > overlap.before else place + 1
-                message = f"The snapshot of {series[odd].day} does not look like a whole list."
+                message = Message("snapshot_not_whole", day=series[odd].day)
                 name, key = series[odd].standing[-1][1].source_file, series[odd].key
                 doubt = Finding("snapshot_cut_short", message, batch.dataset, name, key=key)
                 found.append(snapshots.for_its_days(doubt, series, odd))

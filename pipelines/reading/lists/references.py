@@ -13,6 +13,7 @@ from pipelines.reading.reaches import reaching
 from schemas.columns import Dataset
 from schemas.datasets import DATASETS, SPECIAL_DAYS
 from schemas.findings import READING, Finding
+from schemas.messages import Message
 from warehouse.engine.read_rows import Part, ReadDelivery, Refusal, RefusedError, scan, valid_columns, valid_parts
 from warehouse.files import digest, sha256, write_parquet
 
@@ -86,12 +87,14 @@ def _without(read: ReadDelivery, row_ids: pl.Series, scratch: Path) -> ReadDeliv
 
 def _refusal(one: dict[str, object], other: dict[str, object], dataset: Dataset, new: Delivery) -> Refusal:
     key = ", ".join(f"{name} {one[name]}" for name in dataset.key if one[name])
-    message = (
-        f"{dataset.name}/{one['source_file']}: row {one['source_row']} gives {key}, and so does "
-        f"{other['source_file']}, row {other['source_row']}, with other values. Keep one of them in the inbox."
+    message = Message(
+        "lists_clash" if dataset.listed_by else "rows_clash",
+        file=f"{dataset.name}/{one['source_file']}",
+        row=one["source_row"],
+        key=key,
+        other_file=other["source_file"],
+        other_row=other["source_row"],
     )
-    if dataset.listed_by:
-        message += " If they are lists of different days, keep both and set as_of."
     return Refusal(message, dataset.name, new.number)
 
 
@@ -120,7 +123,7 @@ def _without_clashes(rows: Rows, dataset: Dataset, ledger: Ledger) -> Rows:
     for file in (one for one in files if one.number in overruled["delivery"]):
         own, read = overruled.filter(delivery=file.number), rows[file]
         example, count = own.row(0, named=True), own.height
-        message = f"A newer file gives other values for {count:,} of the rows of {file.name}. The newer file counts."
+        message = Message("lists_disagree", rows=count, file=file.name)
         facts = clashes.join(own, on=dataset.key, how="semi", nulls_equal=True)
         doubt = Finding("lists_disagree", message, dataset.name, example["source_file"], example["source_row"])
         doubt = replace(doubt, key=digest(sorted(map(str, facts.select(dataset.column_names).rows()))))
@@ -133,7 +136,7 @@ def _missing(rows: Rows, ledger: Ledger) -> Iterator[tuple[Delivery, Finding]]:
     present = {one.label for one in ledger.references if not one.retired_in}
     for gone, read in rows.items():
         if gone.retired_in and not read.batches[0].is_dated and (gone.label not in present):
-            message = f"{gone.label} is no longer in the inbox. Its last version still counts."
+            message = Message("list_missing", file=gone.label)
             yield gone, Finding("list_missing", message, gone.dataset, gone.name)
 
 
@@ -142,7 +145,7 @@ def as_one_list(rows: Rows, ledger: Ledger, year_starts: Collection[int]) -> Row
     for gone in (one for one in rows if one.retired_in and one.dataset == SPECIAL_DAYS.name):
         lasting, read = _lasting_days(gone, rows, year_starts), rows[gone]
         replaced = _valid(rows, [gone], SPECIAL_DAYS).join(lasting, on="row_id", how="anti")["row_id"]
-        message = "A year that no newer file touches keeps the special days of an earlier file."
+        message = Message("earlier_years_kept")
         source = read.batches[0].source
         kept = Finding(READING, message, gone.dataset, source=source, setting="earlier_years", value="kept")
         joined[gone] = _without(replace(read, findings=[*read.findings, kept]), replaced, ledger.site.scratch)

@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from pipelines.ledger import file_dates
 from pipelines.ledger.deliveries import Delivery, Ledger
 from schemas.findings import Finding
+from schemas.messages import Message
 from warehouse.engine.read_rows import Batch, ReadDelivery, Refusal, RefusedError
 from warehouse.files import digest
 
@@ -39,12 +40,11 @@ def _day(delivery: Delivery, batch: Batch, was_accepted: bool) -> date | Refusal
     if batch.as_of == "received" or was_accepted:
         return date.fromisoformat(batch.received_on or "")
     days = sorted(set(file_dates.readings(batch.source_file).values()))
-    fault = (
-        f'may be of {" or ".join(map(str, days))}. Set date_order = "dmy" or "mdy" in [sources.{batch.source}].'
-        if len(days) > 1
-        else f"has no date in its name or folder, which as_of in [sources.{batch.source}] needs. Add one: 2025-06-01."
+    what = Message.taking(
+        "name_of_several_days" if len(days) > 1 else "name_without_date", days=days, source=batch.source
     )
-    return Refusal(f"{batch.dataset}/{batch.source_file}: {fault}", delivery.dataset, delivery.number)
+    message = Message("in_file", file=f"{batch.dataset}/{batch.source_file}", what=what)
+    return Refusal(message, delivery.dataset, delivery.number)
 
 
 def by_source(rows: Rows) -> Iterable[Files]:
@@ -79,7 +79,7 @@ def with_reach(changes: ReadDelivery, series: list[Snapshot], place: int) -> Rea
     doubts = [for_its_days(one, series, place) for one in changes.findings]
     for _, batch in series[place].standing:
         if batch.as_of == "file_name" and not batch.named_day:
-            message = f"{batch.source_file} has no clear date in its name, so it counts from the day when it came."
+            message = Message("list_without_day", file=batch.source_file)
             doubts.append(Finding("list_without_day", message, batch.dataset, batch.source_file))
     return replace(changes, findings=doubts)
 

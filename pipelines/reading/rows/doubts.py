@@ -11,15 +11,11 @@ from pipelines.reading.rows.tallies import REACH, Tally, tally
 from schemas.columns import Dataset
 from schemas.datasets import BILLING, ENERGY_RECEIVED, LOAD_SHAPES, SPECIAL_DAYS, WEATHER_DAYS
 from schemas.datasets.network import NETWORK_DATASETS
-from schemas.findings import KINDS, Finding
-from schemas.findings.kinds import Figures
-from schemas.plurals import counted
+from schemas.findings import Finding
+from schemas.findings.kinds import Figures, kinds
+from schemas.messages import Message
 
-_CLOCK_SIGNS = {
-    "start_in_skipped_hour": "whose start lies in the hour that a clock change skipped, read by the clock before it",
-    "time_in_repeated_hour": "with one time in the hour that a clock change repeated, so an hour longer or shorter",
-    "offsets_overrule_timezone": "whose start is read by its own offset, which is not that of timezone",
-}
+_CLOCK_SIGNS = {"start_in_skipped_hour", "time_in_repeated_hour", "offsets_overrule_timezone"}
 # The figures that a doubt about a dataset's rows touches, where those are not all the figures of outages.
 _FIGURES: dict[Dataset, Figures] = {
     BILLING: "energy",
@@ -35,7 +31,7 @@ _A_HABIT = 3
 # So many outages that all start and end at midnight are no coincidence.
 _MANY_WHOLE_DAYS = 10
 
-# By the code of a finding and what it says of the rows.
+# By the code of a finding and its message about the rows.
 Counts = dict[tuple[str, str], Tally]
 
 
@@ -53,12 +49,12 @@ def added(counts: list[Counts]) -> Counts:
 def row_doubts(marked: pl.DataFrame, table: RawTable, rows: pl.DataFrame, dataset: Dataset) -> Counts:
     """`marked` has every row of the file, and `rows` has what was read of those in `table`."""
     is_valid = pl.col("status") == "valid"
-    counts = count_rows(("totals_skipped", "of totals, left out"), marked, pl.col("total"))
+    counts = count_rows(("totals_skipped", Message("totals_skipped")), marked, pl.col("total"))
     counts |= count_rows(("all_rows_skipped", "skipped"), marked, pl.col("skipped") & ~pl.col("quiet"))
     counts |= count_rows(VALID, rows, is_valid)
     if "short" in marked.columns:
         # The names in such a row may be under the wrong headers, but for a bill's account, which is required.
-        short = ("short_rows", "with fewer cells than the header, read as blank")
+        short = ("short_rows", Message("short_rows"))
         counts |= count_rows(short, rows, is_valid & pl.col("short"), REACH[: 3 if dataset is BILLING else 2])
         last = [at for at, header in zip(table.cells, table.headers, strict=True) if header][-1]
         counts |= count_rows(PADDED, table.rows, ~pl.col("short") & pl.col(last).is_null())
@@ -67,10 +63,10 @@ def row_doubts(marked: pl.DataFrame, table: RawTable, rows: pl.DataFrame, datase
 
 def clock_doubts(rows: pl.DataFrame, signs: dict[str, pl.Series]) -> Counts:
     is_valid, counts = pl.col("status") == "valid", Counts()
-    for code in sorted(_CLOCK_SIGNS.keys() & signs.keys()):
+    for code in sorted(_CLOCK_SIGNS & signs.keys()):
         # A stated duration tells which of the two hours is meant, or else disagrees.
         is_open = pl.col("stated_minutes").is_null() if code == "time_in_repeated_hour" else pl.lit(True)
-        counts |= count_rows((code, _CLOCK_SIGNS[code]), rows, is_valid & is_open & signs[code], REACH)
+        counts |= count_rows((code, Message(code)), rows, is_valid & is_open & signs[code], REACH)
     if "all_at_midnight" in signs:
         at_midnight, is_closed = pl.lit(signs["all_at_midnight"]), is_valid & pl.col("states_end")
         counts |= count_rows(("all_at_midnight", ""), rows, is_closed & at_midnight)
@@ -85,7 +81,7 @@ def unit_doubts(rows: pl.DataFrame, table: RawTable, units: list[ColumnOfUnits])
     for stated in units:
         name = stated.quantity.name
         is_unclear = table.rows[stated.cells].is_in(stated.unclear) & rows[name].is_not_null()
-        what = f"whose {stated.header} may give another unit than that of {name}"
+        what = Message("other_units", header=stated.header, column=name)
         counts |= count_rows(("other_units", what), rows, (pl.col("status") == "valid") & is_unclear, REACH)
     return counts
 
@@ -95,7 +91,7 @@ def decimal_doubts(rows: pl.DataFrame, values: Values, dataset: Dataset) -> Coun
     counts, is_valid = Counts(), pl.col("status") == "valid"
     for name, cells in values.text.items() if values.decided.is_decimal_assumed else ():
         if dataset.column(name).kind in ("count", "number"):
-            what = f"whose {name} may have a point between its thousands"
+            what = Message("decimal_assumed", column=name)
             counts |= count_rows(("decimal_assumed", what), rows, is_valid & cells.str.contains(r"\.\d\d0$"))
             counts |= count_rows(("", what), rows, is_valid & cells.str.contains(r"^-?[1-9]\d{0,2}$"))
     return counts
@@ -105,9 +101,9 @@ def is_all_at_midnight(counts: Counts) -> bool:
     return ("all_at_midnight", "") in counts and TIMED not in counts
 
 
-def finding_rows(code: str, message: str, rows: Tally | None, dataset: Dataset, **more: Any) -> list[Finding]:
+def finding_rows(code: str, message: Message, rows: Tally | None, dataset: Dataset, **more: Any) -> list[Finding]:
     """A doubt has one row for each thing that it reaches."""
-    if KINDS[code].touches is None:
+    if kinds()[code].touches is None:
         return [Finding(code, message, **more)]
     reaches: list[dict[str, Any]] = rows.reaches if rows else [{}]
     if rows and rows.customer_minutes:
@@ -126,13 +122,13 @@ def findings_of(counts: Counts, rows_read: int, dataset: Dataset) -> list[Findin
     for (code, what), rows in sorted(counts.items()):
         if code == "all_rows_skipped":
             if rows.rows == rows_read:
-                found.append(Finding(code, "has no row that is not skipped."))
+                found.append(Finding(code, Message(code)))
         elif code == "all_at_midnight":
             if is_all_at_midnight(counts) and (DAYS_ONLY in counts or rows.rows >= _MANY_WHOLE_DAYS):
-                found += finding_rows(code, "has every start and end at midnight.", rows, dataset)
+                found += finding_rows(code, Message(code), rows, dataset)
         elif code and _is_a_doubt(code, what, counts):
             # The mark is that of the whole file.
             reach = counts[VALID] if code == "decimal_assumed" else rows
-            message = f"has {counted(rows.rows, 'row')} {what}; the first is row {rows.first_row}."
+            message = Message("some_rows", rows=rows.rows, what=what, first_row=rows.first_row)
             found += finding_rows(code, message, reach, dataset, source_row=rows.first_row)
     return found

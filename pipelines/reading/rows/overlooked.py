@@ -17,7 +17,7 @@ from pipelines.reading.rows.meanings import as_meant, within_limits
 from pipelines.reading.rows.tallies import Tally, tally
 from schemas.datasets import INTERRUPTIONS
 from schemas.findings import Finding
-from schemas.plurals import counted
+from schemas.messages import Message
 from schemas.settings import Source
 from schemas.text import fold
 from schemas.toml_file import toml_text
@@ -151,45 +151,44 @@ class Overlooked:
         found = []
         if status := self.status:
             header, _, rows = status
-            message = (
-                f"has {counted(rows.rows, 'row')} whose {header} says cancelled; the first is row {rows.first_row}."
-            )
+            message = Message("status_not_read", rows=rows.rows, header=header, first_row=rows.first_row)
             found += finding_rows("status_not_read", message, rows, INTERRUPTIONS, source_row=rows.first_row)
         if self.clocks and is_all_at_midnight(counts):
-            message = f"has every start and end at midnight, and times of day in {', '.join(self.clocks)}."
+            message = Message("clocks_not_read", headers=", ".join(self.clocks))
             found += finding_rows("clocks_not_read", message, counts[VALID], INTERRUPTIONS)
         return found
 
-    def _of_status(self, header: str, status: Status, rows: Tally, counts: Counts) -> str:
+    def _of_status(self, header: str, status: Status, rows: Tally, counts: Counts) -> Message:
         every = counts[VALID].customer_minutes if VALID in counts else 0
         if self.has_tickets:
             mapping = dict.fromkeys(status.words, "true") | {"*": "false"}
             line = "\n  ".join([setting_line("columns.cancelled", [header]), setting_line("values.cancelled", mapping)])
         else:
             line = setting_line("skip", {header: status.pattern})
-        return (
-            f"has {counted(rows.rows, 'row')} whose {header} says cancelled, void or merged, and nothing reads that "
-            f"column. The first is row {rows.first_row}. The rows state {every:,} customer minutes with those, and "
-            f"{max(0, every - rows.customer_minutes):,} without. To leave them out, add to its [sources] "
-            f"block:\n  {line}\nTo count them, add:\n  {setting_line('ignore', [header])}"
+        return Message(
+            "unread_status",
+            rows=rows.rows,
+            header=header,
+            first_row=rows.first_row,
+            with_them=every,
+            without_them=max(0, every - rows.customer_minutes),
+            leave_out=line,
+            count=setting_line("ignore", [header]),
         )
 
-    def _of_clocks(self, counts: Counts, source: Source) -> str:
+    def _of_clocks(self, counts: Counts, source: Source) -> Message:
         clocks = list(self.clocks)
         line = "\n  ".join(setting_line(f"columns.{name}", own) for name, own in _with_clocks(source, clocks).items())
-        totals = ""
-        if len(clocks) > 1:
-            totals = (
-                f" The rows state {counts[VALID].customer_minutes:,} customer minutes by their days, and "
-                f"{self.minutes_with_clocks:,} with those times."
-            )
-        return (
-            f"has every start and end at midnight, and nothing reads the times of day in {', '.join(clocks)}.{totals} "
-            f"To read them, give its [sources] block:\n  {line}\n"
-            f"If the outages do last whole days, add:\n  {setting_line('ignore', clocks)}"
+        return Message.taking(
+            "unread_clocks" if len(clocks) > 1 else "unread_clock",
+            headers=", ".join(clocks),
+            by_days=counts[VALID].customer_minutes,
+            with_times=self.minutes_with_clocks,
+            read=line,
+            ignore=setting_line("ignore", clocks),
         )
 
-    def refusal(self, counts: Counts, source: Source) -> str | None:
+    def refusal(self, counts: Counts, source: Source) -> Message | None:
         if self.clocks and is_all_at_midnight(counts):
             return self._of_clocks(counts, source)
         return self._of_status(*status, counts) if (status := self.status) else None

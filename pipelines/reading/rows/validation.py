@@ -36,6 +36,7 @@ from pipelines.reading.rows.meanings import (
     without_unusable_crew_times,
 )
 from pipelines.reading.rows.overlooked import Overlooked, setting_line
+from pipelines.reading.rows.reasons import with_reasons
 from pipelines.reading.rows.skipping import mark_skipped
 from pipelines.reading.rows.unread import Places, may_be_foreign, read_cells, unread_columns
 from schemas.columns import Dataset
@@ -43,6 +44,7 @@ from schemas.datasets import ADJUSTMENTS, BILLING, INTERRUPTIONS
 from schemas.datasets.contracts import breaches
 from schemas.findings import Finding
 from schemas.frames import DTYPES, conform
+from schemas.messages import Message, fault
 from schemas.settings import Source
 from schemas.text import fold
 from warehouse.engine.read_rows import read_columns
@@ -51,11 +53,11 @@ _FAULT_COLUMNS = {"position": pl.Int64, "column_name": pl.String, "reason": pl.S
 _SHOWN_CHARACTERS = 60
 
 
-SUBTOTALS = ("totals_skipped", "named like a total, and equal to the sum of others, left out")
-POSSIBLE_TOTALS = ("possible_total", "named like a total")
+SUBTOTALS = ("totals_skipped", Message("subtotals_skipped"))
+POSSIBLE_TOTALS = ("possible_total", Message("possible_total"))
 
 # For each setting that a file's columns settle: its value, and the evidence.
-Readings = dict[str, tuple[str, str]]
+Readings = dict[str, tuple[str, Message]]
 Blanked = dict[tuple[str, str], pl.Series]
 
 
@@ -65,7 +67,7 @@ class Judged:
     rows_read: int
     source: Source
     # What the format says of the whole file, what some rows raise, and what unread columns do.
-    doubts: dict[str, str]
+    doubts: dict[str, Message]
     counts: Counts
     overlooked: Overlooked
     readings: Readings
@@ -75,10 +77,10 @@ class Judged:
     cut_short_by: str | None
 
     @property
-    def _cut_short(self) -> str | None:
+    def _cut_short(self) -> Message | None:
         if self.cut_short_by is None or fold(self.cut_short_by) in map(fold, self.source.ignore):
             return None
-        return f"says that the server left out some records ({self.cut_short_by})."
+        return Message("export_cut_short", key=self.cut_short_by)
 
     @property
     def findings(self) -> list[Finding]:
@@ -93,13 +95,11 @@ class Judged:
         return found + of_rows + [one for one in own if not (has_clocks and one.code == "all_at_midnight")]
 
     @property
-    def refusal(self) -> str | None:
+    def refusal(self) -> Message | None:
         """Why the file is refused, unless the ledger holds it."""
         if self._cut_short:
-            line = setting_line("ignore", [str(self.cut_short_by)])
-            return (
-                f"{self._cut_short} Ask for fewer records at a time, or join all its pages in one file. "
-                f"If the other pages come as files of their own, add to its [sources] block:\n  {line}"
+            return Message(
+                "more_pages", key=self.cut_short_by, setting=setting_line("ignore", [str(self.cut_short_by)])
             )
         return self.overlooked.refusal(self.counts, self.source)
 
@@ -130,23 +130,23 @@ def _may_repeat(rows: pl.DataFrame) -> bool:
 
 
 def _faults(table: RawTable, values: Values, typed: pl.DataFrame, dataset: Dataset) -> pl.DataFrame:
-    """The first fault of each row that has one, in order of how well each explains the row."""
+    """The first fault of each row that has one, in order of how well each explains the row. A reason is JSON."""
 
-    def at(failed: pl.Series, column: str | None, reason: pl.Series | str) -> pl.DataFrame:
+    def at(failed: pl.Series, column: str | None, reason: pl.Series | Message) -> pl.DataFrame:
         places = failed.arg_true().to_frame("position")
-        reasons = pl.lit(reason) if isinstance(reason, str) else reason
+        reasons = pl.lit(reason.json) if isinstance(reason, Message) else reason
         return places.with_columns(column_name=pl.lit(column), reason=reasons).cast(pl.Schema(_FAULT_COLUMNS))
 
     defects = table.rows[DEFECT]
-    found = [at(defects.is_not_null(), None, "the row " + defects.drop_nulls())]
+    found = [at(defects.is_not_null(), None, defects.drop_nulls())]
     for name in values.text:
         failed, reason = values.unreadable(dataset.column(name))
         if failed.any():
             is_formula = failed & values.text[name].str.contains(FAILED_FORMULA)
-            found.append(at(is_formula, name, "is a formula with no result; calculate the workbook, and save it again"))
+            found.append(at(is_formula, name, fault("formula_without_result", "calculate_workbook")))
         found.append(at(failed, name, reason))
     if "start_in_skipped_hour" in values.signs:
-        reason = "lies in the hour that a clock change skipped, and so falls after its end; correct it"
+        reason = fault("in_skipped_hour", "correct_it")
         found.append(at(values.signs["start_in_skipped_hour"] & (typed["end"] < typed["start"]), "start", reason))
     every_column = pl.col("column_name").fill_null("*").unique().sort().str.join(" ").over("position")
     faults = pl.concat([*found, breaches(dataset, typed)]).with_columns(faulty_columns=every_column)
@@ -168,8 +168,7 @@ def _rows_of_one_key(typed: pl.DataFrame, faults: pl.DataFrame, dataset: Dataset
         is_contradicted = (~pl.col("is_copy")).sum().over(dataset.key) > 1
         is_copy = is_copy.scatter(twins.filter("is_copy", ~is_contradicted)["position"], True)
         twins = twins.filter(is_contradicted)
-    remedy = "if they are lines of one bill, map bill_line" if dataset is BILLING else "keep one of them"
-    reason = f"has the same {' and '.join(dataset.key)} as a different row of the file; {remedy}"
+    reason = fault("same_key", "map_bill_line" if dataset is BILLING else "keep_one", columns=dataset.key).json
     return is_copy, twins.select("position").with_columns(column_name=pl.lit(dataset.key[0]), reason=pl.lit(reason))
 
 
@@ -183,11 +182,9 @@ def _with_cells_quoted(
     for name, text in values.text.items():
         cells = text.gather(faults["position"]).str.head(_SHOWN_CHARACTERS)
         is_own = rows.select(pl.any_horizontal(pl.col(places[name]).is_not_null())).to_series()
-        shown = pl.when(pl.col("column_name") == name, is_own).then("'" + cells + "'").otherwise(shown)
-    return faults.with_columns(
-        reason=pl.concat_str("column_name", shown, "reason", separator=" ", ignore_nulls=True),
-        raw=rows.select(pl.struct(pl.col(at).alias(labels[at]) for at in read).struct.json_encode()).to_series(),
-    )
+        shown = pl.when(pl.col("column_name") == name, is_own).then(cells).otherwise(shown)
+    raw = rows.select(pl.struct(pl.col(at).alias(labels[at]) for at in read).struct.json_encode()).to_series()
+    return with_reasons(faults.with_columns(cell=shown, raw=raw))
 
 
 def _of_rejected_rows(
@@ -220,7 +217,7 @@ def _with_fates(rows: pl.DataFrame, faults: pl.DataFrame) -> pl.DataFrame:
     if faults.is_empty():
         return rows.with_columns(fault=pl.lit(None, pl.String), status=pl.lit("valid"))
     rows = rows.with_columns(position=pl.int_range(pl.len())).join(
-        faults.rename({"reason": "fault"}), on="position", how="left", maintain_order="left"
+        faults, on="position", how="left", maintain_order="left"
     )
     return rows.with_columns(
         status=pl.when(pl.col("fault").is_null()).then(pl.lit("valid")).otherwise(pl.lit("rejected"))
@@ -260,11 +257,9 @@ def _values(table: RawTable, source: Source, zone: str, evidence: Evidence | Non
     """With the cells that were read as blank, by the finding that says so."""
     values, failed = without_failed_formulas(read_values(table, source, zone, evidence), source)
     values, untimed = without_unusable_crew_times(without_lengths_of_open_rows(without_idle_days(values)))
-    blanked = {
-        ("failed_formula", f"whose {name} is an error value, read as blank"): one for name, one in failed.items()
-    }
+    blanked: Blanked = {("failed_formula", Message("failed_formula", column=name)): one for name, one in failed.items()}
     for name, cells in untimed.items():
-        blanked["crew_time_unusable", f"whose {name} is no usable time, read as blank"] = cells
+        blanked["crew_time_unusable", Message("crew_time_unusable", column=name)] = cells
     return values, blanked
 
 
@@ -280,17 +275,17 @@ def _with_list_fates(rows: pl.DataFrame, is_copy: pl.Series, dataset: Dataset) -
 
 def _with_units(source: Source, places: Places, units: list[ColumnOfUnits]) -> tuple[Source, Readings]:
     named = units_in_headers(source, places, units)
-    readings = {f"units.{name}": (unit, "The header names that unit.") for name, unit in named.items()}
+    readings = {f"units.{name}": (unit, Message("unit_in_header")) for name, unit in named.items()}
     for one in units:
         if one.is_sure and one.quantity.name not in source.units:
-            readings[f"units.{one.quantity.name}"] = one.header, "That column gives the unit of each row."
+            readings[f"units.{one.quantity.name}"] = one.header, Message("unit_in_column")
     return source.model_copy(update={"units": source.units | named}), readings
 
 
-def _doubts_of_format(table: RawTable, source: Source) -> dict[str, str]:
+def _doubts_of_format(table: RawTable, source: Source) -> dict[str, Message]:
     doubts = {code: text for code, text in table.doubts.items() if code != MERGES_UNREAD or not source.fill_down}
     if table.passed_over and source.sheet is None:
-        doubts["part_not_read"] = f"has most of the columns in {', '.join(table.passed_over)} too, which was not read."
+        doubts["part_not_read"] = Message("part_not_read", parts=", ".join(table.passed_over))
     return doubts
 
 
@@ -312,7 +307,7 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
     if dataset is BILLING and "bill_line" not in places:
         typed = with_lines(typed, table, unread)
         if lines := line_headers(unread):
-            readings["bill_line"] = ", ".join(lines), "Bills for the same days that differ there are lines of one bill."
+            readings["bill_line"] = ", ".join(lines), Message("bill_lines_differ")
     faults = _faults(table, values, typed, dataset)
     is_copy, twins = _rows_of_one_key(typed, faults, dataset)
     typed, faults = with_cancellations(typed, pl.concat([faults, twins], how="diagonal"), source)

@@ -3,18 +3,20 @@
 A message can quote any cell. So the report shows our own words, and of their values only those known to be harmless.
 """
 
+import json
 import re
 from collections.abc import Iterator
 
 from pipelines.report.parts.reading import Reading
-from pipelines.report.translation import HIDDEN, with_values
 from schemas.datasets import DATASETS
+from schemas.messages import HIDDEN, rendered
+from schemas.packs.incentives import INCENTIVES
 from schemas.tables.history import INDICES
 
 _MOMENT = re.compile(r"\d{4}-\d\d-\d\d(?:[ T][\d:.+-]+)?")
 _OURS = {name for dataset in DATASETS.values() for name in (dataset.name, *dataset.column_names)}
 _OURS |= {value for dataset in DATASETS.values() for column in dataset.columns for value in column.values or ()}
-_OURS |= set(INDICES.column_names)
+_OURS |= {*INDICES.column_names, *(term for incentive in INCENTIVES.values() for term in incentive.terms)}
 # A number this short in a file's name is a year, a month or a part.
 _TOO_SHORT = re.compile(r"\d{1,4}|..?")
 _MOST_WORDS = 6
@@ -42,9 +44,8 @@ class Discretion:
     def name(self, value: str | None) -> str:
         if not value or value in self._harmless or _MOMENT.fullmatch(value):
             return value or ""
-        # The reason for a rejected row starts with the column and its cell.
-        column, quote, _ = value.partition(" '")
-        return f"{column} '{HIDDEN}'" if quote and column in _OURS else HIDDEN
+        return HIDDEN
 
-    def text(self, english: str | None) -> str:
-        return with_values(english or "", self._language, self.name)
+    def text(self, message_json: str | None) -> str:
+        """In English that has no code, any word may be a value."""
+        return rendered(json.loads(message_json), self._language, self.name) if message_json else HIDDEN

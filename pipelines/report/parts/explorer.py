@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from pipelines.report.numbers import MARKS
 from pipelines.report.parts.reading import Reading, Row
+from schemas.messages.languages import MARKS
 from schemas.tables.history import BASES
 
 # Keeps the file small where districts are as many as streets. The areas with the most customer minutes are kept.

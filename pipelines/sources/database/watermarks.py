@@ -8,7 +8,7 @@ import polars as pl
 from pipelines.ledger.fetches import Fetch
 from pipelines.sources.database.request import Bound
 from schemas.errors import InputError, suggestion
-from schemas.plurals import counted
+from schemas.messages import Message
 from schemas.settings import Source
 from schemas.text import fold
 
@@ -73,13 +73,13 @@ def _in_future(marks: pl.Series, began: datetime) -> pl.Series:
     return marks.filter(times(marks) > latest)
 
 
-def warning(rows: pl.DataFrame, header: str, began: datetime) -> str | None:
+def warning(rows: pl.DataFrame, header: str, began: datetime) -> Message | None:
     future = _in_future(rows[column(header, rows.columns)], began)
     if future.is_empty():
         return None
     example = future.sort().head(1)
     shown = example if example.dtype == pl.String else example.dt.to_string("%Y-%m-%d")
-    return f"has {counted(len(future), 'row')} whose {future.name} is in the future, such as {shown.item()}."
+    return Message("watermark_in_future", rows=len(future), header=future.name, example=shown.item())
 
 
 def was_corrected(last: Fetch, rows: pl.DataFrame, name: str) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 from pipelines.ledger.arrivals import FoundFile
 from pipelines.ledger.deliveries import Ledger
 from pipelines.ledger.file_names import is_clutter, is_partial
-from pipelines.ledger.source_blocks import NAMES_NO_COLUMNS, is_companion, takes
+from pipelines.ledger.source_blocks import is_companion, takes
 from pipelines.sources import inbox
 from pipelines.sources.remote.connection import Connection, RemoteLocation, connected
 from pipelines.sources.remote.fetched import Fetched
@@ -17,6 +17,7 @@ from pipelines.sources.remote.store import Entry
 from schemas import limits
 from schemas.errors import InputError
 from schemas.findings import Finding
+from schemas.messages import Message
 from schemas.settings import Settings, Source
 from warehouse.files import Checksums, digest
 
@@ -51,7 +52,7 @@ class _Collector:
 
     def _leave(self, path: str, code: str, what: str) -> None:
         name = _printable(path)
-        self.findings.append(Finding(code, f"{self.location.label(name)} {what}", self.source.dataset, name))
+        self.findings.append(inbox.left_behind(self.location.label(name), self.source.dataset, name, code, what))
 
     def _is_wanted(self, path: str, entry: Entry) -> bool:
         name = _printable(path)
@@ -60,7 +61,7 @@ class _Collector:
         if not matches and not may_hold_matches:
             return False
         if entry.kind != "file":
-            self._leave(path, "file_not_understood", "is not a plain file or folder inside this one, and was not read.")
+            self._leave(path, "file_not_understood", "not_a_plain_file")
         elif left := inbox.left_for_its_name(self.settings, self.source.dataset, name):
             self._leave(path, *left)
         elif entry.size > limits.FILE_BYTES:
@@ -74,7 +75,7 @@ class _Collector:
         if checksum is None:
             self._leave(path, *inbox.BEING_WRITTEN)
         elif is_companion(self.settings, dataset, name, self.fetched.path(checksum)):
-            self._leave(path, "file_not_understood", NAMES_NO_COLUMNS)
+            self._leave(path, *inbox.NAMES_NO_COLUMNS)
             return
         else:
             self.fetched.stage(checksum)
@@ -116,7 +117,7 @@ def _emptiness(ledger: Ledger, source: Source, location: RemoteLocation) -> list
     # Exports that the ledger keeps are often cleared away, and the feed's silence is watched.
     if any(takes(source, delivery.name) for delivery in ledger.of(source.dataset)):
         return []
-    message = f"{location.label()} holds no file to collect. Check collect_from and files."
+    message = Message("nothing_to_collect", location=location.label())
     return [Finding("missing_input", message, source.dataset)]
 
 

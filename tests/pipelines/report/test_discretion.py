@@ -8,7 +8,6 @@ import pytest
 
 from pipelines.report import yearly
 from pipelines.report.small_areas import without_small_areas
-from pipelines.report.translation import with_values
 from tests.pipelines.report.test_filing import everything_in
 from tests.support import Workspace, before_each_change
 from tests.warehouse.models.regulations.helpers import bill, outages, under
@@ -49,13 +48,6 @@ def test_the_report_marks_its_doubts_and_names_no_customer(town):
     assert all(doubt in page for doubt in town.column("select doubt_id from doubts"))
     assert "† 2023, provisional: " in page
     assert "kva &#39;…&#39;" in page
-
-
-def test_a_text_keeps_only_the_values_that_may_be_shown():
-    said = "a.csv deletes 1 of the 1,200 earlier events in its span."
-    assert with_values(said, "en", str) == said
-    assert with_values(said, "pt", lambda value: "…") == "… exclui 1 dos 1.200 eventos anteriores do seu período."
-    assert with_values("Ann Smith rang twice", "en", lambda value: "…") == "…"
 
 
 def test_a_filing_says_that_it_is_a_draft_and_keeps_to_its_year(town, tmp_path):

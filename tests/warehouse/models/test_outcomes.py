@@ -2,7 +2,10 @@
 
 import re
 
-from schemas.findings import KINDS, READING, Finding
+import pytest
+
+from schemas.findings import READING, Finding
+from schemas.findings.kinds import kinds
 from tests.support import ROOT
 from tests.warehouse.models.regulations.helpers import bill, outages, under
 from warehouse.engine import doubts
@@ -24,7 +27,7 @@ MARKED = {
 
 
 def test_each_kind_is_a_doubt_or_says_why_no_figure_is_left_wrong():
-    for code, kind in KINDS.items():
+    for code, kind in kinds().items():
         assert bool(kind.touches) == bool(kind.caveat) != bool(kind.why), code
         assert kind.touches or kind.outcome in ("settled", "unknown", "harmless"), code
         assert not kind.touches or kind.outcome in ("rejected", "provisional", "unknown"), code
@@ -37,7 +40,7 @@ def test_each_kind_is_raised_somewhere():
         *ROOT.glob("warehouse/**/*.py"),
     ]
     quoted = {word for path in sources for word in re.findall(r"""(?<=["'])\w+(?=["'])""", path.read_text("utf-8"))}
-    assert KINDS.keys() - quoted == set()
+    assert kinds().keys() - quoted == set()
 
 
 def test_only_the_findings_about_filings_read_marked_figures():
@@ -45,14 +48,15 @@ def test_only_the_findings_about_filings_read_marked_figures():
     assert [file.name for file in late] == ["changed_figures"]
 
 
+@pytest.mark.filterwarnings("ignore:The phrase")
 def test_each_kind_marks_the_tables_that_it_declares_and_no_others(site, monkeypatch):
-    found = [Finding(code, "Found.", caveat=code) for code in KINDS]
+    found = [Finding(code, "Found.", caveat=code) for code in kinds()]
     monkeypatch.setattr("pipelines.nightly.steps.findings_of_deliveries", lambda *night: found)
     rows = outages("T", 26, column="load_point_id")
     datasets = {"customers": "customer_id,load_point_id\nA,T", "billing": [bill("A", 8760)]}
     under(site, "ecuador-004-01-stage-2", interruptions=rows, **datasets)
     caveats = {name: set(site.value(f"select min(caveat) from {name}").split("; ")) for name in EVERY_TABLE}
-    marked = {code: {name for name in EVERY_TABLE if code in caveats[name]} for code in KINDS}
-    assert marked == {code: MARKED[kind.touches] if kind.touches else set() for code, kind in KINDS.items()}
+    marked = {code: {name for name in EVERY_TABLE if code in caveats[name]} for code in kinds()}
+    assert marked == {code: MARKED[kind.touches] if kind.touches else set() for code, kind in kinds().items()}
     assert site.column("select amount from credits") == []
     assert READING not in site.column("select code from findings")

@@ -7,7 +7,8 @@ with unused as (
         count(*) filter (status = 'skipped') as skipped,
         count(*) filter (not is_spared) as unusable,
         count(*) filter (status = 'rejected' and not is_spared) as rejected,
-        arg_min(format('  row {}: {}', source_row, fault), row_id, 3) filter (status = 'rejected') as reasons
+        arg_min(message.rejected_row(row := source_row, reason := stored_message(fault, fault_json)), row_id, 3)
+            filter (status = 'rejected') as reasons
     from (
         select *, dataset = 'components' and coalesce(column_name in (from prediction_columns), false) as is_spared
         from unused_rows
@@ -27,11 +28,9 @@ judged as (
 select
     coalesce(
         emptiness,
-        format('{}/{}: {} of its {} rows cannot be true, so the file is refused.', dataset, source_file, rejected,
-            considered)
-        || chr(10) || array_to_string(reasons, chr(10)) || chr(10)
-        || 'Correct the export or its [sources] block, leave rows out with skip, or raise max_rejected_share. '
-        || 'If the ledger already holds the file, `gridledger withdraw` takes it back.'
+        message.too_many_rejected(
+            file := dataset || '/' || source_file, rejected := rejected, rows := considered, reasons := reasons
+        )['json']::varchar
     ),
     dataset, delivery
 from judged

@@ -32,14 +32,14 @@ dated as (
 
 select
     'filed_period_changed' as code,
-    format(
-        plural(count(*), '{:t,} {figure|figures} of {} {differs|differ} from what was filed in release {}. One is {}.'),
-        count(*), year_name(year, year_starts), release,
-        arg_min(
-            format(
-                '{} of {} {} in the {} from {}, which was {} and is {}', trim(regulation || ' ' || figure), level,
-                subject_id, period_kind,
-                period_start, coalesce(printf('%.8g', was), 'absent'), coalesce(printf('%.8g', is_now), 'absent')
+    message.filed_period_changed(
+        figures := count(*), year := year_name(year, year_starts), release := release,
+        example := arg_min(
+            message.moved_figure(
+                figure := trim(regulation || ' ' || figure), level := level, name := subject_id, period := period_kind,
+                day := period_start,
+                was := if(was is null, message.word(text := 'absent'), message.figure_value(value := was)),
+                now := if(is_now is null, message.word(text := 'absent'), message.figure_value(value := is_now))
             ),
             (source != 'penalties', level != 'system', period_kind != 'year', figure != 'saidi_minutes', basis,
                 regulation, subject_id, period_start, figure)

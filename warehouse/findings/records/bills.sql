@@ -21,14 +21,15 @@ unbilled as (
 
 select
     'billing_gap' as code,
-    format('Account {} has no bill from {} to {}.', customer_id, billed_to + 1, period_start - 1) as message,
+    message.billing_gap(customer := customer_id, first_day := billed_to + 1, last_day := period_start - 1) as message,
     'billing' as dataset, source_file, source_row, customer_id as subject
 from unbilled
 union all by name
 select
     'billing_overlap' as code,
-    format('Account {} is billed twice from {} to {}. Both bills count.', customer_id, period_start,
-        least(billed_to, period_end)) as message,
+    message.billing_overlap(
+        customer := customer_id, first_day := period_start, last_day := least(billed_to, period_end)
+    ) as message,
     'billing' as dataset, source_file, source_row, customer_id as subject, customer_id,
     period_start as first_day, least(billed_to, period_end) as last_day
 from bills

@@ -3,7 +3,7 @@
 with claimed as (
     select
         *,
-        format('The claim on {} in row {} of {} waits for its ruling.', field, source_row, source_file) as message,
+        message.claim_waiting(field := field, row := source_row, file := source_file) as message,
         if(
             field in ('start', 'end', 'duration_minutes', 'customers', 'kva', 'kw', 'customer_minutes', 'customer_id',
                 'load_point_id', 'device_id', 'feeder_id', 'district_id', 'phase', 'kind', 'origin', 'operations',
@@ -33,8 +33,8 @@ reaches as (
 )
 
 select
-    'claim_waiting' as code, 'adjustments' as dataset, said.* exclude (adjustment_row_id),
+    'claim_waiting' as code, 'adjustments' as dataset, said.* exclude (adjustment_row_id), message['text'] as key,
     reaches.* exclude (adjustment_row_id)
 from reaches
-join (select distinct adjustment_row_id, message, message as key, touches, source_file, source_row from claimed) as said
+join (select distinct adjustment_row_id, message, touches, source_file, source_row from claimed) as said
     using (adjustment_row_id)

@@ -2,7 +2,7 @@
 -- Empty without: events where has_several_classes.
 select
     'class_conflict' as code,
-    format('Event {} has rows of several classes, and counts under {}.', events.event_id, events.component_class)
+    message.class_conflict(event := events.event_id, component_class := events.component_class)
         as message,
     'interruptions' as dataset, arg_min(source_file, row_id) as source_file, arg_min(source_row, row_id) as source_row,
     events.event_id as subject

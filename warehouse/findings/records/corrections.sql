@@ -27,13 +27,15 @@ reused as (
 ),
 
 removed as (
-    select batch, count(*) as events, array_to_string(min(name, 20), ', ') as listed
+    select
+        batch, count(*) as events,
+        min(if(event_id is null, message.event_of_day(day := day), message.verbatim(text := event_id)), 20) as listed
     from (
-        select restating_batch as batch, coalesce(event_id, 'one of ' || first_start::date) as name
+        select restating_batch as batch, event_id, first_start::date as day
         from events_in_restated_spans
         where is_dropped
         union all
-        select batch, coalesce(event_id, 'one of ' || local_day)
+        select batch, event_id, local_day
         from (select row_id, local_day from valid_interruptions)
         join (from missing_events where is_deleted) using (row_id)
     )
@@ -62,23 +64,23 @@ lacked_rows as materialized (
 doubts as (
     select
         unnest([row_id, earlier_row_id]) as row_id, 'ticket_reused' as code, event_id as key,
-        format('Ticket {} starts on {} and on {}, so it counts as two events.', event_id, earlier_day, local_day)
+        message.ticket_reused(ticket := event_id, earlier_day := earlier_day, day := local_day)
             as message
     from reused
     where earlier_day is not null and is_alike and is_odd
     union all by name
     select
         row_id, 'correction_not_applied' as code,
-        format('{} gives event {} again in a row that is left out. The event counts without it.', files.source_file,
-            event_id) as message
+        message.correction_not_applied(file := files.source_file, event := event_id) as message
     from current_outages
     join left_out using (row_id)
     join outage_files as files on files.batch = by_batch
     union all by name
     select
         outage.row_id, 'ticket_missing' as code,
-        format('{} is missing from {}, which repeats others of its days. It still counts.',
-            row_name(outage.event_id, source_row, outage.source_file), files.source_file) as message
+        message.ticket_missing(
+            record := row_name(outage.event_id, source_row, outage.source_file), file := files.source_file
+        ) as message
     from interruptions as outage
     join (from missing_events where not is_deleted) as missing using (event_key)
     join outage_files as files on files.batch = missing.batch
@@ -86,7 +88,7 @@ doubts as (
     union all by name
     select
         outage.row_id, 'ticket_missing' as code, sha256 as key,
-        format('{} deletes {:t,} of the {:t,} earlier events in its span.', files.source_file, deleted, in_span)
+        message.many_events_deleted(file := files.source_file, deleted := deleted, events := in_span)
             as message
     from event_rows as outage
     join (select event_key, restating_batch from events_in_restated_spans where is_dropped) using (event_key)
@@ -96,7 +98,7 @@ doubts as (
     -- A spreadsheet may have saved 005 as 5.
     select
         unnest([lacked.row_id, twin.row_id]) as row_id, 'tickets_renumbered' as code, twin.source_file as key,
-        format('{} has rows like earlier ones under other ids. Both count.', twin.source_file) as message
+        message.tickets_renumbered(file := twin.source_file) as message
     from (from current_outages semi join lacked_rows using (row_id)) as lacked
     join lacked_rows on lacked_rows.row_id = lacked.row_id
     join current_outages as twin
@@ -106,7 +108,7 @@ doubts as (
     union all by name
     select
         unnest([row_id, later_row_id]) as row_id, 'unkeyed_rows_changed' as code, earlier.started_at::varchar as key,
-        format('Row {} of {} has no ticket, and a later file has a row like it. Both count.', source_row, source_file)
+        message.unkeyed_rows_changed(row := source_row, file := source_file)
             as message
     from current_outages as earlier
     join unticketed_twins using (row_id)
@@ -114,7 +116,7 @@ doubts as (
     union all by name
     select
         row_id, 'ticket_in_two_sources' as code, event_id as key,
-        format('Two sources hold ticket {} at the same time, with another start and place. Both count.', event_id)
+        message.ticket_in_two_sources(ticket := event_id)
             as message
     from (select row_id, event_id from current_outages)
     semi join (select event_id from shared_tickets group by all having not bool_and(is_one_ticket)) using (event_id)
@@ -124,23 +126,14 @@ select * exclude (row_id), row_id as outage_row_id from doubts
 union all by name
 select
     'events_deleted' as code,
-    format(
-        plural(events, '{} no longer holds {} {event|events} of its period, which {was|were} deleted: {}.'),
-        source_file, events, listed
-    ) as message,
+    message.events_deleted(file := source_file, events := events, names := listed) as message,
     dataset, source_file
 from removed
 join outage_files using (batch)
 union all by name
 select
     'stale_version' as code,
-    format(
-        plural(
-            count(*),
-            '{} holds {} {event|events} with an older updated_at than the ledger has. The newer version counts.'
-        ),
-        source_file, count(*)
-    ) as message,
+    message.stale_version(file := source_file, events := count(*)) as message,
     'interruptions' as dataset, source_file
 from ordered_versions
 where is_older

@@ -5,7 +5,7 @@ with edges as (
 
 select
     'period_incomplete' as code,
-    format('The window begins on {}, so the periods that begin earlier are incomplete.', observed.first_day) as message,
+    message.window_begins(day := observed.first_day) as message,
     'before' as key, periods_from as first_day, observed.first_day - 1 as last_day
 from observed
 cross join edges
@@ -13,7 +13,7 @@ where periods_from < observed.first_day
 union all
 select
     'period_incomplete',
-    format('The window ends on {}, so the periods that end later are incomplete.', observed.last_day),
+    message.window_ends(day := observed.last_day),
     'after', observed.last_day + 1, periods_to
 from observed
 cross join edges

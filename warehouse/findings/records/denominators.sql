@@ -75,10 +75,11 @@ too_low as (
 doubts as (
     select
         'denominators_differ' as code,
-        format(
-            '{} of {} in {}: {:.0f} by {}, which is used, but {:.0f} by {}.',
-            if(measure = 'kva', 'Installed kVA', 'Customers served'),
-            if(scope = 'system', 'the system', scope || ' ' || scope_id), year, total, origin, other_total, other_origin
+        message.denominators_differ(
+            measure := if(measure = 'kva', 'Installed kVA', 'Customers served'),
+            area := area_name(scope, scope_id), year := year, total := total, other_total := other_total,
+            origin := word_or_name(origin, ['the settings', 'its feeders']),
+            other_origin := word_or_name(other_origin, ['the settings', 'its feeders'])
         ) as message,
         concat_ws(' ', measure, scope, scope_id, year, origin, other_origin) as key,
         scope_id as subject, measure, scope, scope_id, period_start as first_day, period_end as last_day
@@ -86,9 +87,8 @@ doubts as (
     union all by name
     select
         'partial_denominator' as code,
-        format(
-            '{:t,} of the {} give no {}, such as {}. So totals from them are too low.',
-            blank, origin, measure, first_blank
+        message.partial_denominator(
+            blank := blank, dataset := origin, measure := measure, example := first_blank
         ) as message,
         origin as dataset, first_blank as subject, measure, scope, scope_id, first_day, last_day
     from too_low
@@ -119,11 +119,12 @@ join touched using (measure)
 union all by name
 select
     'no_denominator' as code,
-    format(
-        'Nothing gives {} for {}, so the indices that divide by it are empty.',
-        if(measure = 'kva', 'kva_installed', 'customers_served'),
-        if(scope = 'system', 'the system in ' || min(years),
-            format('{} {}, such as {}', count(*), plural(count(*), scope || '{|s}'), min(scope_id)))
+    message.no_denominator(
+        total := if(measure = 'kva', 'kva_installed', 'customers_served'),
+        areas := if(
+            scope = 'system', message.system_in_years(years := min(years)),
+            message.some_areas(areas := count(*), scope := counted_word(count(*), scope), example := min(scope_id))
+        )
     ) as message,
     min(scope_id) as subject
 from lacking
@@ -131,9 +132,9 @@ group by scope, measure
 union all by name
 select
     'no_denominator' as code,
-    format(
-        'Feeder {} has outages, and {} gives no {} for it from {} to {}. So the totals of that list are not used then.',
-        feeder_id, origin, measure, min(month), last_day(max(month))
+    message.feeder_left_out(
+        feeder := feeder_id, dataset := origin, measure := measure, first_day := min(month),
+        last_day := last_day(max(month))
     ) as message,
     origin as dataset, feeder_id as subject
 from feeders_left_out

@@ -47,23 +47,24 @@ changed as (
 ),
 
 doubts as (
-    select *, 'adjustment_not_applied' as code, 'is ' || outcome as what
+    select *, 'adjustment_not_applied' as code, message.adjustment_not_applied(obstacle := obstacle) as what
     from adjustments
-    where starts_with(outcome, 'not applied')
+    where obstacle is not null
     union all
     select
         adjustments.*, 'adjusted_field_changed',
-        format('still applies, but the outage system has since changed that field to {}',
-            coalesce(source_value, 'blank'))
+        message.adjusted_field_changed(
+            value := if(source_value is null, message.word(text := 'blank'), message.verbatim(text := source_value))
+        )
     from adjustments
     join changed using (row_id)
 )
 
 select
     code,
-    format('The adjustment of {} in row {} of {} {}.', field, source_row, source_file, what) as message,
+    message.about_adjustment(field := field, row := source_row, file := source_file, what := what) as message,
     'adjustments' as dataset, source_file, source_row, event_id as subject,
-    concat_ws(' ', event_id, field, value, who, made_at, what) as key, target.row_id as outage_row_id,
+    concat_ws(' ', event_id, field, value, who, made_at, what.text) as key, target.row_id as outage_row_id,
     if(target.row_id is null, 'nothing', null) as touches
 from doubts
 left join (

@@ -14,8 +14,8 @@ select
     'no_forecast' as code,
     if(
         exists (from history_years),
-        'There is no forecast, since long gaps in the records take up most of each of the last complete years.',
-        'There is no forecast yet. It needs one complete year of outage records.'
+        message.no_forecast_for_gaps(),
+        message.no_forecast()
     ) as message
 from observed
 where not exists (from newest)
@@ -26,16 +26,11 @@ select
         scope = 'system',
         if(
             exists (from area_moments semi join newest using (target)),
-            'The system has no forecast, since it has over three times the customers of the last complete year.',
-            'There is no forecast, since the complete years have no sustained interruption.'
+            message.no_forecast_for_growth(),
+            message.no_forecast_without_events()
         ),
-        format(
-            plural(
-                count(*),
-                '{:t,} {} {has|have} no forecast, such as {}. {It is|They are} too new, or {has|have} no event '
-                || 'and no customers, or {has|have} been taken off the list.'
-            ),
-            count(*), plural(count(*), scope || '{|s}'), min(scope_id)
+        message.areas_without_forecast(
+            areas := count(*), scope := counted_word(count(*), scope), example := min(scope_id)
         )
     ) as message,
     min(scope_id) as subject
@@ -44,9 +39,9 @@ group by scope
 union all by name
 select
     'forecast_on_short_history' as code,
-    format(
-        '{} has {} days in long gaps of the records. {}', year_name(year, month(period_start)), days - days_observed,
-        if(is_usable, 'Forecasts learn only from its other days.', 'Forecasts do not learn from it.')
+    message.forecast_on_short_history(
+        year := year_name(year, month(period_start)), days := days - days_observed,
+        learning := if(is_usable, message.learns_from_other_days(), message.learns_nothing())
     ) as message
 from history_years
 where not is_whole and year >= (select max(year) - 4 from history_years)
@@ -54,18 +49,12 @@ where not is_whole and year >= (select max(year) - 4 from history_years)
 union all by name
 select
     'forecast_on_short_history' as code,
-    format(
-        '{} has outage records on far fewer days than a later year. Forecasts do not learn from it.',
-        year_name(year, month(period_start))
-    ) as message
+    message.stray_year(year := year_name(year, month(period_start))) as message
 from stray_years
 union all by name
 select
     'forecast_on_short_history' as code,
-    format(
-        'In {}, the outages of some areas give no customers. Only their forecasts of events learn from that year.',
-        year_name(year, (select year_starts from settings))
-    ) as message,
+    message.year_without_customers(year := year_name(year, (select year_starts from settings))) as message,
     min(scope_id) as subject
 from area_years
 semi join newest using (year)
@@ -74,10 +63,7 @@ group by year
 union all by name
 select
     'forecast_on_short_history' as code,
-    format(
-        'In {}, some areas had under a third of their later customers. Their forecasts do not learn from that year.',
-        year_name(year, (select year_starts from settings))
-    ) as message,
+    message.year_far_smaller(year := year_name(year, (select year_starts from settings))) as message,
     min(scope_id) as subject
 from area_years
 join newest using (year)
@@ -87,24 +73,16 @@ group by year
 union all by name
 select
     'forecast_on_short_history' as code,
-    format(
-        'The outages of {} so far give no customers or no place for some areas. Their forecasts use only the earlier '
-        || 'years.',
-        year_name(target, (select year_starts from settings))
-    ) as message,
+    message.unknown_so_far(year := year_name(target, (select year_starts from settings))) as message,
     min(scope_id) as subject
 from unknown_so_far
 group by target
 union all by name
 select
     'forecast_on_short_history' as code,
-    format(
-        plural(
-            count(*),
-            '{:t,} {} {looks|look} new, such as {}, whose first event is of {}. {Its|Their} forecasts learn only '
-            || 'from then on.'
-        ),
-        count(*), plural(count(*), scope || '{|s}'), min(scope_id), arg_min(new_from, scope_id)
+    message.new_areas(
+        areas := count(*), scope := counted_word(count(*), scope), example := min(scope_id),
+        day := arg_min(new_from, scope_id)
     ) as message,
     min(scope_id) as subject
 from area_moments

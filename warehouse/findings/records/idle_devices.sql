@@ -2,14 +2,7 @@
 -- Empty without: stated_spans where named = 'device' and not reaches_someone.
 select
     'device_reaches_nobody' as code,
-    format(
-        plural(
-            count(*) over in_year,
-            'Device {} is unknown, lies in a loop or feeds no load point: {:t,} {row|rows} of interruptions '
-            || '{names|name} it.'
-        ),
-        device_id, count(*) over in_year
-    ) as message,
+    message.device_reaches_nobody(device := device_id, rows := count(*) over in_year) as message,
     device_id as subject, device_id || ' ' || year(local_day) as key, row_id as outage_row_id,
     -- A stated count holds for the areas, and the packs say so themselves if they miss the customers.
     if(stated, 'nothing', null) as touches

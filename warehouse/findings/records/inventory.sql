@@ -1,7 +1,7 @@
 -- Gaps in the inventory that leave a class with no rate, and dates in it that are those of replacements.
 select
     'no_inventory' as code,
-    format('Class {} has failures but nothing in service, so it has no rate.', component_class) as message,
+    message.no_inventory(component_class := component_class) as message,
     'components' as dataset,
     component_class as subject
 from component_rates
@@ -11,14 +11,7 @@ group by component_class
 union all by name
 select
     'missing_length' as code,
-    format(
-        plural(
-            count(*),
-            '{:t,} {component|components} of class {} {has|have} no length. A rate is empty where over 1% of its '
-            || 'components have none.'
-        ),
-        count(*), component_class
-    ) as message,
+    message.missing_length(components := count(*), component_class := component_class) as message,
     'components' as dataset,
     component_class as subject,
     arg_min(source_file, row_id) as source_file,
@@ -30,19 +23,14 @@ group by component_class
 union all by name
 select
     'reading' as code,
-    format(
-        plural(
-            count(*),
-            '{:t,} {component|components} failed before in_service_from, such as {} on {}. That date is a '
-            || 'replacement''s, and the place was in service before it.'
-        ),
-        count(*), min(component_id), arg_min(failed_on, (component_id, failed_on))
+    message.replacement_dates(
+        components := count(*), example := min(component_id), day := arg_min(failed_on, (component_id, failed_on))
     ) as message,
     'components' as dataset, source, 'in_service_from' as setting, 'replacement' as value
 from replacements
 join (select batch, source from batches) using (batch)
 group by source
 union all by name
-select 'no_weather' as code, 'There are no [weather] settings. They would give rates by weather.' as message
+select 'no_weather' as code, message.no_weather() as message
 from settings
 where coalesce(normal_hours, adverse_gust_kmh, adverse_rain_mm) is null and exists (from exposures)

@@ -40,11 +40,9 @@ involved as (
 
 select
     'too_many_off_at_once' as code,
-    format(
-        '{} is off while {:t,} customers are off in {}, which serves {:t,}.',
-        row_name(event_id, source_row, source_file),
-        excess.off::bigint, if(excess.scope = 'system', 'the system', excess.scope || ' ' || excess.scope_id),
-        excess.served
+    message.too_many_off_at_once(
+        record := row_name(event_id, source_row, source_file), off := excess.off::bigint,
+        area := area_name(excess.scope, excess.scope_id), served := excess.served
     ) as message,
     -- The rows of one day and place are one matter to look into.
     concat(excess.scope_id, ' ', excess.moment::date) as key, row_id as outage_row_id

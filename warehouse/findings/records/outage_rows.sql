@@ -20,12 +20,11 @@ named_feeders as (
 ),
 
 doubts as (
-    select row_id, 'open_interruption' as code,
-        format('is still open since {}, and counts in no index', local_day) as what
+    select row_id, 'open_interruption' as code, message.open_interruption(day := local_day) as what
     from current_outages
     where ended_at is null
     union all
-    select row_id, 'long_interruption', format('lasts {:.1f} days, and counts in full', duration_minutes / 1440)
+    select row_id, 'long_interruption', message.long_interruption(days := duration_minutes / 1440)
     from current_outages
     cross join settings
     -- An end that a stated duration or an adjustment confirms is no slip of the hand.
@@ -34,7 +33,7 @@ doubts as (
         and exists (from observed where local_day <= last_day and ended_at::date >= first_day)
     union all
     select row_id, 'too_many_customers',
-        format('has {:t,} customers, where {:t,} are served', customers, min(ceil(customers_served))::bigint)
+        message.too_many_customers(customers := customers, served := min(ceil(customers_served))::bigint)
     from (
         select
             row_id, customers, date_trunc('month', local_day)::date as month,
@@ -46,18 +45,16 @@ doubts as (
     where customers > ceil(customers_served)
     group by row_id, customers
     union all
-    select
-        row_id, 'implausible_customer_minutes',
-        format('states {:.0f} customer minutes, more than its customers x its duration', customer_minutes)
+    select row_id, 'implausible_customer_minutes', message.implausible_customer_minutes(minutes := customer_minutes)
     from closed_rows
     where customer_minutes > 1.05 * customers * (duration_minutes + 1)
     union all
-    select row_id, 'implausible_customer_minutes', 'states no customer minutes, though customers were off'
+    select row_id, 'implausible_customer_minutes', message.no_customer_minutes()
     from closed_rows
     where customer_minutes = 0 and customers > 0 and duration_minutes > (select sustained_minutes from settings)
     union all
-    select row_id, 'duration_disagrees', format('states {:.0f} minutes, and its times are {:.0f} apart', stated_minutes,
-        duration_minutes)
+    select
+        row_id, 'duration_disagrees', message.duration_disagrees(stated := stated_minutes, minutes := duration_minutes)
     from closed_rows
     cross join (select timezone from settings)
     -- A duration may have been worked out on the clock, across a change of the clock.
@@ -69,7 +66,7 @@ doubts as (
             semi join (from unit_evidence where holds and setting = 'duration_minutes') using (source_name)
         )
     union all
-    select row_id, 'adjusted_minutes_stale', 'was adjusted, and its stated customer minutes were not'
+    select row_id, 'adjusted_minutes_stale', message.adjusted_minutes_stale()
     from closed_rows
     semi join (
         select row_id
@@ -82,15 +79,12 @@ doubts as (
     where customer_minutes is not null
         and not coalesce(is_product(customer_minutes, customers, duration_minutes), false)
     union all
-    select row_id, 'customer_not_connected',
-        format('names customer {}, who was not connected on {}', customer_id, local_day)
+    select row_id, 'customer_not_connected', message.customer_not_connected(customer := customer_id, day := local_day)
     from current_outages
     semi join (from stated_spans where named = 'customer' and not reaches_someone) using (row_id)
     where customers is distinct from 0
     union all
-    select
-        row_id, 'feeder_disagrees',
-        format('gives feeder {}, but what it names is on {}', given_feeder, named_feeder)
+    select row_id, 'feeder_disagrees', message.feeder_disagrees(given := given_feeder, named := named_feeder)
     from named_feeders
     where given_feeder != named_feeder
 ),
@@ -100,7 +94,8 @@ labelled as (
 )
 
 select
-    code, format('{} {}.', row_name(event_id, source_row, source_file), what) as message, row_id as outage_row_id,
+    code, message.about_row(record := row_name(event_id, source_row, source_file), what := what) as message,
+    row_id as outage_row_id,
     if(code = 'feeder_disagrees', 'feeder', null) as level, day as first_day, day as last_day
 -- Of a long interruption, the start may be the mistyped time.
 from (

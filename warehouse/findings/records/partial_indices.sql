@@ -43,8 +43,10 @@ figures as materialized (
 yearly as (
     select
         year, name, bool_or(whole) as has_whole_rows,
-        format('In {}, {:t,} of {:t,} counted rows give no {}, so {} leave them out.', year_name(year, year_starts),
-            sum(rows) filter (not whole)::bigint, sum(rows)::bigint, name, feeds) as message,
+        message.partial_index(
+            year := year_name(year, year_starts), lacking := sum(rows) filter (not whole)::bigint,
+            rows := sum(rows)::bigint, figure := name, indices := feeds
+        ) as message,
         concat_ws(' ', year, name, sum(rows) filter (not whole)) as key
     from figures
     group by year, year_starts, name, feeds

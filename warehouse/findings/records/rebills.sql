@@ -26,11 +26,9 @@ doubts as (
 
 select
     code,
-    format(
-        'The bill of account {} from {} has {:t,} kWh in row {} of {}, and {:t,} kWh in row {} of {}.'
-        || ' Only the second counts.',
-        record_id, period_start, round(kwh)::bigint, source_row, earlier_file, round(by_kwh)::bigint, by_row,
-        source_file
+    message.bill_in_two_files(
+        customer := record_id, day := period_start, kwh := round(kwh)::bigint, row := source_row, file := earlier_file,
+        later_kwh := round(by_kwh)::bigint, later_row := by_row, later_file := source_file
     ) as message,
     'billing' as dataset, source_file, by_row as source_row, record_id as subject,
     format('{} {} {}', record_id, period_start, by_kwh) as key,

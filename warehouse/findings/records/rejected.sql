@@ -2,8 +2,9 @@
 -- Empty without: rejected_rows.
 with rejected as materialized (
     select
-        * exclude (first_day, last_day),
-        format('Row {} of {} is rejected: {}.', source_row, source_file, reason) as message,
+        * exclude (first_day, last_day, reason_json),
+        message.rows_rejected(row := source_row, file := source_file, reason := stored_message(reason, reason_json))
+            as message,
         concat_ws(' ', record_id, reason) as key
     from rejected_rows
     -- A later snapshot mends the later days, and the first has no earlier one to stand in for it.

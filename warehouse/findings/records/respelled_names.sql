@@ -4,8 +4,8 @@ select
     'reading' as code,
     if(
         name is null,
-        format('{} stands for an id that no list holds.', min(given)),
-        format('{} differs from the listed name {} only by case, accents or spaces.', min(given), arg_min(name, given))
+        message.placeholder_id(given := min(given)),
+        message.respelled_name(given := min(given), listed := arg_min(name, given))
     ) as message,
     dataset, source,
     if(name is null, 'placeholders.', 'spelling.') || column_name as setting,

@@ -212,10 +212,7 @@ reaches as (
 
 select
     'past_rewritten' as code,
-    format(
-        '{} changes, adds or drops {:t,} of the {}, such as {}. With no as_of, that holds for all earlier outages too.',
-        source_file, names, dataset, subject
-    ) as message,
+    message.past_rewritten(file := source_file, changed := names, dataset := dataset, example := subject) as message,
     source_file, source_row, subject, key, reaches.* exclude (batch)
 from reaches
 join by_file using (dataset, batch)

@@ -18,15 +18,14 @@ with settled as (
 )
 
 select
-    'reading' as code,
-    format('It applies in {:t,} {}.', count(distinct thing), plural(count(distinct thing), '{case|cases}')) as message,
+    'reading' as code, message.settled_cases(cases := count(distinct thing)) as message,
     'interruptions' as dataset, source, setting, value
 from settled
 join outage_files using (batch)
 group by source, setting, value
 union all by name
 select
-    'reading' as code, format('Names that are read so: {:t,}, such as {}.', count(*), min(name)) as message,
+    'reading' as code, message.settled_names(names := count(*), example := min(name)) as message,
     'interruptions' as dataset, what || '_id' as setting, reading as value
 from outage_names
 group by what, reading

@@ -21,8 +21,10 @@ waits as (
 
 select
     'gap_in_source' as code,
-    format('{} has no outage record from {} to {}, while other sources have.',
-        if(name = '', 'inbox/interruptions', '[sources.' || name || ']'), first_day, last_day) as message,
+    message.gap_in_source(
+        source := if(name = '', 'inbox/interruptions', '[sources.' || name || ']'), first_day := first_day,
+        last_day := last_day
+    ) as message,
     'interruptions' as dataset, name || ' ' || first_day as key, first_day, last_day
 from waits
 join lives using (name)

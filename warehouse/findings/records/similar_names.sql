@@ -30,7 +30,7 @@ alike as (
 
 select
     'similar_names' as code,
-    format('These count as different {} names: {}.', what, array_to_string(spellings, ', ')) as message,
+    message.similar_names(what := what, names := array_to_string(spellings, ', ')) as message,
     spellings[1] as subject,
     case
         when what in ('component class', 'sector') then 'predictions'

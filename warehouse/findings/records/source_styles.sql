@@ -14,14 +14,14 @@ with evidence as materialized (
 
 said as (
     select * from (values
-        ('event_id', null, 'tickets_renumbered', 'its id may only number the rows of its file'),
-        ('rows', 'versions', 'rows_may_be_versions', 'its rows may be versions, or groups of customers'),
-        ('rows', 'repeats', 'rows_may_be_repeats', 'its rows may repeat one count, or be groups of customers'),
-        ('rows', 'stages', 'rows_may_be_stages', 'its rows may be stages, or groups of customers'),
-        ('count', null, 'count_zeroed', 'it closes with no customers, and its count may have been cleared'),
-        ('customer_minutes', null, 'implausible_customer_minutes', 'its customer minutes may be something else'),
-        ('duration_minutes', null, 'duration_disagrees', 'its duration is not its end minus its start'),
-        ('start', null, 'start_may_lack_time', 'its start may have no time of day')
+        ('event_id', null, 'tickets_renumbered', message.id_may_number_rows()),
+        ('rows', 'versions', 'rows_may_be_versions', message.rows_may_be_versions()),
+        ('rows', 'repeats', 'rows_may_be_repeats', message.rows_may_be_repeats()),
+        ('rows', 'stages', 'rows_may_be_stages', message.rows_may_be_stages()),
+        ('count', null, 'count_zeroed', message.count_zeroed()),
+        ('customer_minutes', null, 'implausible_customer_minutes', message.customer_minutes_in_doubt()),
+        ('duration_minutes', null, 'duration_disagrees', message.duration_in_doubt()),
+        ('start', null, 'start_may_lack_time', message.start_may_lack_time())
     ) as kinds (setting, of_value, code, what)
 ),
 
@@ -35,11 +35,13 @@ doubted as (
 
 select distinct
     'reading' as code,
-    format('Tickets that show it: {:t,}. Tickets against it: {:t,}.', supporters, counter_examples) as message,
+    message.tickets_for_and_against(supporters := supporters, counter_examples := counter_examples) as message,
     'interruptions' as dataset, nullif(source_name, '') as source, setting, value
 from evidence
 where holds
 union all by name
-select code, format('{}: {}.', row_name(event_id, source_row, source_file), what) as message, row_id as outage_row_id
+select
+    code, message.about_ticket(record := row_name(event_id, source_row, source_file), what := what) as message,
+    row_id as outage_row_id
 from event_rows
 join doubted using (event_key)

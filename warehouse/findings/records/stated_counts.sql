@@ -42,10 +42,12 @@ counts as (
 
 select
     'stated_events_overlap' as code,
-    format(
-        '{} overlaps {} on the same customers. A row that states its count is not merged, so both count.',
-        coalesce('Event ' || one.event_id, 'This row'),
-        coalesce('event ' || other.event_id, format('row {} of {}', other.source_row, other.source_file))
+    message.stated_events_overlap(
+        record := if(one.event_id is null, message.this_row(), message.the_event(event := one.event_id)),
+        other := if(
+            other.event_id is null, message.other_row(row := other.source_row, file := other.source_file),
+            message.other_event(event := other.event_id)
+        )
     ) as message,
     'interruptions' as dataset, one.source_file, one.source_row, one.event_id as subject,
     concat(one.event_id, ' ', other.event_id, ' ', one.local_day) as key,
@@ -56,10 +58,10 @@ join counted_rows as other on other.row_id = other_row
 union all
 select
     'count_differs',
-    format(
-        plural(stated_customers, '{} states {} {customer|customers} for {}, which has {}. The stated count is used.'),
-        coalesce('Event ' || event_id, 'This row'), stated_customers, coalesce(customer_id, load_point_id, device_id),
-        named_customers
+    message.count_differs(
+        record := if(event_id is null, message.this_row(), message.the_event(event := event_id)),
+        stated := stated_customers::bigint, place := coalesce(customer_id, load_point_id, device_id),
+        named := named_customers
     ),
     'interruptions', source_file, source_row, event_id, null, null
 from counted_rows

@@ -83,22 +83,21 @@ partial_families as (
 signs as (
     select
         event_key, batch, 'steps_replaced' as code,
-        format('{} replaces closed rows of ticket {} with rows that look like other steps.', source_file, event_id)
+        message.steps_replaced(file := source_file, ticket := event_id)
             as message
     from judged
     where looks_partial or (may_be_partial and [family] in (from partial_families))
     union all
     select
         event_key, batch, 'steps_replaced',
-        format('{} adds a step to ticket {} that may be a correction of an earlier one.', source_file, event_id)
+        message.step_may_correct(file := source_file, ticket := event_id)
     from versions
     semi join (from added_versions where doubted_row_id is not null) using (event_key, batch)
     where is_current
     union all
     select
         event_key, batch, 'versions_unordered',
-        format('{} and {} give ticket {} differently, and nothing orders them. The second counts.', earlier.source_file,
-            source_file, event_id)
+        message.versions_unordered(earlier_file := earlier.source_file, file := source_file, ticket := event_id)
     from changes
     where is_current and ((run = earlier.run and run > 0) or is_belated)
         and not (only_adds or is_newer or is_fetch or source_file = earlier.source_file)
@@ -108,8 +107,7 @@ signs as (
     -- The system that made the correction may have taken it back.
     select
         echo.event_key, echo.batch, 'correction_undone',
-        format('{} gives ticket {} as it was before it was corrected. The correction counts.', echo.source_file,
-            echo.event_id)
+        message.correction_undone(file := echo.source_file, ticket := echo.event_id)
     from (from repeated_versions where is_echo) as echo
     join versions as standing
         on standing.event_key = echo.event_key and standing.batch = standing.newest_batch

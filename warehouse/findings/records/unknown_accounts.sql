@@ -6,10 +6,7 @@ with unknown as (
 
 select
     'unknown_customer' as code,
-    format(
-        plural(count(*), 'Account {} is billed but unknown: {:t,} {row|rows} of billing {names|name} it.'),
-        customer_id, count(*)
-    ) as message,
+    message.unknown_account(customer := customer_id, rows := count(*)) as message,
     'billing' as dataset, arg_min(source_file, row_id) as source_file, arg_min(source_row, row_id) as source_row,
     customer_id as subject, customer_id as key, min(period_start) as first_day, max(period_end) as last_day,
     -- Its energy counts for the system. Only a feeder's penalty can lack it.

@@ -23,14 +23,7 @@ counts as (
 
 select distinct
     'unknown_load' as code,
-    format(
-        plural(
-            customers,
-            'In {}, {:t,} interrupted {customer has|customers have} no bill in that year or the one before. The energy '
-            || 'not supplied leaves them out.'
-        ),
-        year, customers
-    ) as message,
+    message.unknown_load(year := year, customers := customers) as message,
     'billing' as dataset, year::varchar as subject, feeder_id, district_id,
     local_day as first_day, local_day as last_day
 from short

@@ -41,30 +41,30 @@ known_feeders as (
 ),
 
 unknown as (
-    select 'unknown_feeder' as code, 'Feeder {} is unknown' as said, uses.*
+    select 'unknown_feeder' as code, message.unknown_feeder(name := name) as said, uses.*
     from uses
     anti join known_feeders using (name)
     where what = 'feeder' and name is not null and exists (from known_feeders where name is not null)
     union all
-    select 'unknown_district', 'District {} is unknown', uses.*
+    select 'unknown_district', message.unknown_district(name := name), uses.*
     from uses
     anti join known_districts using (name)
     where what = 'district' and name is not null
     union all
-    select 'unknown_load_point', 'Load point {} is unknown', uses.*
+    select 'unknown_load_point', message.unknown_load_point(name := name), uses.*
     from uses
     anti join load_points_history on load_point_id = name
     where what = 'load_point' and (is_needed or exists (from load_points))
         and (dataset = 'customers' or name not in (select name from named_in_customers where what = 'load_point'))
     union all
-    select 'unknown_customer', 'Customer {} is unknown, and counts as one', uses.*
+    select 'unknown_customer', message.unknown_customer(name := name), uses.*
     from (from uses where what = 'customer') as uses
     anti join (
         select customer_id as name from customers semi join named_in_outages on what = 'customer' and name = customer_id
     ) using (name)
     where (select count(*) from customers) > 0
     union all
-    select 'unknown_component', 'Component {} is unknown', uses.*
+    select 'unknown_component', message.unknown_component(name := name), uses.*
     from uses
     anti join assets on component_id = name
     where what = 'component' and (is_needed or exists (from components))
@@ -101,7 +101,7 @@ places as (
 
 select
     code,
-    format(plural(rows, '{}: {:t,} {row|rows} of {} {names|name} it.'), format(said, name), rows, dataset) as message,
+    message.unknown_name(unknown := said, rows := rows, dataset := dataset) as message,
     dataset, source_file, source_row, name as subject, name as key,
     case
         when dataset = 'components' then 'predictions'
@@ -114,10 +114,7 @@ join places using (dataset, row_id)
 union all by name
 select
     code,
-    format(
-        plural(count(*) over in_year, '{}: {:t,} {row|rows} of {} {names|name} it.'), format(said, name),
-        count(*) over in_year, 'interruptions'
-    ) as message,
+    message.unknown_name(unknown := said, rows := count(*) over in_year, dataset := 'interruptions') as message,
     name as subject, name || ' ' || year as key, row_id as outage_row_id,
     if(code = 'unknown_district', 'district', null) as level
 from of_outages

@@ -7,13 +7,8 @@ with outside as (
 
 select
     'outside_window' as code,
-    format(
-        plural(
-            count(*),
-            '{} has {:t,} {row|rows} outside the observed window, from {} to {}. {It is|They are} published but not'
-            || ' counted.'
-        ),
-        source_file, count(*), min(local_day), max(local_day)
+    message.outside_window(
+        file := source_file, rows := count(*), first_day := min(local_day), last_day := max(local_day)
     ) as message,
     'interruptions' as dataset, source_file, min(source_row) as source_row
 from outside
@@ -21,13 +16,13 @@ group by source_file
 union all by name
 select
     'gap_in_records' as code,
-    format('There is no outage record in the {} days from {} to {}.', days, first_day, last_day) as message,
+    message.gap_in_records(days := days, first_day := first_day, last_day := last_day) as message,
     'interruptions' as dataset, first_day::varchar as key, first_day, last_day
 from gaps
 union all by name
 select
     'records_stop' as code,
-    format('The newest outage record is of {}, over {} days ago. Nothing later is observed.', last_record, silent_days)
+    message.records_stop(day := last_record, days := silent_days)
         as message,
     'interruptions' as dataset
 from observed
@@ -36,6 +31,6 @@ where observed_to is null and today - last_record > silent_days
 union all by name
 select
     'window_in_future' as code,
-    format('observed_to is {}, which has not come yet. The window ends today.', observed_to) as message
+    message.window_in_future(day := observed_to) as message
 from settings
 where observed_to > today

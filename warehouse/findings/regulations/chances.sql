@@ -3,11 +3,8 @@ select
     'no_forecast' as code,
     if(
         known_from = date '0001-01-01',
-        format('{} gives no chance_of_exceeding yet. That needs a year of recorded days under the pack.', regulation),
-        format(
-            '{} gives no chance_of_exceeding for an area that began on {}, such as {}. That needs a year of records.',
-            regulation, known_from, min(subject_id)
-        )
+        message.no_chance_yet(regulation := regulation),
+        message.no_chance_for_new_area(regulation := regulation, day := known_from, example := min(subject_id))
     ) as message,
     regulation as subject
 from limit_chances

@@ -17,6 +17,6 @@ applied as (
 
 select
     'period_incomplete' as code,
-    format('{} applies to only a part of some of its periods.', cut_by) as message,
+    message.period_incomplete(regulation := cut_by) as message,
     cut_by as subject, cut_by as regulation, 'regulated' as touches, first_day, last_day
 from days_outside('reported', 'applied')

@@ -26,15 +26,10 @@ areas as (
 
 select
     'no_limit' as code,
-    format(
-        plural(
-            count(distinct judged.customer_id),
-            'No limit of {} fits {:t,} {customer that is|customers that are} {}, {} and {}, such as {}. What is '
-            || 'owed is unknown.{}'
-        ),
-        regulation, count(distinct judged.customer_id), class.voltage, class.area, class.size,
-        array_to_string(min(distinct judged.customer_id, 5), ', '),
-        if(bool_or(has_bands), ' Its bands need the customer''s district, and both its limits in districts.', '')
+    message.no_limit(
+        regulation := regulation, customers := count(distinct judged.customer_id), voltage := class.voltage,
+        area := class.area, size := class.size, examples := array_to_string(min(distinct judged.customer_id, 5), ', '),
+        more := if(bool_or(has_bands), message.bands_need_district(), message.nothing_more())
     ) as message,
     'customers' as dataset,
     arg_min(source_file, judged.customer_id) as source_file,
@@ -45,14 +40,16 @@ left join customers using (row_id)
 where not has_limit
 group by regulation, class.voltage, class.area, class.size
 union all by name
-select distinct 'no_limit' as code, format('No limit of {} fits the {} {}.', regulation, level, subject_id) as message,
+select distinct
+    'no_limit' as code,
+    message.no_limit_for_area(regulation := regulation, level := level, name := subject_id) as message,
     subject_id as subject
 from areas
 where position is null
 union all by name
 select distinct
     'limit_assumed' as code,
-    format('Account {} is not in customers, so {} takes it as LV, urban and small.', customer_id, regulation)
+    message.limit_assumed(customer := customer_id, regulation := regulation)
         as message,
     customer_id as subject, customer_id as key, regulation, 'customer' as level, customer_id
 from judged
@@ -60,7 +57,7 @@ where has_limit and row_id is null
 union all by name
 select distinct
     'limit_assumed' as code,
-    format('Feeder {} is not in feeders, so {} takes it as urban.', subject_id, regulation) as message,
+    message.feeder_taken_as_urban(feeder := subject_id, regulation := regulation) as message,
     subject_id as subject, 'feeder ' || subject_id as key, regulation, 'feeder' as level, subject_id as feeder_id,
     'the feeder is not in feeders, so it is taken as urban' as caveat
 from areas
@@ -68,14 +65,14 @@ where area_assumed
 union all by name
 select
     'pack_not_applied' as code,
-    format('{} applies to no observed day, so it judges nothing.', regulation) as message,
+    message.pack_not_applied(regulation := regulation) as message,
     regulation as subject
 from packs
 anti join (from pack_periods where in_force) using (rule)
 union all by name
 select distinct
     'pack_not_applied' as code,
-    format('{} has limits for each {}, and the datasets give none.', regulation, level) as message,
+    message.pack_without_areas(regulation := regulation, level := level) as message,
     regulation as subject
 from pack_limits
 join packs using (rule)
@@ -85,7 +82,7 @@ where (level in ('zone', 'district', 'feeder') and rule in (select rule from pac
 union all by name
 select distinct
     'pack_not_applied' as code,
-    format('{} pays customers, and the datasets name none.', regulation) as message,
+    message.pack_without_customers(regulation := regulation) as message,
     regulation as subject
 from packs
 where (formula = 'fixed_sums' or rule in (select rule from pack_bands)) and not exists (from customer_terms)

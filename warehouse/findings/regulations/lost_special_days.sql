@@ -21,7 +21,7 @@ classes_read as (
 
 select
     'special_day_lost' as code,
-    format('The special day in row {} of {} was rejected, or its district is unknown.', source_row, source_file)
+    message.special_day_lost(row := source_row, file := source_file)
         as message,
     'special_days' as dataset, source_file, source_row, concat(day, facts) as key, regulation,
     if(decides_year, start_of_period('year', day, year_starts), day) as first_day,

@@ -6,12 +6,8 @@ with marked as (
 
 select
     'reading' as code,
-    format(
-        plural(
-            sum(rows),
-            '{:t,} {row is|rows are} marked critical_day, from {} to {}. No critical day is computed for those years.'
-        ),
-        sum(rows)::bigint, min(local_day), max(local_day)
+    message.critical_days_marked(
+        rows := sum(rows)::bigint, first_day := min(local_day), last_day := max(local_day)
     ) as message,
     'interruptions' as dataset, source, 'critical_days' as setting, 'marked' as value
 from marked

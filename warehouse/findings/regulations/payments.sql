@@ -1,13 +1,8 @@
 -- Payments and incentives for which the records or the settings lack something.
 select
     'no_notices' as code,
-    format(
-        plural(
-            planned_rows,
-            'There {is|are} {:t,} planned {row|rows} in the {} from {}, with no notice_at. So {} pays nothing for '
-            || 'lack of notice.'
-        ),
-        planned_rows, period_kind, period_start, regulation
+    message.no_notices(
+        rows := planned_rows, period := period_kind, day := period_start, regulation := regulation
     ) as message,
     regulation as subject, period_start::varchar as key, row_id as outage_row_id, regulation, 'customer' as level
 from (select rule, period_start, row_id from pack_rows where occasion = 'no_notice')
@@ -16,9 +11,9 @@ join pack_periods using (rule, period_start)
 union all by name
 select distinct
     'sums_not_indexed' as code,
-    format(
-        '{} has no indexation for {}, so it pays the sums of {}.', packs.regulation, year_name(year, year_starts),
-        year_name(sums_year, year_starts)
+    message.sums_not_indexed(
+        regulation := packs.regulation, year := year_name(year, year_starts),
+        sums_year := year_name(sums_year, year_starts)
     ) as message,
     packs.regulation as subject, year::varchar as key, packs.regulation, first_day, last_day
 from pack_periods
@@ -29,12 +24,11 @@ where in_force and year != sums_year and not exists (
 union all by name
 select distinct
     'incentive_without_amount' as code,
-    format(
-        '{} has no amount for {} from {}: {}.', regulation, part, period_start,
-        if(
+    message.incentive_without_amount(
+        regulation := regulation, part := word_or_name(part, ['planned', 'unplanned']), day := period_start,
+        why := if(
             scope = 'district' and scope_id not in (select scope_id from known_scopes where scope = 'district'),
-            format('targets names the district {}, which no dataset has', scope_id),
-            missing
+            message.unknown_target(district := scope_id), message.phrase(text := missing)
         )
     ) as message,
     regulation as subject, regulation, period_start as first_day, period_end as last_day, missing as caveat,
@@ -43,22 +37,22 @@ from unmarked_incentives
 where missing is not null and part != 'total'
 union all by name
 select
-    if(incentive = 'district_targets', 'incentive_without_amount', 'missing_input') as code,
-    format(
-        '{} has no incentive. It needs {} in its [[regulation]] block.', regulation,
-        if(incentive = 'district_targets', 'revenue and targets',
-            'incentive_rate, saidi_target, planned_target and revenue')
-    ) as message,
+    if(has_district_targets(incentive), 'incentive_without_amount', 'missing_input') as code,
+    case incentive
+        {% for one in incentives %}
+        when '{{ one.name }}' then message.no_incentive(
+            regulation := regulation, last_setting := '{{ one.terms[-1] }}',
+            settings := [message.verbatim(text := term) for term in {{ one.terms[:-1] | list }}]
+        )
+        {% endfor %}
+    end as message,
     regulation as subject, 'nothing' as touches
 from packs
 where incentive != 'none' and revenue is null
 union all by name
 select
     'no_planned_work' as code,
-    format(
-        '{} counts no planned work in {}, so it gives the largest reward for planned SAIDI.', packs.regulation,
-        year_name(year, year_starts)
-    ) as message,
+    message.no_planned_work(regulation := packs.regulation, year := year_name(year, year_starts)) as message,
     'interruptions' as dataset, packs.regulation as subject, year::varchar as key, packs.regulation,
     'system' as level, period_start as first_day, period_end as last_day
 from unmarked_incentives
@@ -68,9 +62,9 @@ where indicator = 'planned_saidi_minutes' and result = 0 and amount > 0
 union all by name
 select
     'emergency_start_doubted' as code,
-    format(
-        '{} pays for emergencies from {}, such as that of {}. Some sources say that these payments start on {}.',
-        regulation, emergency_from, min(local_day) over (partition by rule), emergency_surely_from
+    message.emergency_start_doubted(
+        regulation := regulation, first_day := emergency_from, day := min(local_day) over (partition by rule),
+        surely_from := emergency_surely_from
     ) as message,
     regulation as subject, 'emergencies' as key, row_id as outage_row_id, regulation, 'customer' as level
 from (select distinct rule, row_id, local_day from paid_spans where payment.occasion = 'emergency')
@@ -79,12 +73,10 @@ where local_day < emergency_surely_from
 union all by name
 select distinct
     'payment_limit_assumed' as code,
-    format(
-        '{} pays {} where the SAIDI limit of the district is unknown, such as for {} hours on {}. If that limit is '
-        || 'above {} hours, only an interruption of over {} hours is paid for.',
-        regulation, payment.name, shown(arg_min(minutes, (local_day, minutes)) over alike / 60),
-        min(local_day) over alike,
-        shown(stricter.district_hours_above), shown(stricter.after_hours)
+    message.payment_limit_assumed(
+        regulation := regulation, payment := payment.name,
+        hours := shown(arg_min(minutes, (local_day, minutes)) over alike / 60), day := min(local_day) over alike,
+        limit_hours := shown(stricter.district_hours_above), paid_hours := shown(stricter.after_hours)
     ) as message,
     'districts' as dataset, regulation as subject, payment.name as key, row_id as outage_row_id, regulation,
     'customer' as level

@@ -10,19 +10,14 @@ with judged as (
 
 select
     'short_critical_history' as code,
-    format(
-        plural(days_known, '{} finds the critical days of {} from {} observed {day|days} of the two years before{}.'),
-        regulation, year_named, days_known,
-        case
-            when count(threshold) = 0 then ', with no event, so none is left out'
-            when count(threshold) < count(*) then format(
-                plural(
-                    count(*) - count(threshold),
-                    '. {} {district|districts} had no event then, such as {}, so {it has|they have} none'
-                ),
-                count(*) - count(threshold), min(district_id) filter (threshold is null)
+    message.short_critical_history(
+        regulation := regulation, year := year_named, days := days_known,
+        more := case
+            when count(threshold) = 0 then message.no_critical_history()
+            when count(threshold) < count(*) then message.eventless_districts(
+                districts := count(*) - count(threshold), example := min(district_id) filter (threshold is null)
             )
-            else ''
+            else message.nothing_more()
         end
     ) as message,
     regulation as subject, year_named as key, regulation, year_from as first_day, year_to as last_day,
@@ -35,16 +30,17 @@ having days_known < 730 or count(threshold) < count(*)
 union all by name
 select distinct
     'utility_as_district' as code,
-    format('No event of {} has a district, so {} takes the utility as one.', year_named, regulation) as message,
+    message.utility_as_district(year := year_named, regulation := regulation) as message,
     regulation as subject
 from judged
 where district_id is null
 union all by name
 select distinct
     'short_major_day_history' as code,
-    format(
-        '{} has less than a year of history before {}, so {}.', packs.regulation, year_name(year, year_starts),
-        if(threshold_minutes is null, 'no day is a major event day', 'its major event days are provisional')
+    if(
+        threshold_minutes is null,
+        message.no_major_day_history(regulation := packs.regulation, year := year_name(year, year_starts)),
+        message.short_major_day_history(regulation := packs.regulation, year := year_name(year, year_starts))
     ) as message,
     packs.regulation as subject, year::varchar as key, packs.regulation,
     make_date(year, year_starts, 1) as first_day, end_of_period('year', first_day) as last_day
@@ -54,9 +50,8 @@ where threshold_provisional
 union all by name
 select distinct
     'count_on_special_day' as code,
-    format(
-        '{} states a count, and only some of those customers were on a special day. The indices of {} count them all.',
-        row_name(event_id, source_row, source_file), regulation
+    message.count_on_special_day(
+        record := row_name(event_id, source_row, source_file), regulation := regulation
     ) as message,
     row_id as outage_row_id, regulation, 'area' as level
 from current_outages

@@ -23,8 +23,7 @@ lacking as (
 
 select
     'rows_name_some' as code,
-    format('{} states fewer customers than it names, and does not say which were off.',
-        row_name(event_id, source_row, source_file)) as message,
+    message.rows_name_some(record := row_name(event_id, source_row, source_file)) as message,
     row_id as outage_row_id, regulation, 'customer' as level
 from current_outages
 join partly_off using (row_id)
@@ -32,7 +31,7 @@ join (select rule, regulation from packs) using (rule)
 union all by name
 select
     'rows_lack_figure' as code,
-    format('Some rows that {} counts from {} lack the figure that its index sums.', regulation, period_start)
+    message.rows_lack_figure(regulation := regulation, day := period_start)
         as message,
     period_start::varchar as key, regulation as subject, row_id as outage_row_id, regulation, level
 from lacking

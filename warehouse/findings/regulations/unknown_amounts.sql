@@ -1,7 +1,7 @@
 -- Penalties that have no amount, or that rest on incomplete billing.
 with doubted as materialized (
     select
-        regulation, level, subject_id, period_start, period_end, billed_from, billed_to, missing,
+        regulation, level, subject_id, period_start, period_end, billed_from, billed_to, missing, is_estimated,
         case
             when missing is not null then missing
             when is_estimated then 'no bills, so kW is estimated from kVA'
@@ -19,29 +19,38 @@ with doubted as materialized (
     join (select rule, regulation from packs) using (rule)
 ),
 
-said as (
+grouped as (
     select
-        regulation, level, period_start, caveat,
-        if(missing is null, 'penalty_on_incomplete_billing', 'penalty_without_amount') as code,
-        concat(
-            format(
-                plural(count(*), '{:t,} {} {penalty|penalties} of {} from {} {}.'),
-                count(*), level, regulation, period_start,
-                plural(count(*), case
-                    when missing is not null then '{has|have} no amount: ' || missing
-                    when caveat like '%estimated%' then '{is|are} estimated from kVA, since there are no bills'
-                    else '{rests|rest} on incomplete billing'
-                end)
-            ),
-            format(
-                ' Billing is needed from {} to {}, for {}{}.', min(billed_from), max(billed_to),
-                array_to_string(min(subject_id, 5), ', '), if(count(*) > 5, ' and others', '')
-            )
-        ) as message,
-        min(subject_id) as subject,
+        regulation, level, period_start, caveat, missing, count(*) as penalties, bool_or(is_estimated) as is_estimated,
+        min(billed_from) as billed_from, max(billed_to) as billed_to, min(subject_id) as subject,
+        array_to_string(min(subject_id, 5), ', ') as examples,
         concat_ws(' ', level, period_start, caveat, members(subject_id)) as key
     from doubted
     group by regulation, level, period_start, caveat, missing
+),
+
+said as (
+    select
+        regulation, level, period_start, caveat, subject, key,
+        if(missing is null, 'penalty_on_incomplete_billing', 'penalty_without_amount') as code,
+        message.about_penalties(
+            penalties := penalties, level := level, regulation := regulation, day := period_start,
+            what := case
+                when missing is not null then message.penalty_without_amount(penalties := penalties, missing := missing)
+                when is_estimated then message.penalty_estimated(penalties := penalties)
+                else message.penalty_on_incomplete_billing(penalties := penalties)
+            end,
+            more := if(
+                billed_from is null or billed_to is null, message.nothing_more(),
+                message.billing_needed(
+                    first_day := billed_from, last_day := billed_to,
+                    subjects := if(
+                        penalties > 5, message.and_others(names := examples), message.verbatim(text := examples)
+                    )
+                )
+            )
+        ) as message
+    from grouped
 )
 
 select

@@ -3,8 +3,8 @@ with unjudged as (
     select
         regulation, level, subject_id, indicator, value, denominator,
         case level
-            when 'system' then 'no standard is set, and there are not three complete periods'
-            else 'the system has no figure'
+            when 'system' then message.no_standard()
+            else message.no_system_figure()
         end as why_no_limit
     from area_standings
     where exceeded is null
@@ -12,8 +12,10 @@ with unjudged as (
     select
         regulation, level, subject_id, indicator, value, denominator,
         case level
-            when 'district' then 'districts gives no ' || if(indicator = 'saifi', 'saifi_limit', 'saidi_limit_minutes')
-            else 'the settings give no ' || if(indicator = 'normalised_saifi', 'saifi_limit', 'saidi_limit')
+            when 'district' then
+                message.districts_lack_limit(setting := if(indicator = 'saifi', 'saifi_limit', 'saidi_limit_minutes'))
+            else
+                message.settings_lack_limit(setting := if(indicator = 'normalised_saifi', 'saifi_limit', 'saidi_limit'))
         end
     from yearly_standings
     where exceeded is null
@@ -21,14 +23,13 @@ with unjudged as (
 
 select
     'compliance_unknown' as code,
-    format(
-        '{} cannot judge {} for {:t,} {}, such as {}: {}.',
-        regulation, indicator, count(distinct subject_id), plural(count(distinct subject_id), level || '{|s}'),
-        min(subject_id),
-        case
-            when indicator = 'p80' then 'no municipality has a TIEPI'
-            when coalesce(denominator, 0) = 0 then 'what it serves is not given'
-            when value is null then 'no row gives the figure that it sums'
+    message.compliance_unknown(
+        regulation := regulation, indicator := indicator, subjects := count(distinct subject_id),
+        level := counted_word(count(distinct subject_id), level), example := min(subject_id),
+        why := case
+            when indicator = 'p80' then message.no_tiepi()
+            when coalesce(denominator, 0) = 0 then message.served_unknown()
+            when value is null then message.no_summed_figure()
             else why_no_limit
         end
     ) as message,

@@ -4,7 +4,7 @@ with by_feeder as (
 ),
 
 by_district as (
-    select rule from packs where district_limits or incentive = 'district_targets'
+    select rule from packs where district_limits or has_district_targets(incentive)
     intersect
     select rule from packs where exists (from known_scopes where scope = 'district')
     union
@@ -12,35 +12,27 @@ by_district as (
 ),
 
 unplaced as (
-    select
-        rule, period_start, row_id, 'rows_name_nobody' as code, 'customer' as level,
-        'known customer, so its penalties are provisional' as lack, null as caveat
+    select rule, period_start, row_id, 'rows_name_nobody' as code, 'customer' as level, null as caveat
     from unnamed_rows
     union
-    select
-        rule, period_start, row_id, 'rows_without_area', 'feeder', 'feeder, so {it counts|they count} for none',
-        'some rows name no feeder'
+    select rule, period_start, row_id, 'rows_without_area', 'feeder', 'some rows name no feeder'
     from area_lines
     join by_feeder using (rule)
     where contributes and feeder_id is null
     union
-    select
-        rule, period_start, row_id, 'rows_without_area', 'district', 'district, so {it counts|they count} for none',
-        'some rows name no district'
+    select rule, period_start, row_id, 'rows_without_area', 'district', 'some rows name no district'
     from pack_lines
     semi join by_district using (rule)
     where contributes and district_id is null and customers is distinct from 0 and exists (from by_district)
     union
-    select
-        rule, period_start, row_id, 'rows_without_area', 'zone',
-        'known load point, so {it counts|they count} for no zone', 'some rows name no known load point'
+    select rule, period_start, row_id, 'rows_without_area', 'zone', 'some rows name no known load point'
     from zone_lines
     where contributes and zone_id is null
 ),
 
 counted as materialized (
     select
-        code, level, lack, caveat, regulation, period_kind, period_start, row_id, source_file, source_row, local_day,
+        code, level, caveat, regulation, period_kind, period_start, row_id, source_file, source_row, local_day,
         feeder_id, district_id, customer_minutes, customers, duration_minutes, started_at
     from current_outages
     join unplaced using (row_id)
@@ -51,13 +43,18 @@ counted as materialized (
 said as (
     select
         regulation, level, period_start,
-        format(
-            plural(count(*), '{:t,} {row|rows} that {} counts in the {} from {} {names|name} no {}.'),
-            count(*), regulation, period_kind, period_start, plural(count(*), lack)
+        message.rows_without_area(
+            rows := count(*), regulation := regulation, period := period_kind, day := period_start,
+            lack := case level
+                when 'customer' then message.rows_name_nobody()
+                when 'feeder' then message.rows_name_no_feeder(rows := count(*))
+                when 'district' then message.rows_name_no_district(rows := count(*))
+                when 'zone' then message.rows_name_no_zone(rows := count(*))
+            end
         ) as message,
         concat_ws(' ', level, period_start, count(*), members(epoch(started_at))) as key
     from counted
-    group by regulation, level, period_kind, period_start, lack
+    group by regulation, level, period_kind, period_start
 ),
 
 -- The total of an incentive goes by its districts too.
@@ -66,7 +63,7 @@ reaching as (
     union all
     select * replace ('system' as level)
     from (from counted join said using (regulation, level, period_start))
-    where level = 'district' and regulation in (select regulation from packs where incentive = 'district_targets')
+    where level = 'district' and regulation in (select regulation from packs where has_district_targets(incentive))
 )
 
 select

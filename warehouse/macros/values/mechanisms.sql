@@ -8,3 +8,5 @@ create macro goes_by_energy(formula) as formula in {{ names(formulas | selectatt
 create macro pays_for_limits(formula) as formula in {{ names(formulas | selectattr("pays_for_limits")) }};
 
 create macro values_areas(formula) as formula in {{ names(formulas | selectattr("values_areas")) }};
+
+create macro has_district_targets(incentive) as incentive in {{ names(incentives | selectattr("by_district")) }};

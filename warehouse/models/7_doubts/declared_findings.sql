@@ -9,7 +9,8 @@ select
         coalesce(first_day, date '0001-01-01') as first_day,
         coalesce(last_day, date '9999-12-31') as last_day,
         -- SQL gives a null message if one of its values is null. That must not hold back a release.
-        coalesce(message, code) as message
+        coalesce(message, code) as message,
+        if(message is null, null, message_json) as message_json
     ),
     doubt_id_of(code, dataset, regulation, coalesce(key, placed.message)) as doubt_id,
     if(kind.code is null, error('The finding ' || code || ' is not declared.'), outcome) as outcome,

@@ -7,7 +7,10 @@ with grouped as (
     select
         doubt_id, code, dataset, regulation, outcome, severity, remedy, can_be_accepted,
         arg_min(
-            {'message': message, 'source_file': source_file, 'source_row': source_row, 'subject': subject},
+            {
+                'message': message, 'message_json': message_json, 'source_file': source_file, 'source_row': source_row,
+                'subject': subject
+            },
             (source_file, source_row, message, subject)
         ) as first_row,
         nullif(min(first_day), date '0001-01-01') as first_day,

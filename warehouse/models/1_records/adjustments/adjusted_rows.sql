@@ -12,9 +12,11 @@ select
     if(
         adjustment.outcome = 'applied' and adjustment_row_id < max(adjustment_row_id)
             filter (adjustment.outcome = 'applied') over (partition by outage.row_id, target.field),
-        'not applied: a later adjustment changes this row',
-        adjustment.outcome
-    ) as outcome,
+        message.changed_later(),
+        adjustment.obstacle
+    ) as hindrance,
+    coalesce(message.not_applied(obstacle := hindrance)['text'], adjustment.outcome) as outcome,
+    if(hindrance is null, null, message.not_applied(obstacle := hindrance)['json']) as outcome_json,
     reason, author, adjustment.source_file, adjustment.source_sheet, adjustment.source_row
 from adjustment_targets as target
 join adjustable_rows as outage using (row_id)

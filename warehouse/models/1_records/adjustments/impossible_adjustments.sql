@@ -32,12 +32,12 @@ tried as (
                     adjusted(changes, 'customer_id', customer_id), adjusted(changes, 'load_point_id', load_point_id),
                     adjusted(changes, 'device_id', device_id)
                 ) is null,
-                'nothing would say who was off', null
+                message.would_name_nobody(), null
             )
-            when adjusted(changes, 'start', "start") is null then 'the row would have no start'
+            when adjusted(changes, 'start', "start") is null then message.would_lack_start()
             when adjusted_end(changes, "start", "end") < adjusted(changes, 'start', "start")
-                then 'the end would be before the start'
-            when year(adjusted_end(changes, "start", "end")) > 2099 then 'the end would be after 2099'
+                then message.would_end_before_start()
+            when year(adjusted_end(changes, "start", "end")) > 2099 then message.would_end_too_late()
         end as fault
     from trials
     join adjustable_rows using (row_id)

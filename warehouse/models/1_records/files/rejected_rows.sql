@@ -14,7 +14,7 @@ with faulty as (
     union all by name
     select
         'interruptions' as dataset, 'rejected' as status, event_id as record_id, row_id, delivery, source_file,
-        source_sheet, source_row, batch, column_name, fault, true as is_standing,
+        source_sheet, source_row, batch, column_name, fault, fault_json, true as is_standing,
         json_merge_patch('{}', json_object(
             'event_id', event_id, 'start', timezone(timezone, "start"), 'end', timezone(timezone, "end"),
             'duration_minutes', stated_minutes, 'customers', customers, 'customer_minutes', customer_minutes,
@@ -82,7 +82,7 @@ dated as (
 )
 
 select
-    rejected.* rename (fault as reason), put_right.row_id is not null as resolved,
+    rejected.* rename (fault as reason, fault_json as reason_json), put_right.row_id is not null as resolved,
     least(one_day, other_day) as first_day, greatest(one_day, other_day) as last_day
 from rejected
 left join put_right using (dataset, row_id)

@@ -26,21 +26,18 @@ judged as (
                 and (is_set or coalesce(list_contains(listed_feeders, feeder_id), true))
                 then {
                     'column_name': 'customers',
-                    'fault': format('customers {:t,} is half as many again as the {:t,} served, or more; correct it',
-                        customers, ceil(served)::bigint)
+                    'fault': message.far_above_served(customers := customers, served := ceil(served)::bigint)
                 }
             when customer_minutes > 2 * customers * (duration_minutes + 1) and customers > 0 then {
                 'column_name': 'customer_minutes',
-                'fault': format('customer_minutes {:.0f} is over twice customers x duration; correct one of them',
-                    customer_minutes)
+                'fault': message.far_above_product(minutes := customer_minutes)
             }
             when states_end and abs(stated_minutes - duration_minutes) > 1440 and not has_other_unit then {
                 'column_name': 'end',
-                'fault': format('end is over a day from the stated duration of {:.0f} minutes; correct one of them',
-                    stated_minutes)
+                'fault': message.far_from_duration(minutes := stated_minutes)
             }
             when "end"::date > received_on + 366 then {
-                'column_name': 'end', 'fault': 'end is over a year after its file came; correct it'
+                'column_name': 'end', 'fault': message.far_in_future()
             }
         end as verdict
     from every_row
@@ -49,7 +46,7 @@ judged as (
     where verdict is not null
 )
 
-select * exclude (verdict), verdict.*
+select * exclude (verdict), verdict.column_name, verdict.fault.text as fault, verdict.fault.json::varchar as fault_json
 from judged
 anti join replaced_outages using (row_id)
 anti join cancelled_outages using (row_id)

@@ -14,7 +14,7 @@ with changing as (
                 or (name = 'end' and list_contains(fields, 'duration_minutes'))
                 or (name = 'end' and list_contains(fields, 'start') and year("end") between 1950 and 2099)
                 or (name in ('start', 'duration_minutes') and list_contains(fields, 'end') and "start" is not null)
-                or (name = 'customers' and starts_with(fault, 'customers is blank'))
+                or (name = 'customers' and flaw_in(fault_json) = 'nobody_affected')
             )
         ] as still_faulty
     from unused_interruptions as rejected
@@ -46,5 +46,5 @@ zeroed as (
         or (of_source, event_id) in (select (source_name, event_id) from count_evidence where holds and role = 'for')
 )
 
-select * exclude (status, column_name, raw, fault, faulty_columns, fields, still_faulty)
+select * exclude (status, column_name, raw, fault, fault_json, faulty_columns, fields, still_faulty)
 from (from adjusted union all by name from zeroed)

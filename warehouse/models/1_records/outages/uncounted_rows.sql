@@ -5,4 +5,4 @@
 select *
 from unused_interruptions
 where status = 'rejected' and event_id is not null and faulty_columns = 'customers'
-    and starts_with(fault, 'customers is blank')
+    and flaw_in(fault_json) = 'nobody_affected'

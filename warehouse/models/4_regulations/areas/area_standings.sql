@@ -89,12 +89,12 @@ select
     running.* exclude (complete), regulation, pack_periods.complete,
     case when stays_worst then true when is_above is not null then periods_above = periods_to_fail end as exceeded,
     case
-        when stays_worst then 'Among the worst tenth of feeders in two periods running.'
+        when stays_worst then message.stays_among_worst()
         when is_above and periods_to_fail > 1
-            then format('Complete periods above the limit: {} of the last {}. It fails when all are above.',
-                periods_above, periods_to_fail)
-        when at_rank is not null then format('The TIEPI of {}.', at_rank)
-    end as note
+            then message.periods_above_limit(above := periods_above, periods := periods_to_fail)
+        when at_rank is not null then message.tiepi_of(municipality := at_rank)
+    end as remark,
+    remark['text'] as note, remark['json']::varchar as note_json
 from running
 join pack_periods using (rule, period_start)
 where in_force

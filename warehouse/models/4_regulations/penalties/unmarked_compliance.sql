@@ -11,7 +11,7 @@ with every_level as (
 
 select
     rule, every_level.regulation, level, subject_id, period_start, period_end, indicator, value, limit_value, exceeded,
-    complete, numerator, denominator, note, cohort
+    complete, numerator, denominator, note, note_json, cohort
 from every_level
 join pack_periods using (rule, period_start)
 union all by name

@@ -4,7 +4,8 @@
 -- Inputs: unmarked_regulation_indices, with_area_caveats.
 -- Not stored: it only adds two columns.
 with figures as (
-    select *, if(indicator in ('asifi', 'asidi_minutes'), 'kva_indices', 'regulation_indices') as figures
+    select
+        *, if(indicator in {{ indicators(divisor='kva_installed') }}, 'kva_indices', 'regulation_indices') as figures
     from unmarked_regulation_indices
 )
 
