@@ -7,10 +7,10 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from schemas import findings
 from schemas.columns import Column, Dataset, Table
 from schemas.datasets import DATASETS
-from schemas.findings.kinds import kinds
+from schemas.messages import findings
+from schemas.messages.kinds import kinds
 from schemas.packs import ENTRY_LISTS, MECHANISM_KEYS, MECHANISMS, Pack
 from schemas.settings.template import default_of, sections
 from schemas.tables import MAIN_TABLES, TABLES_BY_SUBJECT, VIEWS

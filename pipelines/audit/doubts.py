@@ -10,7 +10,7 @@ from pipelines.audit.reader import Record, place, records
 from pipelines.runtime.console import Block, Grid
 from schemas.datasets import ACCEPTANCES, INTERRUPTIONS
 from schemas.errors import InputError, suggestion
-from schemas.findings.kinds import kinds
+from schemas.messages.kinds import kinds
 from schemas.periods import Period
 from schemas.plurals import counted
 from warehouse.engine.connection import Connection

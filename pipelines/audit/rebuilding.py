@@ -8,7 +8,7 @@ from pipelines.ledger.deliveries import Delivery, Ledger
 from pipelines.nightly import steps
 from pipelines.nightly.night import Night
 from schemas.errors import InputError
-from schemas.findings import Finding
+from schemas.messages.findings import Finding
 from warehouse.engine.workers import on_threads
 from warehouse.files import Checksums
 from warehouse.release.releases import Release

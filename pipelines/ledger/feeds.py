@@ -5,8 +5,8 @@ from datetime import date, timedelta
 
 from pipelines.ledger.deliveries import Delivery
 from schemas.datasets import BILLING, DATASETS
-from schemas.findings import Finding
 from schemas.messages import Message
+from schemas.messages.findings import Finding
 from schemas.settings import Settings
 
 

@@ -12,8 +12,8 @@ import polars as pl
 
 from pipelines.ledger.copies import Copies
 from pipelines.ledger.deliveries import Delivery
-from schemas.findings import Finding
 from schemas.messages import Message
+from schemas.messages.findings import Finding
 from warehouse.engine.read_rows import ReadDelivery
 from warehouse.files import writing
 

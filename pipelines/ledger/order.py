@@ -9,8 +9,8 @@ from itertools import product
 from pipelines.ledger import file_dates
 from pipelines.ledger.deliveries import Delivery, Ledger
 from pipelines.ledger.source_blocks import source_of
-from schemas.findings import Finding
 from schemas.messages import Message
+from schemas.messages.findings import Finding
 from schemas.settings import Settings
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from schemas.findings import Finding
-from schemas.findings.kinds import Figures
 from schemas.frames import conform
 from schemas.messages import Message
+from schemas.messages.findings import Finding
+from schemas.messages.kinds import Figures
 from schemas.tables.predictions import FINDING_SUBJECTS
 
 # So few are a finding each. More are one finding, which names the first of them.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pipelines.ledger.deliveries import Ledger, now
 from schemas.errors import InputError, PassingError
-from schemas.findings import Finding
+from schemas.messages.findings import Finding
 from schemas.packs import Pack
 from schemas.settings import Settings
 from warehouse.engine.connection import ResourceBudget

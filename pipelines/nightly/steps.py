@@ -18,9 +18,9 @@ from pipelines.sources.remote import collecting, copying
 from pipelines.sources.remote.connection import RemoteLocation
 from schemas.datasets import BILLING, DATASETS
 from schemas.errors import InputError
-from schemas.findings import Finding
 from schemas.frames import frame
 from schemas.messages import Message
+from schemas.messages.findings import Finding
 from schemas.tables import TABLES
 from schemas.tables.doubts import DOUBTS
 from schemas.tables.predictions import PREDICTION_TABLES

@@ -14,10 +14,10 @@ from pipelines.predict.calibration import feeders_of_nodes
 from pipelines.predict.failures import radial
 from pipelines.predict.results import Prediction
 from schemas import limits
-from schemas.findings import Finding
-from schemas.findings.kinds import Figures
 from schemas.frames import frame
 from schemas.messages import Message, area_named
+from schemas.messages.findings import Finding
+from schemas.messages.kinds import Figures
 from schemas.tables.predictions import FINDING_SUBJECTS
 
 # No distributor reports figures like these. They come from a rate in the wrong unit.

@@ -18,8 +18,8 @@ from pipelines.predict.parameters import class_rates, resolve, split_by_class
 from pipelines.predict.results import Prediction
 from schemas.datasets.network import COMPONENTS
 from schemas.errors import InputError, suggestion
-from schemas.findings import Finding
 from schemas.messages import Message
+from schemas.messages.findings import Finding
 from schemas.settings import Settings
 from schemas.tables import TABLES
 from warehouse.release.releases import Release

@@ -11,9 +11,9 @@ from pipelines.predict.geojson import network_geojson
 from pipelines.predict.model import Model
 from pipelines.predict.parameters import on_basis
 from pipelines.predict.results import Prediction, known_sum, ratio
-from schemas.findings import Finding
 from schemas.frames import conform, frame
 from schemas.messages import Message
+from schemas.messages.findings import Finding
 from schemas.settings import Settings
 from schemas.tables.predictions import CALIBRATION_FACTORS, PREDICTED_VS_OBSERVED, PREDICTION_SCORES, figures_of
 

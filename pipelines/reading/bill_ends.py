@@ -14,8 +14,8 @@ import polars as pl
 from pipelines.ledger.deliveries import Delivery
 from pipelines.reading import stored_rows
 from schemas.datasets import BILLING
-from schemas.findings import READING, Finding
 from schemas.messages import Message
+from schemas.messages.findings import READING, Finding
 from warehouse.engine.read_rows import Part, ReadDelivery, scan
 from warehouse.engine.workers import Workers
 from warehouse.files import Checksums, digest

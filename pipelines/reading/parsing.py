@@ -23,8 +23,8 @@ from pipelines.reading.stored_rows import BatchRows
 from pipelines.runtime.memory_gate import several_turns
 from schemas.datasets import BILLING, DATASETS
 from schemas.errors import InputError
-from schemas.findings import READING, Finding
 from schemas.messages import Message
+from schemas.messages.findings import READING, Finding
 from schemas.settings import Settings, Source
 from schemas.tables.records import ROWS_PER_DELIVERY
 from warehouse.engine.read_rows import Batch, Part, ReadDelivery, scan

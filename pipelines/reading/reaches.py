@@ -11,8 +11,8 @@ from pipelines.ledger.file_names import final_name, holds_no_records
 from pipelines.ledger.source_blocks import source_of
 from schemas.columns import Dataset
 from schemas.datasets import DATASETS
-from schemas.findings import Finding
-from schemas.findings.kinds import Figures
+from schemas.messages.findings import Finding
+from schemas.messages.kinds import Figures
 from schemas.settings import Settings
 from warehouse.engine.read_rows import ReadDelivery
 

@@ -10,8 +10,8 @@ import polars as pl
 
 from pipelines.reading.formats.raw import ROW
 from schemas.datasets import BILLING, DATASETS
-from schemas.findings import Finding
 from schemas.frames import conform
+from schemas.messages.findings import Finding
 from warehouse.engine.read_rows import Batch, Part, ReadDelivery, read_columns, scan, valid_columns
 from warehouse.files import Checksums, digest, move_into_place, read_json_if_sound, sha256, write_json, write_parquet
 

@@ -5,8 +5,8 @@ from functools import cache
 from pathlib import Path
 
 from pipelines.report.numbers import number
-from schemas.findings.kinds import kinds
 from schemas.indices import INDICES
+from schemas.messages.kinds import kinds
 from schemas.messages.languages import LANGUAGES, entries, read_tables, translated, vocabulary, with_marks
 from warehouse.release.releases import Release
 

@@ -20,8 +20,8 @@ from pipelines.ledger.source_blocks import is_asked_for, is_companion
 from schemas import limits
 from schemas.datasets import DATASETS
 from schemas.errors import InputError, PassingError, suggestion
-from schemas.findings import Finding
 from schemas.messages import Message
+from schemas.messages.findings import Finding
 from schemas.settings import Settings
 from schemas.text import opening_text
 from warehouse.engine.workers import on_threads

@@ -3,7 +3,7 @@
 from typing import get_args
 
 from schemas.columns import Column, Table, json_of
-from schemas.findings.kinds import Outcome
+from schemas.messages.kinds import Outcome
 from schemas.tables.records import DATASET, SOURCE, SOURCE_FILE, SOURCE_ROW
 
 _CODE = Column("code", "text", "The kind of finding.")

@@ -13,9 +13,9 @@ import pytest
 
 from pipelines.reading.rows.reasons import with_reasons
 from schemas.datasets import DATASETS, DAY_CLASSES, EXCLUSIONS
-from schemas.findings import Finding
-from schemas.findings.kinds import Figures, Outcome, kinds
 from schemas.messages import Message, fault, rendered
+from schemas.messages.findings import Finding
+from schemas.messages.kinds import Figures, Outcome, kinds
 from schemas.messages.languages import (
     FOLDER,
     LANGUAGES,

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import polars as pl
 
-from schemas.findings import FOUND, Finding, catalogue
-from schemas.findings.kinds import TABLES_OF
 from schemas.frames import conform, schema
+from schemas.messages.findings import FOUND, Finding, catalogue
+from schemas.messages.kinds import TABLES_OF
 from schemas.tables import TABLES
 from schemas.tables.doubts import DOUBT_TABLES
 from schemas.tables.predictions import PREDICTION_TABLES

@@ -9,9 +9,9 @@ import polars as pl
 from schemas.columns import Column, Dataset, json_of
 from schemas.datasets import ADJUSTMENTS, BILLING, DATASETS, INTERRUPTIONS
 from schemas.errors import InputError
-from schemas.findings import Finding
 from schemas.frames import frame
 from schemas.messages import Message
+from schemas.messages.findings import Finding
 from schemas.tables.records import PROVENANCE, REJECTED_ROWS, SOURCE, VALID_FROM, VALID_TO
 
 _REFUSALS_SHOWN = 10

@@ -9,9 +9,9 @@ import duckdb
 import polars as pl
 
 from schemas.errors import InputError
-from schemas.findings import Finding
 from schemas.frames import frame
 from schemas.messages import Message
+from schemas.messages.findings import Finding
 from schemas.periods import Period, start_of_period
 from schemas.tables.trails import FIGURES
 from warehouse.engine.connection import Connection, put

@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from pipelines.ledger.feeds import Feed
-from schemas.findings.kinds import kinds
+from schemas.messages.kinds import kinds
 from schemas.settings import Settings
 from warehouse.release.releases import Release
 

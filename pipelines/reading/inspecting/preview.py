@@ -15,7 +15,7 @@ from pipelines.reading.rows.validation import Judged
 from pipelines.reading.stored_rows import BatchRows
 from pipelines.runtime.console import Block, Grid
 from schemas.datasets import BILLING, INTERRUPTIONS
-from schemas.findings.kinds import kinds
+from schemas.messages.kinds import kinds
 from schemas.settings import Settings
 from schemas.tables.records import ROWS_PER_DELIVERY
 from warehouse.engine import compute

@@ -14,9 +14,9 @@ from pipelines.reading.reaches import reaching
 from schemas import limits
 from schemas.columns import Dataset
 from schemas.datasets import CUSTOMERS, DATASETS
-from schemas.findings import Finding
 from schemas.frames import conform
 from schemas.messages import Message
+from schemas.messages.findings import Finding
 from warehouse.engine.read_rows import (
     ENDS,
     Batch,

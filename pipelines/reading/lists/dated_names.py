@@ -11,8 +11,8 @@ from pipelines.reading.lists import snapshots
 from pipelines.reading.lists.changes import is_too_many, refuse_if_new
 from pipelines.reading.lists.snapshots import Files, Rows, Snapshot
 from schemas.datasets import DATASETS
-from schemas.findings import READING, Finding
 from schemas.messages import Message
+from schemas.messages.findings import READING, Finding
 from warehouse.engine.read_rows import read_columns, scan, valid_columns
 
 _SUPPORTERS_FOR_A_COUNTER_EXAMPLE = 10

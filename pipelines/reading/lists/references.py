@@ -12,8 +12,8 @@ from pipelines.reading.lists.snapshots import Rows
 from pipelines.reading.reaches import reaching
 from schemas.columns import Dataset
 from schemas.datasets import DATASETS, SPECIAL_DAYS
-from schemas.findings import READING, Finding
 from schemas.messages import Message
+from schemas.messages.findings import READING, Finding
 from warehouse.engine.read_rows import Part, ReadDelivery, Refusal, RefusedError, scan, valid_columns, valid_parts
 from warehouse.files import digest, sha256, write_parquet
 

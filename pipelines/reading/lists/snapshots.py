@@ -7,8 +7,8 @@ from datetime import date, timedelta
 
 from pipelines.ledger import file_dates
 from pipelines.ledger.deliveries import Delivery, Ledger
-from schemas.findings import Finding
 from schemas.messages import Message
+from schemas.messages.findings import Finding
 from warehouse.engine.read_rows import Batch, ReadDelivery, Refusal, RefusedError
 from warehouse.files import digest
 

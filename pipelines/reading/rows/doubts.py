@@ -11,9 +11,9 @@ from pipelines.reading.rows.tallies import REACH, Tally, tally
 from schemas.columns import Dataset
 from schemas.datasets import BILLING, ENERGY_RECEIVED, LOAD_SHAPES, SPECIAL_DAYS, WEATHER_DAYS
 from schemas.datasets.network import NETWORK_DATASETS
-from schemas.findings import Finding
-from schemas.findings.kinds import Figures, kinds
 from schemas.messages import Message
+from schemas.messages.findings import Finding
+from schemas.messages.kinds import Figures, kinds
 
 _CLOCK_SIGNS = {"start_in_skipped_hour", "time_in_repeated_hour", "offsets_overrule_timezone"}
 # The figures that a doubt about a dataset's rows touches, where those are not all the figures of outages.

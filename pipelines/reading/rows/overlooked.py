@@ -16,8 +16,8 @@ from pipelines.reading.rows.doubts import VALID, Counts, finding_rows, is_all_at
 from pipelines.reading.rows.meanings import as_meant, within_limits
 from pipelines.reading.rows.tallies import Tally, tally
 from schemas.datasets import INTERRUPTIONS
-from schemas.findings import Finding
 from schemas.messages import Message
+from schemas.messages.findings import Finding
 from schemas.settings import Source
 from schemas.text import fold
 from schemas.toml_file import toml_text

@@ -42,9 +42,9 @@ from pipelines.reading.rows.unread import Places, may_be_foreign, read_cells, un
 from schemas.columns import Dataset
 from schemas.datasets import ADJUSTMENTS, BILLING, INTERRUPTIONS
 from schemas.datasets.contracts import breaches
-from schemas.findings import Finding
 from schemas.frames import DTYPES, conform
 from schemas.messages import Message, fault
+from schemas.messages.findings import Finding
 from schemas.settings import Source
 from schemas.text import fold
 from warehouse.engine.read_rows import read_columns

@@ -16,8 +16,8 @@ from pipelines.sources.remote.fetched import Fetched
 from pipelines.sources.remote.store import Entry
 from schemas import limits
 from schemas.errors import InputError
-from schemas.findings import Finding
 from schemas.messages import Message
+from schemas.messages.findings import Finding
 from schemas.settings import Settings, Source
 from warehouse.files import Checksums, digest
 

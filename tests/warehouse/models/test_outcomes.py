@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from schemas.findings import READING, Finding
-from schemas.findings.kinds import kinds
+from schemas.messages.findings import READING, Finding
+from schemas.messages.kinds import kinds
 from tests.support import ROOT
 from tests.warehouse.models.regulations.helpers import bill, outages, under
 from warehouse.engine import doubts

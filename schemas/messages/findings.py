@@ -5,8 +5,8 @@ from typing import Any
 
 from schemas.columns import Column
 from schemas.columns import Kind as ColumnKind
-from schemas.findings.kinds import Figures, kinds
 from schemas.messages import Message
+from schemas.messages.kinds import Figures, kinds
 
 READING = "reading"
 
