@@ -1,4 +1,4 @@
-"""Counts in messages, with the words that agree with them."""
+"""Counts on the console, with the words that agree with them."""
 
 import re
 
@@ -11,5 +11,5 @@ def counted(count: int, one: str, many: str | None = None) -> str:
 
 
 def plural(count: int, pattern: str) -> str:
-    """Chooses at each {one|many}, as the SQL macro of this name does. For words that are written before the count."""
+    """Chooses at each {one|many}. For words that are written before the count."""
     return _CHOICE.sub(r"\1" if count == 1 else r"\2", pattern)

@@ -1,11 +1,10 @@
 import re
 from pathlib import Path
 
-import duckdb
 import pytest
 
+from schemas.messages import Message
 from schemas.plurals import counted
-from warehouse.engine.sql_files import files_in
 
 ROOT = Path(__file__).parents[2]
 
@@ -14,10 +13,9 @@ ROOT = Path(__file__).parents[2]
 def test_words_agree_with_their_count(count, said):
     assert counted(count, "row is", "rows are") == said
     assert counted(count, "row") == said.rpartition(" ")[0]
-    with duckdb.connect() as db:
-        db.execute(files_in("macros")["wording"].text)
-        query = "select format(plural($1, '{:t,} {row is|rows are} {}'), $1, '{a|b}')"
-        assert db.execute(query, [count]).fetchone() == (said + " {a|b}",)
+    # A value is never taken for a choice of words.
+    message = Message("critical_days_marked", rows=count, first_day="{a|b}", last_day="B")
+    assert message.startswith(f"{said} marked critical_day, from {{a|b}} to B.")
 
 
 def test_no_text_leaves_the_plural_to_its_reader():
