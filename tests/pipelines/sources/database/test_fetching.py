@@ -49,6 +49,7 @@ def customers_after_a_night(site):
 
 def fetched(site):
     """The counts in the rows that tonight's fetch adds to the ledger."""
+    site.close()
     with site.site.locked():
         site.site.scratch.mkdir(parents=True, exist_ok=True)
         before = len((ledger := Ledger.open(site.site)).deliveries)
