@@ -102,9 +102,9 @@ class SqlFile:
 
     @cached_property
     def precondition(self) -> str | None:
-        """A query for the rows without which this one gives none, so that it need not read its inputs at all."""
+        """A query for the rows without which this one gives none. Semicolons part several `from` clauses."""
         rows = self.heading("Empty without")
-        return rows and f"select 1 from {rows.removesuffix('.')} limit 1"
+        return rows and " union all ".join(f"select 1 from {one}" for one in rows[:-1].split("; ")) + " limit 1"
 
     @cached_property
     def reads(self) -> frozenset[str]:

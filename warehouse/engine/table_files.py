@@ -12,7 +12,7 @@ from schemas.tables.records import CLEANED
 from warehouse.engine.connection import Connection, identifier, literal
 from warehouse.engine.models import Models, Task
 from warehouse.engine.read_rows import Part, scan
-from warehouse.files import digest, sha256, writing
+from warehouse.files import sha256, writing
 
 # DuckDB's own, so that loading a file fills its row groups.
 _ROW_GROUP = 122_880
@@ -46,11 +46,6 @@ def write_table(table: Table, folder: Path) -> Task:
     return Task(f"the table {table.name}", frozenset([table.name]), write)
 
 
-def _in_force(parts: list[Part], replaced: pl.DataFrame) -> pl.LazyFrame:
-    rows = scan(parts)
-    return rows.filter(~pl.col("row_id").is_in(replaced["row_id"].implode())) if replaced.height else rows
-
-
 def _stream(table: Table, rows: pl.LazyFrame, folder: Path) -> TableFile:
     """The two large ledgers are in order as they were read. polars keeps that order, where DuckDB would sort again."""
     with writing(path := folder / f"{table.name}.parquet") as file:
@@ -60,28 +55,27 @@ def _stream(table: Table, rows: pl.LazyFrame, folder: Path) -> TableFile:
 
 
 def write_bills(models: Models, parts: list[Part], folder: Path) -> TableFile:
-    """Gives the rows of the model `billing`."""
-    return _stream(CLEANED[BILLING.name], _in_force(parts, models.frame("select row_id from replaced_bills")), folder)
+    """The model `billing` changes no value, so its file is a copy of the rows as read."""
+    rows, replaced = scan(parts), models.frame("select row_id from replaced_bills")["row_id"]
+    if len(replaced):
+        rows = rows.remove(pl.col("row_id").is_in(replaced.implode()))
+    return _stream(CLEANED[BILLING.name], rows, folder)
 
 
 def write_outages(models: Models, parts: list[Part], folder: Path) -> TableFile:
-    """Gives the rows of the model `interruptions`."""
-    table, times = CLEANED[INTERRUPTIONS.name], {"start": "started_at", "end": "ended_at"}
-    edited = models.frame("from edited_outages anti join dropped_outages using (row_id) order by row_id")
+    """The model `interruptions` gives the rows. Only the values that it never changes are copied as read."""
+    table, derived = CLEANED[INTERRUPTIONS.name], ("event_key", "weather", "edited_by")
+    unedited = f"select row_id, {', '.join(derived)} from interruptions anti join edited_outages using (row_id)"
     rows = (
-        _in_force(parts, models.frame("select row_id from dropped_outages union all select row_id from edited_outages"))
-        .join(models.frame("from event_keys").lazy(), on="row_id", how="left", maintain_order="left")
-        .with_columns(event_key=pl.coalesce("event_key", "row_id"), edited_by=pl.lit(None, pl.String))
-        .rename(times)
+        scan(parts)
+        .drop(derived, strict=False)
+        .rename({"start": "started_at", "end": "ended_at"})
+        .join(models.frame(unedited).lazy(), on="row_id", maintain_order="left")
         .select(table.column_names)
     )
-    if edited.height:
-        edited = conform(edited.rename(times), table.columns)
-        rows = rows.merge_sorted(edited.lazy(), "row_id")
-    adverse = models.frame("from adverse_days order by day")["day"]
-    of_day = pl.when(pl.col("local_day").is_in(adverse.implode())).then(pl.lit("adverse")).otherwise(pl.lit("normal"))
-    file = _stream(table, rows.with_columns(pl.col("weather").fill_null(of_day)), folder)
-    changes = ([str(edited.hash_rows().sum())] if edited.height else []) + (
-        [digest(adverse.to_list())] if len(adverse) else []
-    )
-    return replace(file, edits=" ".join(changes) or None)
+    if not models.frame("from edited_outages limit 1").height:
+        return _stream(table, rows, folder)
+    edited = models.frame("from interruptions semi join edited_outages using (row_id) order by row_id")
+    edited = conform(edited, table.columns)
+    file = _stream(table, rows.merge_sorted(edited.lazy(), "row_id"), folder)
+    return replace(file, edits=str(edited.hash_rows().sum()))

@@ -63,9 +63,9 @@ def _only_gained_rows(db: Connection, name: str, before: dict[str, Any], now: di
         return False
     if before.get("edits") != now.get("edits"):
         return False
-    # A bill that was replaced stays replaced. But a new outage row can join two events, and so change older rows.
+    # A bill that was replaced stays replaced. But an older outage row can join another event, or get its weather.
     changed = (
-        f"select 1 from {parquet} anti join interruptions using (row_id, event_key) "
+        f"select 1 from {parquet} anti join interruptions using (row_id, event_key, weather) "
         "where row_id <= (select max(row_id) from interruptions) limit 1"
     )
     return name == BILLING.name or not db.execute(changed).fetchall()

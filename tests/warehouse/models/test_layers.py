@@ -6,14 +6,14 @@ from datetime import date
 
 import pytest
 
-from pipelines.nightly import steps
-from pipelines.nightly.night import Night
+from pipelines import nightly
 from tests.reference import WINDOW, random_utility
 from tests.support import Workspace
+from tests.warehouse.models.regulations.helpers import outages
 from tests.warehouse.models.regulations.histories import History
 from tests.warehouse.models.regulations.test_penalties_property import add_detail
+from warehouse.engine.models import Task
 from warehouse.engine.sql_files import WAREHOUSE_FOLDER, definitions, files_in, names_read_by
-from warehouse.engine.workers import on_threads
 
 MODELS = files_in("models")
 LAYERS = ["1_records", "2_supply", "3_indices", "4_regulations", "5_rates", "6_forecasts", "7_doubts"]
@@ -88,21 +88,27 @@ def test_the_parser_finds_tables_and_not_steps_comments_or_text(query, names):
 
 def rows_and_keys(site):
     """For each model, its count of rows and its count of different keys."""
-    with site.site.locked():
-        night = Night.begin(site.site, rebuild=False)
-        read = steps.read(night, (collected := steps.collect(night)).ledger, on_threads(1))
-        read, models = steps.open_models(night, read)
-        with models.db:
-            files = steps.compute(night, collected, read, models, on_threads(1)).tables
-            # polars writes these two, to spare a sort. They must still be what their models say.
-            for name in ("billing", "interruptions"):
-                written = files[name].read()
-                assert models.frame(f"from {name} order by row_id").select(written.columns).rows() == written.rows()
-            keys = {name: opening(name)["grain"] or "1" for name in MODELS}
-            return {
-                name: models.frame(f"select count(*), count(distinct row({key})) as keys from {name}").row(0)
-                for name, key in keys.items()
-            }
+    with nightly.preview(site.site) as preview:
+        models = preview.files.models
+        # polars writes these two, to spare a sort. They must still be what their models say.
+        for name in ("billing", "interruptions"):
+            written = preview.files[name].read()
+            assert models.frame(f"from {name} order by row_id").select(written.columns).rows() == written.rows()
+        keys = {name: opening(name)["grain"] or "1" for name in MODELS}
+        models.run([Task("every model", frozenset(MODELS), lambda db: None)])
+        counted = "select count(*), count(distinct row({})) as keys from {}"
+        counts = {name: models.db.execute(counted.format(key, name)).fetchall()[0] for name, key in keys.items()}
+        for name, file in MODELS.items():
+            if file.precondition and not counts[name][0]:
+                assert_is_rightly_empty(models, file)
+        return counts
+
+
+def assert_is_rightly_empty(models, file):
+    """A model that was skipped would have given no rows, and the columns that were remembered for it."""
+    models.run([Task("its inputs", file.reads, lambda db: None)])
+    whole, made = models.db.sql(file.text), models.db.table(file.name)
+    assert (whole.fetchall(), whole.columns, whole.types) == ([], made.columns, made.types), file.name
 
 
 def test_each_model_keeps_its_grain(demo, tmp_path):
@@ -120,7 +126,8 @@ def test_each_model_keeps_its_grain(demo, tmp_path):
         districts="district_id,saidi_limit_minutes,saifi_limit\nNorth,300,5\nSouth,300,5",
     )
     filled = set()
-    for site in (demo.copy(tmp_path / "demo"), tangled, today):
+    bare = Workspace(tmp_path / "bare").configure(packs).datasets(interruptions=outages(5, 1, 9, column="customers"))
+    for site in (demo.copy(tmp_path / "demo"), tangled, today, bare):
         counts = rows_and_keys(site)
         assert {name: pair for name, pair in counts.items() if pair[0] != pair[1]} == {}
         filled |= {name for name, (rows, _) in counts.items() if rows}

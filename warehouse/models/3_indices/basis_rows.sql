@@ -3,6 +3,7 @@
 -- Rule: A row is in the basis "all", in that of its kind, and in "excluding_major_events" unless it starts on a major
 -- event day.
 -- Inputs: daily_indices, overlapping_hits.
+-- Empty without: overlapping_hits.
 with overlapped as (
     select distinct row_id, kind, local_day from overlapping_hits
 )

@@ -3,6 +3,7 @@
 -- Rule: A place is a substation, a feeder, a phase and a district. A cohort that was interrupted in several places has
 -- none, and nor has one whose feeder has been in several substations.
 -- Inputs: feeder_terms, hits.
+-- Empty without: hits.
 with visited as (
     select distinct cohort, substation, feeder_id, phase, district_id
     from (select distinct cohort, feeder_id, phase, district_id from hits)

@@ -1,8 +1,9 @@
 -- The sustained spans that each cohort went through, for the figures about single customers.
 -- Grain: one row per row_id, cohort, in_all, in_forced, in_planned, in_excluding_major_events.
 -- Rule: Here a row that states a count merges like any other, since each of its customers was off only once.
--- Inputs: basis_rows, lone_hits, overlapping_hits, settings, with_bases, with_span.
+-- Inputs: basis_rows, hits, lone_hits, overlapping_hits, settings, with_bases, with_span.
 -- Not stored: it is large, and cheap to work out again.
+-- Empty without: hits.
 with selected_hits as (
     select * from overlapping_hits join basis_rows using (row_id) where customers > 0
 ),

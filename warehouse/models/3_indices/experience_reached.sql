@@ -4,6 +4,7 @@
 -- the system. A customer who moved counts once in each scope that they were interrupted in.
 -- Inputs: by_basis, by_cell, by_scope, cohort_places, cohort_spans, experience_levels, experience_of, feeder_terms,
 -- settings.
+-- Empty without: cohort_places.
 with of_settled as (
     select 'all' as basis, * from experience_of(in_all)
     union all select 'forced', * from experience_of(in_forced)

@@ -1,7 +1,8 @@
 -- The hundred worst served customers of each year.
 -- Grain: one row per year, rank.
 -- Rule: They are ranked by their hours off. Where the customers are not listed, a load point stands for its own.
--- Inputs: cohort_spans, cohorts, settings.
+-- Inputs: cohort_places, cohort_spans, cohorts, settings.
+-- Empty without: cohort_places.
 with yearly as (
     select
         year_of(month, (select year_starts from settings)) as year, cohort, count(*) as interruptions,

@@ -3,6 +3,7 @@
 -- Rule: The forecast is the earlier rate times the exposure of that year, with a 95% interval. The naive forecast is
 -- the count of the year before.
 -- Inputs: exposures, failures, periods.
+-- Empty without: exposures.
 with tested as (
     select max(year(period_start)) as year from periods where period_kind = 'year' and complete
 ),

@@ -3,6 +3,7 @@
 -- Rule: The coverage is the share of outcomes inside their interval. An error is the distance of a forecast from the
 -- outcome.
 -- Inputs: backtest.
+-- Empty without: backtest.
 select
     level,
     count(*) as forecasts,

@@ -2,6 +2,7 @@
 -- Grain: one row per component_class.
 -- Rule: A class in which any component has a length is measured in km. Any other is counted in units.
 -- Inputs: assets, failures, observed.
+-- Empty without: assets; failures.
 with inventory as (
     select component_class, if(count(length_km) > 0, 'km', 'unit') as unit
     from assets

@@ -4,6 +4,7 @@
 -- the days of that weather, or else the share that the settings give. The figures without major events leave those
 -- days out of both the failures and the exposure. A site with no weather has no figures by weather.
 -- Inputs: class_units, day_weather, exposures, exposures_by_day, failure_modes, failures, weather_spells.
+-- Empty without: class_units.
 with weathers as (
     select
         weather, if(weather = 'all', 1, share) as share, weather != 'all' and exists (from day_weather) as is_by_day,

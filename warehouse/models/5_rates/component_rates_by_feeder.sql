@@ -3,6 +3,7 @@
 -- Rule: The feeders' true rates are taken to follow a gamma law around their class's rate. Its spread is what their
 -- counts vary by beyond Poisson noise (the method of moments).
 -- Inputs: component_rates, exposures, failure_modes, failures.
+-- Empty without: component_rates.
 with exposed as (
     select
         component_class, feeder_id, mode,

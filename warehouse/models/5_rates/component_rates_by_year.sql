@@ -2,6 +2,7 @@
 -- Grain: one row per component_class, mode, year.
 -- Rule: A failure belongs to the year of its first start.
 -- Inputs: class_units, exposures, exposures_by_day, failure_modes, failures, periods.
+-- Empty without: class_units.
 with years as (
     select year(period_start) as year, complete from periods where period_kind = 'year'
 ),

@@ -3,6 +3,7 @@
 -- Rule: It fits rate = a x exp(slope x year) by maximum likelihood. At the best slope, the exposure-weighted mean year
 -- equals the failures' mean year. Bisection finds that slope.
 -- Inputs: component_rates_by_year.
+-- Empty without: component_rates_by_year.
 with recursive histories as (
     select
         component_class, mode,

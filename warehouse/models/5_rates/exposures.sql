@@ -3,6 +3,7 @@
 -- Rule: A day is 1/365 or 1/366 of its own year. A component with no length adds no km, and its years are counted
 -- apart.
 -- Inputs: assets, class_units, observed_days, periods.
+-- Empty without: assets.
 with stretches as (
     select period_start, period_end, min(day) as first_day, max(day) as last_day
     from (select day, day - row_number() over (order by day)::integer as run from observed_days)

@@ -3,6 +3,7 @@
 -- Rule: An error is the distance of the outcome from the median, or from the year before. The coverage is the share of
 -- outcomes inside their interval.
 -- Inputs: past_forecasts.
+-- Empty without: past_forecasts.
 select
     scope, basis, figure, year, period_start,
     count(*) as areas,

@@ -3,7 +3,7 @@
 -- Rule: A ticket that closes so after an earlier count is for it, and is in doubt among ordinary tickets. One that
 -- closes with a count is against it. Where it holds, the count of a ticket that was never seen with one is unknown.
 -- Inputs: outage_files, read_interruptions, uncounted_rows, weighed.
--- Empty without: read_interruptions where customers = 0 union all select 1 from uncounted_rows.
+-- Empty without: read_interruptions where customers = 0; uncounted_rows.
 with counted as not materialized (
     select row_id, batch, event_id, "end", updated_at, customers from read_interruptions where not cancelled
     union all

@@ -6,7 +6,7 @@
 -- row is also resolved once it is cancelled, or a cumulative export no longer has it.
 -- Inputs: batches, corrected_rejections, impossible_outages, mended_outages, outage_files, rejected_bills,
 -- rejected_targets, settings, unused_interruptions, unused_rows, valid_adjustments, valid_customers, whole_files.
--- Empty without: unused_rows where status = 'rejected' union all select 1 from impossible_outages.
+-- Empty without: unused_rows where status = 'rejected'; impossible_outages.
 with faulty as (
     select *
     from unused_rows

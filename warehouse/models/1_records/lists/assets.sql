@@ -4,6 +4,7 @@
 -- service on the days when it is listed, within its own dates. On other days it keeps its class. The place of a
 -- replacement was in service before it, also before the first list that has it.
 -- Inputs: batches, components_history, prediction_columns, replacements, terms_of, unused_components.
+-- Empty without: components_history; unused_components.
 with snapshot_days as (
     select
         source, snapshot_day,

@@ -2,6 +2,7 @@
 -- Grain: one row per row_id.
 -- Rule: A version ends when the customer leaves, or on the day before the next version begins.
 -- Inputs: listed_customers, replaced_customers.
+-- Empty without: listed_customers.
 with in_force as not materialized (
     select * from listed_customers anti join replaced_customers using (row_id)
 ),

@@ -2,6 +2,7 @@
 -- Grain: one row per district_id, term_from.
 -- Rule: On a day when no list has it, it has neither. The limits of another year never stand in.
 -- Inputs: districts_history, terms_of.
+-- Empty without: districts_history.
 select
     district_id, term_from, term_to, is_listed,
     if(is_listed, customers, null) as customers,

@@ -2,6 +2,7 @@
 -- Grain: one row per load_point_id, term_from.
 -- Rule: On a day when no list has it, it keeps its place, and its count, kVA and load are unknown.
 -- Inputs: load_points_history, terms_of.
+-- Empty without: load_points_history.
 select
     * replace (
         if(is_listed, customers, null) as customers,

@@ -2,7 +2,7 @@
 -- Grain: one row per row_id.
 -- Rule: A version with a cancelled row removes its whole ticket, and counts nowhere itself. An adjustment wins over it.
 -- Inputs: adjusted_rows, repeated_versions, standing_outages, valid_interruptions.
--- Empty without: valid_interruptions where cancelled union all select 1 from adjusted_rows where field = 'cancelled'.
+-- Empty without: valid_interruptions where cancelled; adjusted_rows where field = 'cancelled'.
 with ruled as (
     select row_id, typed_value = 'true' as is_ruled_out
     from adjusted_rows

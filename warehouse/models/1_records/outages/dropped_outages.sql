@@ -2,6 +2,7 @@
 -- Grain: one row per row_id.
 -- Rule: They are replaced, cancelled or impossible.
 -- Inputs: cancelled_outages, impossible_outages, replaced_outages, valid_interruptions.
+-- Empty without: replaced_outages; cancelled_outages; impossible_outages.
 with dropped as (
     from replaced_outages
     union all

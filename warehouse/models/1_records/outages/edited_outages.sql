@@ -2,7 +2,7 @@
 -- Grain: one row per row_id.
 -- Rule: The settings and readings of the source apply first, and the accepted adjustments on top of them.
 -- Inputs: adjustable_rows, adjusted_rows, restated_outages, with_changes.
--- Empty without: restated_outages union all select 1 from adjusted_rows.
+-- Empty without: restated_outages; adjusted_rows.
 with applied as (
     select row_id, map(list(field), list(typed_value)) as changes
     from adjusted_rows

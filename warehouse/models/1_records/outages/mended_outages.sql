@@ -3,7 +3,7 @@
 -- Rule: An adjustment must replace each faulty cell, and give a row that can be true. A blank count is zero where
 -- counts fall to zero on closing.
 -- Inputs: count_evidence, outage_files, rejected_targets, uncounted_rows, unused_interruptions, with_changes.
--- Empty without: rejected_targets union all select 1 from uncounted_rows.
+-- Empty without: rejected_targets; uncounted_rows.
 with changing as (
     select
         rejected.*, changes, map_keys(changes) as fields,

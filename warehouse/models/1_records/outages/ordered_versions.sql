@@ -6,6 +6,7 @@
 -- file was put back. An updated_at that lies after its delivery is mistyped, and counts as blank. A full fetch is never
 -- older than its own source's versions.
 -- Inputs: event_keys, outage_files, outdated_rows, valid_interruptions.
+-- Empty without: event_keys.
 with versions as (
     select
         event_key, batch,

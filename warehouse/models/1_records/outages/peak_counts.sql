@@ -4,7 +4,7 @@
 -- compared by itself, and the row that ends last takes what is missing.
 -- Inputs: count_evidence, event_keys, outage_files, outdated_rows, replaced_outages, valid_interruptions,
 -- version_evidence.
--- Empty without: outage_files where count = 'peak' union all select 1 from count_evidence where holds.
+-- Empty without: outage_files where count = 'peak'; count_evidence where holds.
 with files as (
     select
         batch, source_name, count,

@@ -3,6 +3,7 @@
 -- Rule: A later version replaces an earlier one, unless it is stale. With restates = "rows", a version only adds to the
 -- earlier ones, unless it cancels the ticket. So does one whose rows show that they add, and any copy of it.
 -- Inputs: added_versions, ordered_versions.
+-- Empty without: ordered_versions.
 with added as (
     select event_key, content, min(batch) as added_in from added_versions group by all
 ),

@@ -3,6 +3,7 @@
 -- Rule: Only the newest version of an event counts, and none counts once a file has deleted the event.
 -- Inputs: event_rows, events_in_restated_spans, missing_events, ordered_versions, outage_files, outdated_rows,
 -- repeated_versions, replaced_steps, skipped_versions, unticketed_twins.
+-- Empty without: events_in_restated_spans; missing_events; outdated_rows; repeated_versions; skipped_versions; unticketed_twins.
 with deleted as (
     select event_key, batch, restating_batch from events_in_restated_spans where is_dropped
 ),

@@ -3,6 +3,7 @@
 -- Rule: A stage becomes its group, a count its peak, and a name the listed one. Stated customer minutes are converted,
 -- or not used.
 -- Inputs: outage_files, peak_counts, renamed_rows, stage_groups, standing_outages, unit_evidence, whole_area_rows.
+-- Empty without: stage_groups; peak_counts; renamed_rows; whole_area_rows; unit_evidence where holds.
 with minutes as (
     select batch, case any_value(value) when 'seconds' then 1 / 60 when 'hours' then 60 end as factor, true as converts
     from outage_files

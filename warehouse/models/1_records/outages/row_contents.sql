@@ -3,7 +3,7 @@
 -- Rule: A row with no ticket is known by the columns that are read. One whose id is local to its file is known by the
 -- start, place and count of that id. Equal ones in one file are different outages.
 -- Inputs: id_evidence, outage_files, valid_interruptions.
--- Empty without: valid_interruptions where event_id is null union all select 1 from id_evidence.
+-- Empty without: valid_interruptions where event_id is null; id_evidence.
 with local_tickets as (
     select
         batch, event_id, list(row_id) as row_ids, min(row_id) as row_id,

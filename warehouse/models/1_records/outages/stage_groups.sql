@@ -3,7 +3,7 @@
 -- Rule: A stage gives the customers still off. A fall in the count is a group restored, and a rise is a new group. So a
 -- stage stands for the customers above the nearest lower stages on either side, and they were off between those two.
 -- Inputs: event_keys, outage_files, stage_evidence, standing_outages.
--- Empty without: outage_files where list_contains(styles, 'stages') union all select 1 from stage_evidence where holds.
+-- Empty without: outage_files where list_contains(styles, 'stages'); stage_evidence where holds.
 with stages as (
     select
         row_id, event_key, "start", customers, kva, kw,

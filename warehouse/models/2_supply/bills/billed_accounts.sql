@@ -3,6 +3,7 @@
 -- Rule: Its bills run on, without gap or overlap, if their days add up and each starts on the day after another ends.
 -- Then only the hashes of the two outer days are left in seams, so no sorting is needed to know it.
 -- Inputs: billed_years, observed_days.
+-- Empty without: billed_years.
 select
     customer_id,
     min(first_day) as billed_from,

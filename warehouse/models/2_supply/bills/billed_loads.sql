@@ -3,6 +3,7 @@
 -- Rule: A customer's load is their energy over the days that their bills cover. With no bill in that year, it is that
 -- of the year before. With none then either, it is unknown. One who exports more than they take adds nothing.
 -- Inputs: billed_accounts, billed_years, cohorts, periods.
+-- Empty without: billed_accounts.
 with observed_years as (
     select distinct year(period_start) as year from periods where period_kind = 'month'
 ),

@@ -3,6 +3,7 @@
 -- Rule: It is the money over the energy, of the bills that give an amount. A bill that crosses the edge of a year is
 -- split by days.
 -- Inputs: billing, periods.
+-- Empty without: billing.
 with priced as (
     select period_start as bill_from, period_end as bill_to, exact_sum(amount) as amount, exact_sum(kwh) as kwh
     from billing

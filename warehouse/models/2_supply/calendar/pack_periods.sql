@@ -3,6 +3,7 @@
 -- Rule: A pack judges the observed days on which it applies. Rules about years running, and forecasts, also look at the
 -- periods before the pack applied, which are not in force.
 -- Inputs: calendar, observed, observed_days, packs.
+-- Empty without: packs.
 with judged as (
     select packs.*, calendar.* exclude (months, days_observed), coalesce(applies_from <= last_day, true) as in_force
     from packs

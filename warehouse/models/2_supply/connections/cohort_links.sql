@@ -3,6 +3,7 @@
 -- Rule: A load point's own cohort carries its kVA. It also carries its count of customers, unless the customers dataset
 -- lists them.
 -- Inputs: cohorts, connections, point_terms.
+-- Empty without: cohorts.
 with of_customers as materialized (
     select
         cohort, connections.load_point_id, feeder_id, phase, district_id, first_day, last_day, kva, average_kw,

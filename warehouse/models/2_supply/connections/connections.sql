@@ -4,6 +4,7 @@
 -- load point. The first and last days of the calendar stand for always and for ever.
 -- Inputs: customers, point_terms.
 -- Not stored: it is large, and cheap to work out again.
+-- Empty without: customers.
 with versions as not materialized (
     select
         *,

@@ -2,6 +2,7 @@
 -- Grain: one row per device_id, local_day, load_point_id.
 -- Rule: A stated kVA or kW is shared among them by their own kVA, or equally if one of them gives none.
 -- Inputs: device_nodes, point_terms.
+-- Empty without: device_nodes.
 with fed as (
     select device_id, local_day, load_point_id, kva
     from device_nodes

@@ -2,7 +2,7 @@
 -- Grain: one row per load_point_id, local_day.
 -- Rule: A load point's kW is spread over its customers, so that a row for one of them merges with a row for all.
 -- Inputs: cohort_links, cohorts, counted_rows, current_outages, named_accounts, point_terms, rows_at_load_points.
--- Empty without: point_terms where average_kw is not null union all select 1 from current_outages where kw is not null.
+-- Empty without: point_terms where average_kw is not null; current_outages where kw is not null.
 with shared_points as (
     select load_point_id, max(average_kw) as average_kw from cohort_links group by all having count(*) > 1
 ),

@@ -5,6 +5,7 @@
 -- The district is the first that is given of the row's, the customer's, the load point's and the feeder's.
 -- Inputs: billed_loads, cohort_links, cohorts, counted_rows, crowds, feeder_districts, named_accounts, point_terms,
 -- rows_at_load_points, whole_rows.
+-- Empty without: cohort_links.
 with reached as (
     select at_point.*, links as link
     from rows_at_load_points as at_point

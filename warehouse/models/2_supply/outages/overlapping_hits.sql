@@ -2,6 +2,7 @@
 -- Grain: one row per row_id, cohort.
 -- Rule: A hit is here if it overlaps or touches another hit on the same cohort. One with no time of day never is.
 -- Inputs: hits, untimed_rows.
+-- Empty without: hits.
 with overlapping as (
     select row_id, cohort
     from hits

@@ -3,6 +3,7 @@
 -- Rule: The customers are those connected today, or else as the load point states. The load is as stated, or else as
 -- billed.
 -- Inputs: customer_loads, customers, feeders, load_points, settings.
+-- Empty without: load_points.
 with listed as (
     select
         load_point_id, count(*) filter (is_on) as customers, min(feeder_id) as feeder_id,

@@ -3,6 +3,7 @@
 -- Rule: A fixed limit is broken above it. A limit that compares feeders or municipalities is broken only after several
 -- periods running, of which an incomplete one is never part.
 -- Inputs: area_values, pack_periods, packs, zone_places.
+-- Empty without: area_values.
 with numbered as (
     select *, dense_rank() over (partition by rule order by period_start) as period_number
     from area_values

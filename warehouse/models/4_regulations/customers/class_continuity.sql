@@ -3,6 +3,7 @@
 -- Rule: Only the spans that are long enough count. The pack says whether its limit on hours is for their total, or for
 -- each interruption.
 -- Inputs: class_limits, customer_spans, customer_terms, pack_periods, packs.
+-- Empty without: customer_spans.
 with of_cohorts as (
     select
         rule, period_start, cohort,

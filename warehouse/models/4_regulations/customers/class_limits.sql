@@ -3,6 +3,7 @@
 -- Rule: The first limit that fits applies, and so does the first price. Where no limit fits, the first band that holds
 -- the district's SAIDI limit gives the hours, and the first that holds its SAIFI limit gives the count.
 -- Inputs: pack_bands, pack_limits, pack_prices, packs, placed_classes.
+-- Empty without: placed_classes.
 with classes as (
     select rule, placed_classes.*
     from placed_classes

@@ -2,6 +2,7 @@
 -- Grain: one row per customer_id, term_from.
 -- Rule: A version is stretched to meet the next one, so that every day has one.
 -- Inputs: cohorts, customer_classes, customer_versions, customers, point_terms.
+-- Empty without: cohorts.
 with dated as (
     select customer_id from customers where valid_from is not null
     union

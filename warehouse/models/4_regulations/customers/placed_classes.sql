@@ -2,6 +2,7 @@
 -- Grain: one row per class_id, class_from.
 -- Rule: A class with no district of its own is in that of its feeder, which can change. So can the limits.
 -- Inputs: customer_classes, district_terms, feeder_districts, feeder_terms.
+-- Empty without: customer_classes.
 with placed as (
     select
         class_id,

@@ -4,6 +4,7 @@
 -- that covers it. Each row has the figures of its whole span. A span runs on from one block of a pack into the next,
 -- and belongs to the first. A block that looks back on earlier periods merges its rows once more, for those periods.
 -- Inputs: covering_hits, overlapping_hits, pack_periods, pack_rows, parts_left_out, spans_of_hits, with_span.
+-- Empty without: overlapping_hits.
 with passes as (
     select distinct rule, regulation, if(in_force, -1, rule) as looked_back_by from pack_periods
 ),

@@ -2,7 +2,7 @@
 -- Grain: one row per rule, period_start, subject_id, payment, row_id.
 -- Rule: Each payment is rounded by itself.
 -- Inputs: current_outages, customers_over, fixed_sums, pack_payments, packs, paid_spans, wires_shares.
--- Empty without: packs where formula = 'fixed_sums' union all select 1 from pack_payments.
+-- Empty without: packs where formula = 'fixed_sums'; pack_payments.
 with payments as (
     select fixed_sums.* exclude (cohort, class_id), customer_id as subject_id
     from customers_over

@@ -1,7 +1,8 @@
 -- Every subject to whom a penalty is owed, with its energy.
 -- Grain: one row per rule, level, subject_id, period_start.
 -- Rule: With no bills, the energy is estimated from the kVA, if the pack gives a load factor.
--- Inputs: area_cases, customer_cases, pack_periods, packs.
+-- Inputs: area_cases, customer_cases, customers_over, pack_periods, packs.
+-- Empty without: customers_over; area_cases.
 with cases as (
     select * from customer_cases
     union all by name
