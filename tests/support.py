@@ -211,10 +211,11 @@ class Previewed(Workspace):
             # Most tests ask for figures alone, which need no findings.
             for name in {name.removeprefix("unmarked_") for name in UNMARKED} - self.preview.files.keys():
                 sql = re.sub(rf"\b(from|join) {name}\b(?!\.)", rf"\1 unmarked_{name}", sql)
-        return self.preview.connection_for(sql).execute(sql).fetchall()
+        with self.preview.answering(sql) as result:
+            return result.fetchall()
 
     def table(self, name):
-        return self.preview.connection_for(f"from {name}").table(name).pl()
+        return self.preview.table(name)
 
 
 def read(content, name="log.csv", zone="UTC", dataset="interruptions", **settings):

@@ -61,12 +61,21 @@ def query(
     sql: Annotated[str, typer.Argument(metavar="SQL", help="A query in DuckDB's SQL.")],
     format: FormatChoice = Format.table,
     release: ReleaseName = "latest",
+    preview: Annotated[
+        bool,
+        typer.Option("--preview", help="Take in the inbox, and answer as the next release would. Publish nothing."),
+    ] = False,
 ) -> None:
     """Query the latest release, read-only."""
-    from pipelines.commands.query import answer
+    from pipelines.commands.query import answer, answer_ahead
     from warehouse.release.releases import Release
 
-    answer(Release.named(Site.at(folder), release), sql, format.value)
+    if not preview:
+        answer(Release.named(Site.at(folder), release), sql, format.value)
+    elif release == "latest":
+        answer_ahead(Site.at(folder), sql, format.value)
+    else:
+        raise InputError("A preview is of the next release. Leave out --release or --preview.")
 
 
 @app.command()

@@ -1,4 +1,4 @@
-"""Read-only SQL on the latest release."""
+"""Read-only SQL on a release, or on a preview of the next."""
 
 import sys
 
@@ -9,6 +9,7 @@ from pipelines.report.spreadsheet_text import without_formulas
 from pipelines.runtime.console import Grid, show
 from schemas.errors import InputError
 from warehouse.release.releases import Release
+from warehouse.site import Site
 
 _ROWS_SHOWN = 1000
 
@@ -50,3 +51,11 @@ def answer(release: Release, sql: str, format: str) -> None:
             print_rows(result, format)
     except duckdb.Error as error:
         raise InputError(f"{error}\nThe release is read-only. `show tables` lists what it holds.") from None
+
+
+def answer_ahead(site: Site, sql: str, format: str) -> None:
+    # Here, since a query of a release needs none of a night's imports.
+    from pipelines.nightly import preview
+
+    with preview(site) as tables, tables.answering(sql) as result:
+        print_rows(result, format)

@@ -1,12 +1,16 @@
 """The tables that a night would publish. Each is made when it is first asked for, with only the models it needs."""
 
 import glob
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
+
+import duckdb
+import polars as pl
 
 from pipelines.nightly import steps
 from pipelines.nightly.night import Night
-from schemas.errors import InputError
+from schemas.errors import InputError, suggestion
 from schemas.tables import TABLES, VIEWS
 from warehouse.engine.compute import TableFiles
 from warehouse.engine.connection import Connection, identifier, lock_down, parquet_files
@@ -49,11 +53,27 @@ class Preview:
             self._db.execute(statement)
             self._made.add(name)
 
-    def connection_for(self, query: str) -> Connection:
-        """One that holds the tables and views which the query reads. It can reach no other files."""
+    @contextmanager
+    def answering(self, sql: str, *parameters: object) -> Iterator[duckdb.DuckDBPyRelation]:
+        """Makes the tables and views that the query reads. It can reach no other file."""
         try:
-            names = names_read_by(query)
+            names = names_read_by(sql)
         except ValueError as error:
             raise InputError(f"A preview answers only queries, such as: select * from indices\n{error}") from None
         self._make(name.lower() for name in names)
-        return self._db
+        try:
+            yield self._db.sql(sql, params=parameters or None)
+        except duckdb.Error as error:
+            raise InputError(f"The query failed: {error}") from None
+
+    def query(self, sql: str, *parameters: object) -> pl.DataFrame:
+        """Runs a query in DuckDB's SQL. Each ? in it takes one of the parameters."""
+        with self.answering(sql, *parameters) as result:
+            rows: pl.DataFrame = result.pl()
+        return rows
+
+    def table(self, name: str) -> pl.DataFrame:
+        """A whole table or view."""
+        if name not in (known := [*TABLES, *VIEWS, *UNMARKED]):
+            raise InputError(f"There is no table {name}. {suggestion(name, known)}")
+        return self.query(f"from {identifier(name)}")

@@ -1,13 +1,12 @@
 """The columns of the models that were found empty. They depend only on the code and on the names of the packs."""
 
-from collections import defaultdict
 from pathlib import Path
 
 from schemas.packs import Pack
 from warehouse.engine.version import code_version
 from warehouse.files import digest, read_json_if_sound, write_json
 
-_KNOWN: dict[str, dict[str, str]] = defaultdict(dict)
+_KNOWN: dict[str, dict[str, str]] = {}
 
 
 def _key(packs: list[Pack]) -> str:
@@ -17,9 +16,10 @@ def _key(packs: list[Pack]) -> str:
 def known_columns(store: Path, packs: list[Pack]) -> dict[str, str]:
     """What this process knows, and what the last run saved. The models add to it."""
     key, saved = _key(packs), read_json_if_sound(store)
+    columns = _KNOWN.setdefault(key, {})
     if saved.get("checksum") == digest([key, saved.get("columns")]):
-        _KNOWN[key].update(saved["columns"])
-    return _KNOWN[key]
+        columns.update(saved["columns"])
+    return columns
 
 
 def save_columns(store: Path, packs: list[Pack], columns: dict[str, str]) -> None:
