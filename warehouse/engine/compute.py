@@ -1,6 +1,7 @@
 """From rows as read to a parquet file for each published table, in a database that is thrown away afterwards."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -19,6 +20,8 @@ from warehouse.engine.table_files import TableFile, write_bills, write_outages, 
 
 # A second statement keeps the cores busy while the first is planned, or works on one thread.
 _STATEMENTS_AT_ONCE = 2
+# Up to here, planning takes longer than running. So every model is stored, and no statement is shared between threads.
+_SMALL_SITE_ROWS = 5_000
 _STREAMED = {BILLING.name: write_bills, INTERRUPTIONS.name: write_outages}
 
 
@@ -32,7 +35,8 @@ def open_models(
     columns: dict[str, str] | None = None,
 ) -> Models:
     """Applies the corrections, and raises if any delivery must be refused."""
-    db = connect(budget)
+    is_small = sum(part.rows for read in deliveries for part in read.valid + read.unused) <= _SMALL_SITE_ROWS
+    db = connect(replace(budget, threads=1) if is_small else budget)
     # DuckDB guesses that a filter leaves a fifth of the rows, and then holds millions of them in a join's hash table.
     # So joins run as they are written: the large table first, and the smaller ones after it.
     db.execute("set global disabled_optimizers = 'join_order, build_side_probe_side'")
@@ -41,7 +45,7 @@ def open_models(
         inputs.load_settings(db, settings, today)
         load_packs(db, packs)
         execute(db, message_macros("models", "checks/refusals", "findings"))
-        models = Models(db, min(budget.threads, _STATEMENTS_AT_ONCE), columns)
+        models = Models(db, min(budget.threads, _STATEMENTS_AT_ONCE), columns, stores_all=is_small)
         if refusals := [Refusal.of(*row) for row in models.rows_of(files_in("checks/refusals").values())]:
             raise RefusedError(refusals)
     except BaseException:

@@ -45,8 +45,8 @@ def create_macros(db: Connection) -> None:
     execute(db, "\n".join(file.text for file in files_in("macros/values").values()))
 
 
-def _create(file: SqlFile, db: Connection) -> None:
-    kind = "table" if file.is_stored else "view"
+def _create(file: SqlFile, stores_all: bool, db: Connection) -> None:
+    kind = "table" if file.is_stored or stores_all else "view"
     execute(db, file.text if file.is_macro else f"create {kind} {identifier(file.name)} as\n{file.text}")
 
 
@@ -99,8 +99,10 @@ class Models:
     keeps the declarations of such models. Only databases whose inputs have the same types may share it.
     """
 
-    def __init__(self, db: Connection, at_once: int = 1, columns: dict[str, str] | None = None) -> None:
-        self.db, self._at_once = db, at_once
+    def __init__(
+        self, db: Connection, at_once: int = 1, columns: dict[str, str] | None = None, *, stores_all: bool = False
+    ) -> None:
+        self.db, self._at_once, self._stores_all = db, at_once, stores_all
         self.columns = {} if columns is None else columns
         self._made: set[str] = set()
         self._defined: dict[str, Task] = {}
@@ -144,7 +146,7 @@ class Models:
     def _task_for(self, name: str) -> Task | None:
         if name in self._defined or not (file := definitions().get(name)):
             return self._defined.get(name)
-        return task_of(file, partial(_create, file), partial(self._create_empty, file))
+        return task_of(file, partial(_create, file, self._stores_all), partial(self._create_empty, file))
 
     def run(self, tasks: Sequence[Task]) -> list[Any]:
         """Gives what each task returns. Work that does not depend on other work runs beside it."""
