@@ -2,6 +2,7 @@
 
 from gridledger.releases import Release, open_release
 from gridledger.sites import Night, Site, open_site
+from pipelines.nightly.next_tables import Preview
 from pipelines.predict import Model, Prediction, compare
 from schemas.errors import InputError, PassingError, ReconciliationError
 from warehouse.engine.version import product_version
@@ -13,6 +14,7 @@ __all__ = [
     "Night",
     "PassingError",
     "Prediction",
+    "Preview",
     "ReconciliationError",
     "Release",
     "Site",

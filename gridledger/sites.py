@@ -1,11 +1,13 @@
 """A site, for running a night and finding its releases."""
 
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
 from gridledger.releases import Release
 from pipelines import nightly
+from pipelines.nightly.next_tables import Preview
 from warehouse import site
 from warehouse.release import releases
 
@@ -49,6 +51,10 @@ class Site:
         """Does what `gridledger run` does. Bad input raises InputError, and the latest release then stays."""
         outcome = nightly.run(self._stored, rebuild=rebuild)
         return Night(Release(outcome.release), outcome.published)
+
+    def preview(self) -> AbstractContextManager[Preview]:
+        """Takes in the inbox, and makes the tables of the next release as they are asked for. Publishes nothing."""
+        return nightly.preview(self._stored)
 
 
 def open_site(folder: str | PathLike[str]) -> Site:

@@ -1,5 +1,6 @@
 """The gridledger command."""
 
+import gc
 import io
 import os
 import signal
@@ -43,6 +44,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Nothing here is linear algebra, and each of these threads would reserve memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The imports make many objects that live to the end. By default the collector would walk them many times.
+    gc.set_threshold(50_000)
     try:
         with classified():
             app()

@@ -8,8 +8,8 @@ from typing import ParamSpec, Protocol, TypeVar
 from pipelines.nightly import steps
 from pipelines.nightly.alerts.watch import watching
 from pipelines.nightly.cluster import workers_for
+from pipelines.nightly.next_tables import Preview
 from pipelines.nightly.night import Night
-from pipelines.nightly.preview import Preview
 from pipelines.nightly.run_record import recording
 from pipelines.report.engine import ENGINE
 from schemas.errors import InputError, PassingError, classified

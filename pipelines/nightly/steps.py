@@ -203,8 +203,8 @@ def plan_tables(night: Night, collected: Collected, read: Read, models: Models, 
     else:
         # What a site does not use costs it no time.
         for table in REGULATION_TABLES:
-            models.provide_empty(table.name, table.columns)
-        models.provide_empty("amounts_at_stake", (one for one in DOUBTS.columns if one.name in ("doubt_id", "amount")))
+            models.provide(table.name, frame(table.columns))
+        models.provide("amounts_at_stake", frame(one for one in DOUBTS.columns if one.name in ("doubt_id", "amount")))
     if night.filings:
         topics.append("filings")
         found += filings.load(models.db, night.site, night.filings)

@@ -11,11 +11,10 @@ from schemas.settings import Settings
 from schemas.tables import TABLES
 from warehouse.engine import doubts, inputs
 from warehouse.engine.connection import ResourceBudget, connect
-from warehouse.engine.messages import message_macros
 from warehouse.engine.models import Models, Task
 from warehouse.engine.packs import load_packs
 from warehouse.engine.read_rows import Part, ReadDelivery, Refusal, RefusedError
-from warehouse.engine.sql_files import execute, files_in
+from warehouse.engine.sql_files import files_in
 from warehouse.engine.table_files import TableFile, write_bills, write_outages, write_table
 
 # A second statement keeps the cores busy while the first is planned, or works on one thread.
@@ -44,7 +43,6 @@ def open_models(
         inputs.load_rows(db, deliveries, former)
         inputs.load_settings(db, settings, today)
         load_packs(db, packs)
-        execute(db, message_macros("models", "checks/refusals", "findings"))
         models = Models(db, min(budget.threads, _STATEMENTS_AT_ONCE), columns, stores_all=is_small)
         if refusals := [Refusal.of(*row) for row in models.rows_of(files_in("checks/refusals").values())]:
             raise RefusedError(refusals)

@@ -8,11 +8,13 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from schemas.columns import Column
+from schemas.columns import SQL_TYPES
+from schemas.frames import DTYPES
 from schemas.settings import Resources
 
 Connection = duckdb.DuckDBPyConnection
 
+_SQL_TYPES = {DTYPES[kind]: name for kind, name in SQL_TYPES.items()} | {pl.Int32(): "INTEGER"}
 _OFFLINE = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
 # The rest of the memory limit is for what DuckDB does not count, and for Python and its libraries.
 _COUNTED_SHARE, _PYTHON_BYTES = 0.85, 500_000_000
@@ -64,13 +66,13 @@ def open_read_only(path: Path) -> Connection:
 
 
 def put(db: Connection, name: str, rows: pl.DataFrame) -> None:
-    db.execute(f"drop table if exists {identifier(name)}")
-    db.from_arrow(rows.to_arrow()).create(name)
-
-
-def put_empty(db: Connection, name: str, columns: Iterable[Column]) -> None:
-    declared = ", ".join(f"{identifier(column.name)} {column.sql_type}" for column in columns)
-    db.execute(f"create or replace table {identifier(name)} ({declared})")
+    if rows.is_empty() and all(dtype in _SQL_TYPES for dtype in rows.dtypes):
+        # Most inputs are absent, and this is five times quicker.
+        columns = ", ".join(f"{identifier(column)} {_SQL_TYPES[dtype]}" for column, dtype in rows.schema.items())
+        db.execute(f"create or replace table {identifier(name)} ({columns})")
+    else:
+        db.execute(f"drop table if exists {identifier(name)}")
+        db.from_arrow(rows.to_arrow()).create(name)
 
 
 def literal(text: str | Path) -> str:

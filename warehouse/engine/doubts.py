@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from schemas.frames import conform, schema
+from schemas.frames import conform, frame, schema
 from schemas.messages.findings import FOUND, Finding, catalogue
 from schemas.messages.kinds import TABLES_OF
 from schemas.tables import TABLES
@@ -132,10 +132,10 @@ def write_last_tables(
         for table in (table for table in tables if table.name in predicted):
             name, rows = table.name, predicted[table.name]
             if rows.is_empty():
-                models.provide_empty(name, table.columns)
+                models.provide(name, frame(table.columns))
             elif "caveat" in table.column_names:
                 models.provide(f"unmarked_{name}", conform(rows, table.columns))
-                models.define(name, Task(name, frozenset(["doubt_reaches"]), partial(_mark, name)))
+                models.define(name, Task(name, frozenset(["doubt_reaches", "caveats("]), partial(_mark, name)))
             else:
                 models.provide(name, rows)
         files = models.run([write_table(table, folder) for table in tables])

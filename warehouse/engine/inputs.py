@@ -15,7 +15,7 @@ from schemas.datasets.network import PARAMETERS
 from schemas.frames import dtype_of, frame
 from schemas.settings import Settings
 from schemas.tables.records import HISTORIES
-from warehouse.engine.connection import Connection, identifier, literal, parquet_files, put, put_empty
+from warehouse.engine.connection import Connection, identifier, literal, parquet_files, put
 from warehouse.engine.list_names import IN_ORDER, Speller, respell_view, spelled
 from warehouse.engine.read_rows import (
     ENDS,
@@ -38,14 +38,14 @@ def _put_parts(db: Connection, name: str, parts: list[Part], columns: Sequence[C
     if parts:
         db.execute(f"create view {identifier(name)} as from {parquet_files(part.path for part in parts)}")
     else:
-        put_empty(db, name, columns)
+        put(db, name, frame(columns))
 
 
 def _load_reference(db: Connection, dataset: Dataset, deliveries: list[ReadDelivery], speller: Speller) -> pl.DataFrame:
     """Makes the dataset's table. Gives the rows that were left out because another of its files gives them too."""
     parts = valid_parts(deliveries, dataset)
     rows = scan(parts, valid_columns(dataset)).collect()
-    spellings = speller.spellings(dataset, rows.lazy())
+    spellings = speller.spellings(dataset, rows.lazy()) if parts else {}
     rows, repeats = spelled(rows, spellings), rows.clear()
     if spellings or len({part.batch for part in parts}) > 1:
         is_first = pl.struct(*dataset.column_names, "^valid_from$").is_first_distinct()
@@ -59,7 +59,7 @@ def _load_reference(db: Connection, dataset: Dataset, deliveries: list[ReadDeliv
 
 
 def _load_unused(db: Connection, deliveries: list[ReadDelivery]) -> None:
-    put_empty(db, "unused_rows", (*_RECORD, *ORIGIN, *FATE))
+    put(db, "unused_rows", frame((*_RECORD, *ORIGIN, *FATE)))
     common = ", ".join(identifier(column.name) for column in (*ORIGIN, *FATE))
     for name, dataset in DATASETS.items():
         parts = [part for delivery in deliveries if delivery.dataset == name for part in delivery.unused]
@@ -76,7 +76,8 @@ def _load_former(db: Connection, dataset: Dataset, former: list[ReadDelivery], s
         if parts := valid_parts([read], dataset):
             lists.append(scan(parts).collect().with_columns(run=pl.lit(read.batches[0].run, pl.Int64)))
     rows = pl.concat(lists)
-    put(db, f"former_{dataset.name}", spelled(rows, speller.spellings(dataset, rows.lazy(), counts=False)))
+    spellings = speller.spellings(dataset, rows.lazy(), counts=False) if rows.height else {}
+    put(db, f"former_{dataset.name}", spelled(rows, spellings))
 
 
 def _once_rejected(lists: list[ReadDelivery]) -> pl.DataFrame:
@@ -122,7 +123,7 @@ def load_rows(db: Connection, deliveries: list[ReadDelivery], former: list[ReadD
             table = f"read_{name}" if dataset is INTERRUPTIONS else f"valid_{name}"
             parts, columns = valid_parts(deliveries, dataset), valid_columns(dataset)
             _put_parts(db, table, parts, columns)
-            respell_view(db, table, speller.spellings(dataset, scan(parts, columns)))
+            respell_view(db, table, speller.spellings(dataset, scan(parts)) if parts else {})
         else:
             repeats.append(_load_reference(db, dataset, deliveries, speller))
     for name in HISTORIES:

@@ -27,7 +27,7 @@ def _slot(name: str, kind: str) -> tuple[str, str, str]:
     return f"{{:{kind.removesuffix('n').replace(',', 't,')}}}", value, value
 
 
-def _macro(code: str) -> str:
+def message_macro(code: str) -> str:
     pattern, values = "", list[str | None]()
     for fixed, name, kind in pieces(code):
         slot, value, _ = _slot(name, kind) if name else ("", None, None)
@@ -45,7 +45,7 @@ def _macro(code: str) -> str:
 def message_macros(*folders: str) -> str:
     """Only those that the queries of these folders call, since each takes a third of a millisecond to make."""
     queries = "".join(file.text for folder in (*folders, "macros/messages") for file in files_in(folder).values())
-    generated = map(_macro, sorted(set(re.findall(r"message\.(\w+)\(", queries))))
+    generated = map(message_macro, sorted(set(re.findall(r"message\.(\w+)\(", queries))))
     written = (file.text for file in files_in("macros/messages").values())
     return "\n".join(["create schema message;", *generated, *written])
 

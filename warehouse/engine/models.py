@@ -13,8 +13,8 @@ from typing import Any
 import duckdb
 import polars as pl
 
-from schemas.columns import Column
-from warehouse.engine.connection import Connection, cursor, identifier, parquet_files, put, put_empty
+from warehouse.engine.connection import Connection, cursor, identifier, parquet_files, put
+from warehouse.engine.macros import macro, macros_in
 from warehouse.engine.sql_files import SqlFile, definitions, execute, files_in, names_read_by
 
 
@@ -27,22 +27,30 @@ class Task:
     action: Callable[[Connection], Any]
 
 
+def needs(file: SqlFile) -> frozenset[str]:
+    return file.reads | macros_in(file.text)
+
+
 def task_of(file: SqlFile, action: Callable[[Connection], Any], if_empty: Callable[[Connection], Any]) -> Task:
     """A file's precondition is asked first, so that a file which gives no rows needs none of its other inputs."""
-    whole, precondition = Task(file.path.name, file.reads, action), file.precondition
+    whole, precondition = Task(file.path.name, needs(file), action), file.precondition
     if not precondition:
         return whole
-    return Task(
-        whole.name, file.precondition_reads, lambda db: whole if execute(db, precondition).fetchall() else if_empty(db)
-    )
+    reads = file.precondition_reads | macros_in(precondition)
+    return Task(whole.name, reads, lambda db: whole if execute(db, precondition).fetchall() else if_empty(db))
 
 
-def create_macros(db: Connection) -> None:
-    """Those that give a value. They read no table, so any query can use them."""
+def _register_quantiles(db: Connection) -> None:
+    # Here, since a night with nothing new needs neither numpy nor pyarrow.
     from warehouse.engine import quantiles
 
     quantiles.register(db)
-    execute(db, "\n".join(file.text for file in files_in("macros/values").values()))
+
+
+def create_macros(db: Connection) -> None:
+    """All those that give a value, for a database that makes no models."""
+    _register_quantiles(db)
+    db.execute("\n".join(file.text for file in files_in("macros/values").values()))
 
 
 def _create(file: SqlFile, stores_all: bool, db: Connection) -> None:
@@ -93,7 +101,7 @@ class _Schedule:
 
 
 class Models:
-    """A database in which a model is made when a task first reads it.
+    """A database in which a model or a macro is made when a task first reads it.
 
     DuckDB takes nearly as long to plan a model that is known to be empty as to run it on a small site. So `columns`
     keeps the declarations of such models. Only databases whose inputs have the same types may share it.
@@ -106,15 +114,12 @@ class Models:
         self.columns = {} if columns is None else columns
         self._made: set[str] = set()
         self._defined: dict[str, Task] = {}
-        create_macros(db)
+        _register_quantiles(db)
+        db.execute("create schema message")
 
     def provide(self, name: str, rows: pl.DataFrame) -> None:
         """Gives an input, or stands in for a model."""
         put(self.db, name, rows)
-        self._made.add(name)
-
-    def provide_empty(self, name: str, columns: Iterable[Column]) -> None:
-        put_empty(self.db, name, columns)
         self._made.add(name)
 
     def provide_files(self, name: str, paths: Iterable[Path], condition: str = "true") -> None:
@@ -139,11 +144,13 @@ class Models:
             return self._create_empty(file, db)
 
         if file.name not in self.columns:
-            return Task(file.path.name, file.reads, plan)
+            return Task(file.path.name, needs(file), plan)
         execute(db, f"create or replace table {identifier(file.name)} ({self.columns[file.name]})")
         return None
 
     def _task_for(self, name: str) -> Task | None:
+        if statement := macro(name):
+            return Task(name, macros_in(statement) - {name}, partial(execute, sql=statement))
         if name in self._defined or not (file := definitions().get(name)):
             return self._defined.get(name)
         return task_of(file, partial(_create, file, self._stores_all), partial(self._create_empty, file))
@@ -181,7 +188,8 @@ class Models:
         return [schedule.results[place] for place in range(len(tasks))]
 
     def frame(self, query: str, parameters: Sequence[object] = ()) -> pl.DataFrame:
-        task = Task(query, names_read_by(query), lambda db: db.sql(query, params=parameters or None).pl())
+        reads = names_read_by(query) | macros_in(query)
+        task = Task(query, reads, lambda db: db.sql(query, params=parameters or None).pl())
         rows: pl.DataFrame = self.run([task])[0]
         return rows
 

@@ -6,7 +6,7 @@ from schemas.columns import Table
 from schemas.errors import ReconciliationError
 from schemas.tables import TABLES
 from warehouse.engine.connection import Connection, ResourceBudget, connect, identifier
-from warehouse.engine.models import Models, Task
+from warehouse.engine.models import Models, Task, needs
 from warehouse.engine.sql_files import SqlFile, files_in
 from warehouse.engine.table_files import TableFile
 
@@ -45,7 +45,7 @@ def _failures(check: SqlFile, db: Connection) -> list[str]:
 def reconcile(tables: dict[str, TableFile], budget: ResourceBudget) -> None:
     checks = files_in("checks/reconciliations").values()
     filled = [TABLES[name] for name, file in tables.items() if file.rows]
-    tasks = [Task(check.name, check.reads, partial(_failures, check)) for check in checks]
+    tasks = [Task(check.name, needs(check), partial(_failures, check)) for check in checks]
     tasks += [Task(table.name, frozenset(), partial(_breaches, table)) for table in filled]
     with connect(budget) as db:
         models = Models(db, budget.threads)

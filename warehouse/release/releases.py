@@ -37,6 +37,7 @@ from warehouse.site import Site
 MANIFEST = "manifest.json"
 REPORT = "report.html"
 _FILES_NAMED = 5
+_FLUSHES_AT_ONCE = 16
 _ID = re.compile(r"\d{6,}-\d{8}T\d{6}Z")
 
 
@@ -282,10 +283,12 @@ def write(
         manifest["warehouse"] = {"file": WAREHOUSE, "sha256": checksum.result()}
         manifest["report"] = {"file": REPORT, "sha256": sha256(draft / REPORT)}
         write_json(draft / MANIFEST, manifest)
-        for path in draft.rglob("*"):
-            if path.is_file():
-                make_read_only(path)
-            sync(path)
+        paths = list(draft.rglob("*"))
+        for path in filter(Path.is_file, paths):
+            make_read_only(path)
+        # The disk takes many flushes together in the time of one.
+        with ThreadPoolExecutor(_FLUSHES_AT_ONCE) as pool:
+            list(pool.map(sync, paths))
         move_into_place(draft, site.releases / name)
     finally:
         shutil.rmtree(draft, ignore_errors=True)

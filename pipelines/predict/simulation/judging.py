@@ -15,10 +15,8 @@ from schemas.settings import Settings
 from schemas.tables.records import CLEANED, HISTORIES
 from warehouse.engine import inputs, topology
 from warehouse.engine.connection import connect
-from warehouse.engine.messages import message_macros
 from warehouse.engine.models import Models
 from warehouse.engine.packs import load_packs
-from warehouse.engine.sql_files import execute
 from warehouse.release.releases import Release
 
 # Far from any real record.
@@ -171,7 +169,6 @@ class Judge:
             inputs.load_rows(db, [], [])
             inputs.load_settings(db, self.settings, datetime.max.date())
             load_packs(db, self.packs)
-            execute(db, message_macros("models"))
             no_loads = pl.DataFrame(schema={"cohort": pl.Int64, "year": pl.Int64, "kw": pl.Float64})
             given = self._inputs(rows, points, first, last) | {
                 "observed": pl.DataFrame({"first_day": [first], "last_day": [last]}),

@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from pipelines import nightly
+import gridledger
 from schemas.errors import InputError, PassingError
 from schemas.tables import TABLES, VIEWS
 from tests.warehouse.models.regulations.helpers import bill, outages
@@ -24,7 +24,7 @@ def test_a_preview_gives_every_table_of_the_run_that_follows(site):
         billing=[bill("A", 8760)],
         interruptions=outages("A", 26, -1),
     )
-    with nightly.preview(site.site) as preview:
+    with gridledger.open_site(site.root).preview() as preview:
         ahead = {name: preview.table(name).rows() for name in (*VIEWS, *TABLES)}
     assert releases.folders(site.site) == []
     assert all(ahead[name] for name in ("penalties", "predicted_indices", "doubts", "rejected_rows"))
@@ -47,7 +47,7 @@ def test_a_correction_is_seen_before_it_is_published(site):
 def test_a_preview_makes_only_what_is_read_and_only_reads(site, tmp_path):
     site.datasets(interruptions=HEAD + "E,2023-04-03 10:00,60,5")
     (outside := tmp_path / "outside.csv").write_text("a\n1")
-    with nightly.preview(site.site) as preview:
+    with gridledger.open_site(site.root).preview() as preview:
         days = preview.query("select local_day from interruptions where customers = ?", 5)
         assert days.rows() == [(date(2023, 4, 3),)]
         assert [path.name for path in preview.files.folder.iterdir()] == ["interruptions.parquet"]

@@ -12,7 +12,7 @@ from tests.support import Workspace
 from tests.warehouse.models.regulations.helpers import outages
 from tests.warehouse.models.regulations.histories import History
 from tests.warehouse.models.regulations.test_penalties_property import add_detail
-from warehouse.engine.models import Task
+from warehouse.engine.models import Task, needs
 from warehouse.engine.sql_files import WAREHOUSE_FOLDER, definitions, files_in, names_read_by
 
 MODELS = files_in("models")
@@ -106,7 +106,7 @@ def rows_and_keys(site):
 
 def assert_is_rightly_empty(models, file):
     """A model that was skipped would have given no rows, and the columns that were remembered for it."""
-    models.run([Task("its inputs", file.reads, lambda db: None)])
+    models.run([Task("its inputs", needs(file), lambda db: None)])
     whole, made = models.db.sql(file.text), models.db.table(file.name)
     assert (whole.fetchall(), whole.columns, whole.types) == ([], made.columns, made.types), file.name
 

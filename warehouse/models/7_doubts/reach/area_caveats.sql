@@ -2,6 +2,7 @@
 -- Grain: one row per figures, regulation, level, subject_id, period_start, period_end.
 -- Rule: Whatever reaches a place reaches the system too, unless the doubt is for one level only.
 -- Inputs: by_scope, known_scopes, reached_periods, reached_places, zone_places.
+-- Empty without: reached_periods.
 with periods as materialized (
     select * from reached_periods where level is distinct from 'customer'
 ),

@@ -2,6 +2,7 @@
 -- Grain: one row per figures, regulation, period_start, cohort, customer_id.
 -- Rule: Each row also has the caveats of the wider ones, so that the narrowest says it all.
 -- Inputs: cohorts, reached_customers.
+-- Empty without: reached_customers.
 with own as materialized (
     select distinct figures, regulation, period_start, cohort, customer_id, caveat from reached_customers
 ),

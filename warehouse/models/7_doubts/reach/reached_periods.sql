@@ -2,6 +2,7 @@
 -- Grain: one row per reach, figures, regulation, period_start, period_end.
 -- Rule: A period is reached if it shares a day with the doubt. A bill reaches the periods that it values.
 -- Inputs: open_reaches, touched_tables, window_periods.
+-- Empty without: open_reaches.
 with periods as (
     select
         touches, if(figures = 'billed_penalties', 'penalties', figures) as figures, regulation, period_start,

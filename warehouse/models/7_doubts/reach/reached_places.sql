@@ -4,6 +4,7 @@
 -- is not known where they are.
 -- Inputs: cohort_links, cohorts, device_points, district_terms, feeder_terms, open_reaches, point_terms,
 -- with_feeder_places.
+-- Empty without: open_reaches where coalesce(customer_id, load_point_id, device_id, feeder_id, district_id) is not null.
 with named as materialized (
     select reach, customer_id, load_point_id, device_id, feeder_id, district_id, first_day, last_day
     from open_reaches
