@@ -3,22 +3,26 @@ from datetime import date
 import pytest
 
 from schemas.settings import Settings
-from warehouse.engine import compute, doubts
-from warehouse.engine.connection import ResourceBudget, cursor, identifier
-from warehouse.engine.models import Task
-from warehouse.engine.sql_files import definitions
+from warehouse.engine import compute, doubts, inputs
+from warehouse.engine.connection import connect, cursor, identifier
+from warehouse.engine.macros import macros_in
+from warehouse.engine.models import Models, Task
+from warehouse.engine.packs import load_packs
+from warehouse.engine.sql_files import definitions, files_in
 
 
 @pytest.fixture(scope="session")
 def empty_models(tmp_path_factory):
     """Every model of a site that has no rows, with the default settings."""
     settings = Settings.model_validate({"utility": {"name": "Test", "timezone": "UTC"}})
-    budget = ResourceBudget.within(settings.resources, tmp_path_factory.mktemp("models"))
-    models = compute.open_models([], [], settings, [], date(2026, 1, 1), budget)
-    with models.db:
-        compute.trace_devices(models)
-        doubts.gather(models, [], [], budget.spill)
-        models.run([Task("every model", frozenset(definitions()), lambda db: None)])
+    with connect() as db:
+        inputs.load_rows(db, [], [])
+        inputs.load_settings(db, settings, date(2026, 1, 1))
+        load_packs(db, [])
+        compute.trace_devices(models := Models(db))
+        doubts.gather(models, [], [], tmp_path_factory.mktemp("models"))
+        macros = macros_in("".join(file.text for file in files_in("findings").values()))
+        models.run([Task("every model", macros.union(definitions()), lambda db: None)])
         yield models
 
 
