@@ -1,4 +1,4 @@
-"""The steps of a night. Each takes what it needs, returns what it made, and can be run again after a passing fault."""
+"""The steps of a night. Each takes what it needs, returns what it made, and can run again after a temporary fault."""
 
 from dataclasses import asdict, dataclass
 from datetime import date
