@@ -20,7 +20,6 @@ from pipelines.reading.inspecting.preview import preview
 from pipelines.reading.inspecting.profiles import profiles_of
 from pipelines.reading.inspecting.proposal import Proposal, propose
 from pipelines.reading.inspecting.writing import add_block
-from pipelines.reading.parsing import naming
 from pipelines.reading.rows.validation import Judged, judge
 from pipelines.runtime.console import Block, Grid
 from schemas import limits
@@ -144,11 +143,14 @@ def inspect_file(site: Site, file: Path, dataset: str | None, *, write: bool = F
     path, folder, name = _locate(site, file)
     if dataset is not None and dataset not in DATASETS:
         raise InputError(f"--dataset {dataset} is unknown. {suggestion(dataset, DATASETS)}")
-    with tempfile.TemporaryDirectory() as scratch, naming(name):
-        members = Unpacker(path, name, Path(scratch)).members()
-        if (first := next(members, None)) is None:
-            raise InputError("holds no file in a known format.")
-        yield first.name
-        yield from _Inspection(site, settings, first, Path(scratch)).blocks(dataset or folder, write=write)
-        if others := [member.name for member in members]:
-            yield f"# The archive also holds: {', '.join(others[:20])}"
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            members = Unpacker(path, name, Path(scratch)).members()
+            if (first := next(members, None)) is None:
+                raise InputError("holds no file in a known format.")
+            yield first.name
+            yield from _Inspection(site, settings, first, Path(scratch)).blocks(dataset or folder, write=write)
+            if others := [member.name for member in members]:
+                yield f"# The archive also holds: {', '.join(others[:20])}"
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None

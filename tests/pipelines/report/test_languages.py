@@ -6,10 +6,13 @@ import zipfile
 from pathlib import Path
 from string import Formatter
 
+import polars as pl
 import pytest
 
 from pipelines.report.filing import SHEETS, declaration, filing
 from pipelines.report.nightly_report import nightly_report
+from pipelines.report.parts.discretion import Discretion
+from pipelines.report.parts.reading import Reading
 from pipelines.report.workbook import write_filing
 from schemas.messages.languages import read_tables, vocabulary
 from tests.pipelines.plan.test_studies import NETWORK
@@ -17,6 +20,7 @@ from tests.schemas.test_messages import ENGLISH
 from tests.support import Workspace
 from warehouse.files import Checksums
 from warehouse.release.releases import Release
+from warehouse.release.years import connect_with_years
 
 ROOT = Path(__file__).parents[3]
 
@@ -114,6 +118,7 @@ def test_the_report_and_the_filing_show_no_english(messy):
         for pair in sheet[column[:-3], column].drop_nulls().rows()
     }
     assert {name for name, _, _ in pairs} >= {"findings", "rejected_rows", "adjustments", "penalties", "columns"}
+    assert [column for sheet in sheets.values() for column in sheet.columns if column.endswith("_json")] == []
     # A column's codes are what its cells hold, so they stay as they are.
     codes = re.compile(r" (Uno|Um) de: .*")
     assert [pair for pair in pairs if pair[1] == pair[2] or ENGLISH.search(codes.sub("", pair[2]))] == []
@@ -121,6 +126,27 @@ def test_the_report_and_the_filing_show_no_english(messy):
     with zipfile.ZipFile(write_filing(sheets, site.root / "filing", "filing-2023.xlsx")) as book:
         notes = book.read("xl/comments1.xml").decode()
     assert {"es": "El índice.", "pt": "O indicador."}[language] in notes
+
+
+@pytest.mark.xdist_group("languages")
+def test_a_rebuild_keeps_the_codes_of_the_files_that_were_left(in_spanish, tmp_path):
+    site = in_spanish.copy(tmp_path / "site")
+    site.run(rebuild=True)
+    query = "select message_json ->> 'code' from findings where code like 'file_%' order by all"
+    assert site.column(query) == ["file_set_aside", "file_set_aside", "outside_datasets"]
+
+
+@pytest.mark.xdist_group("languages")
+def test_a_text_with_no_code_is_filed_in_english_and_is_not_mailed(in_spanish, tmp_path, monkeypatch):
+    """As in a release from before messages had codes."""
+    site, table = in_spanish.copy(tmp_path / "site"), Release.table
+    uncoded = pl.col("^.*_json$").replace_strict({}, default=None, return_dtype=pl.String)
+    monkeypatch.setattr(Release, "table", lambda *given: table(*given).with_columns(uncoded))
+    release = Release.latest(site.site)
+    findings = filing(release, 2023, Checksums(tmp_path / "checksums.json"), public=False)["findings"]
+    assert findings["message_es"].to_list() == findings["message"].to_list() != []
+    with connect_with_years(release) as db:
+        assert Discretion(Reading(release, db)).text(None) == "…"
 
 
 @pytest.mark.xdist_group("languages")
