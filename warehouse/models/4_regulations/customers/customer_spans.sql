@@ -4,7 +4,7 @@
 -- like any other. A span takes the largest count weight of its rows, and each minute takes the largest weight that
 -- covers it. Its longest stretch is found without the announced work that the pack spares. A span runs on from one
 -- block of a pack into the next, and belongs to the first.
--- Inputs: covering_hits, lone_hits, overlapping_hits, pack_rows, packs, parts_left_out, with_span.
+-- Inputs: lone_hits, overlapping_hits, pack_rows, packs, parts_left_out, weighted_spans, with_span.
 -- Empty without: packs where judges_customers.
 with counted as not materialized (
     select
@@ -34,21 +34,10 @@ overlapping as materialized (
 ),
 
 parts as (
-    select selection, cohort, span, started_at, overrun_from as ended_at, hours_weight as weight from overlapping
+    select selection, cohort, span, started_at, overrun_from as ended_at, hours_weight from overlapping
     union all
     select selection, cohort, span, overrun_from, ended_at, overrun_weight from overlapping
         where overrun_from < ended_at
-),
-
--- Each minute takes the largest weight that covers it.
-weighted_minutes as (
-    select selection, cohort, span, exact_sum(minutes) as weighted_minutes
-    from (
-        select selection, cohort, span, max(weight) * minutes_between(piece_from, piece_to) as minutes
-        from covering_hits('parts')
-        group by selection, cohort, span, piece_from, piece_to
-    )
-    group by all
 ),
 
 -- Some rows of each span are merged again by themselves.
@@ -88,7 +77,7 @@ merged as (
         coalesce(any_value(forced_minutes), 0) as forced_minutes,
         if(bool_or(is_spared), coalesce(any_value(unspared_minutes), 0), null) as unspared_minutes
     from overlapping
-    left join weighted_minutes using (selection, cohort, span)
+    left join weighted_spans('parts') using (selection, cohort, span)
     left join (select * rename (regulation as selection) from longest_stretches) using (selection, cohort, span)
     group by selection, cohort, span
     union all

@@ -3,7 +3,7 @@
 -- Rule: Planned work that a pack keeps apart merges only with itself, and each of its minutes takes the largest weight
 -- that covers it. Each row has the figures of its whole span. A span runs on from one block of a pack into the next,
 -- and belongs to the first. A block that looks back on earlier periods merges its rows once more, for those periods.
--- Inputs: covering_hits, overlapping_hits, pack_periods, pack_rows, parts_left_out, spans_of_hits, with_span.
+-- Inputs: overlapping_hits, pack_periods, pack_rows, parts_left_out, spans_of_hits, weighted_spans, with_span.
 -- Empty without: overlapping_hits.
 with passes as (
     select distinct rule, regulation, if(in_force, -1, rule) as looked_back_by from pack_periods
@@ -26,16 +26,6 @@ apart_hits as (
 
 apart_spans as materialized (
     select * from with_span('apart_hits')
-),
-
-weighted as (
-    select selection, cohort, span, exact_sum(minutes) as weighted_minutes
-    from (
-        select selection, cohort, span, max(hours_weight) * minutes_between(piece_from, piece_to) as minutes
-        from covering_hits('apart_spans')
-        group by selection, cohort, span, piece_from, piece_to
-    )
-    group by all
 )
 
 select
@@ -47,5 +37,5 @@ from (select * rename (row_id as span), unnest(row_ids) as row_id from spans_of_
 join (select selection, row_id, cohort, in_force from chosen_hits) as line using (selection, row_id, cohort)
 join (select selection, row_id as span, cohort, rule, period_start, event_key from chosen_hits) as began
     using (selection, span, cohort)
-left join weighted using (selection, span, cohort)
+left join weighted_spans('apart_spans') using (selection, span, cohort)
 where selection.looked_back_by = -1 or not line.in_force
