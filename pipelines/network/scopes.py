@@ -12,7 +12,7 @@ from schemas.tables.predictions import PREDICTED_INDICES, figures_of
 from warehouse.engine.trees import Floats
 
 YEAR_HOURS = 8760
-SCOPES = {
+_SCOPES = {
     "system": pl.lit("all"),
     "substation": pl.col("substation"),
     "feeder": pl.col("feeder_id"),
@@ -42,7 +42,7 @@ class Scopes:
 
         numbered = points.lazy().with_row_index("point")
         scoped = pl.concat(
-            numbered.select("point", scope=pl.lit(scope), scope_id=name) for scope, name in SCOPES.items()
+            numbered.select("point", scope=pl.lit(scope), scope_id=name) for scope, name in _SCOPES.items()
         )
         rows = scoped.drop_nulls().group_by("scope", "scope_id", maintain_order=True).agg("point").collect()
         rows = rows if points.height else rows.clear()
@@ -54,13 +54,13 @@ class Scopes:
     def _sum(self, values: Floats) -> Floats:
         """NaN if every part is."""
         if not (is_blank := np.isnan(values)).any():
-            return np.asarray(self.members @ values)
+            return np.asarray(self.members @ values.T).T
         if is_blank.all():
-            return np.full(self.names.height, np.nan)
-        return np.where(self.members @ ~is_blank > 0, self.members @ np.where(is_blank, 0, values), np.nan)
+            return np.full((*values.shape[:-1], self.names.height), np.nan)
+        return np.where(self.members @ ~is_blank.T > 0, self.members @ np.where(is_blank, 0, values).T, np.nan).T
 
     def indices(self, yearly: dict[str, Floats]) -> pl.DataFrame:
-        """The table predicted_indices, from each load point's figures."""
+        """The table predicted_indices, from each load point's figures. With a row of them a year, year after year."""
         totals, kw = {name: self._sum(self.weights[name]) for name in ("customers", "kva")}, self.weights["average_kw"]
 
         def mean(figure: str, weight: str) -> Floats:
@@ -69,13 +69,14 @@ class Scopes:
         figures = {name: mean(figure, weight) * factor for name, (figure, weight, factor) in PREDICTED_MEANS.items()}
         energy = self._sum(yearly["hours"] * kw)
         figures |= {
-            "customers_served": totals["customers"],
+            "customers_served": np.broadcast_to(totals["customers"], energy.shape),
             "ens_kwh": energy,
             "interruption_cost": self._sum(yearly["cost_per_kw"] * kw),
             "caidi_minutes": _ratio(figures["saidi_minutes"], figures["saifi"]),
             "asai": 1 - mean("hours", "customers") / YEAR_HOURS,
             "aens_kwh": _ratio(energy, totals["customers"]),
         }
-        columns = {name: pl.Series(name, values, nan_to_null=True) for name, values in figures.items()}
+        columns = {name: pl.Series(name, values.ravel(), nan_to_null=True) for name, values in figures.items()}
         columns["customers_served"] = columns["customers_served"].cast(pl.Int64)
-        return self.names.hstack([columns[name] for name in _SCHEMA.names()[2:]])
+        names = self.names if energy.ndim == 1 else pl.concat([self.names] * len(energy), rechunk=True)
+        return names.hstack([columns[name] for name in _SCHEMA.names()[2:]])

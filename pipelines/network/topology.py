@@ -118,8 +118,9 @@ class Network:
     felt_by: Flags | None = None
     sparing: Flags | None = None
 
-    def with_devices(self, devices: Devices) -> "Network":
-        return replace(self, devices=devices)
+    def with_only(self, present: Flags) -> "Network":
+        """The devices that are not present neither protect nor switch."""
+        return replace(self, devices=self.devices.only(present))
 
     def points_below(self, node: Integers) -> tuple[Integers, Integers]:
         return self.points_before[node], self.points_before[self.tree.last[node] + 1]
@@ -158,6 +159,10 @@ class Network:
         feeding = np.full(len(self.tree), -1)
         feeding[self.lower[self.is_radial]] = np.flatnonzero(self.is_radial)
         return feeding
+
+    def heads(self, devices: Flags) -> Integers:
+        """For each node, the nearest at or above it that is a supply, or is fed through one of these devices."""
+        return self.tree.nearest(self.is_supply | (self.at_nodes(devices, False) > 0))
 
     def at_nodes(self, values: Floats | Flags, otherwise: float) -> Floats:
         """For each node, the value of the radial component directly above it."""

@@ -1,7 +1,7 @@
 """Money over time. Savings and upkeep fall at the end of each year."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,23 +27,21 @@ class Venture:
     growth: float = 0
     upkeep: float = 0
 
-    def benefit(self, years: float | None = None, rate: float | None = None) -> float:
-        return present_value(
-            self.first_saving, self.rate if rate is None else rate, self.years if years is None else years, self.growth
-        )
+    @property
+    def benefit(self) -> float:
+        return present_value(self.first_saving, self.rate, self.years, self.growth)
 
-    def cost(self, years: float | None = None, rate: float | None = None) -> float:
-        return self.investment + present_value(
-            self.upkeep, self.rate if rate is None else rate, self.years if years is None else years
-        )
+    @property
+    def cost(self) -> float:
+        return self.investment + present_value(self.upkeep, self.rate, self.years)
 
     @property
     def npv(self) -> float:
-        return self.benefit() - self.cost()
+        return self.benefit - self.cost
 
     @property
     def benefit_cost(self) -> float | None:
-        return self.benefit() / self.cost() if self.cost() else None
+        return self.benefit / self.cost if self.cost else None
 
     @property
     def irr(self) -> float | None:
@@ -51,10 +49,10 @@ class Venture:
         from scipy.optimize import brentq
 
         rates: Floats = np.expm1(np.linspace(np.log(0.05), np.log(1e6), 400))
-        positive = [self.benefit(rate=rate) > self.cost(rate=rate) for rate in rates]
+        positive = [replace(self, rate=rate).npv > 0 for rate in rates]
         if len(crossings := np.flatnonzero(np.diff(positive))) != 1:
             return None
-        return float(brentq(lambda rate: self.benefit(rate=rate) - self.cost(rate=rate), *rates[crossings[0] :][:2]))
+        return float(brentq(lambda rate: replace(self, rate=rate).npv, *rates[crossings[0] :][:2]))
 
     @property
     def payback_years(self) -> float | None:
@@ -64,8 +62,6 @@ class Venture:
         if not self.investment and self.first_saving > self.upkeep:
             return 0
         for end in (*range(1, math.ceil(min(self.years, 1000))), min(self.years, 1000)):
-            if self.benefit(end) > self.cost(end):
-                return float(
-                    brentq(lambda years: self.benefit(years) - self.cost(years), max(1e-12, math.ceil(end) - 1), end)
-                )
+            if replace(self, years=end).npv > 0:
+                return float(brentq(lambda years: replace(self, years=years).npv, max(1e-12, math.ceil(end) - 1), end))
         return None

@@ -22,12 +22,8 @@ def _shared(release: Release, tables: Tables, remarks: list[Message]) -> dict[st
     derated = pl.col("before") - pl.col("released") if "released" in tables["indices"].columns else pl.col("change") * 0
     changed = (pl.col("change").abs() + derated.abs()).max().over("scope", "scope_id") > 1e-9
     indices = tables["indices"].filter((pl.col("scope") == "system") | ((pl.col("scope") == "feeder") & changed))
-    wide = indices.pivot(
-        "figure",
-        index=["scope", "scope_id"],
-        values=[name for name in ("before", "after", "released") if name in indices.columns],
-        separator="_",
-    )
+    sides = [name for name in ("before", "after", "released") if name in indices.columns]
+    wide = indices.pivot("figure", index=["scope", "scope_id"], values=sides)
     words = Words.of(release)
     return {
         "utility": release.settings.utility.model_copy(
@@ -75,10 +71,8 @@ def works_page(release: Release, appraiser: Appraiser, chosen: Chosen, tables: T
     changes = [change for name in chosen for change in appraiser.works[name].changes]
     new = [name for c in changes for name in (selected(built, c) if c["parameter"] else [c["component_id"]]) if name]
     # The chosen works first, each on top of those before it, and then the others while they can be added.
-    order, so_far = (
-        tables["works"].sort("chosen", "benefit_cost", descending=True, nulls_last=True)["work_id"],
-        frozenset[str](),
-    )
+    order = tables["works"].sort("chosen", "benefit_cost", descending=True, nulls_last=True)["work_id"]
+    so_far = frozenset[str]()
     steps = [{"investment": 0.0, "cost": 0.0}]
     for name in order:
         more = so_far | appraiser.works[name].needs
@@ -87,25 +81,14 @@ def works_page(release: Release, appraiser: Appraiser, chosen: Chosen, tables: T
             steps.append({"investment": appraiser.investment(more), "cost": -appraiser.npv(more)})
     t = Words.of(release)
     marks = [(t("mark_chosen"), appraiser.investment(chosen), -appraiser.npv(chosen))]
+    titles = f"{t('investment')}, {currency}", f"{t('present_value')}, {currency}"
+    ranges = tables["sensitivity"].group_by("work_id").agg(low=pl.min("npv"), high=pl.max("npv"))
     shown = {
-        "curve": charts.curve(
-            pl.DataFrame(steps),
-            "investment",
-            {"cost": t("net_cost")},
-            marks,
-            (f"{t('investment')}, {currency}", f"{t('present_value')}, {currency}"),
-            t.language,
-        ),
+        "curve": charts.curve(pl.DataFrame(steps), "investment", {"cost": t("net_cost")}, marks, titles, t.language),
         "map": map_of(built, appraiser.model.predict(), changed=new),
         "limits": tables["limits"].filter(pl.max_horizontal("before", "after") > pl.col("limit_value")).to_dicts(),
         "works": tables["works"].to_dicts(),
-        "ranges": {
-            row[0]: row[1:]
-            for row in tables["sensitivity"]
-            .group_by("work_id")
-            .agg(low=pl.col("npv").min(), high=pl.col("npv").max())
-            .rows()
-        },
+        "ranges": ranges.rows_by_key("work_id", unique=True),
         "penalties": tables["penalties"].to_dicts(),
         "planning": appraiser.planning,
     }

@@ -10,6 +10,7 @@ from pipelines.plan.switches.milp import Growth
 from warehouse.engine.trees import Integers
 
 OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
+_OPTIONS = {"output_flag": False, "mip_rel_gap": 1e-10, "mip_abs_gap": 1e-7, "mip_feasibility_tolerance": 1e-8}
 
 
 class Solver:
@@ -18,12 +19,7 @@ class Solver:
     def __init__(self, clock: Clock, progress: str = "") -> None:
         self.clock, self.progress = clock, progress
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for option, value in (
-            ("output_flag", False),
-            ("mip_rel_gap", 1e-10),
-            ("mip_abs_gap", 1e-7),
-            ("mip_feasibility_tolerance", 1e-8),
-        ):
+        for option, value in _OPTIONS.items():
             self.highs.setOptionValue(option, value)
         # These give Python its turn to see Ctrl-C.
         for callback in (self.highs.cbSimplexInterrupt, self.highs.cbMipInterrupt):
@@ -42,11 +38,8 @@ class Solver:
     def take(self, growth: Growth) -> None:
         """Its new columns and rows."""
         self.add_columns(growth.columns - self.highs.getNumCol())
-        floors, starts, indices = (
-            np.array(growth.floors, float),
-            np.array(growth.starts, np.int32),
-            np.array(growth.indices, np.int32),
-        )
+        floors = np.array(growth.floors, float)
+        starts, indices = np.array(growth.starts, np.int32), np.array(growth.indices, np.int32)
         self.highs.addRows(len(floors), floors, floors + np.inf, len(indices), starts, indices, np.array(growth.values))
 
     def set_costs(self, costs: Any) -> None:

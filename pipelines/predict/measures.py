@@ -61,11 +61,10 @@ class Measures:
             if (members := (used.to_series() == name).to_numpy()).any()
         ]
 
-    @cached_property
+    @property
     def has_curve(self) -> Flags:
-        return np.asarray(
-            np.any([np.zeros(self.points.height, bool), *(members for _, members in self.curves)], axis=0)
-        )
+        none = np.zeros(self.points.height, bool)
+        return np.asarray(np.any([none, *(members for _, members in self.curves)], axis=0))
 
     @cached_property
     def figures(self) -> dict[str, Terms]:

@@ -81,18 +81,12 @@ def _scores(against_history: pl.DataFrame) -> pl.DataFrame:
     return conform(scores, figures_of(PREDICTION_SCORES))
 
 
-def _not_calibrated(model: Model) -> list[Finding]:
-    if model.calibration or not model.settings.prediction.calibrate:
-        return []
-    message = Message("not_calibrated")
-    return [Finding("not_calibrated", message, "interruptions")]
-
-
 def predicted(table: Tables, settings: Settings, day: date) -> tuple[dict[str, pl.DataFrame], list[Finding], str]:
     """The tables, the findings, and the text of network.geojson, which is empty without coordinates."""
     model = Model.from_tables(table, settings, day).with_history(table)
     prediction = model.predict()
     doubts, against_history = model.doubts(prediction), _against_history(model, prediction, table)
+    factors = model.calibration.factors if model.calibration else frame(figures_of(CALIBRATION_FACTORS))
     tables = {
         "component_parameters": prediction.parameters,
         "predicted_load_points": prediction.load_points,
@@ -102,9 +96,10 @@ def predicted(table: Tables, settings: Settings, day: date) -> tuple[dict[str, p
         "cut_sets": prediction.cut_sets,
         "predicted_vs_observed": against_history,
         "prediction_scores": _scores(against_history),
-        "calibration_factors": model.calibration.factors
-        if model.calibration
-        else frame(figures_of(CALIBRATION_FACTORS)),
+        "calibration_factors": factors,
         "finding_subjects": subjects_of(doubts),
     }
-    return tables, with_reaches(doubts, prediction.network) + _not_calibrated(model), network_geojson(prediction)
+    findings = with_reaches(doubts, prediction.network)
+    if settings.prediction.calibrate and not model.calibration:
+        findings.append(Finding("not_calibrated", Message("not_calibrated"), "interruptions"))
+    return tables, findings, network_geojson(prediction)

@@ -1,12 +1,13 @@
 """The predicted tables."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import polars as pl
 
-from pipelines.network.scopes import SCOPES, YEAR_HOURS, Scopes
+from pipelines.network.scopes import Scopes
 from pipelines.network.topology import Network, flags, numbers
 from pipelines.predict.failures import radial
 from pipelines.predict.failures.effects import Effects, Measure
@@ -14,9 +15,9 @@ from pipelines.predict.failures.loops import LoopedParts, looped_parts
 from pipelines.predict.measures import PER_CUSTOMER, Measures, Terms, by_component
 from schemas import limits
 from schemas.frames import conform, frame
-from schemas.indices import PREDICTED_MEANS
 from schemas.settings import Settings
 from schemas.tables import predictions as declared
+from schemas.tables.predictions import figures_of
 from warehouse.engine.trees import Flags, Floats, expand
 
 
@@ -27,30 +28,6 @@ def ratio(numerator: pl.Expr, denominator: pl.Expr) -> pl.Expr:
 def known_sum(value: pl.Expr) -> pl.Expr:
     """Empty if every part is."""
     return pl.when(value.count() > 0).then(value.sum())
-
-
-def indices_of(points: pl.DataFrame, *by: str) -> pl.DataFrame:
-    """The indices of each scope, from load points that have the columns of predicted_load_points."""
-
-    def mean(name: str, weight: str) -> pl.Expr:
-        return ratio((pl.col(name) * pl.col(weight)).sum(), pl.col(weight).sum())
-
-    scoped = pl.concat(points.lazy().with_columns(scope=pl.lit(scope), scope_id=name) for scope, name in SCOPES.items())
-    sums = (
-        scoped.drop_nulls("scope_id")
-        .group_by("scope", "scope_id", *by, maintain_order=True)
-        .agg(
-            customers_served=known_sum(pl.col("customers")),
-            **{name: mean(figure, weight) * factor for name, (figure, weight, factor) in PREDICTED_MEANS.items()},
-            ens_kwh=known_sum(pl.col("ens_kwh")),
-            interruption_cost=known_sum(pl.col("interruption_cost")),
-        )
-    )
-    return sums.with_columns(
-        caidi_minutes=ratio(pl.col("saidi_minutes"), pl.col("saifi")),
-        asai=1 - pl.col("saidi_minutes") / 60 / YEAR_HOURS,
-        aens_kwh=ratio(pl.col("ens_kwh"), pl.col("customers_served")),
-    ).collect(engine="in-memory")
 
 
 @dataclass(frozen=True)
@@ -94,19 +71,25 @@ class Prediction:
         count = self.network.points.height
         return sum((effects.at_points(effects.expected(measure), count) for effects in every), np.zeros(count))
 
-    @cached_property
-    def _at_points(self) -> dict[str, Floats]:
-        measures, cost_per_kw = self.measures, np.full(self.network.points.height, np.nan)
+    def at_points(self, forced: Callable[[Measure], Floats], planned: Callable[[Measure], Floats]) -> dict[str, Floats]:
+        """Each load point's figures, from what its forced and its planned interruptions add up to by a measure."""
+        measures = self.measures
+        rate = forced(measures.sustained)
+        cost_per_kw = np.full(rate.shape, np.nan)
         for curve, members in measures.curves:
-            cost_per_kw[members] = self._yearly(curve, self.forced)[members]
+            cost_per_kw[..., members] = forced(curve)[..., members]
         return {
-            "rate": self._yearly(measures.sustained, self.forced),
-            "hours": self._yearly(measures.hours, self.forced),
-            "momentary_rate": self._yearly(measures.momentary, self.forced),
-            "planned_rate": self._yearly(np.ones_like, self.planned),
-            "planned_hours": self._yearly(np.asarray, self.planned),
+            "rate": rate,
+            "hours": forced(measures.hours),
+            "momentary_rate": forced(measures.momentary),
+            "planned_rate": planned(np.ones_like),
+            "planned_hours": planned(np.asarray),
             "cost_per_kw": cost_per_kw,
         }
+
+    @cached_property
+    def _at_points(self) -> dict[str, Floats]:
+        return self.at_points(partial(self._yearly, every=self.forced), partial(self._yearly, every=self.planned))
 
     @cached_property
     def _points(self) -> pl.DataFrame:
@@ -122,14 +105,17 @@ class Prediction:
 
     @cached_property
     def load_points(self) -> pl.DataFrame:
-        return conform(self._points, declared.figures_of(declared.PREDICTED_LOAD_POINTS))
+        return conform(self._points, figures_of(declared.PREDICTED_LOAD_POINTS))
+
+    def indices_of(self, at_points: dict[str, Floats]) -> pl.DataFrame:
+        if (known := self.is_known).all():
+            return self.network.scopes.indices(at_points)
+        scopes = Scopes.of(self.network.points.filter(known))
+        return scopes.indices({name: values[..., known] for name, values in at_points.items()})
 
     @cached_property
     def indices(self) -> pl.DataFrame:
-        if (known := self.is_known).all():
-            return self.network.scopes.indices(self._at_points)
-        scopes = Scopes.of(self.network.points.filter(known))
-        return scopes.indices({name: values[known] for name, values in self._at_points.items()})
+        return self.indices_of(self._at_points)
 
     @property
     def system(self) -> dict[str, float | None]:
@@ -150,7 +136,7 @@ class Prediction:
             saidi_minutes=ratio(pl.col("customer_minutes"), served),
         )
         can_fail = np.isin(np.arange(rows.height), np.concatenate([[], *(e.sources.component for e in self.forced)]))
-        return conform(rows.filter(can_fail), declared.figures_of(declared.PREDICTED_CONTRIBUTIONS))
+        return conform(rows.filter(can_fail), figures_of(declared.PREDICTED_CONTRIBUTIONS))
 
     def causes(self, figure: str, feeder_id: str | None = None) -> pl.DataFrame:
         """What each component adds to the saifi or saidi_minutes of a feeder or of the system, the largest first."""
@@ -165,13 +151,13 @@ class Prediction:
 
     @cached_property
     def durations(self) -> pl.DataFrame:
-        parts = [frame(declared.figures_of(declared.PREDICTED_DURATIONS))]
+        parts = [frame(figures_of(declared.PREDICTED_DURATIONS))]
         for length in sorted(set(self.settings.prediction.outlast_hours)):
             longer = pl.lit(pl.Series(self._yearly(self.measures.outlasting(length), self.forced)[self.is_known]))
             rows = self._points.with_columns(
                 hours=pl.lit(length), rate=longer, probability=ratio(longer, pl.col("rate"))
             )
-            parts.append(conform(rows, declared.figures_of(declared.PREDICTED_DURATIONS)))
+            parts.append(conform(rows, figures_of(declared.PREDICTED_DURATIONS)))
         return pl.concat(parts)
 
     @cached_property
@@ -179,9 +165,7 @@ class Prediction:
         network = self.network
         position = np.select([network.is_radial, network.is_tie, network.upper > 0], [0, 2, 1], 3)
         names = pl.Series(["radial", "loop", "tie", "unsupplied"]).gather(position)
-        return conform(
-            network.components.with_columns(position=names), declared.figures_of(declared.COMPONENT_PARAMETERS)
-        )
+        return conform(network.components.with_columns(position=names), figures_of(declared.COMPONENT_PARAMETERS))
 
     @property
     def cut_set_rows(self) -> int:
@@ -190,7 +174,7 @@ class Prediction:
     @cached_property
     def cut_sets(self) -> pl.DataFrame:
         """Where there are too many rows, the cuts of the lowest order and the most hours."""
-        parts, room, measures = [frame(declared.figures_of(declared.CUT_SETS))], limits.CUT_SET_ROWS, self.measures
+        parts, room, measures = [frame(figures_of(declared.CUT_SETS))], limits.CUT_SET_ROWS, self.measures
         for cuts in self.loops.cuts:
             rate, hours, momentary = (
                 np.sum([rates * measure(lengths) for rates, lengths in cuts.modes.values()], axis=0)

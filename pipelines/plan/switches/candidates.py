@@ -48,10 +48,7 @@ def _checked(listed: pl.DataFrame, model: Model, planning: Planning, priced: boo
     is_tie = (pl.col("role") == "switch") & pl.col("component_id").is_null() & pl.col("from_node").is_not_null()
     listed = listed.with_columns(role=pl.when(is_tie).then(pl.lit("tie")).otherwise("role"))
     network = model.network
-    ends = {
-        name: (one, other)
-        for name, one, other in network.components.select("component_id", "from_node", "to_node").rows()
-    }
+    ends = network.components.select("component_id", "from_node", "to_node").rows_by_key("component_id", unique=True)
     nodes = set(model.feeders["source_node"].drop_nulls())
     for side, name in enumerate(("from_node", "to_node")):
         nodes.update(network.components[name].filter(network.ends[side] > 0))
@@ -59,12 +56,10 @@ def _checked(listed: pl.DataFrame, model: Model, planning: Planning, priced: boo
     for row in listed.iter_rows(named=True):
         if objection := _objection(row, ends, nodes, banked, priced):
             raise fault(_DATASET, row, f"candidate {row['candidate_id']}: {objection}")
-        spread = (
-            None
-            if row["investment"] is None
-            else annual_cost(row["investment"], planning.discount_rate, row["life_years"])
-        )
-        costs.append(row["annual_cost"] if spread is None else spread + (row["annual_cost"] or 0))
+        cost = row["annual_cost"]
+        if row["investment"] is not None:
+            cost = annual_cost(row["investment"], planning.discount_rate, row["life_years"]) + (cost or 0)
+        costs.append(cost)
     return listed.with_columns(annual_cost=pl.Series(costs, dtype=pl.Float64))
 
 
@@ -75,11 +70,9 @@ def candidates_of(listed: pl.DataFrame, model: Model, planning: Planning, *, pri
         rows = _checked(listed, model, planning, priced)
     else:
         rows = default_candidates(model.network, planning, priced=priced)
-    ends = (
-        pl.min_horizontal("from_node", "to_node").alias("one"),
-        pl.max_horizontal("from_node", "to_node").alias("other"),
-    )
-    return rows.with_row_index("site").with_columns(pl.col("site").first().over("component_id", "node", *ends))
+    one, other = pl.min_horizontal("from_node", "to_node"), pl.max_horizontal("from_node", "to_node")
+    site = pl.col("site").first().over("component_id", "node", one.alias("one"), other.alias("other"))
+    return rows.with_row_index("site").with_columns(site)
 
 
 def with_devices(model: Model, candidates: pl.DataFrame) -> Model:

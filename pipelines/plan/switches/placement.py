@@ -52,10 +52,8 @@ def _apart(problem: Problem, tables: list[Table | None], greedy: Flags, clock: C
         found = _on_the_tree(alone, [table], Limits())
         answers.append(found[0] if found else Search(alone, clock).best(Limits(), start))
     slacks = [answer.slack for answer in answers if answer.slack is not None]
-    return Answer(
-        np.asarray(np.any([answer.plan for answer in answers], axis=0)),
-        sum(slacks) if len(slacks) == len(answers) else None,
-    )
+    plan = np.asarray(np.any([answer.plan for answer in answers], axis=0))
+    return Answer(plan, sum(slacks) if len(slacks) == len(answers) else None)
 
 
 def place(problem: Problem, limits: Limits, clock: Clock, *, curve: bool = False) -> Placement:

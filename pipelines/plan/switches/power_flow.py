@@ -82,10 +82,8 @@ class PowerFlow:
                 "sk": 1e13,
             },
         }
-        self.lines, self.grid = (
-            lines,
-            self.engine.PowerGridModel({kind: self._array("input", kind, columns) for kind, columns in tables.items()}),
-        )
+        self.lines = lines
+        self.grid = self.engine.PowerGridModel({kind: self._array("input", kind, own) for kind, own in tables.items()})
         self.check = cache(self._check)
         self.normal = self._flow(self.grid)
 
@@ -94,10 +92,10 @@ class PowerFlow:
         network, at_supply = self.network, np.full(len(self.supply), np.nan)
         given = model.feeders.group_by("source_node").agg(pl.col(column).max())
         for side, end in enumerate(("from_node", "to_node")):
-            found = numbers(
-                network.components.join(given, left_on=end, right_on="source_node", how="left", maintain_order="left"),
-                column,
+            ends = network.components.join(
+                given, left_on=end, right_on="source_node", how="left", maintain_order="left"
             )
+            found = numbers(ends, column)
             known = (found > 0) & (network.ends[side] > 0)
             at_supply[self.supply[network.ends[side, known]]] = found[known]
         return at_supply[self.supply]
@@ -118,12 +116,9 @@ class PowerFlow:
 
     def _check(self, tie: int, far: int, device: int) -> Verdict:
         network, grid = self.network, self.grid.copy()
-        switched = {
-            "id": len(network.tree) + np.array([tie, network.feeding[device]]),
-            "from_status": [1, 0],
-            "to_status": [1, 0],
-        }
-        grid.update(update_data={"line": self._array("update", "line", switched)})
+        switched = len(network.tree) + np.array([tie, network.feeding[device]])
+        lines = self._array("update", "line", {"id": switched, "from_status": [1, 0], "to_status": [1, 0]})
+        grid.update(update_data={"line": lines})
         if (flow := self._flow(grid)) is None:
             return Verdict(None, None, None, False)
         nodes = np.arange(len(network.tree))

@@ -40,7 +40,7 @@ class Part:
     def with_plan(self, chosen: Flags) -> Network:
         present = np.ones(self.network.components.height, bool)
         present[self.components] = chosen
-        return self.network.with_devices(self.network.devices.only(present))
+        return self.network.with_only(present)
 
     @cached_property
     def moves_active_failures(self) -> bool:
@@ -126,12 +126,8 @@ class Problem:
     @classmethod
     def of(cls, model: Model, candidates: pl.DataFrame, objective: str) -> "Problem":
         parts = _parts(with_devices(model, candidates), candidates.height, OBJECTIVES[objective])
-        return cls(
-            parts,
-            numbers(candidates, "annual_cost"),
-            candidates["site"].to_numpy().astype(np.int64),
-            objective == "cost",
-        )
+        sites = candidates["site"].to_numpy().astype(np.int64)
+        return cls(parts, numbers(candidates, "annual_cost"), sites, pays_for_devices=objective == "cost")
 
     @cached_property
     def candidates(self) -> Integers:

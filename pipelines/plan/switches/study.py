@@ -80,21 +80,15 @@ class Study:
             raise InputError(f"Feeder {min(unknown)} has no predicted load point. Check --feeder.")
         supply = network.supply
         wanted = supply[network.point_places[network.points["feeder_id"].is_in(feeders).fill_null(False).to_numpy()]]
-        inside = (
-            np.isin(supply[network.ends[:, network.components.height - self.candidates.height :]], wanted).sum(axis=0)
-            > 0
-        )
-        return replace(self, candidates=self.candidates.filter(inside))
+        ends = network.ends[:, network.components.height - self.candidates.height :]
+        return replace(self, candidates=self.candidates.filter(np.isin(supply[ends], wanted).sum(axis=0) > 0))
 
     def _derate(self, plan: Flags, planning: Planning) -> bool:
         """Checks each back-feed of a plan. Gives whether a tie had to be derated."""
         full = with_devices(self.model, self.candidates)
         flow, network = PowerFlow(full, planning), full.network
         present = np.append(np.ones(network.components.height - len(plan), bool), plan)
-        feeds, names = (
-            back_feeds(network.with_devices(network.devices.only(present))),
-            network.components["component_id"],
-        )
+        feeds, names = back_feeds(network.with_only(present)), network.components["component_id"]
         self.checks = [check for check in self.checks if check.get("derated_to_kw") is not None]
         derated: dict[tuple[int, int], float] = {}
         loads = network.picked_up_kw(feeds.tie, feeds.device)
@@ -113,14 +107,8 @@ class Study:
             self.checks.append(row | {key: str(row[key]).removeprefix(MARK) for key in ("tie", "opened", "towards")})
         for (tie, side), capacity in derated.items():
             name, column = names[tie], SIDE_CAPACITIES[side]
-            self.notes.append(
-                Message(
-                    "tie_derated",
-                    tie=name.removeprefix(MARK),
-                    node=network.components[tie, _ENDS[side]].removeprefix(MARK),
-                    kw=capacity,
-                )
-            )
+            node = network.components[tie, _ENDS[side]].removeprefix(MARK)
+            self.notes.append(Message("tie_derated", tie=name.removeprefix(MARK), node=node, kw=capacity))
             if name.startswith(MARK):
                 is_it = MARK + pl.col("candidate_id") == name
                 self.candidates = self.candidates.with_columns(
@@ -167,9 +155,8 @@ class Study:
             each = (np.array(part.figures(plan[part.candidates], *_FIGURES)) for part in problem.parts)
             return sum(each, np.zeros(len(_FIGURES)))
 
-        fixed = [total(prediction.forced, prediction.known_terms(name)) for name in _FIGURES] - of_parts(
-            problem.nothing()
-        )
+        today = [total(prediction.forced, prediction.known_terms(name)) for name in _FIGURES]
+        fixed = today - of_parts(problem.nothing())
         costs, served, rows = self.candidates["annual_cost"].to_numpy(), system["customers_served"], []
         for answer in answers:
             sums = dict(zip(_FIGURES, np.maximum(fixed + of_parts(answer.plan), 0).tolist(), strict=True))
@@ -188,9 +175,6 @@ class Study:
             )
         table = pl.DataFrame(rows, dict.fromkeys(rows[0], pl.Float64)).fill_nan(None)
         return table.with_columns(total_cost=pl.col("annual_cost") + pl.col("interruption_cost"))
-
-    def planned(self, plan: Flags) -> Model:
-        return with_devices(self.model, self.candidates.filter(plan))
 
     def _summary(self, own: pl.DataFrame, after: Prediction) -> pl.DataFrame:
         """The figures shown are those of the predictor on the network as it would be built."""
@@ -227,7 +211,7 @@ class Study:
 
     def tables(self, problem: Problem, found: Placement) -> dict[str, pl.DataFrame]:
         rows = self._rows(problem, [found.best, Answer(found.greedy, None), *found.curve])
-        after = self.planned(found.best.plan).predict()
+        after = with_devices(self.model, self.candidates.filter(found.best.plan)).predict()
         summary = self._summary(rows[0], after).with_columns(
             objective=pl.lit(self.objective), method=pl.lit(found.method), target_met=self._judge_targets(after)
         )
@@ -257,12 +241,11 @@ class Study:
             verdict = Message("plan_without_bound", why=why)
         else:
             verdict = Message("plan_with_bound", why=why, percent=gap * 100)
-        unproven = sum(point.slack != 0 for point in found.curve)
-        return [
-            *self.model.remarks,
-            verdict,
-            *([Message("curve_stops_short", why=why)] if found.curve and is_late else []),
-            *([Message("unproven_points", points=unproven)] if unproven else []),
-            *([Message("greedy_unfinished")] if not found.greedy_is_whole else []),
-            *self.notes,
-        ]
+        remarks = [*self.model.remarks, verdict]
+        if found.curve and is_late:
+            remarks.append(Message("curve_stops_short", why=why))
+        if unproven := sum(point.slack != 0 for point in found.curve):
+            remarks.append(Message("unproven_points", points=unproven))
+        if not found.greedy_is_whole:
+            remarks.append(Message("greedy_unfinished"))
+        return remarks + self.notes

@@ -180,25 +180,21 @@ def meet(
 ) -> Placement:
     """If no plan meets the targets, it is the cheapest of those that come closest. `known` plans keep the limits."""
     goals, together = [_Goal.of(target, problem, today) for target in targets], _together(problem, targets, today)
-    greedy, greedy_is_whole = greedy_plan(
-        together,
-        [None] * len(problem.parts),
-        limits,
-        clock,
-        clock.left * SHARE_OF_TIME_FOR_GREEDY,
-        is_enough=lambda plan: all(goal.is_met(plan) for goal in goals),
-    )
+
+    def is_enough(plan: Flags) -> bool:
+        return all(goal.is_met(plan) for goal in goals)
+
+    seconds = clock.left * SHARE_OF_TIME_FOR_GREEDY
+    greedy, greedy_is_whole = greedy_plan(together, [None] * len(problem.parts), limits, clock, seconds, is_enough)
     start = _without_spare(problem, goals, greedy, clock)
     plan, bound = _Search(problem, goals, limits, clock).cheapest(start, *known)
     is_sure = True
     if plan is None:
         closest = place(together, limits, clock).best
-        if together.value(other := min([greedy, *known], key=together.value)) < together.value(closest.plan) * (
-            1 - PROVEN
-        ):
+        other = min([greedy, *known], key=together.value)
+        if together.value(other) < together.value(closest.plan) * (1 - PROVEN):
             closest = Answer(other, None)
-        is_met = all(goal.is_met(closest.plan) for goal in goals)
-        is_sure = is_met or (closest.slack == 0 and (bound == np.inf or len(goals) == 1))
+        is_sure = is_enough(closest.plan) or (closest.slack == 0 and (bound == np.inf or len(goals) == 1))
         goals = [replace(goal, most=max(goal.most, goal.value(closest.plan))) for goal in goals]
         plan, bound = _Search(problem, goals, limits, clock).cheapest(closest.plan)
         plan = closest.plan if plan is None else plan

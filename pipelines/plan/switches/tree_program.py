@@ -49,10 +49,8 @@ class Table:
         at_node, is_radial = np.full(len(network.tree), count), network.is_radial[part.components]
         at_node[network.lower[part.components[is_radial]]] = np.flatnonzero(is_radial)
         owner = at_node[network.tree.nearest(at_node < count)][network.upper.clip(0)]
-        parent, depth = (
-            np.append(np.where(is_radial, owner[part.components], count), count),
-            np.zeros(count + 1, np.int64),
-        )
+        parent = np.append(np.where(is_radial, owner[part.components], count), count)
+        depth = np.zeros(count + 1, np.int64)
         downward = np.argsort(network.lower[part.components], kind="stable")
         for row in downward:
             depth[row] = depth[parent[row]] + 1
@@ -95,10 +93,8 @@ def best_by_count(problem: Problem, tables: list[Table], most: int) -> tuple[Flo
     root = len(problem.costs)
     parent, depth, below = np.full(root, root), np.zeros(root, np.int64), {root: np.zeros((1, 1))}
     for part, table in zip(problem.parts, tables, strict=True):
-        parent[part.candidates], depth[part.candidates] = (
-            np.append(part.candidates, root)[table.parent[:-1]],
-            table.depth[:-1],
-        )
+        parent[part.candidates] = np.append(part.candidates, root)[table.parent[:-1]]
+        depth[part.candidates] = table.depth[:-1]
         below |= {number: table.own[row, : table.depth[row] + 1, None] for row, number in enumerate(part.candidates)}
         below[root] = below[root] + table.own[-1, 0]
     steps = []

@@ -67,17 +67,9 @@ def zones_of(part: Part) -> dict[int, Zone]:
     zones: dict[int, Zone] = {}
     for node in np.flatnonzero(is_head).tolist():
         device = network.feeding[node]
-        is_operable = device >= 0 and not np.isnan(hours[device])
-        protects = bool(device < 0 or network.devices.protects[device])
-        zone = Zone(
-            node,
-            int(tree.last[node]),
-            number.get(device),
-            protects,
-            speed(device) if is_operable else None,
-            below[node].tolist(),
-            below[node].tolist(),
-        )
+        own_speed = speed(device) if device >= 0 and not np.isnan(hours[device]) else None
+        protects, weight = bool(device < 0 or network.devices.protects[device]), below[node].tolist()
+        zone = Zone(node, int(tree.last[node]), number.get(device), protects, own_speed, below=weight, own=list(weight))
         zone.parent, zone.routes, zones[node] = zones.get(nearest[tree.parent[node]]), routes[node], zone
         is_new = protects and zone.candidate is not None
         zone.new_protection = node if is_new else zone.parent.new_protection if zone.parent else 0

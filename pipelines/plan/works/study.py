@@ -52,11 +52,8 @@ def appraiser_of(
         for row in new.filter(pl.col("code").is_in(_GRAVE_DOUBTS)).iter_rows(named=True):
             what = f"{row['dataset'][:-1].replace('_', ' ').capitalize()} {row['subject']} {row['what']}"
             raise fault("works", work.row, f"after work {name}: {what}. Correct its work_changes.")
-    if (
-        needs_savings
-        and not planning.cost_per_failure
-        and all(appraiser.savings(NOTHING)[kind] is None for kind in planning.benefits)
-    ):
+    counts_only_benefits = needs_savings and not planning.cost_per_failure
+    if counts_only_benefits and all(appraiser.savings(NOTHING)[kind] is None for kind in planning.benefits):
         raise InputError("No saving can be valued. Give load_points their average_kw, or deliver bills.")
     return appraiser
 
@@ -84,9 +81,7 @@ def _appraised(appraiser: Appraiser, name: str, *, simulated: bool) -> tuple[Row
     economics = {
         "first_saving": venture.first_saving,
         **{figure: getattr(venture, figure) for figure in ("npv", "irr", "benefit_cost", "payback_years")},
-        "cost_per_customer_minute": venture.cost() / appraiser.worth(minutes, venture.years)
-        if minutes > 1e-9
-        else None,
+        "cost_per_customer_minute": venture.cost / appraiser.worth(minutes, venture.years) if minutes > 1e-9 else None,
     }
     return work.row | _changes(appraiser, work.needs, base, savings) | economics, venture
 
@@ -95,13 +90,8 @@ def _sensitivity(name: str, venture: Venture) -> Iterator[Row]:
     for factor, key in _VARIED.items():
         for swing in (-_SWING, _SWING):
             varied = replace(venture, **{key: getattr(venture, key) * (1 + swing)})
-            yield {
-                "work_id": name,
-                "factor": factor,
-                "change": swing,
-                "npv": varied.npv,
-                "benefit_cost": varied.benefit_cost,
-            }
+            figures = {"npv": varied.npv, "benefit_cost": varied.benefit_cost}
+            yield {"work_id": name, "factor": factor, "change": swing} | figures
 
 
 def _verdict(found: Portfolio, limits_met: bool | None) -> list[Message]:
@@ -121,11 +111,10 @@ def study(
             notes.append(Message("penalties_not_simulated", work=name))
         appraised[name] = _appraised(appraiser, name, simulated=bool(clock.left))
     alone = {name: -(row["penalties_change"] or 0) for name, (row, _) in appraised.items()}
-    found = (
-        cheapest_set(appraiser, limits, budget, clock)
-        if limits
-        else best_set(appraiser, budget, alone, clock, most_sets)
-    )
+    if limits:
+        found = cheapest_set(appraiser, limits, budget, clock)
+    else:
+        found = best_set(appraiser, budget, alone, clock, most_sets)
     today, planned = appraiser.model.predict(), appraiser.built(found.chosen).predict()
     standing = limits.table(today, planned) if limits else None
     limits_met = None if standing is None else bool(standing["met"].all())
@@ -147,35 +136,22 @@ def study(
     declared = {table.name: table.columns for table in STUDIES["works"]}
     works = frame(declared["works"], (row | {"chosen": name in found.chosen} for name, (row, _) in appraised.items()))
     works = works.sort("npv", "work_id", descending=[True, False]).with_columns(rank=pl.int_range(1, pl.len() + 1))
+    before = appraiser.penalties(NOTHING).rename({"expected": "before"})
     after = appraiser.penalties(found.chosen).select("regulation", "level", after="expected")
+    varied = (row for name, (_, venture) in appraised.items() for row in _sensitivity(name, venture))
     tables = {
         "works": works,
         "plan": works.filter("chosen"),
         "summary": frame(declared["summary"], [summary]),
-        "sensitivity": frame(
-            declared["sensitivity"], (row for n, (_, v) in appraised.items() for row in _sensitivity(n, v))
-        ),
+        "sensitivity": frame(declared["sensitivity"], varied),
         "indices": compare(today, planned),
         "limits": frame(declared["limits"]) if standing is None else standing,
-        "penalties": appraiser.penalties(NOTHING)
-        .rename({"expected": "before"})
-        .join(after, on=["regulation", "level"], how="left"),
+        "penalties": before.join(after, on=["regulation", "level"], how="left"),
     }
-    counted = (
-        [Message("penalties_counted", regulation=regulation, level=level, years=appraiser.years)] if regulation else []
-    )
-    unvalued = [
-        Message("benefit_not_valued", benefit=kind) for kind in appraiser.planning.benefits if savings[kind] is None
+    remarks = [*appraiser.model.remarks, *_verdict(found, limits_met), *(limits.remarks if limits else ())]
+    if regulation:
+        remarks.append(Message("penalties_counted", regulation=regulation, level=level, years=appraiser.years))
+    remarks += [
+        Message("benefit_not_valued", benefit=one) for one in appraiser.planning.benefits if savings[one] is None
     ]
-    return (
-        {name: conform(tables[name], columns) for name, columns in declared.items()},
-        found,
-        [
-            *appraiser.model.remarks,
-            *_verdict(found, limits_met),
-            *(limits.remarks if limits else ()),
-            *counted,
-            *unvalued,
-            *notes,
-        ],
-    )
+    return {name: conform(tables[name], columns) for name, columns in declared.items()}, found, remarks + notes

@@ -61,9 +61,8 @@ def _applied(model: Model, change: Row) -> Model:
 
 
 def with_works(model: Model, works: Iterable[Work]) -> Model:
-    for change in sorted(
-        (c for work in works for c in work.changes), key=lambda c: (_ORDER.index(c["action"]), c["row_id"])
-    ):
+    changes = (change for work in works for change in work.changes)
+    for change in sorted(changes, key=lambda change: (_ORDER.index(change["action"]), change["row_id"])):
         try:
             model = _applied(model, change)
         except InputError as error:
@@ -92,23 +91,18 @@ def _check_change(change: Row, known: Iterable[str]) -> None:
 def _named(row: Row, column: str, known: Iterable[str]) -> set[str]:
     names = {name.strip() for name in (row[column] or "").split("|")} - {""}
     if unknown := names - set(known):
-        raise fault(
-            "works",
-            row,
-            f"{column} names {min(unknown)}, which is not a work. Put | between the names of several works.",
-        )
+        remedy = "Put | between the names of several works."
+        raise fault("works", row, f"{column} names {min(unknown)}, which is not a work. {remedy}")
     return names
 
 
 def _claims(model: Model, change: Row) -> Iterable[tuple[str, str]]:
     """What a change decides: a component or load point, and which of its columns, or * for all."""
-    if change["action"] in ("set", "scale"):
-        names = (
-            [change["component_id"]]
-            if change["component_id"]
-            else selected(model, change) * (change["action"] == "set")
-        )
-        return [(f"component {name}", change["parameter"] if change["action"] == "set" else "") for name in names]
+    if change["action"] == "set":
+        names = [change["component_id"]] if change["component_id"] else selected(model, change)
+        return [(f"component {name}", change["parameter"]) for name in names]
+    if change["action"] == "scale":
+        return [(f"component {change['component_id']}", "")] if change["component_id"] else []
     if change["action"] == "move":
         return [(f"load point {change['load_point_id']}", "node")]
     return [(f"component {change['component_id']}", "*" if change["action"] == "remove" else change["action"])]
@@ -123,11 +117,8 @@ def _refuse_clashes(model: Model, works: dict[str, Work]) -> None:
                     is_apart = other["work_id"] == change["work_id"] or works[other["work_id"]].needs & work.excludes
                     if not is_apart and ("*" in (aspect, other_aspect) or aspect == other_aspect != ""):
                         what_else = f"so does work {other['work_id']} in row {other['source_row']}"
-                        raise fault(
-                            "work_changes",
-                            change,
-                            f"work {change['work_id']} changes {what}, and {what_else}. Let one exclude the other.",
-                        )
+                        clash = f"work {change['work_id']} changes {what}, and {what_else}"
+                        raise fault("work_changes", change, f"{clash}. Let one exclude the other.")
                 claimed.setdefault(what, []).append((aspect, change))
 
 
@@ -147,11 +138,8 @@ def works_of(listed: pl.DataFrame, changes: pl.DataFrame, model: Model) -> dict[
             needs |= more
         barred = {other for other in rows if excludes[other] & needs}.union(*(excludes[needed] for needed in needs))
         if both := needs & barred:
-            raise fault(
-                "works",
-                row,
-                f"work {name} both needs and excludes {max(both - {name} or both)}. Correct requires or excludes.",
-            )
+            other = max(both - {name} or both)
+            raise fault("works", row, f"work {name} both needs and excludes {other}. Correct requires or excludes.")
         if not row["life_years"]:
             raise fault("works", row, "life_years is 0. Give the years for which it saves.")
         own = [change for change in every_change if change["work_id"] == name]

@@ -42,7 +42,7 @@ def _distinct(keys: Integers) -> tuple[Integers, Integers]:
 def causes_of(network: Network) -> tuple[Sources, Causes]:
     devices, traits = network.devices, network.traits
     is_device = devices.protects | ~np.isnan(devices.switching_hours)
-    zone = network.tree.nearest(network.is_supply | (network.at_nodes(is_device, False) > 0))
+    zone = network.heads(is_device)
     failing = np.flatnonzero(network.is_radial & (traits.rate > 0))
     position, above = zone[network.lower[failing]], zone[network.upper[failing]]
     times, time_class = traits.repair_times, traits.repair_class[failing]
@@ -55,7 +55,7 @@ def causes_of(network: Network) -> tuple[Sources, Causes]:
 def clear(network: Network, causes: Causes, protects: Flags) -> tuple[Outcomes, Integers]:
     """Tries the protective devices above each cause in turn. Gives the outcomes, and the node that opens in each."""
     tree, traits = network.tree, network.traits
-    protector = tree.nearest(network.is_supply | (network.at_nodes(protects, False) > 0))
+    protector = network.heads(protects)
     works, delay = network.at_nodes(traits.protection_chance, 1), network.at_nodes(traits.repair_hours, 0)
     cause, node, hours = np.arange(len(causes.above)), protector[causes.above], causes.repair_hours
     reached = np.ones(len(cause))
@@ -70,11 +70,6 @@ def clear(network: Network, causes: Causes, protects: Flags) -> tuple[Outcomes, 
     order = np.argsort(cause, kind="stable")
     order = order[probability[order] > 0]
     return Outcomes(cause[order], probability[order], hours[order]), node[order]
-
-
-def _recloser_above(network: Network) -> Integers:
-    """For each node, the nearest recloser, breaker or source."""
-    return network.tree.nearest(network.is_supply | (network.at_nodes(network.devices.recloses, False) > 0))
 
 
 def _reclosing(network: Network, tripped: Integers, repair_hours: Floats) -> tuple[Floats, Floats, Flags]:
@@ -101,7 +96,7 @@ def trips_above(network: Network, sources: Sources, causes: Causes, outcomes: Ou
 
     These are the same faults as those of `permanent`, as the other load points below that device feel them.
     """
-    devices, tripped = network.devices, _recloser_above(network)[opened]
+    devices, tripped = network.devices, network.heads(network.devices.recloses)[opened]
     is_saved = (
         network.at_nodes(devices.is_fuse, False)[opened] * network.at_nodes(network.traits.saves_fuses, False)[tripped]
     )
@@ -109,10 +104,8 @@ def trips_above(network: Network, sources: Sources, causes: Causes, outcomes: Ou
     chance, hours, is_fixed = _reclosing(network, tripped, causes.repair_hours[outcomes.cause])
     (first, stop), (dark_first, dark_stop) = network.points_cut_off(tripped), network.points_cut_off(opened)
     outcome = np.arange(len(opened)).repeat(2)
-    first, stop = (
-        np.column_stack([first, dark_stop]).ravel(),
-        np.column_stack([dark_first.clip(None, stop), stop]).ravel(),
-    )
+    first = np.column_stack([first, dark_stop]).ravel()
+    stop = np.column_stack([dark_first.clip(None, stop), stop]).ravel()
     kept = trips[outcome] & (first < stop)
     stretches = Stretches(outcome[kept], first[kept], stop[kept], np.zeros(kept.sum()), chance[outcome[kept]])
     effects = Effects("permanent", sources, outcomes._replace(hours=hours), stretches, network.felt_by, is_fixed)
@@ -135,7 +128,7 @@ def temporary_openings(network: Network) -> tuple[Integers, Integers, Flags]:
     if not len(failing):
         return failing, failing, failing > 0
     above = network.upper[failing]
-    recloser = _recloser_above(network)[above]
+    recloser = network.heads(network.devices.recloses)[above]
     fuse = network.tree.nearest(network.at_nodes(network.devices.is_fuse, False) > 0)[above]
     blows = (fuse > recloser) & (network.at_nodes(network.traits.saves_fuses, False)[recloser] == 0)
     return failing, np.where(blows, fuse, recloser), blows

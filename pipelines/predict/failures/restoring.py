@@ -166,13 +166,7 @@ def _best_ways(ways: Stretches, repair_hours: Floats, points: int) -> Stretches:
     edges, holder = edges[in_order], holder[in_order]
     live = np.flatnonzero((np.diff(edges) > 0) & (holder[:-1] >= 0))
     way = order[holder[live]]
-    return Stretches(
-        ways.outcome[way],
-        edges[live] % width,
-        edges[live + 1] % width,
-        ways.switched_hours[way],
-        ways.switched_chance[way],
-    )
+    return _taken(ways, way)._replace(first=edges[live] % width, stop=edges[live + 1] % width)
 
 
 def _stacked(parts: list[Stretches]) -> Stretches:
@@ -215,13 +209,8 @@ def restore(network: Network, faults: Faults) -> Stretches:
         index, owner = expand(np.searchsorted(isolated, fault[needy]), np.searchsorted(isolated, fault[needy], "right"))
         helps = ~tree.holds(isolator[index], routes.far[route[needy[owner]]])
         helped, helper = _taken(tied, needy[owner[helps]]), isolator[index[helps]]
-        ways.append(
-            helped._replace(
-                switched_hours=np.maximum(helped.switched_hours, hours[helper]),
-                switched_chance=helped.switched_chance * chance[helper],
-            )
-        )
-        early = _stacked(ways)
+        slower, both_work = np.maximum(helped.switched_hours, hours[helper]), helped.switched_chance * chance[helper]
+        early = _stacked([*ways, helped._replace(switched_hours=slower, switched_chance=both_work)])
         useful = (early.first < early.stop) & (early.switched_hours < faults.hours[early.outcome])
         # A fault that a bank clears on other phases has isolators too, but nobody to restore.
         useful &= (first < stop)[early.outcome]

@@ -18,6 +18,7 @@ from warehouse.engine.trees import Floats, Integers, expand, running_total
 Shape = Literal["exponential", "lognormal", "observed"]
 FEWEST_OBSERVED = 5
 _TIME, _OUTCOME, _REPAIR, _SWITCHING = range(2, 6)
+_COLUMNS = {"year": pl.Int64, "event": pl.UInt64, "start_hour": pl.Float64, "point": pl.Int64, "hours": pl.Float64}
 
 
 @dataclass(frozen=True)
@@ -66,14 +67,10 @@ class Draws:
     @property
     def rows_a_year(self) -> float:
         """About how much one year holds in memory."""
-        rows = sum(
-            float(
-                effects.expected(np.ones_like)
-                * effects.cause_rates[effects.stretch_causes]
-                @ (effects.stretches.stop - effects.stretches.first)
-            )
-            for effects in self._every
-        )
+        rows = 0.0
+        for effects in self._every:
+            yearly = effects.expected(np.ones_like) * effects.cause_rates[effects.stretch_causes]
+            rows += float(yearly @ (effects.stretches.stop - effects.stretches.first))
         rows += self.storms.rows_a_year if self.storms else 0
         return rows + sum(len(effects.sources.rate) for effects in self._every) + self.prediction.network.points.height
 
@@ -108,17 +105,14 @@ class Draws:
             if effects.felt_by is not None:
                 point, owner = point[effects.felt_by[point]], owner[effects.felt_by[point]]
             event = event[owner]
-            columns = {
-                "year": year[event],
-                "event": keys[event],
-                "start_hour": (uniform(keys, _TIME) * YEAR_HOURS)[event],
-                "point": point,
-                "hours": hours[owner],
-            }
-            yield pl.DataFrame(columns).with_columns(planned=effects.mode == "maintenance", external=False)
+            columns = [year[event], keys[event], (uniform(keys, _TIME) * YEAR_HOURS)[event], point, hours[owner]]
+            yield pl.DataFrame(columns, _COLUMNS, orient="col").with_columns(
+                planned=effects.mode == "maintenance", external=False
+            )
         if self.storms:
             yield self.storms.interruptions(self.seed, years)
 
     def interruptions(self, years: range) -> pl.DataFrame:
         """One row for each event and load point."""
-        return pl.concat(self._rows(years))
+        nothing = pl.DataFrame(schema=_COLUMNS | {"planned": pl.Boolean, "external": pl.Boolean})
+        return pl.concat([nothing, *self._rows(years)])

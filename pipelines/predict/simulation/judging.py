@@ -150,13 +150,10 @@ class Judge:
             "customers": customers,
             "load_shapes": self.tables["load_shapes"],
         }
+        listed = {"load_points": load_points, "feeders": feeders, "districts": self.tables["districts"]}
         lists = {
             f"{name}_history": conform(rows, HISTORIES[name].columns).with_columns(listed_id=DATASETS[name].listed_by)
-            for name, rows in (
-                ("load_points", load_points),
-                ("feeders", feeders),
-                ("districts", self.tables["districts"]),
-            )
+            for name, rows in listed.items()
         }
         return lists | {name: conform(rows, CLEANED[name].columns) for name, rows in given.items()}
 

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import polars as pl
 
-from pipelines.predict.results import indices_of, known_sum
+from pipelines.predict.failures.effects import Measure
+from pipelines.predict.results import known_sum
 from pipelines.predict.simulation.draws import Draws
 from pipelines.predict.simulation.judging import Judge
 from schemas.frames import conform, frame
 from schemas.tables import studies as declared
+from warehouse.engine.trees import Floats
 
 _ROWS_AT_ONCE = 1_500_000
 _YEARS_AT_ONCE = 1000
@@ -36,26 +39,14 @@ def _batches(draws: Draws, judge: Judge, years: int) -> Iterator[range]:
 
 
 def _yearly_indices(draws: Draws, rows: pl.DataFrame, years: range) -> pl.DataFrame:
-    measures, points = draws.prediction.measures, draws.prediction.network.points
-    point, hours, planned = (rows[name].to_numpy() for name in ("point", "hours", "planned"))
-    cell, cells = (rows["year"].to_numpy() - years.start) * points.height + point, len(years) * points.height
-    cost_per_kw = sum((curve(hours) * members[point] for curve, members in measures.curves), np.zeros(len(point)))
-    amounts = {
-        "rate": measures.sustained(hours) * ~planned,
-        "hours": measures.hours(hours) * ~planned,
-        "momentary_rate": measures.momentary(hours) * ~planned,
-        "cost_per_kw": cost_per_kw * ~planned,
-        "planned_rate": planned * 1.0,
-        "planned_hours": hours * planned,
-    }
-    sums = pl.DataFrame({name: np.bincount(cell, amount, cells).astype(float) for name, amount in amounts.items()})
-    points = points.with_columns(has_curve=measures.has_curve, is_known=draws.prediction.is_known)
-    every = pl.DataFrame({"year": years}).join(points, how="cross", maintain_order="left_right").hstack(sums)
-    every = every.filter("is_known").with_columns(
-        ens_kwh=pl.col("hours") * pl.col("average_kw"),
-        interruption_cost=pl.when("has_curve").then(pl.col("cost_per_kw") * pl.col("average_kw")),
-    )
-    return indices_of(every, "year")
+    def summed(own: pl.DataFrame, measure: Measure) -> Floats:
+        shape = len(years), draws.prediction.network.points.height
+        cell = (own["year"].to_numpy() - years.start) * shape[1] + own["point"].to_numpy()
+        return np.bincount(cell, measure(own["hours"].to_numpy()), math.prod(shape)).astype(float).reshape(shape)
+
+    forced, planned = (partial(summed, rows.filter(planned=is_planned)) for is_planned in (False, True))
+    indices = draws.prediction.indices_of(draws.prediction.at_points(forced, planned))
+    return indices.with_columns(year=np.repeat(years, indices.height // len(years)))
 
 
 def _spread(years: pl.DataFrame, predicted: pl.DataFrame) -> pl.DataFrame:

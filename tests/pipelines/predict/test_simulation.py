@@ -81,6 +81,18 @@ def test_a_site_with_no_network_cannot_be_simulated(site):
     assert (ended.status, "no predicted load point" in ended.err) == (2, True)
 
 
+def test_a_network_in_which_nothing_fails_has_years_with_no_interruption(site):
+    site.configure('[[regulation]]\npack = "gb-guaranteed-standards"\n').datasets(
+        feeders="feeder_id,source_node\nF,src",
+        load_points="load_point_id,feeder_id,node\nP,F,a",
+        customers="customer_id,load_point_id\nA,P",
+        components="component_id,from_node,to_node,failure_rate,repair_hours\nL,src,a,0,30",
+    ).run()
+    assert site.command("simulate", "--years", 3).status == 0
+    years = pl.read_parquet((site.root / "studies/simulation/years.parquet").read_bytes())
+    assert years.filter(scope="system").select("year", "saifi", "asai").rows() == [(1, 0, 1), (2, 0, 1), (3, 0, 1)]
+
+
 def test_simulated_years_pay_the_sums_of_the_latest_year_that_has_begun(site):
     factors = {"plain": 2, "by year": "{ 2023 = 1.5, 2024 = 2, 2095 = 9 }", "none": 1}
     block = '[[regulation]]\npack = "gb-guaranteed-standards"\nname = "{}"\nindexation = {}\n'
