@@ -3,7 +3,8 @@
 from gridledger.releases import Release, open_release
 from gridledger.sites import Night, Site, open_site
 from pipelines.nightly.next_tables import Preview
-from pipelines.predict import Model, Prediction, compare
+from pipelines.predict import Model, Prediction, compare, markov
+from pipelines.predict.reduction import reduce_network
 from schemas.errors import InputError, PassingError, ReconciliationError
 from warehouse.engine.version import product_version
 
@@ -19,6 +20,8 @@ __all__ = [
     "Release",
     "Site",
     "compare",
+    "markov",
     "open_release",
     "open_site",
+    "reduce_network",
 ]
