@@ -18,9 +18,25 @@ class SiteBusyError(PassingError):
     """Another process is changing the site."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Site:
     root: Path
+
+    def __post_init__(self) -> None:
+        self.settings_file = self.root / "gridledger.toml"
+        self.inbox = self.root / "inbox"
+        self.ledger = self.root / "ledger"
+        self.filings = self.ledger / "filings.json"
+        self.credits = self.ledger / "credits.json"
+        self.studies = self.root / "studies"
+        self.releases = self.root / "published" / "releases"
+        self.latest = self.root / "published" / "latest"
+        # Where links are not allowed, this file names the latest release, and `latest` is a copy of it.
+        self.latest_pointer = self.latest.with_suffix(".txt")
+        # Whatever can be deleted between runs without loss.
+        self.state = self.root / "state"
+        self.scratch = self.state / "scratch"
+        self._private_folders = (self.ledger, self.state, self.releases.parent, self.studies)
 
     @classmethod
     def at(cls, folder: Path | str) -> "Site":
@@ -31,61 +47,11 @@ class Site:
         return site
 
     @property
-    def settings_file(self) -> Path:
-        return self.root / "gridledger.toml"
-
-    @property
-    def inbox(self) -> Path:
-        return self.root / "inbox"
-
-    @property
-    def ledger(self) -> Path:
-        return self.root / "ledger"
-
-    @property
-    def filings(self) -> Path:
-        return self.ledger / "filings.json"
-
-    @property
-    def credits(self) -> Path:
-        return self.ledger / "credits.json"
-
-    @property
-    def studies(self) -> Path:
-        return self.root / "studies"
-
-    @property
-    def releases(self) -> Path:
-        return self.root / "published" / "releases"
-
-    @property
-    def latest(self) -> Path:
-        return self.root / "published" / "latest"
-
-    @property
-    def latest_pointer(self) -> Path:
-        """Where links are not allowed, this file names the latest release, and `latest` is a copy of it."""
-        return self.latest.with_suffix(".txt")
-
-    @property
     def latest_folder(self) -> Path:
         """The latest release's own folder, which need not exist."""
         if self.latest.is_symlink() or not self.latest_pointer.is_file():
             return self.latest.resolve()
         return (self.releases / self.latest_pointer.read_text("utf-8").strip()).resolve()
-
-    @property
-    def state(self) -> Path:
-        """Whatever can be deleted between runs without loss."""
-        return self.root / "state"
-
-    @property
-    def scratch(self) -> Path:
-        return self.state / "scratch"
-
-    @property
-    def _private_folders(self) -> tuple[Path, ...]:
-        return self.ledger, self.state, self.releases.parent, self.studies
 
     def settings(self) -> Settings:
         return validate(Settings, read_toml(self.settings_file), str(self.settings_file))

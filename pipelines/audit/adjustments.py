@@ -1,8 +1,6 @@
 """The adjustments that bear on a figure."""
 
-from datetime import date
-
-from pipelines.audit.reader import Record, Trail, place, records
+from pipelines.audit.reader import Record, Trail, days_of, place, records
 from pipelines.runtime.console import Block, Grid
 from schemas.periods import Period
 from schemas.plurals import counted
@@ -35,8 +33,7 @@ def adjustment_blocks(rows: list[Record]) -> list[Block]:
 
 def adjustments_of(db: Connection, trail: Trail, period: Period | None, level: str, subject_id: str) -> list[Block]:
     row_ids = [row["row_id"] for row in trail.rows]
-    days = (period.start, period.end) if period else (date.min, date.max)
-    found = records(db, _BEARING, row_ids, *days, level, subject_id)
+    found = records(db, _BEARING, row_ids, *days_of(period), level, subject_id)
     restated = records(db, _RESTATED, row_ids)
     settings = " and ".join(sorted({row["edited_by"].split(",")[0] for row in restated}))
     rows_differ = counted(len(restated), "row differs", "rows differ")

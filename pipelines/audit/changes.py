@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -75,6 +74,10 @@ def _changed_settings(old: Release, new: Release) -> pl.DataFrame:
     return pl.DataFrame(rows, _SETTINGS, orient="row").sort("setting")
 
 
+def _checksums(release: Release) -> dict[str, str]:
+    return {name: entry["sha256"] for name, entry in release.manifest["tables"].items()}
+
+
 def _changed_records(db: Connection, old: Release, new: Release) -> None:
     """Rows that only one release holds, by their content: a file that repeats what was known moves nothing."""
     db.execute(
@@ -84,8 +87,7 @@ def _changed_records(db: Connection, old: Release, new: Release) -> None:
     for dataset in CLEANED:
         history = f"{dataset}_history"
         name = history if all(release.published_columns(history) for release in (old, new)) else dataset
-        files = [release.manifest["tables"].get(name, {}).get("sha256") for release in (old, new)]
-        if files[0] == files[1]:
+        if _checksums(old).get(name) == _checksums(new).get(name):
             continue
         held = [own for release in (old, new) if (own := release.published_columns(name))]
         shared = [column for column in held[0] if column in held[-1] and column not in _NUMBERING]
@@ -132,18 +134,13 @@ class Changes:
                 f"{n:,} in {source}" for source, n in figures.group_by("source").len().sort("source").rows()
             )
             yield from ("", f"Figures that moved: {counts}.")
-            yield Grid(
-                ["Figure", "Of", "Period", "was", "is", "Moved by"],
-                map(partial(_line, self.new), shown.iter_rows(named=True)),
-            )
+            lines = [_line(self.new, row) for row in shown.to_dicts()]
+            yield Grid(["Figure", "Of", "Period", "was", "is", "Moved by"], lines)
             if shown.height < figures.height:
                 hidden = counted(figures.height - shown.height, "more is", "more are")
                 yield f"{hidden} not shown. Use --all or --format csv."
-        tables = [
-            {name: entry["sha256"] for name, entry in release.manifest["tables"].items()}
-            for release in (self.old, self.new)
-        ]
-        if other := sorted(name for name in tables[0] | tables[1] if tables[0].get(name) != tables[1].get(name)):
+        was, now = _checksums(self.old), _checksums(self.new)
+        if other := sorted(name for name in was | now if was.get(name) != now.get(name)):
             yield from ("", f"Tables that differ: {', '.join(other)}.")
 
 
@@ -151,11 +148,5 @@ def _line(release: Release, row: dict[str, Any]) -> list[object]:
     basis = f" ({row['basis']})" if row["basis"] not in ("", "all") else ""
     who = "system" if row["level"] == "system" else f"{row['level']} {row['subject_id']}"
     values = [None if row[side] is None else round(row[side], 6) for side in ("was", "is_now")]
-    figure = f"{row['regulation']} {row['figure']}{basis}".strip()
-    return [
-        figure,
-        who,
-        period_under(release, row["regulation"], row["period_kind"], row["period_start"]),
-        *values,
-        row["moved_by"],
-    ]
+    period = period_under(release, row["regulation"], row["period_kind"], row["period_start"])
+    return [f"{row['regulation']} {row['figure']}{basis}".strip(), who, period, *values, row["moved_by"]]

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from pipelines.audit import decisions
-from pipelines.audit.reader import Record, place, records
+from pipelines.audit.reader import Record, days_of, place, records
 from pipelines.runtime.console import Block, Grid
 from schemas.datasets import ACCEPTANCES, INTERRUPTIONS
 from schemas.errors import InputError, suggestion
@@ -72,14 +72,10 @@ _MENDED_BY = {"open_interruption": "end", "long_interruption": "end", "too_many_
 _EXPLAINED = 20
 
 
-def _days(period: Period | None) -> tuple[date, date]:
-    return (period.start, period.end) if period else (date.min, date.max)
-
-
 def doubts_of(
     db: Connection, period: Period | None, level: str, subject_id: str, regulation: str | None
 ) -> list[Block]:
-    if not (found := records(db, _BEARING, *_days(period), level, subject_id, regulation)):
+    if not (found := records(db, _BEARING, *days_of(period), level, subject_id, regulation)):
         return []
     names = ("doubt_id", "status", "message", "reason", "author")
     grid = Grid(
@@ -108,7 +104,7 @@ class Review:
         period = period and period.with_years_from(release.settings.utility.year_starts)
         release.require("doubts")
         with release.connect() as db:
-            found = records(db, _BY_STAKE, *_days(period), code, with_accepted)
+            found = records(db, _BY_STAKE, *days_of(period), code, with_accepted)
             rejected = records(db, "from rejected_rows where dataset = 'interruptions' and not resolved")
         faults = {f"{row['source_file']}:{row['source_row']}": row["column_name"] for row in rejected}
         return cls(site, period, found, faults)

@@ -2,7 +2,7 @@
 
 from pipelines.audit.adjustments import adjustments_of
 from pipelines.audit.doubts import doubts_of
-from pipelines.audit.reader import Trail, caveat_of, confirm, number, records, subject_name
+from pipelines.audit.reader import Question, Trail, caveat_of, confirm, number, records, subject_name
 from pipelines.runtime.console import Block
 from schemas.errors import InputError, suggestion
 from schemas.indices import BY_NAME, CUSTOMERS, KVA
@@ -23,10 +23,10 @@ def utility_period(db: Connection, named: Period | None) -> Period:
     return named.with_years_from(start.month) if named else Period("year", start, start.month)
 
 
-def explain_index(
-    db: Connection, name: str, scope: str, scope_id: str, period: Period | None, basis: str, limit: int | None
-) -> list[Block]:
-    index, period = BY_NAME[name], utility_period(db, period)
+def explain_index(db: Connection, question: Question) -> list[Block]:
+    scope, scope_id = question.subject("feeder", "district", "substation", "phase")
+    name, basis = question.figure, question.basis
+    index, period = BY_NAME[name], utility_period(db, question.period)
     cell = (scope, scope_id, period.kind, period.start, basis)
     if not (found := records(db, f"from indices where {_CELL}", *cell)):
         known = [row["scope_id"] for row in records(db, "select distinct scope_id from indices where scope = ?", scope)]
@@ -59,7 +59,7 @@ def explain_index(
     return [
         title + ("" if published["complete"] else " (the period is incomplete)"),
         "",
-        *trail.blocks(db, limit),
+        *trail.blocks(db, question.rows_shown),
         *adjustments_of(db, trail, period, scope, scope_id),
         *doubts_of(db, period, scope, scope_id, None),
         "",

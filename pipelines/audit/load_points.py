@@ -1,5 +1,7 @@
 """Why a load point is predicted to be interrupted: how it is supplied, and which components put it off."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import polars as pl
 
@@ -44,10 +46,8 @@ def _paths(prediction: Prediction, place: int, name: str, limit: int | None) -> 
     network, node = prediction.network, int(prediction.network.point_places[place])
     names, feeds = network.components["component_id"], back_feeds(network)
     blocks: list[Block] = [f"Normal supply: {_way_in_words(network, node, in_full=limit is None)}"]
-    if cuts := [
-        " + ".join(cut)
-        for cut in prediction.cut_sets.filter(load_point_id=name).sort("hours", descending=True)["components"]
-    ]:
+    cut_sets = prediction.cut_sets.filter(load_point_id=name).sort("hours", descending=True)
+    if cuts := [" + ".join(cut) for cut in cut_sets["components"]]:
         blocks.append(f"A loop gives it other paths. These outages together cut them all: {'; '.join(cuts[:limit])}")
     serves = network.tree.holds(feeds.device, np.array(node)) & (
         network.point_phases[place] & ~network.phases[feeds.tie] == 0
@@ -71,7 +71,7 @@ def _causes(prediction: Prediction, place: int) -> pl.DataFrame:
     return felt.sort("hours", "rate", "component_id", descending=[True, True, False])
 
 
-def explain_load_point(release: Release, name: str, limit: int | None) -> list[Block]:
+def explain_load_point(release: Release, name: str, limit: int | None) -> Iterator[Block]:
     published = release.table("predicted_load_points").filter(load_point_id=name)
     if published.is_empty():
         known = release.table("load_points")["load_point_id"]
@@ -90,21 +90,16 @@ def explain_load_point(release: Release, name: str, limit: int | None) -> list[B
     rows = list(Grid.of(causes.head(causes.height - rest.height), digits=6).rows)
     for label, part in ((f"{rest.height:,} more", rest), ("Total", causes)):
         if part.height or label == "Total":
-            rows.append(
-                [label, "", None, None, *next(iter(Grid.of(part.select(pl.col(_FIGURES).sum()), digits=6).rows))]
-            )
-    is_same = np.allclose(totals, published.select(_FIGURES).row(0))
+            (sums,) = Grid.of(part.select(pl.col(_FIGURES).sum()), digits=6).rows
+            rows.append([label, "", None, None, *sums])
     rate = f"{published['rate'][0]:.6g}"
-    return [
+    yield (
         f"Load point {name} can expect {rate} interruption{'' if rate == '1' else 's'} "
-        f"and {published['hours'][0]:.6g} h a year.",
-        *(
-            ["Another version made that release. The figures below are this version's, and differ."]
-            if not is_same
-            else []
-        ),
-        *_paths(prediction, place, name, limit),
-        "",
-        Grid(["Component", "Class", "Faults a year", "Repair, h", "Interruptions", "Hours", "Momentary"], rows),
-        *(["--all shows every row."] if rest.height else []),
-    ]
+        f"and {published['hours'][0]:.6g} h a year."
+    )
+    if not np.allclose(totals, published.select(_FIGURES).row(0)):
+        yield "Another version made that release. The figures below are this version's, and differ."
+    yield from (*_paths(prediction, place, name, limit), "")
+    yield Grid(["Component", "Class", "Faults a year", "Repair, h", "Interruptions", "Hours", "Momentary"], rows)
+    if rest.height:
+        yield "--all shows every row."

@@ -4,11 +4,21 @@ from collections.abc import Iterator
 
 from pipelines.audit.adjustments import adjustments_of
 from pipelines.audit.doubts import doubts_of
-from pipelines.audit.reader import Record, Trail, caveat_of, clock, confirm, money, number, records, subject_name
+from pipelines.audit.reader import (
+    Question,
+    Record,
+    Trail,
+    caveat_of,
+    clock,
+    confirm,
+    money,
+    number,
+    records,
+    subject_name,
+)
 from pipelines.runtime.console import Block, Grid
 from schemas.errors import InputError, suggestion
 from schemas.indices import PACK_INDICES
-from schemas.periods import Period
 from schemas.plurals import counted
 from warehouse.engine.connection import Connection
 from warehouse.release.releases import Release
@@ -23,7 +33,7 @@ _TRAIL = f"""select
         min(merged_into) as merged_into, {_SUMS}
     from regulation_trail where regulation = $1 and local_day between $2 and $3
         and case $4 when 'district' then district_id = $5 when 'feeder' then feeder_id = $5 else true end
-    group by all"""
+    group by all order by row_id, treatment"""
 _CUT_DOWN = """from normalised_half_hours where regulation = ? and indicator = ? and starts_at::date between ? and ?
     and normalised_value < value order by value desc"""
 _LIMIT = """from compliance where regulation = ? and level = ? and subject_id = ? and period_start = ?
@@ -60,18 +70,11 @@ def _half_hours(db: Connection, index: Record, limit: int | None) -> Iterator[Bl
         yield Grid(["Half-hour from", "value", "largest run", "normalised"], lines[:limit])
 
 
-def explain_pack_index(
-    release: Release,
-    db: Connection,
-    indicator: str,
-    scope: str,
-    scope_id: str,
-    named: Period | None,
-    regulation: str | None,
-    limit: int | None,
-) -> Iterator[Block]:
+def explain_pack_index(release: Release, db: Connection, indicator: str, question: Question) -> Iterator[Block]:
     """With no period, the latest complete year."""
-    regulation = _chosen_pack(db, regulation, "regulation_indices", indicator)
+    scope, scope_id = question.subject("feeder", "district")
+    named, limit = question.period, question.rows_shown
+    regulation = _chosen_pack(db, question.regulation, "regulation_indices", indicator)
     if not (found := records(db, _INDEX, regulation, scope, scope_id, indicator)):
         known = records(db, "select distinct scope_id from regulation_indices where scope = ?", scope)
         hint = suggestion(scope_id, [row["scope_id"] for row in known])
@@ -83,10 +86,8 @@ def explain_pack_index(
     column, served = PACK_INDICES[indicator].summed, PACK_INDICES[indicator].divisor
     trail = Trail(records(db, _TRAIL, regulation, period.start, period.end, scope, scope_id), [column])
     confirm(indicator, trail.total(column), index["numerator"])
-    who = subject_name(scope, scope_id)
-    yield f"{indicator} of {who} in {period}, as {regulation} counts it" + (
-        " (incomplete)" if not index["complete"] else ""
-    )
+    incomplete = "" if index["complete"] else " (incomplete)"
+    yield f"{indicator} of {subject_name(scope, scope_id)} in {period}, as {regulation} counts it{incomplete}"
     yield from ("", *trail.blocks(db, limit), *adjustments_of(db, trail, period, scope, scope_id))
     yield from doubts_of(db, period, scope, scope_id, regulation)
     yield from _half_hours(db, index, limit)
@@ -99,11 +100,10 @@ def explain_pack_index(
         yield f"The limit is {number(row['limit_value'])}, and {_VERDICTS[row['exceeded']]}."
 
 
-def explain_incentive(
-    release: Release, db: Connection, named: Period | None, regulation: str | None
-) -> Iterator[Block]:
+def explain_incentive(release: Release, db: Connection, question: Question) -> Iterator[Block]:
     """With no period, the latest year."""
-    regulation = _chosen_pack(db, regulation, "incentives")
+    question.subject()
+    named, regulation = question.period, _chosen_pack(db, question.regulation, "incentives")
     parts = records(db, "from incentives where regulation = ? order by period_start, part = 'total', part", regulation)
     years = {period_under(release, regulation, "year", part["period_start"]): None for part in parts}
     if not (chosen := [year for year in years if year.meets(named)] if named else list(years)[-1:]):

@@ -8,6 +8,7 @@ from pipelines.audit.adjustments import adjustments_of
 from pipelines.audit.doubts import doubts_of
 from pipelines.audit.payments import payment_blocks, payment_rules, unearned
 from pipelines.audit.reader import (
+    Question,
     Record,
     Trail,
     caveat_of,
@@ -194,16 +195,10 @@ def _judged(release: Release, case: Record) -> Period:
     return Period(case["period_kind"], start, year_starts)
 
 
-def explain_penalty(
-    release: Release,
-    db: Connection,
-    level: str,
-    subject_id: str,
-    period: Period | None,
-    regulation: str | None,
-    limit: int | None,
-) -> Iterator[Block]:
+def explain_penalty(release: Release, db: Connection, question: Question) -> Iterator[Block]:
     """With no period, those that have a penalty; failing that, the latest."""
+    level, subject_id = question.subject("customer", "feeder", "district", "zone")
+    period, regulation, limit = question.period, question.regulation, question.rows_shown
     _refuse_unknown(db, level, subject_id, regulation)
     cases = [case for case in records(db, _CASES, level, subject_id) if regulation in (None, case["regulation"])]
     if period:

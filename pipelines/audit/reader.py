@@ -1,13 +1,14 @@
-"""What the explanations share: reading a release as records, and showing source rows."""
+"""What the explanations share: the question, reading a release as records, and showing source rows."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 from pipelines.runtime.console import Block, Grid
 from schemas.errors import InputError, ReconciliationError
+from schemas.periods import Period
 from schemas.plurals import counted
 from warehouse.engine.connection import Connection
 
@@ -16,6 +17,33 @@ _OUTAGE_ROWS = "from interruptions where row_id in (select unnest(?::bigint[])) 
 _SET_ASIDE = """from set_aside_rows
     where dataset = 'interruptions' and record_id in (select unnest(?::varchar[])) order by row_id"""
 _EXAMPLES = 5
+
+
+@dataclass(frozen=True)
+class Question:
+    figure: str
+    # Each level for which a subject was given, such as {"feeder": "F1"}.
+    subjects: dict[str, str]
+    period: Period | None
+    regulation: str | None
+    basis: str
+    rows_shown: int | None
+
+    def subject(self, *levels: str) -> tuple[str, str]:
+        if len(self.subjects) > 1 or not self.subjects.keys() <= set(levels):
+            options = f"at most one of {', '.join(f'--{level}' for level in levels)}" if levels else "no subject"
+            raise InputError(f"{self.figure} takes {options}.")
+        return next(iter(self.subjects.items()), ("system", "all"))
+
+    def customer(self) -> str:
+        level, customer_id = self.subject("customer")
+        if level != "customer":
+            raise InputError(f"{self.figure} needs a customer. Name one with --customer.")
+        return customer_id
+
+
+def days_of(period: Period | None) -> tuple[date, date]:
+    return (period.start, period.end) if period else (date.min, date.max)
 
 
 def records(db: Connection, sql: str, *parameters: object) -> list[Record]:

@@ -26,17 +26,11 @@ _STATED = """
 
 def _grid(db: Connection, spans: list[Record], *weights: str) -> Grid:
     places = places_of(db, [row_id for span in spans for row_id in span["row_ids"]])
-    lines = [
-        [
-            clock(span["started_at"]),
-            clock(span["ended_at"]),
-            span["minutes"] / 60,
-            "yes" if span["counted"] else "too short",
-        ]
-        + [span[name] if span["counted"] else None for name in weights]
-        + [", ".join(places[row_id] for row_id in span["row_ids"])]
-        for span in spans
-    ]
+    lines = []
+    for span in spans:
+        line = [clock(span["started_at"]), clock(span["ended_at"]), span["minutes"] / 60]
+        line += ["yes", *(span[name] for name in weights)] if span["counted"] else ["too short", *[None] * len(weights)]
+        lines.append([*line, ", ".join(places[row_id] for row_id in span["row_ids"])])
     return Grid(["Span from", "to", "hours", "Counts", *weights, "Made of the rows"], lines)
 
 

@@ -25,6 +25,9 @@ from warehouse.release.years import period_under
 from warehouse.site import Site
 
 _FIGURES_SHOWN = 40
+_OTHER_VERSION = (
+    "Another version of gridledger made it, so findings, doubts, wording and the last digits are not compared."
+)
 # They tell of the site on that night, and not of the inputs.
 _OF_THE_SITE = (
     "file_waiting", "file_not_understood", "file_set_aside", "file_order_unknown", "delivery_withdrawn", "feed_silent",
@@ -86,16 +89,11 @@ class _Comparison:
     def _summary(self, catalogue: str, name: str) -> tuple[int, int]:
         """The count of its rows, and a hash of them in any order."""
         held = self.release.published_columns(name)
-        columns = [
-            c
-            for c in TABLES[name].columns
-            if c.name in held and (self.release.is_of_this_version or c.name not in _FREE)
-        ]
+        columns, is_same_code = [c for c in TABLES[name].columns if c.name in held], self.release.is_of_this_version
         cells = (
-            identifier(c.name)
-            if self.release.is_of_this_version or c.kind != "number"
-            else f"printf('%.9g', {identifier(c.name)} + 0)"
+            identifier(c.name) if is_same_code or c.kind != "number" else f"printf('%.9g', {identifier(c.name)} + 0)"
             for c in columns
+            if is_same_code or c.name not in _FREE
         )
         condition = _COMPARED.get(name, "true")
         query = f"select count(*), sum(hash({', '.join(cells)})) from {catalogue}.{identifier(name)} where {condition}"
@@ -115,13 +113,11 @@ class _Comparison:
             [figure, who, period_under(self.release, pack, kind, start), *values]
             for figure, who, pack, kind, start, *values in moved
         ]
-        yield (
-            f"{counted(len(moved), 'figure differs', 'figures differ')}."
-            if moved
-            else "No index, limit or penalty differs."
-        )
         if moved:
+            yield f"{counted(len(moved), 'figure differs', 'figures differ')}."
             yield Grid(["Figure", "Of", "Period", "published", "rebuilt"], lines[:_FIGURES_SHOWN])
+        else:
+            yield "No index, limit or penalty differs."
 
 
 def _compare(release: Release, rebuilt: Tables, budget: ResourceBudget) -> Verdict:
@@ -129,11 +125,7 @@ def _compare(release: Release, rebuilt: Tables, budget: ResourceBudget) -> Verdi
     names = [
         name for name in release.manifest["tables"] if name in TABLES and (is_same_code or name not in _OF_ONE_VERSION)
     ]
-    other_code: list[Block] = (
-        ["Another version of gridledger made it, so findings, doubts, wording and the last digits are not compared."]
-        if not is_same_code
-        else []
-    )
+    other_code = [] if is_same_code else [_OTHER_VERSION]
     with connect(budget) as db:
         create_macros(db)
         release.attach(db, "stored")
@@ -141,14 +133,11 @@ def _compare(release: Release, rebuilt: Tables, budget: ResourceBudget) -> Verdi
         comparison.create("published", {name: release.folder / f"{name}.parquet" for name in names})
         comparison.create("rebuilt", {name: rebuilt[name].path for name in names})
         if not (differing := list(comparison.differing(names))):
-            return Verdict(
-                True, [f"Release {release.id} is what its inputs give: {len(names)} tables are equal.", *other_code]
-            )
+            equal = f"Release {release.id} is what its inputs give: {len(names)} tables are equal."
+            return Verdict(True, [equal, *other_code])
         tables = Grid(["Table", "In", "rows published", "rows rebuilt"], differing)
-        return Verdict(
-            False,
-            [f"Release {release.id} differs from its rebuild.", *other_code, tables, *comparison.figures()],
-        )
+        differs = f"Release {release.id} differs from its rebuild."
+        return Verdict(False, [differs, *other_code, tables, *comparison.figures()])
 
 
 def verify(site: Site, release: Release) -> Verdict:
@@ -158,9 +147,7 @@ def verify(site: Site, release: Release) -> Verdict:
         folder = Path(name)
         checksums = Checksums(folder / "none", trust=False)
         altered = [path.name for path, checksum in release.files.items() if not checksums.matches(path, checksum)]
-        notice: list[Block] = (
-            [f"These files fail the checksums of the manifest: {', '.join(altered)}."] if altered else []
-        )
+        notice = [f"These files fail the checksums of the manifest: {', '.join(altered)}."] if altered else []
         rebuilt = rebuilt_tables(site, release, folder)
         try:
             verdict = _compare(release, rebuilt, ResourceBudget.within(release.settings.resources, folder))
@@ -168,4 +155,4 @@ def verify(site: Site, release: Release) -> Verdict:
             if not altered:
                 raise
             return Verdict(False, [*notice, "They can no longer be read as the release's tables."])
-    return Verdict(verdict.is_equal and not altered, notice + verdict.blocks)
+    return Verdict(verdict.is_equal and not altered, [*notice, *verdict.blocks])

@@ -2,8 +2,7 @@
 
 import sys
 from datetime import datetime
-from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -18,12 +17,7 @@ if TYPE_CHECKING:
     from pipelines.audit.tickets import Ticket
 
 
-class Ruling(StrEnum):
-    accepted = "accepted"
-    claimed = "claimed"
-    refused = "refused"
-
-
+Ruling = Literal["accepted", "claimed", "refused"]
 Reason = Annotated[str | None, typer.Option(help="The reason for the decision.")]
 Author = Annotated[str | None, typer.Option(help="The person who decided.")]
 Code = Annotated[str | None, typer.Option(help="Only the doubts of this kind, such as open_interruption.")]
@@ -71,7 +65,7 @@ def adjust(
     ] = None,
     reason: Reason = None,
     author: Author = None,
-    ruling: Annotated[Ruling, typer.Option(help="A claim does not apply until it is accepted.")] = Ruling.accepted,
+    ruling: Annotated[Ruling, typer.Option(help="A claim does not apply until it is accepted.")] = "accepted",
 ) -> None:
     """Show a ticket, and record a change that later exports do not undo. In a terminal, it asks for what is missing."""
     from pipelines.audit.tickets import Ticket
@@ -95,11 +89,11 @@ def _signed(reason: str | None, author: str | None) -> dict[str, str]:
 def _adjust(found: "Ticket", changes: list[str], reason: str | None, author: str | None, ruling: Ruling) -> None:
     values = dict(map(_field_and_value, changes or [_asked("Change, as FIELD=VALUE", "--set or --cancel")]))
     found.check(values)
-    if ruling is not Ruling.refused and found.needs_minutes(values):
+    if ruling != "refused" and found.needs_minutes(values):
         why = "the stated ones are not customers x duration, so they cannot follow"
         values["customer_minutes"] = _asked(f"Customer minutes ({why})", f"--set customer_minutes=N too: {why}")
-    path = found.write(values, _signed(reason, author) | {"ruling": ruling.value})
-    show("", f"Wrote {counted(len(values), 'adjustment')}, {ruling.value}, to {path}. The next run reads that file.")
+    path = found.write(values, _signed(reason, author) | {"ruling": ruling})
+    show("", f"Wrote {counted(len(values), 'adjustment')}, {ruling}, to {path}. The next run reads that file.")
 
 
 def _go_through(review: "Review") -> None:
@@ -120,7 +114,7 @@ def _go_through(review: "Review") -> None:
                 show(f"Wrote {review.accept([doubt], _signed(None, author))}. The next run reads that file.")
             else:
                 show(*(found := Ticket.by_row(review.site, review.row_of(doubt) or "")).blocks())
-                _adjust(found, [], None, author, Ruling.accepted)
+                _adjust(found, [], None, author, "accepted")
         except InputError as error:
             show(str(error))
 

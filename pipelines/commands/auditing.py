@@ -1,12 +1,11 @@
 """The verbs that read releases, and the one that files them."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from pipelines.commands.shared import Format, FormatChoice, ReleaseName, SiteFolder, app
+from pipelines.commands.shared import FormatChoice, ReleaseName, SiteFolder, app
 from pipelines.runtime.console import Grid, show
 from schemas.errors import InputError
 from schemas.periods import Period
@@ -28,15 +27,9 @@ Everything = Annotated[bool, typer.Option("--all", help="Show every row, even wh
 Anyway = Annotated[
     bool, typer.Option("--anyway", help="Continue even when the figures lack a file that was set aside.")
 ]
+Basis = Literal["all", "forced", "planned", "excluding_major_events"]
 _ROWS_SHOWN = 40
 _DRAFT = "This filing is a draft. Some figures are provisional: {}. `gridledger review` lists the open doubts."
-
-
-class Basis(StrEnum):
-    all = "all"
-    forced = "forced"
-    planned = "planned"
-    excluding_major_events = "excluding_major_events"
 
 
 def _period(name: str | None) -> Period | None:
@@ -59,7 +52,7 @@ def _whole_release(site: Site, name: str, *, anyway: bool) -> "Release":
 def query(
     folder: SiteFolder,
     sql: Annotated[str, typer.Argument(metavar="SQL", help="A query in DuckDB's SQL.")],
-    format: FormatChoice = Format.table,
+    format: FormatChoice = "table",
     release: ReleaseName = "latest",
     preview: Annotated[
         bool,
@@ -71,9 +64,9 @@ def query(
     from warehouse.release.releases import Release
 
     if not preview:
-        answer(Release.named(Site.at(folder), release), sql, format.value)
+        answer(Release.named(Site.at(folder), release), sql, format)
     elif release == "latest":
-        answer_ahead(Site.at(folder), sql, format.value)
+        answer_ahead(Site.at(folder), sql, format)
     else:
         raise InputError("A preview is of the next release. Leave out --release or --preview.")
 
@@ -94,7 +87,7 @@ def explain(
     phase: Annotated[str | None, typer.Option(help="The phase whose index to explain, such as A.")] = None,
     period: PeriodName = None,
     regulation: RegulationName = None,
-    basis: Annotated[Basis, typer.Option(help="Which outages the index counts.")] = Basis.all,
+    basis: Annotated[Basis, typer.Option(help="Which outages the index counts.")] = "all",
     release: ReleaseName = "latest",
     everything: Everything = False,
     load_point: Annotated[
@@ -105,7 +98,8 @@ def explain(
     ] = None,
 ) -> None:
     """Show the source rows and the arithmetic behind a penalty, a limit, an incentive, an index or a prediction."""
-    from pipelines.audit.questions import Question, answer
+    from pipelines.audit.questions import answer
+    from pipelines.audit.reader import Question
     from warehouse.release.releases import Release
 
     given = {
@@ -119,7 +113,7 @@ def explain(
     }
     subjects = {level: name for level, name in given.items() if name is not None}
     limit = None if everything else _ROWS_SHOWN
-    question = Question(figure.lower(), subjects, _period(period), regulation, basis.value, limit)
+    question = Question(figure.lower(), subjects, _period(period), regulation, basis, limit)
     show(*answer(Release.named(Site.at(folder), release), question))
 
 
@@ -130,7 +124,7 @@ def diff(
         str | None, typer.Argument(metavar="OLD", help="The older release. Default: the one before NEW.")
     ] = None,
     new: Annotated[str, typer.Argument(metavar="NEW", help="A release's id, number or folder.")] = "latest",
-    format: FormatChoice = Format.table,
+    format: FormatChoice = "table",
     everything: Everything = False,
 ) -> None:
     """Show which figures moved between two releases, and which deliveries or settings moved them."""
@@ -145,10 +139,10 @@ def diff(
         raise InputError(f"There is no other release to compare {later.id} with. `gridledger releases` lists them.")
     changes = Changes(earlier, later)
     with changes.db:
-        if format is Format.table:
+        if format == "table":
             show(*changes.blocks(None if everything else _ROWS_SHOWN))
         else:
-            print_rows(changes.db.sql("select * exclude (is_headline) from moved_figures"), format.value)
+            print_rows(changes.db.sql("select * exclude (is_headline) from moved_figures"), format)
 
 
 @app.command()
@@ -255,11 +249,9 @@ def export(
     from pipelines.report import drafts
     from pipelines.report.filing import filing
     from pipelines.report.workbook import write_filing
-    from warehouse.files import Checksums
 
-    site = Site.at(folder)
-    chosen = _whole_release(site, release, anyway=anyway)
-    tables = filing(chosen, year, Checksums(site.state / "checksums.json", trust=False), public=public)
+    chosen = _whole_release(Site.at(folder), release, anyway=anyway)
+    tables = filing(chosen, year, public=public)
     written = write_filing(tables, out, f"filing-{year}{'-public' if public else ''}.xlsx")
     show(f"Wrote {written} and {len(tables)} CSV files, from release {chosen.id}.")
     if caveats := drafts.caveats(table for table in tables.values() if "caveat" in table.columns):

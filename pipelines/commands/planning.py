@@ -1,8 +1,8 @@
 """The verbs that plan."""
 
 import math
-from enum import StrEnum
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Literal
 
 import typer
 
@@ -14,12 +14,6 @@ from warehouse.site import Site
 
 plan = typer.Typer(help="Choose the devices or the works to invest in.", no_args_is_help=True, rich_markup_mode=None)
 app.add_typer(plan, name="plan")
-
-
-class Objective(StrEnum):
-    cost = "cost"
-    ens = "ens"
-    saidi = "saidi"
 
 
 def _finite(value: float | None) -> float | None:
@@ -34,19 +28,15 @@ TimeLimit = Annotated[
 ]
 
 
-def _report(progress: str) -> None:
-    show(progress, error=True)
-
-
 @plan.command()
 def switches(
     folder: SiteFolder,
     objective: Annotated[
-        Objective,
+        Literal["cost", "ens", "saidi"],
         typer.Option(
             help="What to minimise. cost adds the costs of interruptions and devices. ens is energy not supplied."
         ),
-    ] = Objective.cost,
+    ] = "cost",
     count: Annotated[int | None, typer.Option(min=0, help="The largest number of devices to install.")] = None,
     budget: Annotated[
         float | None, typer.Option(min=0, callback=_finite, help="The most that the devices may cost in a year.")
@@ -80,13 +70,13 @@ def switches(
     targets = {
         name: most for name, most in (("saidi_minutes", saidi_target), ("saifi", saifi_target)) if most is not None
     }
-    if targets and (curve or objective is not Objective.cost):
+    if targets and (curve or objective != "cost"):
         raise InputError("A target asks for the plan of least annual cost. Leave out --objective and --curve.")
     site = Site.at(folder)
     release, planning = Release.latest(site), site.settings().planning
     limits = Limits(0, math.inf if count is None else count, math.inf if budget is None else budget)
-    study = Study.of(release, planning, objective.value, limits, feeder or [], targets)
-    clock = Clock(time_limit, _report)
+    study = Study.of(release, planning, objective, limits, feeder or [], targets)
+    clock = Clock(time_limit, partial(show, error=True))
     with clock.stopping_on_interrupt():
         problem, found = study.solve(limits, planning, clock, curve=curve, check=power_flow)
         took, tables = clock.elapsed, study.tables(problem, found)
@@ -105,12 +95,9 @@ def switches(
         written = studies.write(
             site, "switches", release, options, tables, page, plan_geojson(study.model, tables["plan"])
         )
+    labels = {"summary": "best", "greedy": "greedy" if found.greedy_is_whole else "greedy: not finished"}
     both = pl.concat(
-        tables[name].select(pl.lit(label).alias("plan"), *tables["curve"].columns)
-        for label, name in (
-            ("best", "summary"),
-            ("greedy" if found.greedy_is_whole else "greedy: not finished", "greedy"),
-        )
+        tables[name].select(pl.lit(label).alias("plan"), *tables["curve"].columns) for name, label in labels.items()
     )
     chosen = tables["plan"].select("candidate_id", "role", "switching_hours", "annual_cost")
     if 0 < chosen.height <= 30:
@@ -148,7 +135,7 @@ def works(
     if budget is None and not meet_limits:
         raise InputError("The plan needs a goal. Give --budget or --meet-limits.")
     site = Site.at(folder)
-    release, clock = Release.latest(site), Clock(time_limit, _report)
+    release, clock = Release.latest(site), Clock(time_limit, partial(show, error=True))
     appraiser = appraiser_of(release, site.settings().planning, years, seed, needs_savings=not meet_limits)
     limits = AreaLimits.of(release, appraiser.model.predict()) if meet_limits else None
     with clock.stopping_on_interrupt():

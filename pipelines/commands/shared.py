@@ -1,8 +1,7 @@
 """The application, and the arguments that several verbs take."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -16,12 +15,4 @@ app = typer.Typer(
 SiteFolder = Annotated[Path, typer.Argument(metavar="SITE", help="The folder that holds one utility.")]
 ReleaseName = Annotated[str, typer.Option("--release", help="A release's id, number or folder.")]
 Seed = Annotated[int, typer.Option(min=0, max=2**63, help="The same seed gives the same years.")]
-
-
-class Format(StrEnum):
-    table = "table"
-    csv = "csv"
-    json = "json"
-
-
-FormatChoice = Annotated[Format, typer.Option(help="How to print the rows.")]
+FormatChoice = Annotated[Literal["table", "csv", "json"], typer.Option(help="How to print the rows.")]

@@ -1,9 +1,8 @@
 """The verbs that bring in a network and study it."""
 
-from enum import StrEnum
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -13,11 +12,7 @@ from schemas.errors import InputError
 from schemas.plurals import counted
 from warehouse.site import Site
 
-
-class RepairShape(StrEnum):
-    exponential = "exponential"
-    lognormal = "lognormal"
-    observed = "observed"
+RepairShape = Literal["exponential", "lognormal", "observed"]
 
 
 def _importer(model: Path) -> str:
@@ -72,7 +67,7 @@ def simulate(
     folder: SiteFolder,
     years: Annotated[int, typer.Option(min=2, max=1_000_000, help="How many years to simulate.")] = 1000,
     seed: Seed = 1,
-    repair: Annotated[RepairShape, typer.Option(help="The distribution of repair times.")] = RepairShape.exponential,
+    repair: Annotated[RepairShape, typer.Option(help="The distribution of repair times.")] = "exponential",
     spread: Annotated[
         float,
         typer.Option(min=0, max=10, help="For lognormal repair times: the standard deviation divided by the mean."),
@@ -95,8 +90,8 @@ def simulate(
     model, failures = predictable(release, "excluding_major_events" if storms else None), release.table("failures")
     if model.settings.prediction.basis != "all":
         failures = failures.filter(major_event=False)
-    prediction, repairs = model.predict(), Repairs.of(repair.value, spread, failures)
-    if repair is RepairShape.observed:
+    prediction, repairs = model.predict(), Repairs.of(repair, spread, failures)
+    if repair == "observed":
         if not repairs.observed:
             raise InputError(f"No class has {FEWEST_OBSERVED} observed repairs. Choose another --repair.")
         show(f"Observed repair times are used for {', '.join(sorted(repairs.observed))}. The rest are exponential.")
@@ -104,24 +99,13 @@ def simulate(
     if storms:
         show("The simulated years include storms. The figures in the column analytical do not include them.")
     judge = Judge.of(release)
-    for line in (*model.remarks, *judge.left_out()):
-        show(line)
+    show(*model.remarks, *judge.left_out())
     with counting("Simulating years", years) as done:
         tables = study.simulate(draws, judge, years, done)
-    options: dict[str, object] = {
-        "years": years,
-        "seed": seed,
-        "repair": repair.value,
-        "spread": spread,
-        "storms": storms,
-    }
-    options["remarks"] = model.remarks
-    written = studies.write(site, "simulation", release, options, tables)
-    system = (
-        tables["indices"]
-        .filter(scope="system")
-        .select("figure", "analytical", "mean", "standard_error", "p5", "p50", "p95")
-    )
+    options = {"years": years, "seed": seed, "repair": repair, "spread": spread, "storms": storms}
+    written = studies.write(site, "simulation", release, options | {"remarks": model.remarks}, tables)
+    figures = ("figure", "analytical", "mean", "standard_error", "p5", "p50", "p95")
+    system = tables["indices"].filter(scope="system").select(figures)
     areas = tables["limits"].sql(
         "select * from self where level != 'customer' and probability > 0 order by probability desc limit 10"
     )

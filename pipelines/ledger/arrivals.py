@@ -93,7 +93,7 @@ def _retire(ledger: Ledger, settings: Settings, file: Delivery) -> None:
         ledger.former.append(replace(file, retired_in=ledger.run))
 
 
-def _present(ledger: Ledger, settings: Settings, files: list[FoundFile], received_at: str) -> Iterator[Delivery]:
+def _present(ledger: Ledger, files: list[FoundFile], received_at: str) -> Iterator[Delivery]:
     before = {(one.dataset, one.name): one for one in ledger.references if not one.retired_in}
     no_longer_dated = [one for one in reversed(ledger.former) if one.retired_in == ledger.run]
     sound = [one for one in ledger.references if not one.set_aside] + ledger.stand_ins + no_longer_dated
@@ -113,7 +113,7 @@ def _present(ledger: Ledger, settings: Settings, files: list[FoundFile], receive
 def _renew_references(ledger: Ledger, settings: Settings, files: list[FoundFile], received_at: str) -> None:
     """A file that has left the inbox stays a reference, until reading shows that others have taken its place."""
     numbers, held = Counter({one.dataset: one.number for one in ledger.deliveries}), {}
-    for entry in _present(ledger, settings, files, received_at):
+    for entry in _present(ledger, files, received_at):
         if (content := _content(settings, entry)) not in held:
             numbers[entry.dataset] += 1
             held[content] = replace(entry, number=numbers[entry.dataset])

@@ -1,15 +1,15 @@
 """The ledger: every delivery as it came, and the index that orders them."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, date, datetime
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 from zoneinfo import ZoneInfo
 
 from pipelines.ledger.copies import Copies
 from schemas.errors import InputError, suggestion
-from warehouse.files import Checksums, digest, write_json
+from warehouse import stored_json
+from warehouse.files import Checksums, write_json
 from warehouse.site import Site
 
 FORMAT_VERSION = 2
@@ -64,29 +64,18 @@ class Ledger:
     def __post_init__(self) -> None:
         self.copies = Copies(self.site.ledger / "files", self.site.scratch)
         self.run = 1 + max((max(entry.run, entry.retired_in or 0) for entry in self.entries), default=0)
+        self._index = self.site.ledger / "ledger.json"
 
     @classmethod
     def open(cls, site: Site) -> "Ledger":
         empty = cls(site)
         if not empty._index.exists() and not any(empty.copies.folder.glob("*")):
             return empty
-        damaged = InputError(f"{empty._index} is missing or damaged: its checksum fails. Restore it from a backup.")
-        try:
-            content = json.loads(empty._index.read_bytes())
-            if content["format_version"] > FORMAT_VERSION:
-                raise InputError(
-                    f"{empty._index} has format version {content['format_version']}, and this gridledger reads up "
-                    f"to {FORMAT_VERSION}. It was written by a newer one: upgrade gridledger."
-                )
-            if content.pop("sha256") != digest(content):
-                raise damaged
-        except (FileNotFoundError, ValueError, KeyError, TypeError):
-            raise damaged from None
+        damaged = f"{empty._index} is missing or damaged: its checksum fails. Restore it from a backup."
+        with stored_json.opened(empty._index, FORMAT_VERSION, damaged) as stored:
+            if (content := stored_json.unsealed(stored)) is None:
+                raise InputError(damaged)
         return cls(site, *([Delivery(**entry) for entry in content.get(name, [])] for name in _LISTS))
-
-    @property
-    def _index(self) -> Path:
-        return self.site.ledger / "ledger.json"
 
     @property
     def entries(self) -> list[Delivery]:
@@ -118,7 +107,7 @@ class Ledger:
 
     def _write_index(self) -> None:
         content = {"format_version": FORMAT_VERSION} | {name: list(map(asdict, getattr(self, name))) for name in _LISTS}
-        write_json(self._index, content | {"sha256": digest(content)})
+        write_json(self._index, stored_json.sealed(content))
 
     def commit(self, at_once: int = 1) -> None:
         """Files first, then the index in one rename. A file that no index names is debris."""

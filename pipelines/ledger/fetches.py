@@ -56,19 +56,11 @@ class Notes:
 
 
 def _lost(fetch: Delivery, customer: str | None, first_day: str | None, last_day: str | None) -> Finding:
-    return Finding(
-        _BILL_GONE,
-        Message.taking(
-            "bills_left_database" if customer is None else _BILL_GONE, source=fetch.source, customer=customer
-        ),
-        fetch.dataset,
-        fetch.name,
-        subject=customer,
-        key=json.dumps([fetch.source, customer, first_day, last_day]),
-        first_day=first_day,
-        last_day=last_day,
-        customer_id=customer,
-    )
+    code = "bills_left_database" if customer is None else _BILL_GONE
+    message = Message.taking(code, source=fetch.source, customer=customer)
+    key = json.dumps([fetch.source, customer, first_day, last_day])
+    bill = Finding(_BILL_GONE, message, fetch.dataset, fetch.name, subject=customer, key=key)
+    return replace(bill, first_day=first_day, last_day=last_day, customer_id=customer)
 
 
 def without_old_warnings(rows: dict[Delivery, ReadDelivery]) -> dict[Delivery, ReadDelivery]:

@@ -66,15 +66,12 @@ def series_of(name: str) -> str:
     """What a name has in common with those of the same export on other days: all but its date and time."""
     if not readings(name):
         return name
-    is_day = any(_is_plausible(day) for pattern in _DAYS for text in _found(pattern, name) for day in _days_in(text))
+    texts = (text for pattern in _DAYS for text in _found(pattern, name))
+    is_day = any(_is_plausible(day) for text in texts for day in dates.readings(text).values())
     # A word before a year, as in gis-2025-06, need not be a month.
     months = (pattern for pattern in _MONTHS if any(map(dates.read_month, _found(pattern, name))))
     dated = "|".join(_DAYS if is_day else months)
     return re.sub(rf"(?<!\d)(?:{dated})(?:[-_ T]?\d\d(?:[-_.:h]?\d\d){{1,2}})?", "", name)
-
-
-def _days_in(text: str) -> Iterable[date]:
-    return dates.readings(text).values()
 
 
 def by_numbers(name: str) -> tuple[list[str | int], str]:

@@ -64,17 +64,12 @@ class Read:
 
     @property
     def set_aside(self) -> list[Finding]:
-        return [
-            Finding(
-                "file_set_aside",
-                Message("file_set_aside", file=one.label, why=why),
-                one.dataset,
-                one.name,
-                key=f"{one.name} {one.sha256}",
-            )
-            for one, why in self.reader.refused.items()
-            if one not in self.reader.succeeded
-        ]
+        found = []
+        for one, why in self.reader.refused.items():
+            if one not in self.reader.succeeded:
+                message = Message("file_set_aside", file=one.label, why=why)
+                found.append(Finding("file_set_aside", message, one.dataset, one.name, key=f"{one.name} {one.sha256}"))
+        return found
 
     @property
     def feeds(self) -> list[feeds.Feed]:
@@ -122,12 +117,6 @@ def _refuse_lost_history(night: Night, ledger: Ledger) -> None:
             )
 
 
-def _files(night: Night, ledger: Ledger) -> tuple[list[arrivals.FoundFile], list[Finding]]:
-    in_inbox, left = inbox.collect(ledger, night.settings, night.checksums)
-    seen, left_elsewhere = collecting.collect(ledger, night.settings, night.checksums, in_inbox)
-    return seen, left + left_elsewhere
-
-
 def _left_last_time(night: Night, ledger: Ledger) -> list[Finding]:
     """A rebuild does not look at the inbox, so the files that were left there stay in doubt."""
     unread = [Finding(**one) for one in night.previous.manifest["unread"]] if night.previous else []
@@ -138,7 +127,12 @@ def _left_last_time(night: Night, ledger: Ledger) -> list[Finding]:
 def collect(night: Night) -> Collected:
     ledger, settings = Ledger.open(night.site), night.settings
     arrivals.apply_settings(ledger, settings)
-    seen, left = ([], _left_last_time(night, ledger)) if night.rebuild else _files(night, ledger)
+    if night.rebuild:
+        seen, left = list[arrivals.FoundFile](), _left_last_time(night, ledger)
+    else:
+        in_inbox, left = inbox.collect(ledger, settings, night.checksums)
+        seen, left_elsewhere = collecting.collect(ledger, settings, night.checksums, in_inbox)
+        left += left_elsewhere
     mended = [
         f"The ledger's copy of {delivery.label} failed its checksum, and was restored from the inbox."
         for delivery in ledger.deliveries

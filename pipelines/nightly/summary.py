@@ -123,11 +123,8 @@ def of_release(release: Release) -> list[Block]:
         rows, indices = _rows(db), _indices(db)
         blocks: list[Block] = ["", rows if rows.rows else "No files yet. Put exports into inbox/<dataset>/."]
         if indices.rows:
-            blocks += [
-                "",
-                indices,
-                "These are IEEE 1366 figures. A regulator's figures are in the table regulation_indices.",
-            ]
+            note = "These are IEEE 1366 figures. A regulator's figures are in the table regulation_indices."
+            blocks += ["", indices, note]
         if (penalties := _penalties(db)).rows:
             blocks += ["", penalties]
         blocks += _incentives(db)
@@ -135,9 +132,7 @@ def of_release(release: Release) -> list[Block]:
 
 
 def of_run(outcome: Outcome) -> list[Block]:
+    folder = outcome.release.folder
     if not outcome.published:
-        return [
-            *outcome.notices,
-            f"Nothing new, so nothing was published. The latest release is {outcome.release.folder}",
-        ]
-    return [*of_release(outcome.release), *outcome.notices, "", f"Published {outcome.release.folder}, with report.html"]
+        return [*outcome.notices, f"Nothing new, so nothing was published. The latest release is {folder}"]
+    return [*of_release(outcome.release), *outcome.notices, "", f"Published {folder}, with report.html"]

@@ -65,23 +65,14 @@ def batch_of(delivery: Delivery, number: int, member: Member, name: str | None, 
 
 def _findings_of(judged: "Judged", batch: Batch) -> list[Finding]:
     """A file that is delivered again with other rows is another doubt, which no earlier acceptance covers."""
-    name, dataset = batch.source_file, batch.dataset
-    found = [
-        replace(
-            one,
-            message=(text := Message("about", subject=name, what=one.message)),
-            key=f"{batch.sha256} {text}",
-            dataset=dataset,
-            source_file=name,
-        )
-        for one in judged.findings
-    ]
-    return found + [
-        Finding(
-            READING, why, dataset, key=f"{batch.source} {setting}", source=batch.source, setting=setting, value=value
-        )
-        for setting, (value, why) in judged.readings.items()
-    ]
+    name, dataset, source, found = batch.source_file, batch.dataset, batch.source, []
+    for one in judged.findings:
+        text = Message("about", subject=name, what=one.message)
+        found.append(replace(one, message=text, key=f"{batch.sha256} {text}", dataset=dataset, source_file=name))
+    for setting, (value, why) in judged.readings.items():
+        key = f"{source} {setting}"
+        found.append(Finding(READING, why, dataset, key=key, source=source, setting=setting, value=value))
+    return found
 
 
 @dataclass(frozen=True)

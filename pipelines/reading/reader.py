@@ -21,6 +21,7 @@ from warehouse.engine.read_rows import ReadDelivery, Refusal, RefusedError
 from warehouse.engine.version import code_version
 from warehouse.engine.workers import Workers
 from warehouse.files import Checksums, digest, read_json_if_sound, write_json
+from warehouse.stored_json import sealed, unsealed
 
 
 @dataclass
@@ -42,9 +43,8 @@ class Reader:
     _loaded: Rows = field(default_factory=dict)
     _changes: set[Path] = field(default_factory=set)
 
-    @property
-    def _cache(self) -> Path:
-        return self.ledger.site.state / "read"
+    def __post_init__(self) -> None:
+        self._cache = self.ledger.site.state / "read"
 
     def _folder(self, delivery: Delivery) -> Path:
         """It is named by all that decides its rows."""
@@ -129,10 +129,8 @@ class Reader:
         deliveries = list(dict.fromkeys(delivery for delivery, _ in snapshot.standing))
         lists = {one: stored_rows.whole_lists(self._loaded[one]) for one in deliveries}
         self._parse_all([one for one in deliveries if not stored_rows.are_sound(lists[one], self.checksums)])
-        comparison, share = (
-            Comparison(snapshot, self._loaded, earlier, self.ledger),
-            self.settings.quality.max_rejected_share,
-        )
+        comparison = Comparison(snapshot, self._loaded, earlier, self.ledger)
+        share = self.settings.quality.max_rejected_share
         stored_rows.save(target, self.ledger.site.scratch, partial(comparison.changes, max_share=share))
         if (changes := stored_rows.load(target, self.checksums)) is None:
             raise OSError(f"the changes in {target} are missing or damaged")
@@ -144,10 +142,7 @@ class Reader:
             series = snapshots.by_day(dated, self.ledger)
             earlier, key = list[tuple[Snapshot, ReadDelivery]](), str(self.settings.quality.max_rejected_share)
             for place, snapshot in enumerate(series):
-                files = [
-                    (self._folder(delivery).name, batch.batch, delivery.received_at)
-                    for delivery, batch in snapshot.files
-                ]
+                files = [(self._folder(one).name, batch.batch, one.received_at) for one, batch in snapshot.files]
                 folder = self._cache / (key := digest([key, snapshot.day, files]))
                 kept = None if self.afresh and folder not in self._changes else stored_rows.load(folder, self.checksums)
                 changes = kept or self._compare(snapshot, earlier, folder)
@@ -163,10 +158,10 @@ class Reader:
             [(self._folder(delivery).name, batch.batch) for delivery, batch in one.standing] for one in (earlier, later)
         ]
         path = self._cache / f"{digest(files)}.json"
-        kept = {} if self.afresh and path not in self._changes else read_json_if_sound(path)
-        if kept.pop("sha256", None) != digest(kept):
+        kept = None if self.afresh and path not in self._changes else unsealed(read_json_if_sound(path))
+        if kept is None:
             kept = asdict(Overlap.of(earlier, later, self._loaded))
-            write_json(path, kept | {"sha256": digest(kept)})
+            write_json(path, sealed(kept))
         self._changes.add(path)
         return Overlap(**kept)
 

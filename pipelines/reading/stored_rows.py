@@ -13,7 +13,8 @@ from schemas.datasets import BILLING, DATASETS
 from schemas.frames import conform
 from schemas.messages.findings import Finding
 from warehouse.engine.read_rows import Batch, Part, ReadDelivery, read_columns, scan, valid_columns
-from warehouse.files import Checksums, digest, move_into_place, read_json_if_sound, sha256, write_json, write_parquet
+from warehouse.files import Checksums, move_into_place, read_json_if_sound, sha256, write_json, write_parquet
+from warehouse.stored_json import sealed, unsealed
 
 _NOTES = "notes.json"
 
@@ -71,7 +72,7 @@ def _write_notes(folder: Path, read: ReadDelivery) -> None:
     notes = asdict(read)
     for part in notes["valid"] + notes["unused"] + notes["ends"]:
         part["path"] = part["path"].name
-    write_json(folder / _NOTES, notes | {"sha256": digest(notes)})
+    write_json(folder / _NOTES, sealed(notes))
 
 
 def save(target: Path, scratch: Path, write_parts: Callable[[Path], ReadDelivery]) -> None:
@@ -95,8 +96,7 @@ def are_sound(parts: list[Part], checksums: Checksums) -> bool:
 
 def load(folder: Path, checksums: Checksums) -> ReadDelivery | None:
     """None if anything is missing or damaged."""
-    notes = read_json_if_sound(folder / _NOTES)
-    if notes.pop("sha256", None) != digest(notes):
+    if (notes := unsealed(read_json_if_sound(folder / _NOTES))) is None:
         return None
     valid, unused, ends = (
         [Part(**one | {"path": folder / one["path"]}) for one in notes[key]] for key in ("valid", "unused", "ends")

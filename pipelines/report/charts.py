@@ -36,22 +36,25 @@ _DESCRIBED = re.compile(
 )
 
 
-def rows_of(rows: pl.DataFrame) -> Spec:
-    # XML has no way to hold a control character.
-    return {"values": rows.with_columns(pl.col(pl.String).str.replace_all(r"\p{Cc}", " ")).to_dicts()}
-
-
 def amount(field: str, title: str | None, **more: Any) -> Spec:
     return {"field": field, "type": "quantitative", "title": title, **more}
 
 
+def layer(rows: pl.DataFrame, mark: Spec, encoding: Spec) -> Spec:
+    # XML has no way to hold a control character.
+    values = rows.with_columns(pl.col(pl.String).str.replace_all(r"\p{Cc}", " ")).to_dicts()
+    return {"data": {"values": values}, "mark": mark, "encoding": encoding}
+
+
 def pointable(rows: pl.DataFrame, labels: Iterable[str], mark: Spec, encoding: Spec) -> Spec:
     """A layer whose marks each show a label when the reader points at them."""
-    return {
-        "data": rows_of(rows.with_columns(label=pl.Series(list(labels), dtype=pl.String))),
-        "mark": mark | {"aria": True},
-        "encoding": encoding | {"description": {"field": "label"}},
-    }
+    labelled = rows.with_columns(label=pl.Series(list(labels), dtype=pl.String))
+    return layer(labelled, mark | {"aria": True}, encoding | {"description": {"field": "label"}})
+
+
+def beside_bars(rows: pl.DataFrame, texts: list[str], encoding: Spec) -> Spec:
+    shown = rows.with_columns(shown=pl.Series(texts, dtype=pl.String))
+    return layer(shown, {"type": "text", "align": "left", "dx": 4}, encoding | {"text": {"field": "shown"}})
 
 
 def names(field: str) -> Spec:
@@ -60,17 +63,9 @@ def names(field: str) -> Spec:
 
 def svg(spec: Spec, language: str = "en", height: int = 230) -> Markup:
     thousands, decimal = MARKS[language]
-    config = _CONFIG | {
-        "locale": {"number": {"decimal": decimal, "thousands": thousands, "grouping": [3], "currency": ["", ""]}}
-    }
-    whole = {
-        "width": 440,
-        "height": height,
-        "autosize": {"type": "fit-x", "contains": "padding"},
-        "config": config,
-        **spec,
-    }
-    if (drawn := ENGINE.draw(whole)) is None:
+    locale = {"number": {"decimal": decimal, "thousands": thousands, "grouping": [3], "currency": ["", ""]}}
+    size = {"width": 440, "height": height, "autosize": {"type": "fit-x", "contains": "padding"}}
+    if (drawn := ENGINE.draw(size | {"config": _CONFIG | {"locale": locale}} | spec)) is None:
         return Markup('<p class="empty">{}</p>').format(Words(language, {})("undrawn"))
     # The page sets the size. A title is what a browser shows when the reader points at a mark.
     drawn = re.sub(r' width="[\d.]+" height="[\d.]+"(?= viewBox)', ' role="img"', drawn, count=1)
@@ -93,17 +88,10 @@ def curve(
         "y": amount("value", titles[1], scale={"zero": not marks, "padding": 24 * bool(marks)}),
     }
     colour = {"field": "variable", "scale": {"domain": list(series.values()), "range": [BLUE, AMBER, GREY]}}
-    layers = [
-        {
-            "data": rows_of(lines),
-            "mark": {"type": "line", "point": rows.height < 30},
-            "encoding": place | {"color": colour},
-        }
-    ]
+    layers = [layer(lines, {"type": "line", "point": rows.height < 30}, place | {"color": colour})]
     for row in range(points.height):
         ink, rise = (RED, -14) if row == points.height - 1 else (INK, 16)
         dot = {"type": "point", "size": 130, "color": ink, "strokeWidth": 2, "opacity": 1}
         name = {"type": "text", "dy": rise, "color": ink, "fontWeight": "bold"}
-        layers.append({"data": rows_of(points[row]), "mark": dot, "encoding": place})
-        layers.append({"data": rows_of(points[row]), "mark": name, "encoding": place | {"text": {"field": "name"}}})
+        layers += [layer(points[row], dot, place), layer(points[row], name, place | {"text": {"field": "name"}})]
     return svg({"layer": layers}, language)

@@ -23,7 +23,7 @@ from schemas.tables import TABLES
 from schemas.tables.filings import COUNTED, FILED_ROWS, TOTALS
 from schemas.tables.records import ADJUSTED_ROWS
 from warehouse.engine.sql_files import SqlFile
-from warehouse.files import Checksums, sha256
+from warehouse.files import sha256
 from warehouse.release.releases import MANIFEST, Release
 from warehouse.release.years import connect_with_years, year_under
 
@@ -216,10 +216,9 @@ def _with_translations(rows: pl.DataFrame, sheet: str, words: Words) -> pl.DataF
     return rows.with_columns(translation(name).alias(f"{name}_{words.language}") for name in worded).drop("^.*_json$")
 
 
-def filing(release: Release, year: int, checksums: Checksums, *, public: bool) -> dict[str, pl.DataFrame]:
+def filing(release: Release, year: int, *, public: bool) -> dict[str, pl.DataFrame]:
     """The indices are of the utility's year, and each pack's figures of its own."""
-    if damaged := release.damaged_files(checksums):
-        raise InputError(release.damage(damaged))
+    release.require_intact()
 
     def of_year(name: str, column: str = "period_start") -> pl.DataFrame:
         rows = release.table(name)

@@ -6,7 +6,7 @@ from itertools import accumulate
 import polars as pl
 from markupsafe import Markup
 
-from pipelines.report.charts import AMBER, BLUE, GREY, INK, RED, Spec, amount, names, pointable, rows_of, svg
+from pipelines.report.charts import AMBER, BLUE, GREY, INK, RED, Spec, amount, beside_bars, layer, names, pointable, svg
 from pipelines.report.words import Words
 from schemas.periods import year_name
 
@@ -17,17 +17,15 @@ BAR = 22
 _LEGEND_LETTERS = 30
 # It cannot be seen, and is large enough to point at.
 _TARGET = {"type": "circle", "size": 160, "opacity": 0}
+_DASHED: Spec = {"type": "rule", "color": RED, "strokeDash": [6, 4]}
 
 
 def _month_axis(words: Words, year_starts: int) -> Spec:
     in_order = [(year_starts - 1 + month) % 12 for month in range(12)]
     starts = list(accumulate((_MONTH_DAYS[month] for month in in_order[:-1]), initial=1))
     labels = [words("months").split()[month] for month in in_order]
-    return {
-        "values": starts,
-        "labelExpr": f"{json.dumps(labels)}[indexof({starts}, datum.value)]",
-        "labelAlign": "left",
-    }
+    label = f"{json.dumps(labels)}[indexof({starts}, datum.value)]"
+    return {"values": starts, "labelExpr": label, "labelAlign": "left"}
 
 
 def _fan(fan: pl.DataFrame, day: Spec, unit: str, words: Words) -> list[Spec]:
@@ -38,8 +36,8 @@ def _fan(fan: pl.DataFrame, day: Spec, unit: str, words: Words) -> list[Spec]:
     )
     band = {"x": day, "y": amount("low", unit), "y2": {"field": "high"}}
     return [
-        {"data": rows_of(fan), "mark": {"type": "area", "color": BLUE, "opacity": 0.16}, "encoding": band},
-        {"data": rows_of(fan), "mark": {"type": "line", "color": BLUE, "strokeDash": [3, 3]}, "encoding": middle},
+        layer(fan, {"type": "area", "color": BLUE, "opacity": 0.16}, band),
+        layer(fan, {"type": "line", "color": BLUE, "strokeDash": [3, 3]}, middle),
         pointable(fan, labels, _TARGET, middle),
     ]
 
@@ -69,13 +67,13 @@ def accumulating(
     labels = (f"{date}: {words.number(value, 2)}" for date, value in ends.select("date", "value").rows())
     layers: list[Spec] = [
         *(_fan(fan, day, unit, words) if fan is not None and fan.height else []),
-        {"data": rows_of(rows.drop("date")), "mark": {"type": "line", "interpolate": "step-after"}, "encoding": lines},
+        layer(rows.drop("date"), {"type": "line", "interpolate": "step-after"}, lines),
         pointable(ends, labels, _TARGET, place),
     ]
     if limit is not None:
-        line = {"data": {"values": [{"value": limit}]}, "encoding": {"y": amount("value", unit)}}
+        line, height = pl.DataFrame({"value": [limit]}), {"y": amount("value", unit)}
         label = {"type": "text", "text": words("limit"), "x": 4, "dy": -7, "align": "left", "color": RED}
-        layers += [line | {"mark": {"type": "rule", "color": RED, "strokeDash": [6, 4]}}, line | {"mark": label}]
+        layers += [layer(line, _DASHED, height), layer(line, label, height)]
     return svg({"layer": layers}, words.language)
 
 
@@ -96,13 +94,10 @@ def daily(rows: pl.DataFrame, words: Words) -> Markup:
     )
     hit = rows.filter(pl.col("saidi_minutes") > 0)
     labels = (f"{one}: {words.number(value, 3)}" for one, value in hit.select("day", "saidi_minutes").rows())
+    thresholds = {"x": day, "x2": {"field": "end"}, "y": amount("threshold", unit, scale=scale)}
     layers = [
         pointable(hit, labels, {"type": "circle", "size": 20, "opacity": 0.8}, {"x": day, "y": saidi, "color": colour}),
-        {
-            "data": rows_of(by_year.drop_nulls().sort("year")),
-            "mark": {"type": "rule", "color": INK, "strokeDash": [6, 4]},
-            "encoding": {"x": day, "x2": {"field": "end"}, "y": amount("threshold", unit, scale=scale)},
-        },
+        layer(by_year.drop_nulls().sort("year"), _DASHED | {"color": INK}, thresholds),
     ]
     return svg({"layer": layers}, words.language)
 
@@ -116,11 +111,7 @@ def causes(rows: pl.DataFrame, words: Words) -> Markup:
         "y": names("cause"),
         "x": amount("customer_minutes", words("customer_minutes"), scale=room, axis={"format": "~s", "tickCount": 5}),
     }
-    share = {
-        "data": rows_of(rows.with_columns(share=pl.Series(shares))),
-        "mark": {"type": "text", "align": "left", "dx": 4},
-        "encoding": place | {"text": {"field": "share"}},
-    }
+    share = beside_bars(rows, shares, place)
     labels = (f"{cause}: {words.number(value)}" for cause, value in rows.select("cause", minutes).rows())
     bars = pointable(rows, labels, {"type": "bar", "color": BLUE}, place)
     return svg({"layer": [bars, share]}, words.language, BAR * rows.height)
@@ -132,7 +123,7 @@ def intervals(rows: pl.DataFrame, unit: str, words: Words) -> Markup:
     labels = (f"{name}: {words.number(rate, 4)}" for name, rate in rows.select("component_class", "rate").rows())
     dot = {"type": "circle", "color": BLUE, "size": 70, "opacity": 1}
     layers = [
-        {"data": rows_of(rows), "mark": {"type": "rule", "color": GREY, "strokeWidth": 2}, "encoding": ranges},
+        layer(rows, {"type": "rule", "color": GREY, "strokeWidth": 2}, ranges),
         pointable(rows, labels, dot, classes | {"x": amount("rate", unit)}),
     ]
     return svg({"layer": layers}, words.language, BAR * rows.height)
@@ -156,7 +147,7 @@ def restoration(rows: pl.DataFrame, words: Words) -> Markup:
     marked = rows.gather_every(max(1, rows.height // 40))
     labels = (f"{words.number(hours, 1)} h: {words.number(off)}" for hours, off in marked.rows())
     area = {"type": "area", "interpolate": "step-after", "color": BLUE, "opacity": 0.6}
-    layers = [{"data": rows_of(rows), "mark": area, "encoding": place}, pointable(marked, labels, _TARGET, place)]
+    layers = [layer(rows, area, place), pointable(marked, labels, _TARGET, place)]
     return svg({"layer": layers}, words.language)
 
 
@@ -165,9 +156,8 @@ def events_against_gusts(rows: pl.DataFrame, threshold: float | None, words: Wor
     events = amount("events", words("events").lower(), scale={"type": "sqrt"}, axis={"tickMinStep": 1, "tickCount": 6})
     labels = (f"{day}: {words.number(gust)} km/h, {words.number(count)}" for day, gust, count in rows.rows())
     dots = {"type": "circle", "color": BLUE, "size": 22, "opacity": 0.5}
-    layers = [pointable(rows, labels, dots, {"x": amount("gust_kmh", words("gust")), "y": events})]
+    gust = {"x": amount("gust_kmh", words("gust"))}
+    layers = [pointable(rows, labels, dots, gust | {"y": events})]
     if threshold:
-        rule = {"type": "rule", "color": RED, "strokeDash": [6, 4]}
-        place = {"x": amount("gust_kmh", words("gust"))}
-        layers.append({"data": {"values": [{"gust_kmh": threshold}]}, "mark": rule, "encoding": place})
+        layers.append(layer(pl.DataFrame({"gust_kmh": [threshold]}), _DASHED, gust))
     return svg({"layer": layers}, words.language)

@@ -62,10 +62,8 @@ def _add_sheet(
     book: Any, name: str, rows: pl.DataFrame, first: int, live: dict[tuple[int, str], str], meanings: dict[str, str]
 ) -> None:
     """`first` is the place of these rows in their table, and `live` has the table's formulas."""
-    sheet, heading = (
-        book.add_worksheet(name),
-        book.add_format({"bold": True, "bg_color": "#1c2530", "font_color": "white"}),
-    )
+    sheet = book.add_worksheet(name)
+    heading = book.add_format({"bold": True, "bg_color": "#1c2530", "font_color": "white"})
     for place, column in enumerate(rows):
         widest = column.str.len_chars().max() if column.dtype == pl.String else 12
         width = max(len(column.name) + 4, min(_WIDEST, widest + 2) if isinstance(widest, int) else 0)

@@ -7,7 +7,6 @@ A file is written under a draft's name, listed as unconfirmed, given its name, a
 draft shows that the file never arrived.
 """
 
-import json
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -15,8 +14,8 @@ from pathlib import Path
 import polars as pl
 
 from schemas.errors import InputError
+from warehouse import stored_json
 from warehouse.files import digest, move_into_place, sha256, sync, write_json, write_parquet, write_text
-from warehouse.release.releases import NewerFormatError
 from warehouse.site import Site
 
 FORMAT_VERSION = 1
@@ -47,19 +46,15 @@ def _draft(path: Path) -> Path:
 
 def read(site: Site) -> list[CreditFile]:
     """Oldest first."""
-    try:
-        stored = json.loads(site.credits.read_bytes())
-        if stored["format_version"] > FORMAT_VERSION:
-            raise NewerFormatError(f"{site.credits} was written by a newer gridledger: upgrade this one.")
-        if stored["sha256"] != digest(stored["files"]):
-            raise ValueError
-        return [CreditFile(**one) for one in stored["files"]]
-    except FileNotFoundError:
+    if not site.credits.exists():
         if any(site.credits.with_suffix("").glob("*.csv")):
-            raise InputError(f"{site.credits} is missing. {_RESTORE}") from None
+            raise InputError(f"{site.credits} is missing. {_RESTORE}")
         return []
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{site.credits} is damaged. {_RESTORE}") from None
+    damaged = f"{site.credits} is damaged. {_RESTORE}"
+    with stored_json.opened(site.credits, FORMAT_VERSION, damaged) as stored:
+        if stored["sha256"] != digest(stored["files"]):
+            raise InputError(damaged)
+        return [CreditFile(**one) for one in stored["files"]]
 
 
 def releases(site: Site) -> set[str]:

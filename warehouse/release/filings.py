@@ -1,6 +1,5 @@
 """Releases that were filed with a regulator. They are never pruned, and later changes to their periods are found."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from datetime import UTC, date, datetime
@@ -14,9 +13,10 @@ from schemas.messages import Message
 from schemas.messages.findings import Finding
 from schemas.periods import Period, start_of_period
 from schemas.tables.trails import FIGURES
+from warehouse import stored_json
 from warehouse.engine.connection import Connection, put
 from warehouse.files import write_json
-from warehouse.release.releases import NewerFormatError, Release
+from warehouse.release.releases import Release
 from warehouse.site import Site
 
 FORMAT_VERSION = 1
@@ -46,24 +46,14 @@ class Filing:
 
 
 def read(site: Site) -> list[Filing]:
-    try:
-        stored = json.loads(site.filings.read_bytes())
-        if stored["format_version"] > FORMAT_VERSION:
-            raise NewerFormatError(f"{site.filings} was written by a newer gridledger: upgrade this one.")
+    if not site.filings.exists():
+        return []
+    damaged = f"{site.filings} is damaged. Restore it from a backup, or remove it and file again."
+    with stored_json.opened(site.filings, FORMAT_VERSION, damaged) as stored:
         return [
-            Filing(
-                one["release"],
-                date.fromisoformat(one["first_day"]),
-                date.fromisoformat(one["last_day"]),
-                one["filed_at"],
-                one.get("year_starts"),
-            )
+            Filing(**one | {day: date.fromisoformat(one[day]) for day in ("first_day", "last_day")})
             for one in stored["filings"]
         ]
-    except FileNotFoundError:
-        return []
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{site.filings} is damaged. Restore it from a backup, or remove it and file again.") from None
 
 
 def _store(site: Site, filings: list[Filing]) -> None:

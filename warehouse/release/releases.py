@@ -1,7 +1,6 @@
 """Immutable releases and their manifests."""
 
 import glob
-import json
 import re
 import shutil
 from collections.abc import Callable
@@ -18,17 +17,11 @@ from schemas.packs import Pack
 from schemas.settings import Settings
 from schemas.tables import TABLES, VIEWS
 from schemas.toml_file import validate
+from warehouse import stored_json
 from warehouse.engine.connection import Connection, connect, identifier, literal, lock_down, open_read_only
 from warehouse.engine.sql_files import files_in
 from warehouse.engine.version import code_version, product_version
-from warehouse.files import (
-    Checksums,
-    make_read_only,
-    move_into_place,
-    sha256,
-    sync,
-    write_json,
-)
+from warehouse.files import Checksums, make_read_only, move_into_place, sha256, sync, write_json
 from warehouse.release import older, slim
 from warehouse.release.older import FORMAT_VERSION
 from warehouse.release.warehouse_file import WAREHOUSE
@@ -39,10 +32,6 @@ REPORT = "report.html"
 _FILES_NAMED = 5
 _FLUSHES_AT_ONCE = 16
 _ID = re.compile(r"\d{6,}-\d{8}T\d{6}Z")
-
-
-class NewerFormatError(InputError):
-    """A newer product wrote this, so nothing here may be changed."""
 
 
 def _scan(path: Path) -> pl.LazyFrame:
@@ -62,18 +51,11 @@ class Release:
     @classmethod
     def at(cls, folder: Path) -> "Release":
         path = folder.resolve() / MANIFEST
-        try:
-            manifest = json.loads(path.read_bytes())
-            if manifest["format_version"] > FORMAT_VERSION:
-                raise NewerFormatError(
-                    f"{path} has format version {manifest['format_version']}, and this gridledger reads up to "
-                    f"{FORMAT_VERSION}. It was written by a newer one: upgrade gridledger."
-                )
+        damaged = f"{path} is missing or damaged. `gridledger run` publishes a sound release."
+        with stored_json.opened(path, FORMAT_VERSION, damaged) as manifest:
             if not {"release", "settings", "inputs", "tables", "warehouse", "report"} <= manifest.keys():
-                raise KeyError
+                raise InputError(damaged)
             return cls(path.parent, older.manifest(manifest))
-        except (FileNotFoundError, ValueError, KeyError, TypeError):
-            raise InputError(f"{path} is missing or damaged. `gridledger run` publishes a sound release.") from None
 
     @classmethod
     def latest(cls, site: Site) -> "Release":
@@ -210,9 +192,6 @@ class Release:
     def is_intact(self, checksums: Checksums) -> bool:
         return all(checksums.matches(path, checksum) for path, checksum in self.files.items())
 
-    def damaged_files(self, checksums: Checksums) -> list[Path]:
-        return [path for path, checksum in self.files.items() if not checksums.matches(path, checksum)]
-
     def damage(self, files: list[Path]) -> str:
         more = f" and {len(files) - _FILES_NAMED:,} more" if len(files) > _FILES_NAMED else ""
         return (
@@ -223,7 +202,7 @@ class Release:
 
     def require_intact(self) -> None:
         """Reads every file, whatever was remembered of it."""
-        if damaged := self.damaged_files(Checksums(self.folder, trust=False)):
+        if damaged := [path for path, checksum in self.files.items() if not path.is_file() or sha256(path) != checksum]:
             raise InputError(self.damage(damaged))
 
 
@@ -240,7 +219,7 @@ def newest(site: Site) -> Release | None:
     """The last one written, if it can be read. After a crash, the link may not point to it yet."""
     try:
         return Release.at(found[-1]) if (found := folders(site)) else None
-    except NewerFormatError:
+    except stored_json.NewerFormatError:
         raise
     except InputError:
         return None

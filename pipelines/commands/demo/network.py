@@ -45,11 +45,9 @@ class Network:
     def add(self, name: str, feeder: str, start: str, end: str, role: str = "conductor", **more: Any) -> str:
         row: Row = {"component_id": name, "feeder_id": feeder, "role": role, "from_node": start, "to_node": end}
         if "length_km" in more:
-            ohms = {
-                "resistance_ohm": round(0.4 * more["length_km"], 3),
-                "reactance_ohm": round(0.35 * more["length_km"], 3),
-            }
-            row |= ohms | {"rating_amps": 250}
+            row["resistance_ohm"] = round(0.4 * more["length_km"], 3)
+            row["reactance_ohm"] = round(0.35 * more["length_km"], 3)
+            row["rating_amps"] = 250
         if role == "switch":
             row["switching_hours"] = SWITCHING_HOURS
         self.components.append(row | more)
@@ -102,16 +100,9 @@ def _add_loop(network: Network) -> None:
     network.add_source(feeder, substation, "urban")
     for side in ("A", "B"):
         network.add(f"CB-HOS-{side}", feeder, substation, f"HOS.{side}1", "breaker")
-        cable: Row = {"failure_rate": 0.15, "repair_hours": 12, "maintenance_rate": 0.5, "maintenance_hours": 8}
-        network.add(
-            f"C-HOS-{side}",
-            feeder,
-            f"HOS.{side}1",
-            f"HOS.{side}2",
-            active_failure_rate=0.15,
-            isolation_hours=1,
-            **cable,
-        )
+        faults: Row = {"active_failure_rate": 0.15, "isolation_hours": 1, "failure_rate": 0.15, "repair_hours": 12}
+        upkeep: Row = {"maintenance_rate": 0.5, "maintenance_hours": 8}
+        network.add(f"C-HOS-{side}", feeder, f"HOS.{side}1", f"HOS.{side}2", **faults, **upkeep)
         network.add(f"CB-HOS-{side}2", feeder, f"HOS.{side}2", "HOS", "breaker", protection_probability=0.98)
     network.load_points.append(
         {"load_point_id": "LP-HOS", "feeder_id": feeder, "node": "HOS", "phase": "ABC", "customers": 3, "kva": 300.0}

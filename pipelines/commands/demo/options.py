@@ -30,76 +30,40 @@ def generate_candidates(network: Network) -> list[Row]:
     return [*rows, {"candidate_id": "tie MIL5-HAR5", "investment": 9000, "life_years": 20} | tie]
 
 
+def _work(work_id: str, title: str, investment: int, life_years: int, **more: object) -> Row:
+    return {"work_id": work_id, "title": title, "investment": investment, "life_years": life_years, **more}
+
+
+def _fewer_faults(kind: str, factor: float) -> Row:
+    return {
+        "action": "scale",
+        "feeder_id": "Lakes",
+        "component_class": kind,
+        "parameter": "failure_rate",
+        "value": factor,
+    }
+
+
+def _automated(name: str) -> Row:
+    return {"action": "set", "component_id": name, "parameter": "switching_hours", "value": _REMOTE_HOURS}
+
+
 def generate_works() -> tuple[list[Row], list[Row]]:
-    def scaled(feeder: str, kind: str, parameter: str, factor: float) -> Row:
-        return {
-            "action": "scale",
-            "feeder_id": feeder,
-            "component_class": kind,
-            "parameter": parameter,
-            "value": factor,
-        }
-
-    def automated(*names: str) -> list[Row]:
-        return [
-            {"action": "set", "component_id": name, "parameter": "switching_hours", "value": _REMOTE_HOURS}
-            for name in names
-        ]
-
-    buried = [
-        {"action": "replace", "component_id": f"T-LAK{n}", "component_class": "underground_trunk"} for n in (1, 2, 3)
+    works = [
+        _work("trim-lakes", "Trim trees on Lakes", 9000, 5, annual_upkeep=400),
+        _work("cover-lakes", "Covered conductor on the Lakes trunk", 22000, 30),
+        _work("bury-lakes", "Bury the first third of Lakes", 60000, 40, excludes="cover-lakes"),
+        _work("automate-mill", "Remote switches on Mill Road", 12000, 15),
+        _work("automate-tie", "A remote tie to Orchards", 5000, 15, requires="automate-mill"),
     ]
-    trimmed = [scaled("Lakes", kind, "failure_rate", 0.7) for kind in ("overhead_trunk", "overhead_lateral")]
-    listed: list[tuple[Row, list[Row]]] = [
-        (
-            {
-                "work_id": "trim-lakes",
-                "title": "Trim trees on Lakes",
-                "investment": 9000,
-                "life_years": 5,
-                "annual_upkeep": 400,
-            },
-            trimmed,
-        ),
-        (
-            {
-                "work_id": "cover-lakes",
-                "title": "Covered conductor on the Lakes trunk",
-                "investment": 22000,
-                "life_years": 30,
-            },
-            [scaled("Lakes", "overhead_trunk", "failure_rate", 0.3)],
-        ),
-        (
-            {
-                "work_id": "bury-lakes",
-                "title": "Bury the first third of Lakes",
-                "investment": 60000,
-                "life_years": 40,
-                "excludes": "cover-lakes",
-            },
-            buried,
-        ),
-        (
-            {
-                "work_id": "automate-mill",
-                "title": "Remote switches on Mill Road",
-                "investment": 12000,
-                "life_years": 15,
-            },
-            automated("SW-MIL4", "SW-MIL7"),
-        ),
-        (
-            {
-                "work_id": "automate-tie",
-                "title": "A remote tie to Orchards",
-                "investment": 5000,
-                "life_years": 15,
-                "requires": "automate-mill",
-            },
-            automated("TIE-Mill Road"),
-        ),
-    ]
-    return [work for work, _ in listed], [
-        {"work_id": work["work_id"]} | change for work, changes in listed for change in changes
-    ]
+    changes: dict[str, list[Row]] = {
+        "trim-lakes": [_fewer_faults("overhead_trunk", 0.7), _fewer_faults("overhead_lateral", 0.7)],
+        "cover-lakes": [_fewer_faults("overhead_trunk", 0.3)],
+        "bury-lakes": [
+            {"action": "replace", "component_id": f"T-LAK{n}", "component_class": "underground_trunk"}
+            for n in (1, 2, 3)
+        ],
+        "automate-mill": [_automated("SW-MIL4"), _automated("SW-MIL7")],
+        "automate-tie": [_automated("TIE-Mill Road")],
+    }
+    return works, [{"work_id": name} | change for name, own in changes.items() for change in own]

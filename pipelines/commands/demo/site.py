@@ -73,13 +73,10 @@ origin = {{ "Loss of supply" = "external", "*" = "internal" }}
 weather = {{ STORM = "adverse", FAIR = "normal" }}
 """
 
+_COSTS_PER_KW = {"residential": (0.1, 1.5, 8, 20), "commercial": (1, 9, 35, 85), "industrial": (3, 10, 26, 55)}
 _DAMAGE_CURVES = [
     {"sector": sector, "hours": hours, "cost_per_kw": cost}
-    for sector, costs in {
-        "residential": (0.1, 1.5, 8, 20),
-        "commercial": (1, 9, 35, 85),
-        "industrial": (3, 10, 26, 55),
-    }.items()
+    for sector, costs in _COSTS_PER_KW.items()
     for hours, cost in zip((0.05, 1, 4, 8), costs, strict=True)
 ]
 

@@ -52,17 +52,9 @@ def _without_serials(text: pl.Series, *, may_be_time: bool) -> pl.Series:
     number = pl.col("text").str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
     in_range = pl.when(number.is_between(0, _SERIALS[1])).then(number)
     moment = pl.datetime(1899, 12, 30) + pl.duration(seconds=(in_range * 86400).round().cast(pl.Int64))
-    return (
-        text.to_frame("text")
-        .select(
-            pl.when(number.is_between(*_SERIALS))
-            .then(moment.dt.to_string("%Y-%m-%d %H:%M:%S"))
-            .when(number.is_between(0, 1, closed="left") & may_be_time)
-            .then(moment.dt.to_string("%H:%M:%S"))
-            .otherwise("text")
-        )
-        .to_series()
-    )
+    days = pl.when(number.is_between(*_SERIALS)).then(moment.dt.to_string("%Y-%m-%d %H:%M:%S"))
+    times = pl.when(number.is_between(0, 1, closed="left") & may_be_time).then(moment.dt.to_string("%H:%M:%S"))
+    return text.to_frame("text").select(pl.coalesce(days, times, "text").alias("text")).to_series()
 
 
 def join_parts(parts: list[pl.Series]) -> pl.Series:

@@ -24,12 +24,8 @@ def _with_days(
     pieces: dict[str, pl.DataFrame], rows: pl.Series, source: Source, evidence: Evidence
 ) -> dict[str, pl.DataFrame]:
     for name, parts in pieces.items():
-        firsts = (
-            parts.select("date", "clock", row=rows)
-            .drop_nulls(["date", "row"])
-            .unique("date", keep="first", maintain_order=True)
-        )
-        for text, clock, row in firsts.iter_rows():
+        dated = parts.select("date", "clock", row=rows).drop_nulls(["date", "row"])
+        for text, clock, row in dated.unique("date", keep="first", maintain_order=True).iter_rows():
             place = Message("cell_place", row=row, column=evidence.taken_from or name)
             evidence.places.setdefault(text, place)
             # With no time beside it, 10.11 is more likely a time than a day.
@@ -107,9 +103,8 @@ def read_times(text: dict[str, pl.Series], rows: pl.Series, source: Source, zone
         if source.target.column(name).kind == "date":
             typed[name] = moments.days(parts, zone)
         elif name in ENDS and "start" in typed:
-            typed[name] = moments.instants_after(
-                moments.in_year_after(parts, zone, typed["start"]), zone, typed["start"]
-            )
+            with_year = moments.in_year_after(parts, zone, typed["start"])
+            typed[name] = moments.instants_after(with_year, zone, typed["start"])
         else:
             typed[name] = moments.instants(parts, zone)
     _fill_months(typed, text, source)

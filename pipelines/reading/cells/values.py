@@ -149,10 +149,8 @@ def _numbers(
     for cells in columns:
         if (is_dust := typed[cells.name].abs().is_between(0, limits.SMALLEST_NUMBER, closed="none")).any():
             typed[cells.name] = typed[cells.name].set(is_dust.fill_null(False), 0.0)
-        if (
-            source.target.column(cells.name).measure == "time"
-            and typed[cells.name].null_count() > cells.text.null_count()
-        ):
+        is_time = source.target.column(cells.name).measure == "time"
+        if is_time and typed[cells.name].null_count() > cells.text.null_count():
             typed[cells.name] = typed[cells.name].fill_null(read_clock_minutes(cells.text))
     return typed
 

@@ -167,11 +167,8 @@ def _read_records(tree: xml_trees.Tree, expected: ExpectedHeaders, pattern: str 
     records = lines.filter(kind="row").select("line", path="name", row=pl.int_range(1, pl.len() + 1).over("name"))
     fields = lines.filter(kind="cell").join(records, on="line", maintain_order="left")
     names = dict(fields.group_by("path", maintain_order=True).agg(pl.col("name").unique(maintain_order=True)).rows())
-    if (
-        not len(tree.getroot())
-        and expected.score(fields["name"].to_list()) <= 1
-        and not (tree.getroot().text or "").strip()
-    ):
+    root = tree.getroot()
+    if not len(root) and expected.score(fields["name"].to_list()) <= 1 and not (root.text or "").strip():
         raise NoRecordsError
     if not names:
         raise InputError(Message("xml_without_records"))

@@ -216,12 +216,9 @@ def _with_defaults(typed: pl.DataFrame, dataset: Dataset) -> pl.DataFrame:
 def _with_fates(rows: pl.DataFrame, faults: pl.DataFrame) -> pl.DataFrame:
     if faults.is_empty():
         return rows.with_columns(fault=pl.lit(None, pl.String), status=pl.lit("valid"))
-    rows = rows.with_columns(position=pl.int_range(pl.len())).join(
-        faults, on="position", how="left", maintain_order="left"
-    )
-    return rows.with_columns(
-        status=pl.when(pl.col("fault").is_null()).then(pl.lit("valid")).otherwise(pl.lit("rejected"))
-    )
+    placed = rows.with_columns(position=pl.int_range(pl.len()))
+    status = pl.when(pl.col("fault").is_null()).then(pl.lit("valid")).otherwise(pl.lit("rejected"))
+    return placed.join(faults, on="position", how="left", maintain_order="left").with_columns(status=status)
 
 
 def _event_columns(rows: pl.DataFrame, values: Values, zone: str) -> pl.DataFrame:

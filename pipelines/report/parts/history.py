@@ -80,16 +80,15 @@ def accumulating(reading: Reading) -> list[Row]:
     words, charts, year_starts = reading.words, [], reading.year_starts
     days, fans = reading.table("accumulated"), reading.table("fans")
     shown = [("saidi_minutes", "all"), ("saifi", "all")]
-    for figure, basis in shown + (
-        [("saidi_minutes", "excluding_major_events")] if _storms_dominate(reading.years) else []
-    ):
+    if _storms_dominate(reading.years):
+        shown.append(("saidi_minutes", "excluding_major_events"))
+    for figure, basis in shown:
         rows = days.filter(basis=basis).select("year", "date", "day", period=0, value=figure).drop_nulls()
         if rows.height:
             fan = fans.filter(figure=figure, basis=basis)
             unit = words("per_customer", unit=words("interruptions" if figure == "saifi" else "minutes"))
-            name = words.index(figure.removesuffix("_minutes")) + (
-                f" {words('without_major')}" if basis != "all" else ""
-            )
+            index = words.index(figure.removesuffix("_minutes"))
+            name = index if basis == "all" else f"{index} {words('without_major')}"
             note = words("every_interruption" if basis == "all" else "calm_interruptions")
             chart = plots.accumulating(rows, unit, None, words, year_starts[""], fan)
             if fan.height:
@@ -135,9 +134,8 @@ def largest_event(reading: Reading) -> Row | None:
     curve = reading.table("largest_event_curve")
     # The peak and the end are always kept.
     is_kept = (pl.int_range(pl.len()) % (curve.height // _CURVE_POINTS + 1) == 0) | (pl.col("hours") == 0)
-    return events[0] | {
-        "chart": plots.restoration(curve.filter(is_kept | (pl.col("customers_off") == 0)), reading.words)
-    }
+    kept = curve.filter(is_kept | (pl.col("customers_off") == 0))
+    return events[0] | {"chart": plots.restoration(kept, reading.words)}
 
 
 def gusts(reading: Reading) -> str | None:

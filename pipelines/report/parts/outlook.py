@@ -3,7 +3,7 @@
 import polars as pl
 from markupsafe import Markup
 
-from pipelines.report.charts import AMBER, BLUE, RED, amount, names, pointable, rows_of, svg
+from pipelines.report.charts import AMBER, BLUE, RED, amount, beside_bars, layer, names, pointable, svg
 from pipelines.report.parts.reading import LISTED, Reading, Row
 from pipelines.report.plots import BAR
 from pipelines.report.words import Words
@@ -41,7 +41,7 @@ def _years_chart(rows: pl.DataFrame, unit: str, decimals: int, words: Words) -> 
     line, tick = {"type": "rule", "strokeWidth": 9, "opacity": 0.35}, {"type": "tick", "size": 17, "thickness": 3}
     layers = [
         pointable(forecast, ranges, line, place | {"y": amount("low", unit), "y2": {"field": "high"}}),
-        {"data": rows_of(forecast), "mark": tick, "encoding": place | {"y": amount("median", unit)}},
+        layer(forecast, tick, place | {"y": amount("median", unit)}),
         pointable(
             seen, outcomes, {"type": "circle", "size": 80, "opacity": 1}, place | {"y": amount("observed", unit)}
         ),
@@ -86,26 +86,17 @@ def chances(reading: Reading) -> Row | None:
         for regulation, level, subject, indicator, _ in known.rows()
     ]
     known = known.with_columns(limit=pl.Series(limits, dtype=pl.String))
-    encoding = {
-        "y": names("limit"),
-        "x": amount(
-            "chance", words("chance"), scale={"domain": [0, 1.12]}, axis={"format": "%", "values": [0, 0.5, 1]}
-        ),
-    }
+    scale, axis = {"domain": [0, 1.12]}, {"format": "%", "values": [0, 0.5, 1]}
+    encoding = {"y": names("limit"), "x": amount("chance", words("chance"), scale=scale, axis=axis)}
     # A chance is never shown as certain unless the limit is already passed.
     shown = [
         ("< 1" if one < 0.01 else "> 99" if 0.99 < one < 1 else words.number(one * 100)) + "%"
         for one in known["chance"]
     ]
-    known = known.with_columns(shown=pl.Series(shown, dtype=pl.String))
     colour = {"color": {"condition": {"test": "datum.chance >= 0.5", "value": RED}, "value": BLUE}}
     layers = [
         pointable(known, (f"{n}: {s}" for n, s in zip(limits, shown, strict=True)), {"type": "bar"}, encoding | colour),
-        {
-            "data": rows_of(known),
-            "mark": {"type": "text", "align": "left", "dx": 4},
-            "encoding": encoding | {"text": {"field": "shown"}},
-        },
+        beside_bars(known, shown, encoding),
     ]
     chart = svg({"layer": layers}, words.language, BAR * known.height) if known.height else None
     return {"chart": chart, "unknown": rows["chance"].null_count()}

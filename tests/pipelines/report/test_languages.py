@@ -18,7 +18,6 @@ from schemas.messages.languages import read_tables, vocabulary
 from tests.pipelines.plan.test_studies import NETWORK
 from tests.schemas.test_messages import ENGLISH
 from tests.support import Workspace
-from warehouse.files import Checksums
 from warehouse.release.releases import Release
 from warehouse.release.years import connect_with_years
 
@@ -109,7 +108,7 @@ def test_the_report_and_the_filing_show_no_english(messy):
     release = Release.latest(site.site)
     report = nightly_report(release, None)
     assert (english_in(report), f'<html lang="{language}">' in report) == ([], True)
-    sheets = filing(release, 2023, Checksums(site.root / "checksums.json"), public=False)
+    sheets = filing(release, 2023, public=False)
     pairs = {
         (name, *pair)
         for name, sheet in sheets.items()
@@ -143,7 +142,7 @@ def test_a_text_with_no_code_is_filed_in_english_and_is_not_mailed(in_spanish, t
     uncoded = pl.col("^.*_json$").replace_strict({}, default=None, return_dtype=pl.String)
     monkeypatch.setattr(Release, "table", lambda *given: table(*given).with_columns(uncoded))
     release = Release.latest(site.site)
-    findings = filing(release, 2023, Checksums(tmp_path / "checksums.json"), public=False)["findings"]
+    findings = filing(release, 2023, public=False)["findings"]
     assert findings["message_es"].to_list() == findings["message"].to_list() != []
     with connect_with_years(release) as db:
         assert Discretion(Reading(release, db)).text(None) == "…"
