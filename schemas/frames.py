@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date
+from functools import cache
 from typing import Any, get_args, get_origin
 
 import polars as pl
@@ -28,8 +29,14 @@ def schema(columns: Iterable[Column]) -> pl.Schema:
     return pl.Schema({column.name: DTYPES[column.kind] for column in columns})
 
 
+@cache
+def _empty(columns: tuple[Column, ...]) -> pl.DataFrame:
+    """A run asks for some sixty, since most inputs are absent."""
+    return pl.DataFrame(schema=schema(columns))
+
+
 def frame(columns: Iterable[Column], rows: Iterable[Mapping[str, object]] = ()) -> pl.DataFrame:
-    return pl.DataFrame(list(rows), schema=schema(columns))
+    return pl.DataFrame(given, schema=schema(columns)) if (given := list(rows)) else _empty(tuple(columns)).clone()
 
 
 def conform(rows: pl.DataFrame, columns: Iterable[Column]) -> pl.DataFrame:

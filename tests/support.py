@@ -122,7 +122,9 @@ class Workspace:
         head = (
             f'[utility]\nname = "Test"\ntimezone = "{timezone}"\n{utility}\n[quality]\nsettle_seconds = 0\n{quality}\n'
         )
-        self.site.settings_file.write_text(head + more, "utf-8")
+        # More threads only cost time on a few rows. The cases, the demo and the stored sites run on all cores.
+        one_thread = "" if "[resources]" in more else "[resources]\nthreads = 1\n"
+        self.site.settings_file.write_text(one_thread + head + more, "utf-8")
         return self
 
     def deliver(self, name, content):

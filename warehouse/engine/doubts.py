@@ -38,8 +38,13 @@ def _rows(findings: Iterable[Finding]) -> pl.DataFrame:
     return rows.with_columns(pl.col(days).str.to_date("%Y-%m-%d"))
 
 
+@cache
+def _kinds() -> pl.DataFrame:
+    return pl.DataFrame(catalogue(), infer_schema_length=None)
+
+
 def _declare(models: Models) -> None:
-    models.provide("finding_kinds", pl.DataFrame(catalogue(), infer_schema_length=None))
+    models.provide("finding_kinds", _kinds())
     touched = [(touches, name) for touches, names in TABLES_OF.items() for name in names]
     models.provide("touched_tables", pl.DataFrame(touched, ["touches", "figures"], orient="row"))
 

@@ -5,16 +5,13 @@ import json
 import resource
 import shutil
 import signal
-from dataclasses import replace
-from unittest.mock import patch
 
 import pytest
 
 from pipelines.ledger.deliveries import Ledger
-from pipelines.nightly import steps
 from schemas.errors import InputError, PassingError
 from tests.support import Workspace, before_each_change
-from warehouse.files import Checksums, sha256
+from warehouse.files import Checksums
 from warehouse.release import releases
 
 pytestmark = pytest.mark.xdist_group("faults")
@@ -48,32 +45,7 @@ def lasting_state(site):
     return *names, (site.site.ledger / "ledger.json").read_text(), site.site.latest.readlink()
 
 
-@pytest.fixture(scope="module")
-def assert_recovers(tmp_path_factory):
-    """The models take most of a night's time, and see only the rows as read. They run once for the same rows."""
-    made, compute = {}, steps.compute
-
-    def compute_once(night, collected, read, *others):
-        rows = read.deliveries.values()
-        key = repr([(one.batches, [sha256(part.path) for part in one.valid + one.unused]) for one in rows])
-        tables = night.site.scratch / "tables"
-        if key not in made:
-            history = compute(night, collected, read, *others)
-            made[key] = history, shutil.copytree(tables, tmp_path_factory.mktemp("tables"), dirs_exist_ok=True)
-            return history
-        history, kept = made[key]
-        shutil.copytree(kept, tables)
-        files = {name: replace(file, path=tables / file.path.name) for name, file in history.tables.items()}
-        return replace(history, tables=files)
-
-    def check(site):
-        with patch.object(steps, "compute", compute_once):
-            next_run_finishes_the_job(site)
-
-    return check
-
-
-def next_run_finishes_the_job(site):
+def assert_recovers(site):
     assert releases.Release.latest(site.site).is_intact(Checksums(site.root / "none"))
     assert site.index("customer_interruptions") in (1, 11)
     site.run()
@@ -84,7 +56,7 @@ def next_run_finishes_the_job(site):
     assert [name for name in files(site) if "/." in name or "scratch" in name] == []
 
 
-def test_a_run_cut_off_at_any_point_is_finished_by_the_next(site, tmp_path, assert_recovers):
+def test_a_run_cut_off_at_any_point_is_finished_by_the_next(site, tmp_path):
     moments = []
     # On one thread, so that nothing writes while the site is copied.
     site.configure(KEEP_ONE + "\n[resources]\nthreads = 1")
@@ -98,7 +70,7 @@ def test_a_run_cut_off_at_any_point_is_finished_by_the_next(site, tmp_path, asse
         assert_recovers(cut_off)
 
 
-def test_a_real_kill(site, assert_recovers):
+def test_a_real_kill(site):
     # The run waits to be killed, so that it cannot finish first on a busy machine.
     program = (
         "import signal; from pipelines.commands import cli; from warehouse.release import releases\n"
@@ -113,7 +85,7 @@ def test_a_real_kill(site, assert_recovers):
     assert_recovers(site)
 
 
-def test_a_disk_that_fills_at_any_point(site, tmp_path, assert_recovers):
+def test_a_disk_that_fills_at_any_point(site, tmp_path):
     for budget in range(0, 11, 2):
         attempt, left = site.copy(tmp_path / f"full-{budget}"), iter(range(budget))
 
@@ -129,7 +101,7 @@ def test_a_disk_that_fills_at_any_point(site, tmp_path, assert_recovers):
 
 
 @pytest.mark.parametrize("largest_file", [2_000, 200_000])
-def test_writes_that_fail_inside_polars_and_duckdb(site, largest_file, assert_recovers):
+def test_writes_that_fail_inside_polars_and_duckdb(site, largest_file):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file, largest_file))
 
@@ -139,7 +111,7 @@ def test_writes_that_fail_inside_polars_and_duckdb(site, largest_file, assert_re
     assert_recovers(site)
 
 
-def test_of_two_runs_one_says_so_and_stops(site, assert_recovers):
+def test_of_two_runs_one_says_so_and_stops(site):
     second = []
 
     def with_a_rival(name, step, *inputs):
@@ -161,7 +133,7 @@ def damage(path):
     path.write_bytes(content)
 
 
-def test_a_damaged_ledger_file_is_caught_and_can_be_mended(site, assert_recovers):
+def test_a_damaged_ledger_file_is_caught_and_can_be_mended(site):
     damage(next((site.site.ledger / "files").iterdir()))
     with pytest.raises(InputError, match=r"copy of interruptions/1.csv, is missing or damaged: its checksum fails"):
         site.run()
@@ -183,7 +155,7 @@ def test_a_damaged_or_lost_index_never_starts_an_empty_history(site):
             site.run()
 
 
-def test_a_damaged_cache_or_release_is_made_again(site, assert_recovers):
+def test_a_damaged_cache_or_release_is_made_again(site):
     site.run()
     for path in [*(site.site.state / "read").glob("*/*"), site.site.latest / "indices.parquet"]:
         damage(path)

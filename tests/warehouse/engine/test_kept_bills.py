@@ -24,10 +24,10 @@ PACKS = "".join(
 
 def as_stored(site):
     """The parquet files, after checking that the DuckDB file has their rows in their order."""
-    for name in ("billing", "interruptions", "customers", "spans", "penalties"):
-        with Release.latest(site.site).connect() as db:
-            assert db.table(name).pl().rows() == site.table(name).rows()
-    return site.contents()
+    contents = site.contents()
+    with Release.latest(site.site).connect() as db:
+        assert {name: db.table(name).pl().rows() for name in contents} == contents
+    return contents
 
 
 def rebuilt(site, folder):
