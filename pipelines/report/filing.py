@@ -1,6 +1,5 @@
 """The tables of one year's filing."""
 
-import json
 from collections.abc import Callable, Iterator
 from datetime import date
 from functools import partial
@@ -207,7 +206,9 @@ def _with_translations(rows: pl.DataFrame, sheet: str, words: Words) -> pl.DataF
             return each(name, rows, words.caveat if name == "caveat" else phrase)
         # A text with no code is a phrase, or is of an older release and stays as it is.
         uncoded = each(name, rows.filter(pl.col(coded).is_null()), words.text)
-        return pl.coalesce(each(coded, rows, lambda text: rendered(json.loads(text), words.language)), uncoded)
+        pairs = rows.select(name, coded).drop_nulls().unique().rows()
+        texts = {text: rendered(Message.restored(english, text).tree, words.language) for english, text in pairs}
+        return pl.coalesce(pl.col(coded).replace(texts), uncoded)
 
     def each(name: str, rows: pl.DataFrame, translate: Callable[[str], str]) -> pl.Expr:
         return pl.col(name).replace({text: translate(text) for text in rows[name].drop_nulls().unique()})

@@ -86,8 +86,11 @@ class Message(str):
 
     @classmethod
     def restored(cls, english: str, text: str | None) -> "Message":
-        """English that was stored with no code is all one value."""
-        return cls.from_json(text) if text else cls("verbatim", text=english)
+        """English that was stored with no code, or with one that has since left the catalogue, is all one value."""
+        try:
+            return cls.from_json(text) if text else cls("verbatim", text=english)
+        except KeyError:
+            return cls.of(english)
 
     def __reduce__(self) -> tuple[Callable[[str], "Message"], tuple[str]]:
         return Message.from_json, (self.json,)

@@ -13,6 +13,7 @@ A text that is the same in every language is written once. It names its argument
     {days:joined by ' or '}   is a list of messages, or of values to copy.
 
 Releases store codes and arguments. So a message can be worded anew, but it keeps its code and takes no new argument.
+Or else the filings of earlier releases show it in English.
 """
 
 import tomllib

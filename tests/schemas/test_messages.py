@@ -196,6 +196,8 @@ def test_a_finding_keeps_its_code_when_it_is_stored_or_sent():
     ):
         assert (again, again.message.tree) == (finding, {"code": "list_missing", "file": "año.csv"})
     assert rendered(Finding("list_missing", "It is gone.").message.tree, "es") == "It is gone."
+    with pytest.warns(UntranslatedWarning):
+        assert Finding("list_missing", "It is gone.", message_json='{"code":"retired"}').message == "It is gone."
 
 
 def test_the_reasons_of_rejected_rows_quote_any_cell():
