@@ -32,7 +32,9 @@ from schemas.packs.formulas import FORMULAS
 from schemas.periods import MONTHS
 from schemas.tables import TABLES
 from warehouse.engine.connection import connect
-from warehouse.engine.messages import message_macros
+from warehouse.engine.macros import macros_in
+from warehouse.engine.models import Models, Task
+from warehouse.engine.sql_files import files_in
 
 ROOT = Path(__file__).parents[2]
 CODES = [code for code, entry in entries().items() if "text" in entry]
@@ -123,7 +125,8 @@ def test_sql_words_each_message_as_python_does(count):
         )
 
     with connect() as db:
-        db.execute(message_macros("models", "checks/refusals", "findings"))
+        files = [file for folder in ("models", "checks/refusals", "findings") for file in files_in(folder).values()]
+        Models(db).run([Task(file.name, macros_in(file.text), lambda db: None) for file in files])
         made = db.sql("select function_name from duckdb_functions() where schema_name = 'message'").fetchall()
         assert len(made) > 150
         for (code,) in made:

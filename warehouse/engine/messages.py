@@ -4,12 +4,8 @@ Each gives a struct of its English `text` and its `json`. DuckDB checks the code
 binds a query, so a mistake shows even if the query finds nothing.
 """
 
-import re
-from functools import cache
-
 from schemas.messages.languages import arguments_of, joint_of, pieces
 from warehouse.engine.connection import identifier, literal
-from warehouse.engine.sql_files import files_in
 
 
 def _slot(name: str, kind: str) -> tuple[str, str, str]:
@@ -39,15 +35,6 @@ def message_macro(code: str) -> str:
         f"create macro message.{code}({', '.join(map(identifier, arguments))}) as "
         f"{{'text': format({text}), 'json': json_object('code', {literal(code)}{tree})}};"
     )
-
-
-@cache
-def message_macros(*folders: str) -> str:
-    """Only those that the queries of these folders call, since each takes a third of a millisecond to make."""
-    queries = "".join(file.text for folder in (*folders, "macros/messages") for file in files_in(folder).values())
-    generated = map(message_macro, sorted(set(re.findall(r"message\.(\w+)\(", queries))))
-    written = (file.text for file in files_in("macros/messages").values())
-    return "\n".join(["create schema message;", *generated, *written])
 
 
 def unpacked(query: str) -> str:
