@@ -71,7 +71,7 @@ def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, bool]:
         except UnicodeError as error:
             raise InputError(Message("wrong_encoding", encoding=encoding, error=error)) from None
     elif encoding == "cp1252":
-        # A file that two programs wrote may hold UTF-8 as well, and the library knows no such mixture.
+        # The library takes some short UTF-8 files for this too, and knows no file that two programs wrote.
         text = data.decode("utf-8", "stray_bytes") if _UTF8_SEQUENCE.search(data) else data.decode(encoding, "replace")
         guessed, data = (converted := text.encode()) != data, converted
     data = data.removeprefix(codecs.BOM_UTF8)

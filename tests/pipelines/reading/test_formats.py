@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 from schemas.errors import InputError
 from schemas.text import to_utf8
-from tests.support import read
+from tests.support import lines, read
 
 HEADER = ["event_id", "start", "duration_minutes", "customers", "feeder_id"]
 ROWS = [["007", datetime(2023, 4, 3, 10), 1.125, 1250, "Peñón"], ["7", datetime(2023, 4, 25, 13, 30), 30.0, 50, "Sur"]]
@@ -225,3 +225,14 @@ def test_short_text_keeps_its_accents(text, encoding):
 def test_text_that_belies_its_byte_order_mark_is_refused(content):
     with pytest.raises(InputError, match="is not valid utf"):
         read(content)
+
+
+def test_short_utf8_that_the_library_takes_for_windows_text_is_still_read_rightly():
+    rows = [
+        [f"E{number}", "2023-05-01 10:00", "2023-05-01 11:00", number, cause]
+        for number, cause in enumerate(["€", "São"])
+    ]
+    assert read(lines(["event_id", "start", "end", "customers", "cause"], *rows)).rows["cause"].to_list() == [
+        "€",
+        "São",
+    ]
