@@ -31,12 +31,11 @@ datapackage.json still names billing.parquet.
 
 
 def _tables(folder: Path, names: Iterable[str], bills: list[str]) -> dict[str, str]:
-    """A query for each table of the DuckDB file. The bills come last, since they need another table."""
+    """A query for each table of the DuckDB file."""
     queries = {name: f"select * from {parquet_files([folder / f'{name}.parquet'])}" for name in names}
     if bills:
-        replaced = "select row_id from set_aside_rows where dataset = 'billing'"
+        replaced = f"select row_id from ({queries['set_aside_rows']}) where dataset = 'billing'"
         as_read = parquet_files(folder / file for file in bills)
-        del queries[BILLING.name]
         queries[BILLING.name] = f"select {_PUBLISHED} from {as_read} anti join ({replaced}) using (row_id)"
     return queries
 

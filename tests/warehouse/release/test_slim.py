@@ -56,6 +56,12 @@ def test_a_slim_release_answers_as_it_did(nights, tmp_path):
     assert site.command("export", "--year", 2023, "--out", tmp_path, "--release", 2).status == 0
 
 
+def test_a_slim_release_of_another_version_has_the_same_rows(nights):
+    site, held = nights
+    release = Release.named(site.site, "2")
+    assert contents(Release(release.folder, release.manifest | {"code": "another"})) == held
+
+
 def test_a_query_can_neither_change_a_slim_release_nor_read_other_files(nights):
     site, _ = nights
     target = str(Release.named(site.site, "2").folder / "indices.parquet").replace("'", "''")
