@@ -15,11 +15,8 @@ from warehouse.release.releases import Release
 
 
 def answer(release: Release, question: Question) -> Iterable[Block]:
-    explain = _of_prediction if "load-point" in question.subjects else _of_history
-    return explain(release, question)
-
-
-def _of_prediction(release: Release, question: Question) -> Iterable[Block]:
+    if "load-point" not in question.subjects:
+        return _of_history(release, question)
     # Only this answer needs the network model, which is slow to import.
     from pipelines.audit.load_points import explain_load_point
 

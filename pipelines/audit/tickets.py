@@ -13,7 +13,7 @@ from pipelines.audit.reader import Record, clock, place, records
 from pipelines.runtime.console import Block, Grid
 from schemas.datasets import ADJUSTMENTS, INTERRUPTIONS, WHO
 from schemas.errors import InputError, suggestion
-from warehouse.engine.connection import Connection, connect
+from warehouse.engine.connection import connect
 from warehouse.engine.models import create_macros
 from warehouse.release.releases import Release
 from warehouse.site import Site
@@ -83,20 +83,16 @@ class Ticket:
             row = max(found, key=lambda row: row["row_id"])
             if any(one["delivery"] == row["delivery"] and one is not row for one in found):
                 raise InputError(f"Several sheets of {at[0]} have a row {at[1]}. Adjust it by its ticket instead.")
-            return cls._of_row(site, db, row, row in rows, row in rejected)
-
-    @classmethod
-    def _of_row(cls, site: Site, db: Connection, row: Record, counts: bool, is_rejected: bool) -> "Ticket":
+            sha256 = records(db, _FILE, row["delivery"], row["source_file"])[0]["sha256"]
+            adjustments = records(db, "from adjusted_rows where row_id = ?", row["row_id"])
         subject = {
             "event_id": row.get("event_id") or row.get("record_id"),
             "outage_file": row["source_file"],
             "outage_row": row["source_row"],
-            "outage_sha256": records(db, _FILE, row["delivery"], row["source_file"])[0]["sha256"],
+            "outage_sha256": sha256,
         }
-        adjustments = records(db, "from adjusted_rows where row_id = ?", row["row_id"])
-        return cls(
-            site, f"Row {place(row)}", subject, [row] if counts else [], [row] if is_rejected else [], adjustments
-        )
+        rows, rejected = ([row] if row in kind else [] for kind in (rows, rejected))
+        return cls(site, f"Row {place(row)}", subject, rows, rejected, adjustments)
 
     def blocks(self) -> list[Block]:
         given = [name for name in INTERRUPTIONS.column_names[1:] if any(row.get(name) for row in self.rows)]

@@ -134,15 +134,12 @@ def _cut_in(snapped: Snapped, devices: pl.DataFrame, corners: pl.DataFrame) -> S
         hosts.select("row", end=pl.lit("to_node"), node="inner"),
         hosts.unique(["host", "end"], keep="last").select(row="host", end="end", node="inner"),
     ]
-    components, what = snapped.components, Message("device_at_junction")
+    components = snapped.components
+    doubtful = components[hosts.filter("is_doubtful")["row"]]
+    hostless = components[devices.join(hosts, on="row", how="anti")["row"]]
     doubts = (
-        NetworkFinding("device_at_junction", "components", what, components[hosts.filter("is_doubtful")["row"]]),
-        NetworkFinding(
-            "unsupplied_component",
-            "components",
-            Message("no_conductor_near"),
-            components[devices.join(hosts, on="row", how="anti")["row"]],
-        ),
+        NetworkFinding("device_at_junction", "components", Message("device_at_junction"), doubtful),
+        NetworkFinding("unsupplied_component", "components", Message("no_conductor_near"), hostless),
     )
     return replace(snapped, components=_with_ends(components, pl.concat(changes)), doubts=snapped.doubts + doubts)
 
@@ -156,10 +153,8 @@ def snap(components: pl.DataFrame, points: pl.DataFrame, feeders: pl.DataFrame) 
         return Snapped(components, points, feeders)
     ends = _line_ends(components, corners)
     components = _with_ends(components, ends.drop_nulls("end"))
-    (points, far_points), (feeders, far_feeders) = (
-        _attached(points, "node", ends, "load_points"),
-        _attached(feeders, "source_node", ends, "feeders"),
-    )
+    points, far_points = _attached(points, "node", ends, "load_points")
+    feeders, far_feeders = _attached(feeders, "source_node", ends, "feeders")
     is_loose, is_device = pl.all_horizontal(pl.col(*_ENDS).is_null()), (pl.col("role") != "conductor")
     devices = _nearest(components, is_loose & (is_device | pl.col("normally_open")), ends)
     far = _far(components, devices, "components")

@@ -76,16 +76,14 @@ def split_by_class(parameters: pl.DataFrame, component_rates: pl.DataFrame) -> p
         .filter(pl.col("normal_times").is_finite(), pl.col("adverse_times").is_finite())
     )
     is_split = ~pl.col("by_weather") & pl.col("normal_times").is_not_null() & pl.col("failure_rate").is_not_null()
-    return parameters.join(classes, on="component_class", how="left", maintain_order="left").with_columns(
-        *(
-            pl.when(is_split)
-            .then(pl.col("failure_rate") * pl.col(f"{name}_times"))
-            .otherwise(f"{name}_rate")
-            .alias(f"{name}_rate")
-            for name in ("normal", "adverse")
-        ),
-        in_two_weathers=pl.col("by_weather") | is_split,
-    )
+    rates = {
+        f"{name}_rate": pl.when(is_split)
+        .then(pl.col("failure_rate") * pl.col(f"{name}_times"))
+        .otherwise(f"{name}_rate")
+        for name in ("normal", "adverse")
+    }
+    rows = parameters.join(classes, on="component_class", how="left", maintain_order="left")
+    return rows.with_columns(**rates, in_two_weathers=pl.col("by_weather") | is_split)
 
 
 def resolve(

@@ -36,14 +36,11 @@ def _of_least_accounts(bills: pl.DataFrame) -> pl.DataFrame:
     return bills.filter(pl.col("account").is_in(least.implode())).unique()
 
 
-def sample_of(bills: pl.DataFrame) -> pl.DataFrame:
-    days = {"first_day": pl.col("period_start").cast(pl.Int32), "last_day": pl.col("period_end").cast(pl.Int32)}
-    return _of_least_accounts(bills.select(account=pl.col("customer_id").hash(), **days))
-
-
 def sampled(parts: list[Part]) -> list[list[int]]:
     """A part at a time, so that memory does not grow with the file."""
-    samples = [sample_of(scan([part]).select("customer_id", "period_start", "period_end").collect()) for part in parts]
+    days = {"first_day": pl.col("period_start").cast(pl.Int32), "last_day": pl.col("period_end").cast(pl.Int32)}
+    bills = (scan([part]).select(account=pl.col("customer_id").hash(), **days).collect() for part in parts)
+    samples = list(map(_of_least_accounts, bills))
     return [list(row) for row in _of_least_accounts(pl.concat(samples)).sort(pl.all()).rows()] if samples else []
 
 

@@ -11,12 +11,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup
 
-from pipelines.report.numbers import BLANK, number
+from pipelines.report.words import BLANK, Words
 
 
 @pass_context
 def _number(context: Context, value: float | Decimal | None, decimals: int = 0) -> str:
-    return number(value, decimals, context.get("language", "en"))
+    return Words(context.get("language", "en"), {}).number(value, decimals)
 
 
 @pass_context

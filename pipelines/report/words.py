@@ -1,15 +1,16 @@
 """The report's words in each language, and each regulator's names for the indices."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
-from pipelines.report.numbers import number
 from schemas.indices import INDICES
 from schemas.messages.kinds import kinds
 from schemas.messages.languages import LANGUAGES, entries, read_tables, translated, vocabulary, with_marks
 from warehouse.release.releases import Release
 
+BLANK = "\u2013"
 # The other indicators of compliance are durations.
 COUNTING_INDICATORS = ("interruptions", "fmik", "fmit", "saifi", "fes", "niepi", "normalised_saifi")
 _USUAL_NAMES = {index.name: index.alias.upper() for index in INDICES.values() if index.alias}
@@ -57,8 +58,10 @@ class Words:
         """Phrase by phrase, since a figure can have many."""
         return "; ".join(translated(phrase, self.language) for phrase in english.split("; "))
 
-    def number(self, value: float | None, decimals: int = 0) -> str:
-        return number(value, decimals, self.language)
+    def number(self, value: float | Decimal | None, decimals: int = 0) -> str:
+        if value is None:
+            return BLANK
+        return self.marked(f"{value if round(value, decimals) else 0:,.{decimals}f}".replace("-", "\u2212"))
 
     def marked(self, english: str) -> str:
         """A number that is already written in English."""

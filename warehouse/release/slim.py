@@ -5,7 +5,7 @@ With `full_releases` set, a release also holds the bills as they were read, in f
 release can then do without the two. It keeps every row, and a script opens it in any DuckDB.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -40,13 +40,10 @@ def _tables(folder: Path, names: Iterable[str], bills: list[str]) -> dict[str, s
     return queries
 
 
-def _created(queries: dict[str, str]) -> Iterator[str]:
-    return (f"create view {identifier(name)} as {rows}" for name, rows in queries.items())
-
-
 def _script(bills: list[str]) -> str:
     described = (text for table in TABLES.values() for text in comments("view", table))
-    statements = (*_created(_tables(Path(), TABLES, bills)), *described, *view_statements())
+    created = (f"create view {identifier(name)} as {rows}" for name, rows in _tables(Path(), TABLES, bills).items())
+    statements = (*created, *described, *view_statements())
     return "".join(f"{text};\n" for text in statements)
 
 

@@ -38,18 +38,11 @@ def adjustments(outages: pl.DataFrame) -> list[Row]:
     """An engineer moves the end of a fault on a transformer. A claim about a crash waits for its ruling."""
     faults = outages.filter(pl.col("Failed asset").str.starts_with("TX"), pl.col("Reason") != "Planned work")
     fault = faults.with_columns(end=pl.col("Time on").str.to_datetime(_TIME)).row(-2, named=True)
-    rows: list[Row] = [
-        {
-            "event_id": fault["Ticket"],
-            "field": "end",
-            "value": str(fault["end"] - timedelta(minutes=20)),
-            "reason": "The meters show that supply came back earlier.",
-            "author": "Reliability office",
-        }
-    ]
+    signed = {"reason": "The meters show that supply came back earlier.", "author": "Reliability office"}
+    moved = {"event_id": fault["Ticket"], "field": "end", "value": str(fault["end"] - timedelta(minutes=20))} | signed
     claim = {"field": "exclusion", "value": "third_party", "ruling": "claimed", "author": "Regulatory affairs"}
     claimed = outages.filter(Reason="Vehicle")["Ticket"].head(1)
-    return rows + [claim | {"event_id": ticket, "reason": "A lorry hit the pole."} for ticket in claimed]
+    return [moved, *(claim | {"event_id": ticket, "reason": "A lorry hit the pole."} for ticket in claimed)]
 
 
 def edited_after(outages: pl.DataFrame, days: int) -> pl.DataFrame:

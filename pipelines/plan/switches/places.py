@@ -22,12 +22,8 @@ def plan_geojson(model: Model, plan: pl.DataFrame) -> str:
     places = node_places(components, vertices(components["geometry"]).filter("on_earth"))
     if places.is_empty():
         return ""
-    one, other = (
-        pl.col(end).replace_strict(
-            places["node"], places.select(pl.format("{} {}", "x", "y")).to_series(), default=None
-        )
-        for end in ("one", "other")
-    )
+    spots = places.select(pl.format("{} {}", "x", "y")).to_series()
+    one, other = (pl.col(end).replace_strict(places["node"], spots, default=None) for end in ("one", "other"))
     line = pl.when(one != other).then(pl.format("LINESTRING ({}, {})", one, other))
     rows = device_nodes(plan).select(
         "number", *_PROPERTIES, geometry=line.otherwise(pl.format("POINT ({})", pl.coalesce(one, other)))

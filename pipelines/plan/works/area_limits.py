@@ -77,11 +77,8 @@ class AreaLimits:
                 "--meet-limits needs a [[regulation]] with limits for the system, feeders, districts or zones."
             )
         relative = [pack.name for pack in judge.packs if pack.feeder_percent_above is not None]
-        follows_system = (
-            pl.col("regulation").is_in(relative)
-            & (pl.col("level") == "feeder")
-            & pl.col("indicator").is_in(["saifi", "saidi"])
-        )
+        is_relative = pl.col("regulation").is_in(relative) & pl.col("indicator").is_in(["saifi", "saidi"])
+        follows_system = is_relative & (pl.col("level") == "feeder")
         rows = rows.filter((pl.col("limited") > 0) | follows_system).select(
             "regulation",
             *_KEY,

@@ -98,11 +98,8 @@ def _estimate(appraiser: Appraiser, chosen: Chosen, alone: dict[str, float]) -> 
     """The works' own savings of penalties, cut as far as their savings of customer minutes overlap."""
     if appraiser.figures(chosen) is None:
         return -np.inf
-    apart = sum(
-        appraiser.fall("saidi_minutes", work.needs, work.needs - {name}) or 0
-        for name, work in appraiser.works.items()
-        if name in chosen
-    )
+    needs = {name: work.needs for name, work in appraiser.works.items() if name in chosen}
+    apart = sum(appraiser.fall("saidi_minutes", own, own - {name}) or 0 for name, own in needs.items())
     overlap = min(1, (appraiser.fall("saidi_minutes", chosen) or 0) / apart) if apart > 0 else 1
     return appraiser.npv(chosen, sum(alone.get(name, 0) for name in sorted(chosen)) * overlap)
 

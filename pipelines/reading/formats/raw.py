@@ -125,13 +125,11 @@ class RawTable:
         return cell(matches[0]) if matches else None
 
     def check_cell_lengths(self) -> None:
+        limit = limits.CELL_CHARACTERS
         for column, header in zip(self.cells, self.headers, strict=True):
-            if self.rows.select((pl.col(column).str.len_bytes() > limits.CELL_CHARACTERS).any()).item():
-                long = self.rows.filter(pl.col(column).str.len_chars() > limits.CELL_CHARACTERS)
-                if long.height:
-                    raise InputError(
-                        Message("cell_too_long", row=long[ROW][0], header=header, limit=limits.CELL_CHARACTERS)
-                    )
+            may_be_long = (self.rows[column].str.len_bytes() > limit).any()
+            if may_be_long and (long := self.rows.filter(pl.col(column).str.len_chars() > limit)).height:
+                raise InputError(Message("cell_too_long", row=long[ROW][0], header=header, limit=limit))
 
 
 def _numbered(names: Iterable[str]) -> list[str]:

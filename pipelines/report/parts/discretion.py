@@ -34,9 +34,7 @@ def _pieces(name: str) -> Iterator[str]:
 class Discretion:
     def __init__(self, reading: Reading) -> None:
         pieces = {name: set(_pieces(name)) for name in reading.table("harmless_names")["name"]}
-        asked = (
-            "select customer_id from cohorts semi join (select unnest(?::varchar[]) as customer_id) using (customer_id)"
-        )
+        asked = "select customer_id from cohorts where customer_id in (select unnest(?::varchar[]))"
         customers = {name for (name,) in reading.db.execute(asked, [list(set().union(*pieces.values()))]).fetchall()}
         self._harmless = _OURS | {name for name, own in pieces.items() if own.isdisjoint(customers)}
         self._language = reading.words.language

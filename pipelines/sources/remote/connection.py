@@ -70,6 +70,7 @@ class Connection:
     def __init__(self, location: RemoteLocation, store: Store, seconds: float) -> None:
         self.location, self._store = location, store
         self._seconds, self._deadline = seconds, time.monotonic() + seconds
+        self._ask("", store.connect)
 
     def _fault(self, path: str, error: Exception) -> Exception:
         label, hidden = self.location.label(path), self.location.credentials.hidden
@@ -99,9 +100,6 @@ class Connection:
             fault = self._fault(path, error)
         # Outside the handler, so that no traceback carries the library's own words.
         raise fault
-
-    def connect(self) -> None:
-        self._ask("", self._store.connect)
 
     def pause(self, seconds: float) -> None:
         """The wait is ours and not the server's, so it does not count against the limit."""
@@ -141,8 +139,7 @@ def connected(location: RemoteLocation, seconds: float = math.inf) -> Iterator[C
     except InputError as error:
         raise InputError(f"{location.label()}: {error}") from None
     try:
-        (connection := Connection(location, store, seconds)).connect()
-        yield connection
+        yield Connection(location, store, seconds)
     finally:
         # This also ends a call that was given up on.
         wait([in_background(store.close)], 5)
