@@ -13,11 +13,12 @@ from schemas.tables import MAIN_TABLES, TABLES, VIEWS
 from tests.support import ROOT
 from warehouse.engine.lineage import inputs_of
 from warehouse.release.releases import Release
+from warehouse.templates import rendered
 
 
 def test_it_carries_the_sql_that_made_it(demo):
     own = (ROOT / "warehouse/models").rglob("*.sql")
-    assert all((demo.site.latest / "sql" / path.name).read_text() == path.read_text() for path in own)
+    assert all((demo.site.latest / "sql" / path.name).read_text() == rendered(path.read_text()) for path in own)
     assert (demo.site.latest / "sql/indices.sql").exists()
     assert len(list((demo.site.latest / "packs").glob("*.toml"))) == demo.value("select count(*) from regulations")
 
