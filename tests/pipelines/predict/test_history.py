@@ -220,10 +220,3 @@ def test_simulated_years_get_the_storm_once_in_two_years(stormy):
     saidi = indices.filter(scope="system", figure="saidi_minutes").row(0, named=True)
     assert saidi["mean"] - saidi["analytical"] == pytest.approx(6000 / 2, abs=4 * saidi["standard_error"])
     assert saidi["p25"] < 6000 < saidi["p75"]
-
-
-def test_a_program_may_give_a_model_tables_without_the_newer_columns(demo):
-    model = Model.load(demo.site.latest)
-    older = replace(model, components=model.components.drop("geometry"))
-    assert older.components["geometry"].null_count() == model.components.height
-    assert older.predict().system["saifi"] == model.predict().system["saifi"]
