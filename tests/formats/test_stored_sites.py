@@ -5,6 +5,8 @@ corrected, a bill was replaced and a file was withdrawn. Then the inbox was empt
 
 format-2.tar.xz lived the same two nights. It also has two dated lists of customers, and an adjustment.
 
+releases-2.tar.xz is that site with one release of format 2, which is filed.
+
 credits-1.tar.xz is what that site's ledger gains when its first release is credited.
 """
 
@@ -23,6 +25,7 @@ from warehouse.files import Checksums
 from warehouse.release.releases import Release
 
 FORMATS = sorted(Path(__file__).parent.glob("format-*.tar.xz"))
+RELEASES_2 = Path(__file__).with_name("releases-2.tar.xz")
 
 
 def unpacked(archive, folder):
@@ -71,7 +74,7 @@ def test_a_stored_site_keeps_its_ledger_releases_and_filing(archive, tmp_path):
     assert all(Release.named(site.site, name).is_intact(Checksums(tmp_path / "none")) for name in (filed, newest))
 
 
-@pytest.mark.parametrize("archive", FORMATS, ids=lambda path: path.name)
+@pytest.mark.parametrize("archive", [*FORMATS, RELEASES_2], ids=lambda path: path.name)
 def test_a_stored_release_opens_with_every_row_and_with_todays_tables(archive, tmp_path):
     release = Release.latest(unpacked(archive, tmp_path).site)
     with release.connect() as db:
@@ -83,6 +86,14 @@ def test_a_stored_release_opens_with_every_row_and_with_todays_tables(archive, t
             assert rows.columns == list(table.column_names)
             assert rows.select(stored.columns).equals(stored), name
             assert db.sql(f"select count(*) from {name}").fetchall() == [(stored.height,)] == [(rows.height,)], name
+
+
+def test_a_filed_release_of_format_2_is_still_what_its_inputs_give(tmp_path):
+    site = unpacked(RELEASES_2, tmp_path)
+    assert (Release.latest(site.site).manifest["format_version"], owed(site)) == (2, {"A": "4.20"})
+    assert site.command("verify").status == 0
+    assert site.command("export", "--year", 2023, "--out", tmp_path / "filing").status == 0
+    assert pl.read_csv(tmp_path / "filing/rejected_rows.csv")["raw"].null_count() == 0
 
 
 def test_a_stored_record_of_credits_still_says_what_was_paid(tmp_path):
