@@ -71,7 +71,7 @@ def test_a_regulators_index_has_one_unit_on_the_page(report):
 
 
 def test_each_cause_shows_its_own_share(report):
-    assert re.findall(r'"share": "(\d+%)"', part(report, 'class="causes"', "</svg>")) == ["75%", "25%"]
+    assert re.findall(r'"shown": "(\d+%)"', part(report, 'class="causes"', "</svg>")) == ["75%", "25%"]
 
 
 def test_a_chart_names_the_part_of_a_year(report):
