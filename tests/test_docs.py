@@ -81,7 +81,7 @@ EXPORTS = [
 @pytest.mark.parametrize(("title", "text", "first", "second"), EXPORTS, ids=[example[0] for example in EXPORTS])
 def test_each_kind_of_export_gives_the_figures_that_are_promised(unpublished, title, text, first, second):
     files, setting = (re.findall(rf"(?s)```{language}\n(.*?)```", text) for language in ("csv", "toml"))
-    dataset = "billing" if "kwh" in files[0] else "interruptions"
+    dataset = "billing" if re.search("kwh|reading", files[0]) else "interruptions"
     old = '[sources.old]\ndataset = "interruptions"\nfiles = "0.csv"\n' * ("[sources.old]" in text)
     own = f'[sources.own]\ndataset = "{dataset}"\nfiles = "{"1" if old else "*"}.csv"\n'
     for number, content in enumerate(files):

@@ -143,7 +143,7 @@ BILLING = Dataset(
     unlocks="energy not supplied from billed load, losses and penalty amounts",
     ledger=True,
     key=("customer_id", "period_start", "bill_line"),
-    spared_by=(("period_start", ("period_end", "days")),),
+    spared_by=(("period_start", ("period_end", "days")), ("kwh", ("previous_reading", "current_reading"))),
     ordered=(("period_start", "period_end"),),
     dated_by="period_start",
     columns=(
@@ -162,6 +162,9 @@ BILLING = Dataset(
         Column("wires_charge", "number", "The part of the bill for the network (VRC).", signed=True, currency=True),
         Column("bill_line", "id", "Tells the lines of one bill apart: a meter, a register or a document."),
         Column("days", "count", "Days billed, as stated. With one of the two dates, it gives the other."),
+        Column("previous_reading", "number", "The meter's register at the start, in kWh.", measure="energy"),
+        Column("current_reading", "number", "At the end. The two readings fill an empty kwh.", measure="energy"),
+        Column("multiplier", "number", "The meter's constant, by which the readings are multiplied. Empty means 1."),
     ),
 )
 

@@ -10,7 +10,7 @@ import polars as pl
 
 from schemas import limits
 from schemas.columns import Column, Dataset
-from schemas.datasets import INTERRUPTIONS, WHO
+from schemas.datasets import BILLING, INTERRUPTIONS, WHO
 from schemas.datasets.network import COMPONENTS
 from schemas.frames import DTYPES
 from schemas.messages import Message, fault
@@ -75,6 +75,12 @@ def _rules(dataset: Dataset, column: Column) -> Iterator[Rule]:
 
 def _rules_of_blanks(dataset: Dataset, column: Column) -> Iterator[Rule]:
     value = pl.col(column.name)
+    if dataset is BILLING and column.name == "kwh":
+        has_readings = pl.col("previous_reading").is_not_null() & pl.col("current_reading").is_not_null()
+        yield (
+            fault("readings_fall", "give_energy"),
+            value.is_not_null() | ~has_readings,
+        )
     if column.required:
         yield fault("blank", "fill_in"), value.is_not_null()
     if column.name == "period_end":

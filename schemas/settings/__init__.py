@@ -223,6 +223,8 @@ class Source(Section):
         default=None, examples=['"file_name"']
     )
     """For a list of customers, the network or districts: the day of each list. file_name, received or always."""
+    header: bool = True
+    """Whether its files have a header. If not, the columns are named by their place: "column 1", "column 2"."""
     fill_down: Texts = Field(default=[], examples=['["Feeder"]'])
     """Their headers under which a blank cell repeats the one above."""
     skip: dict[str, Pattern] = Field(default={}, examples=['{ "Incident" = "^Total" }'])

@@ -170,7 +170,7 @@ def parse_delimited(data: bytes, guessed: bool, expected: ExpectedHeaders) -> Ra
         grid = grid.with_columns(pl.lit(None, pl.String).alias(DEFECT))
     table = split(grid, header, expected, "text")
     table.format = f"text separated by {SEPARATORS[separator]}" + (", each line in quotes" if is_wrapped else "")
-    table.header_row = grid[ROW][header.position]
+    table.header_row = grid[ROW][header.position] if header.height else 0
     table.comma_separated = separator == ","
     table.doubts = encoding_doubts(guessed)
     return table

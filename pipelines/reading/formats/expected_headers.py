@@ -1,6 +1,7 @@
 """The headers that a reader looks for, and how well a row of names fits them."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -41,6 +42,7 @@ class Need:
 class ExpectedHeaders:
     spellings: tuple[str, ...] = ()
     needs: tuple[Need, ...] = ()
+    has_header: bool = True
 
     @staticmethod
     def by(source: Source) -> "ExpectedHeaders":
@@ -64,7 +66,7 @@ class ExpectedHeaders:
         for key, headers in in_rules.items():
             needs += [Need(((header,),), setting=key) for header in headers]
         known = [*theirs(*dataset.column_names), *(header for headers in in_rules.values() for header in headers)]
-        return ExpectedHeaders(tuple(known), tuple(needs))
+        return ExpectedHeaders(tuple(known), tuple(needs), source.header)
 
     @cached_property
     def _known(self) -> set[str]:
@@ -76,6 +78,13 @@ class ExpectedHeaders:
     def groups(self, upper: str, lower: str) -> bool:
         """In a header of two rows: whether a name below is meant with the nearest name above and to its left."""
         return self.knows(f"{upper} {lower}")
+
+    def told_apart(self, cells: Cells) -> Cells:
+        """A name that repeats gets its number, if that is how it is mapped."""
+        return [
+            new if new != old and fold(new or "") in self._known else old
+            for old, new in zip(cells, numbered(cells), strict=True)
+        ]
 
     def score(self, cells: Cells) -> int:
         return len(folded(text for text in cells if text and len(text) < _LONGEST_HEADER and self.knows(text)))
@@ -94,7 +103,7 @@ class ExpectedHeaders:
             found = Message("verbatim", text=names) if names else Message("word", text="nothing")
             # In a file with no header, these would be the cells of a record.
             if not self.score(cells) and any(re.match(r"\W*\d|.*\d{4}", name) for name in cells if name):
-                found = Message("word", text="no header")
+                raise InputError(Message("no_header"))
             what = Message("missing_columns", needs=[need.message for need in missing], found=found)
             raise InputError(Message("in_row", row=row, what=what) if row else what)
 
@@ -110,6 +119,16 @@ class Fit:
 
 def folded(cells: Iterable[str | None]) -> set[str]:
     return {fold(text) for text in cells if text and len(text) < _LONGEST_HEADER}
+
+
+def numbered(cells: Cells) -> Cells:
+    """Time, Time becomes Time (1), Time (2)."""
+    total, seen = Counter(fold(text) for text in cells if text), Counter[str]()
+    names = []
+    for text in cells:
+        seen[name := fold(text or "")] += 1
+        names.append(f"{(text or '').strip()} ({seen[name]})" if name and total[name] > 1 else text)
+    return names
 
 
 @lru_cache(maxsize=4096)

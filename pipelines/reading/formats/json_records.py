@@ -173,12 +173,24 @@ def _read_inner_list(db: Connection, records: pl.DataFrame, choice: Choice, to_b
     return choice.read(fits, read_one)
 
 
+def _holds_captions(db: Connection, records: pl.DataFrame, columns: dict[str, Keys], expected: ExpectedHeaders) -> bool:
+    """A lone object may give the titles of the columns under their own keys. Then none of them has a digit."""
+    known = {name: keys for name, keys in columns.items() if expected.knows(name)}
+    if records.height > 1 or not known:
+        return False
+    table = table_of(db, records, known, "JSON")
+    texts = (text for cells in table.rows.select(table.cells).rows() for text in cells if text and text[0] not in "[{")
+    return not any(re.search(r"\d", text) for text in texts)
+
+
 def _read(db: Connection, data: bytes, expected: ExpectedHeaders, pattern: str | None) -> RawTable:
     records = _outermost(db, data)
     if not (columns := columns_from(keys_of(db, records), expected)):
         is_quiet = re.fullmatch(rb"\s*\[\s*\]\s*", data) or re.search(NO_RECORDS, data[:200].decode(errors="ignore"))
         raise (NoRecordsError if is_quiet else InputError)(Message("no_json_object"))
     fit, choice = expected.fit(list(columns)), Choice(expected, pattern, "list")
+    if b"[" in data and _holds_captions(db, records, columns, expected):
+        fit = Fit(complete=False, score=2, names=0) if expected.needs else Fit(complete=False, score=0, names=0)
     if not (expected.needs and fit.complete) and (table := _read_inner_list(db, records, choice, fit)):
         # Of several pages, all but the last rightly say that there is more.
         keys = (next(filter(None, found.groups())) for found in _CUT_SHORT.finditer(records["line"][-1]))

@@ -74,7 +74,7 @@ class _Delimited:
             self.format = table.format
         self.widths.add(table.usual_width)
         is_alike = table.format == self.format and len(self.widths - {None}) <= 1
-        if table.has_several_layouts or not is_alike or self.head.count(b'"') % 2:
+        if table.has_several_layouts or table.rows_above_header or not is_alike or self.head.count(b'"') % 2:
             raise NeedsWholeFileError
         return replace(table, rows=table.rows.with_columns(pl.col(ROW) + (lines.lines_before - head.count(b"\n"))))
 

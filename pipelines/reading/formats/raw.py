@@ -93,7 +93,10 @@ class RawTable:
     format: str
     comma_separated: bool = False
     doubts: dict[str, Message] = field(default_factory=dict)
+    has_header: bool = True
     header_row: int = 0
+    # Those of data. They are among its rows, each with a defect.
+    rows_above_header: int = 0
     has_several_layouts: bool = False
     # The cells of a record, where the format lets that vary.
     usual_width: int | None = None
@@ -158,7 +161,8 @@ def stack(tables: list[RawTable]) -> RawTable:
     rows = pl.concat(frames, how="diagonal").with_row_index("place")
     # Sheets keep their order, and within one the rows go back to theirs.
     rows = rows.sort(pl.col("place").min().over(SHEET), ROW).drop("place")
-    return replace(tables[0], headers=list(headers.values()), rows=rows, plain=frozenset())
+    above = sum(table.rows_above_header for table in tables)
+    return replace(tables[0], headers=list(headers.values()), rows=rows, plain=frozenset(), rows_above_header=above)
 
 
 def named_table(headers: list[str], rows: pl.DataFrame, format: str, plain: frozenset[str] = frozenset()) -> RawTable:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from pipelines.reading.formats.expected_headers import Cells, ExpectedHeaders
-from pipelines.reading.formats.headers import Header, as_repeated, later_headers
+from pipelines.reading.formats.headers import Header, as_repeated, later_headers, records_above
 from pipelines.reading.formats.merges import with_merges_filled
 from pipelines.reading.formats.raw import (
     DEFECT,
@@ -24,6 +24,7 @@ from pipelines.reading.formats.raw import (
     plain_columns,
     stack,
 )
+from pipelines.reading.formats.record_shapes import filled
 from schemas import limits
 from schemas.errors import InputError
 from schemas.messages import Message, fault
@@ -45,10 +46,10 @@ def _usual_width(rows: pl.DataFrame, header_width: int) -> int | None:
 
 
 def _with_shapes_judged(rows: pl.DataFrame, header_width: int, usual_width: int, named: int) -> pl.DataFrame:
-    filled = [pl.col(column).str.strip_chars() != "" for column in cell_columns(rows)]
-    is_shifted = pl.any_horizontal(False, *filled[header_width:])
+    is_filled = [pl.col(column).str.strip_chars() != "" for column in cell_columns(rows)]
+    is_shifted = pl.any_horizontal(False, *is_filled[header_width:])
     if rows.select((pl.col(WIDTH) > usual_width).any()).item():
-        is_shifted |= (pl.col(WIDTH) > usual_width) & pl.any_horizontal(filled)
+        is_shifted |= (pl.col(WIDTH) > usual_width) & pl.any_horizontal(is_filled)
     widths = rows.filter(is_shifted)[WIDTH].unique().drop_nulls()
     reasons = {width: fault("too_many_cells", "quote_text", cells=width, headers=header_width).json for width in widths}
     reason = pl.col(WIDTH).replace_strict(reasons, default=None, return_dtype=pl.String)
@@ -88,9 +89,18 @@ def _body(grid: pl.DataFrame, header: Header) -> pl.DataFrame:
     line = pl.concat_str(pl.col(cell_columns(grid)).str.strip_chars(), ignore_nulls=True)
     if header.height > 1:
         body = body.filter(~line.is_in(grid.slice(top, header.height).select(line).to_series().implode()))
-    return (
-        body.with_columns(line.is_in(grid.head(top).select(line).to_series().implode()).alias(TITLE)) if top else body
+    if not top:
+        return body
+    is_record = pl.int_range(pl.len()).is_in(records_above(grid, header))
+    titles, records = grid.head(top).filter(~is_record), grid.head(top).filter(is_record)
+    body = body.with_columns(line.is_in(titles.select(line).to_series().implode()).alias(TITLE))
+    if records.is_empty():
+        return body
+    # They may be of another table, so they are not read under this header.
+    records = records.with_columns(
+        pl.lit(fault("above_header", "move_header").json).alias(DEFECT), pl.lit(False).alias(TITLE)
     )
+    return pl.concat([records, body], how="diagonal")
 
 
 def split(
@@ -98,25 +108,33 @@ def split(
 ) -> RawTable:
     if not header.fit.complete and (expected.needs or grid.is_empty()) and _is_quiet(grid):
         raise NoRecordsError
-    expected.require(header.cells, grid[ROW][header.position] if grid.height else None)
+    expected.require(header.cells, grid[ROW][header.position] if grid.height and header.height else None)
     columns, body = cell_columns(grid), _body(grid, header)
     own_rows = grid.slice(header.position + 1 - header.height, header.height)
-    width = own_rows.select(pl.col(WIDTH).max()).item() if WIDTH in grid.columns else None
+    widths = (own_rows[WIDTH].to_list() or [filled(header.cells)]) if WIDTH in grid.columns else []
+    width = max(widths, default=None)
     plain = plain_columns(body.select(columns)) if merges is None or merges.is_empty() else frozenset[str]()
+    above = int((body[ROW] < own_rows[ROW][0]).sum()) if own_rows.height else 0
     later = later_headers(body, header, expected, plain)
     if later.is_empty():
-        return _section(header.cells, width, with_merges_filled(body, merges), format, plain)
+        table = _section(header.cells, width, with_merges_filled(body, merges), format, plain)
+        return replace(table, has_header=header.height > 0, rows_above_header=above)
     starts = pl.concat([own_rows.tail(1), later.drop(TITLE, strict=False)])
     starts = starts.with_columns(layout=pl.col(ROW).min().over(columns))
     body = with_merges_filled(body.join(later.select(ROW), on=ROW, how="anti", maintain_order="left"), merges)
-    body = body.join_asof(starts.select(ROW, "layout"), on=ROW)
+    body = body.join_asof(starts.select(ROW, "layout"), on=ROW).with_columns(pl.col("layout").fill_null(starts[ROW][0]))
     layouts = starts.filter(pl.col(ROW) == pl.col("layout"))
     if layouts.height > limits.LAYOUTS:
         raise InputError(Message("too_many_headers", limit=limits.LAYOUTS))
     sections: list[RawTable] = []
     for layout in layouts.iter_rows(named=True):
-        cells = as_repeated([layout[column] for column in columns], header) if sections else header.cells
+        cells = as_repeated([layout[column] for column in columns], header, expected) if sections else header.cells
         expected.require(cells, layout[ROW])
         rows = body.filter(pl.col("layout") == layout[ROW]).drop("layout")
         sections.append(_section(cells, layout.get(WIDTH) if sections else width, rows, format, plain))
-    return replace(stack(sections), has_several_layouts=len(sections) > 1, usual_width=sections[0].usual_width)
+    return replace(
+        stack(sections),
+        has_several_layouts=len(sections) > 1,
+        usual_width=sections[0].usual_width,
+        rows_above_header=above,
+    )

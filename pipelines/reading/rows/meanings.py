@@ -13,6 +13,7 @@ from schemas.settings import Source
 
 _LONGEST_DAYS = (limits.LAST_YEAR - limits.FIRST_YEAR + 1) * 366
 _CREW_TIMES = {"dispatched_at", "arrived_at", "located_at"}
+READINGS = ("previous_reading", "current_reading", "multiplier")
 FAILED_FORMULA = r"(?i)^(?:[+-]?nan|#[^\s\d#][^\s]*[!?]|#n/[ad]|#error|err:\d+)$"
 
 
@@ -60,11 +61,29 @@ def without_idle_days(values: Values) -> Values:
     return _without(values, {"days": is_idle})
 
 
+def without_idle_readings(values: Values) -> Values:
+    """Likewise, a bill that states its energy has no use for the readings of its meter."""
+    if "kwh" not in values.text:
+        return values
+    names, is_stated = values.text.keys() & set(READINGS), values.typed["kwh"].is_not_null()
+    is_sound = {name: values.typed[name].is_between(0, limits.LARGEST_NUMBER).fill_null(False) for name in names}
+    return _without(values, {name: is_stated & ~is_sound[name] for name in names}) if names else values
+
+
+def _metered_kwh() -> pl.Expr:
+    """A register that went back has turned over, or is that of a new meter. Its bill is left with no energy."""
+    advance, multiplier = pl.col("current_reading") - pl.col("previous_reading"), pl.col("multiplier").fill_null(1)
+    return pl.when(advance >= 0, multiplier > 0).then((advance * multiplier).round(6))
+
+
 def _bills(values: Values) -> pl.DataFrame:
+    typed = values.typed
+    if "current_reading" in values.text:
+        typed = typed.with_columns(kwh=pl.coalesce("kwh", _metered_kwh()))
     if "days" not in values.text:
-        return values.typed
+        return typed
     further = pl.duration(days=pl.col("days").fill_nan(None).clip(1, _LONGEST_DAYS).cast(pl.Int64) - 1)
-    return values.typed.with_columns(
+    return typed.with_columns(
         period_start=pl.coalesce("period_start", pl.col("period_end") - further),
         period_end=pl.coalesce("period_end", pl.col("period_start") + further),
     )

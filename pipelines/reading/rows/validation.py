@@ -32,6 +32,7 @@ from pipelines.reading.rows.meanings import (
     within_limits,
     without_failed_formulas,
     without_idle_days,
+    without_idle_readings,
     without_lengths_of_open_rows,
     without_unusable_crew_times,
 )
@@ -75,6 +76,7 @@ class Judged:
     decided: Conventions
     unused_headers: list[str]
     cut_short_by: str | None
+    rows_above_header: int
 
     @property
     def _cut_short(self) -> Message | None:
@@ -253,7 +255,9 @@ def _rows_aside(table: RawTable, source: Source, places: Places, zone: str, deci
 def _values(table: RawTable, source: Source, zone: str, evidence: Evidence | None) -> tuple[Values, Blanked]:
     """With the cells that were read as blank, by the finding that says so."""
     values, failed = without_failed_formulas(read_values(table, source, zone, evidence), source)
-    values, untimed = without_unusable_crew_times(without_lengths_of_open_rows(without_idle_days(values)))
+    values, untimed = without_unusable_crew_times(
+        without_lengths_of_open_rows(without_idle_readings(without_idle_days(values)))
+    )
     blanked: Blanked = {("failed_formula", Message("failed_formula", column=name)): one for name, one in failed.items()}
     for name, cells in untimed.items():
         blanked["crew_time_unusable", Message("crew_time_unusable", column=name)] = cells
@@ -293,7 +297,9 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
     source, readings = _with_units(source, places, units)
     marked = mark_skipped(table, source, places, units)
     repeat = (
-        ~pl.struct(*table.cells, "skipped").is_first_distinct() if _may_repeat(marked.select(table.cells)) else False
+        ~pl.struct(*table.cells, "skipped", DEFECT).is_first_distinct()
+        if _may_repeat(marked.select(table.cells))
+        else False
     )
     marked = marked.with_row_index("place").with_columns(repeat=repeat)
     aside = pl.col("skipped") | pl.col("repeat")
@@ -342,4 +348,5 @@ def judge(table: RawTable, source: Source, zone: str, evidence: Evidence | None 
         values.decided,
         unused,
         table.cut_short_by,
+        table.rows_above_header,
     )

@@ -40,7 +40,7 @@ def test_a_broken_line_of_json_is_not_quoted():
 
 
 def test_a_record_is_not_quoted_in_place_of_a_header():
-    with pytest.raises(InputError, match="Found: no header"):
+    with pytest.raises(InputError, match="has no header"):
         read(lines(["A", START, END, 5, "SECRET"]))
 
 
