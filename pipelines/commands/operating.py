@@ -1,5 +1,6 @@
 """The verbs that set a site up and keep it running."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -73,6 +74,11 @@ def demo(
     show(f"Try: gridledger query {folder} \"from component_rates where weather = 'all'\"")
 
 
+def _answer(question: str) -> str:
+    show("", question)
+    return str(typer.prompt("", default="", show_default=False, prompt_suffix="> "))
+
+
 @app.command()
 def inspect(
     folder: SiteFolder,
@@ -88,7 +94,8 @@ def inspect(
     """Show how a file would be read, and propose a [sources] block for it."""
     from pipelines.reading.inspecting.inspection import inspect_file
 
-    for block in inspect_file(Site.at(folder), file, dataset, write=write):
+    ask = _answer if sys.stdin.isatty() and sys.stdout.isatty() else None
+    for block in inspect_file(Site.at(folder), file, dataset, write=write, ask=ask):
         show(block)
 
 

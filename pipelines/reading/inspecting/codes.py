@@ -34,9 +34,20 @@ def _answers(profile: Profile) -> dict[str, str]:
     return {code: yes if flag == "true" else no for code, flag in zip(profile.codes, flags, strict=True)}
 
 
+def _positions(profile: Profile) -> Values:
+    """A switch is often said to be open or closed, in place of yes or no."""
+    flags = read_codes(pl.Series(profile.codes, dtype=pl.String), _FLAG)
+    others = [code for code, flag in zip(profile.codes, flags, strict=True) if flag not in ("true", "false")]
+    said = {code: our_value(code, ("open", "closed")) for code in others}
+    mapping = {code: "true" if position == "open" else "false" for code, position in said.items() if position}
+    return Values(mapping, [code for code in others if code not in mapping], is_recognised=len(others) == len(mapping))
+
+
 def proposed_values(profile: Profile, column: Column) -> Values:
     if len(profile.codes) > _MOST_CODES:
         return Values()
+    if column.name == "normally_open":
+        return _positions(profile)
     answers = _answers(profile) if column.name == "kind" else {}
     ours = {theirs: answers.get(theirs) or our_value(theirs, column.values) for theirs in profile.codes}
     if column.name == "kind":

@@ -47,10 +47,9 @@ def _bill_lines(proposal: Proposal, table: RawTable, judged: Judged, source: Sou
 
 
 def _units(proposal: Proposal, table: RawTable, source: Source) -> None:
-    """A unit in the block would win over those of the rows."""
     for stated in columns_of_units(table, source, locate(table, source)):
         if stated.is_sure:
-            proposal.units.pop(name := stated.quantity.name, None)
+            name = stated.quantity.name
             proposal.questions = [text for text in proposal.questions if f"units = {{ {name} " not in text]
             proposal.questions.append(f"{stated.header} gives the unit of each row.")
             proposal.own.add(stated.header)

@@ -7,10 +7,12 @@ from pipelines.reading.formats.expected_headers import ExpectedHeaders
 from pipelines.reading.formats.raw import RawTable
 from pipelines.reading.inspecting import starts_and_ends
 from pipelines.reading.inspecting.codes import proposed_values
+from pipelines.reading.inspecting.identifiers import KnownIds, choose_key, is_a_count, is_known
 from pipelines.reading.inspecting.profiles import Profile
-from pipelines.reading.inspecting.vocabulary import TIME_WORDS, ideas, likeness
+from pipelines.reading.inspecting.vocabulary import TIME_WORDS, Likeness, ideas, is_some_id, likeness
+from pipelines.reading.rows.meanings import READINGS
 from schemas.columns import Column, Dataset
-from schemas.datasets import INTERRUPTIONS
+from schemas.datasets import BILLING, INTERRUPTIONS, LOAD_POINTS
 from schemas.text import fold
 
 _MOMENTS = ("start", "end")
@@ -51,6 +53,8 @@ class Matches:
     dataset: Dataset
     headers: dict[str, list[str]] = field(default_factory=dict)
     unsure: set[str] = field(default_factory=set)
+    # For each of our columns, the other headers that could be it.
+    rivals: dict[str, list[list[str]]] = field(default_factory=dict)
 
     @property
     def missing(self) -> list[tuple[str, ...]]:
@@ -60,14 +64,15 @@ class Matches:
 
     @property
     def merit(self) -> tuple[bool, int]:
-        return not self.missing and len(self.headers) > 1, len(self.headers)
+        is_named = not self.dataset.listed_by or self.dataset.listed_by not in self.unsure
+        return not self.missing and len(self.headers) > 1 and is_named, len(self.headers)
 
     def is_free(self, header: str) -> bool:
         return not any(header in headers for headers in self.headers.values())
 
     def add(self, name: str, headers: list[str], *, is_sure: bool) -> None:
         self.headers[name] = headers
-        self.unsure |= set() if is_sure else {name}
+        self.unsure = self.unsure - {name} if is_sure else self.unsure | {name}
 
 
 def _values_fit(profile: Profile, column: Column) -> bool:
@@ -86,7 +91,11 @@ def _values_fit(profile: Profile, column: Column) -> bool:
         case "code":
             return proposed_values(profile, column).is_recognised
         case "flag":
-            return len(profile.codes) <= 3
+            return len(profile.codes) <= 3 and (
+                column.name != "normally_open" or proposed_values(profile, column).is_recognised
+            )
+        case "id" if is_a_count(profile):
+            return False
     is_time = not profile.has_numbers and (profile.has_clocks or (profile.has_dates and profile.has_times_of_day))
     return not is_time and not (column.name == "event_id" and profile.numbers_the_rows)
 
@@ -99,30 +108,62 @@ def _leaning(profile: Profile, column: Column) -> float:
     return 0.5 if is_like_a_name == (column.name == "customer_id") else 0
 
 
-def _take(matches: Matches, profiles: list[Profile], columns: list[Column]) -> None:
+def _likeness(profile: Profile, column: Column, columns: list[Column], known: KnownIds) -> Likeness | None:
+    """Values that the site knows count for more than any header but our own."""
+    named = likeness(profile.header, column)
+    if is_known(profile, column, known):
+        if named:
+            named = Likeness(named.score + 4, is_sure=True)
+        elif not any(likeness(profile.header, other) for other in columns):
+            named = Likeness(4.5, is_sure=False)
+    if named is None or not _values_fit(profile, column):
+        return None
+    return Likeness(named.score + _leaning(profile, column) - profile.is_blank, named.is_sure and not profile.is_blank)
+
+
+def _take(matches: Matches, profiles: list[Profile], columns: list[Column], known: KnownIds) -> None:
     pairs = [
-        (
-            found.score + _leaning(profile, column) - profile.is_blank,
-            found.is_sure and not profile.is_blank,
-            profile,
-            column,
-        )
-        for profile in profiles
+        (found, one, column)
+        for one in profiles
         for column in columns
-        if (found := likeness(profile.header, column)) and _values_fit(profile, column)
+        if (found := _likeness(one, column, columns, known))
     ]
-    for score, is_sure, profile, column in sorted(pairs, key=lambda pair: -pair[0]):
+    for found, profile, column in sorted(pairs, key=lambda pair: -pair[0].score):
         if column.name not in matches.headers and matches.is_free(profile.header):
-            has_rival = any(
-                other is not profile and same is column and matches.is_free(other.header) and abs(score - close) < 0.01
-                for close, _, other, same in pairs
-            )
-            matches.add(column.name, [profile.header], is_sure=is_sure and not has_rival)
+            others = [(close, other) for close, other, same in pairs if same is column and other is not profile]
+            rivals = [
+                [one.header]
+                for close, one in others
+                if matches.is_free(one.header) and found.score - close.score < 0.01
+            ]
+            matches.add(column.name, [profile.header], is_sure=found.is_sure and not rivals)
+            matches.rivals[column.name] = rivals
 
 
-def match_columns(table: RawTable, profiles: list[Profile], dataset: Dataset) -> Matches:
+def _complete_bill(matches: Matches, profiles: list[Profile]) -> None:
+    if "kwh" in matches.headers or not matches.headers.keys() >= set(READINGS[:2]):
+        matches.headers = {name: headers for name, headers in matches.headers.items() if name not in READINGS}
+    ids = [
+        one.header
+        for one in profiles
+        if is_some_id(one.header) and matches.is_free(one.header) and not one.numbers_the_rows
+    ]
+    if ids and "customer_id" not in matches.headers:
+        matches.add("customer_id", ids[:1], is_sure=False)
+        matches.rivals["customer_id"] = [[header] for header in ids[1:]]
+
+
+def match_columns(table: RawTable, profiles: list[Profile], dataset: Dataset, known: KnownIds) -> Matches:
     matches = Matches(dataset)
-    _take(matches, profiles, [column for column in dataset.columns if column.name not in _MOMENTS])
+    _take(matches, profiles, [column for column in dataset.columns if column.name not in _MOMENTS], known)
+    if dataset.listed_by:
+        choose_key(matches, {profile.header: profile for profile in profiles}, known)
+    if dataset is LOAD_POINTS and "kva" not in matches.headers:
+        # The power of a transformer is its capacity. That of an outage or a customer may be a load.
+        for profile in [one for one in profiles if one.words == {"power"} and one.has_numbers][:1]:
+            matches.add("kva", [profile.header], is_sure=False)
+    if dataset is BILLING:
+        _complete_bill(matches, profiles)
     if dataset is INTERRUPTIONS:
         # A row that counts its customers seldom names one, so a doubtful name is some other column.
         if "customers" in matches.headers and "customer_id" in matches.unsure:
@@ -131,6 +172,7 @@ def match_columns(table: RawTable, profiles: list[Profile], dataset: Dataset) ->
         has_duration = "duration_minutes" in matches.headers
         for name, choice in starts_and_ends.start_and_end(table, free, has_duration=has_duration).items():
             matches.add(name, list(choice.headers), is_sure=choice.is_sure)
+            matches.rivals[name] = list(map(list, choice.rivals))
         for profile in free:
             if fold(profile.header) in set(_MOMENTS) - matches.headers.keys() and matches.is_free(profile.header):
                 matches.add(fold(profile.header), [profile.header], is_sure=True)

@@ -2,8 +2,9 @@
 
 import tempfile
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
 import polars as pl
 
@@ -16,6 +17,7 @@ from pipelines.reading.stored_rows import BatchRows
 from pipelines.runtime.console import Block, Grid
 from schemas.datasets import BILLING, INTERRUPTIONS
 from schemas.messages.kinds import kinds
+from schemas.plurals import counted
 from schemas.settings import Settings
 from schemas.tables.records import ROWS_PER_DELIVERY
 from warehouse.engine import compute
@@ -44,42 +46,73 @@ def _outages_in_force(
         ]
 
 
-def _totals(judged: Judged, rejected: int, outages: pl.DataFrame | None) -> str:
-    status = judged.rows["status"]
-    totals = [f"{len(status):,} rows", f"{rejected:,} rejected"]
-    totals += [f"{count:,} {fate}" for fate in ("skipped", "duplicate") if (count := (status == fate).sum())]
-    remark = ""
-    if outages is not None:
-        minutes = outages.select(
-            pl.coalesce("customer_minutes", pl.col("customers") * pl.col("duration_minutes")).sum()
+@dataclass(frozen=True)
+class Preview:
+    judged: Judged
+    zone: str
+    # The row and the fault of each rejected row.
+    rejected: pl.DataFrame
+    outages: pl.DataFrame | None
+    # Only the first part of a large file is read.
+    is_partial: bool
+
+    @classmethod
+    def of(
+        cls, judged: Judged, member: Member, name: str, settings: Settings, scratch: Path, *, is_partial: bool
+    ) -> Self:
+        """`name` is that of the source in the settings."""
+        rejected, outages = judged.rows.filter(status="rejected").select(ROW, "fault"), None
+        if judged.source.target is INTERRUPTIONS and (judged.rows["status"] == "valid").any():
+            outages, impossible = _outages_in_force(judged, member, name, settings, scratch)
+            rejected = pl.concat([rejected, impossible]).sort(ROW)
+        return cls(judged, settings.utility.timezone, rejected, outages, is_partial)
+
+    @property
+    def totals(self) -> str:
+        rows, remark = self.judged.rows, ""
+        totals = [f"{rows.height:,} rows", f"{self.rejected.height:,} rejected"]
+        totals += [
+            f"{count:,} {fate}" for fate in ("skipped", "duplicate") if (count := (rows["status"] == fate).sum())
+        ]
+        if (outages := self.outages) is not None:
+            minutes = pl.coalesce("customer_minutes", pl.col("customers") * pl.col("duration_minutes")).sum()
+            totals += [
+                f"{outages['customers'].sum():,} customers",
+                f"{outages.select(minutes).item():,.0f} customer-minutes",
+            ]
+            if uncounted := outages["customers"].null_count():
+                remark = f" A run adds the customers of the rows that state no count, of which there are {uncounted:,}."
+        if self.judged.source.target is BILLING:
+            totals.append(f"{rows.filter(status='valid')['kwh'].sum():,.0f} kWh")
+        return f"{', '.join(totals)}.{remark}"
+
+    @property
+    def objection(self) -> str | None:
+        """Why the block must not be written."""
+        read = self.judged.rows.filter(pl.col("status").is_in(["valid", "rejected"])).height
+        if self.judged.rows_above_header:
+            return f"{counted(self.judged.rows_above_header, 'row')} of data would stand above the header."
+        if 2 * self.rejected.height > read:
+            return f"{self.rejected.height:,} of its {read:,} rows would be rejected."
+        return self.judged.refusal and f"a run would refuse the file, if it is new. It {self.judged.refusal}"
+
+    def blocks(self) -> Iterator[Block]:
+        judged, dataset = self.judged, self.judged.source.target
+        yield f"Read as {dataset.name}: {judged.conventions}."
+        valid = judged.rows.filter(status="valid")
+        given = [c.name for c in dataset.columns if (valid[c.name].cast(pl.String) != (c.default or "")).any()]
+        local = (
+            pl.col(pl.Datetime(time_zone="UTC")).dt.convert_time_zone(self.zone).dt.to_string("%Y-%m-%d %H:%M:%S%:z")
         )
-        totals += [f"{outages['customers'].sum():,} customers", f"{minutes.item():,.0f} customer-minutes"]
-        if uncounted := outages["customers"].null_count():
-            remark = f" A run adds the customers of the rows that state no count, of which there are {uncounted:,}."
-    if judged.source.target is BILLING:
-        totals.append(f"{judged.rows.filter(status='valid')['kwh'].sum():,.0f} kWh")
-    return f"Totals: {', '.join(totals)}.{remark}"
-
-
-def preview(judged: Judged, member: Member, name: str, settings: Settings, scratch: Path) -> Iterator[Block]:
-    """`name` is that of the source in the settings."""
-    source, zone = settings.sources[name], settings.utility.timezone
-    rows, dataset = judged.rows, source.target
-    yield f"Read as {dataset.name}: {judged.conventions}."
-    valid = rows.filter(status="valid")
-    given = [c.name for c in dataset.columns if (valid[c.name].cast(pl.String) != (c.default or "")).any()]
-    local = pl.col(pl.Datetime(time_zone="UTC")).dt.convert_time_zone(zone).dt.to_string("%Y-%m-%d %H:%M:%S%:z")
-    if valid.height:
-        yield Grid(["row", *given], valid.head(_ROWS_SHOWN).select(ROW, *given).with_columns(local).rows())
-    rejected, outages = rows.filter(status="rejected").select(ROW, "fault"), None
-    if dataset is INTERRUPTIONS and valid.height:
-        outages, impossible = _outages_in_force(judged, member, name, settings, scratch)
-        rejected = pl.concat([rejected, impossible]).sort(ROW)
-    for row, reason in rejected.head(_REASONS_SHOWN).iter_rows():
-        yield f"Row {row} would be rejected: {reason}."
-    yield from dict.fromkeys(f"The file {one.message} {kinds()[one.code].remedy}" for one in judged.findings)
-    if judged.refusal:
-        yield f"A run would refuse it, if it is new. The file {judged.refusal}"
-    for setting, (value, why) in judged.readings.items():
-        yield f"A run settles {setting}: {value}. {why}"
-    yield _totals(judged, rejected.height, outages)
+        if valid.height:
+            yield Grid(["row", *given], valid.head(_ROWS_SHOWN).select(ROW, *given).with_columns(local).rows())
+        for row, reason in self.rejected.head(_REASONS_SHOWN).iter_rows():
+            yield f"Row {row} would be rejected: {reason}."
+        yield from dict.fromkeys(f"The file {one.message} {kinds()[one.code].remedy}" for one in judged.findings)
+        if judged.refusal:
+            yield f"A run would refuse it, if it is new. The file {judged.refusal}"
+        for setting, (value, why) in judged.readings.items():
+            yield f"A run settles {setting}: {value}. {why}"
+        yield f"Totals: {self.totals}"
+        if self.is_partial:
+            yield "The file is large, so these totals may be those of its first part."

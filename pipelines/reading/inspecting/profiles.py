@@ -1,12 +1,13 @@
 """What the values of one column look like."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import polars as pl
 
 from pipelines.reading.cells import moments, pointed_clocks
 from pipelines.reading.cells.text import without_blank_words
+from pipelines.reading.formats.expected_headers import numbered
 from pipelines.reading.formats.raw import RawTable
 from pipelines.reading.inspecting.vocabulary import TIME_WORDS, ideas
 from schemas import dates
@@ -69,7 +70,10 @@ class Profile:
     @cached_property
     def has_dates(self) -> bool:
         """A plain number is a date only if the header says that it is one."""
-        if self.has_whole_numbers and not self.words & (TIME_WORDS | {"start", "end", "from", "to", "updated"}):
+        is_named = self.words & TIME_WORDS or (
+            self.words & {"start", "end", "from", "to", "updated"} and "read" not in self.words
+        )
+        if self.has_whole_numbers and not is_named:
             return False
         found = {text: bool(dates.readings(text)) for text in self._pieces["date"].drop_nulls().unique()}
         return _mostly(self._pieces["date"].replace_strict(found, default=False, return_dtype=pl.Boolean))
@@ -100,6 +104,10 @@ class Profile:
             return is_named and bool(self.values.str.contains(r"^(?:[01]?\d|2[0-4])[0-5]\d$").all())
         day = self._pieces["date"]
         return _mostly(self._pieces["clock"].is_not_null() & (day.is_null() | day.str.contains("^(?:1899|1900)-")))
+
+
+def with_distinct_headers(table: RawTable) -> RawTable:
+    return replace(table, headers=[name or "" for name in numbered(table.headers)])
 
 
 def profiles_of(table: RawTable) -> list[Profile]:

@@ -9,14 +9,18 @@ from pipelines.reading.inspecting.codes import planned_among, proposed_values
 from pipelines.reading.inspecting.matching import Matches
 from pipelines.reading.inspecting.profiles import Profile
 from pipelines.reading.inspecting.vocabulary import likeness, unit_in
+from pipelines.reading.rows.meanings import READINGS
 from pipelines.reading.rows.validation import Judged
 from schemas.columns import UNITS, Column
 from schemas.datasets import FEEDERS, INTERRUPTIONS
+from schemas.settings import Source
 from schemas.text import fold
-from schemas.toml_file import toml_text
+from schemas.toml_file import toml_text, validate
 
 
-def _toml(setting: str | list[str] | dict[str, str]) -> str:
+def _toml(setting: str | list[str] | dict[str, str] | bool) -> str:
+    if isinstance(setting, bool):
+        return str(setting).lower()
     if isinstance(setting, dict):
         return "{ " + ", ".join(f"{toml_text(key)} = {toml_text(text)}" for key, text in setting.items()) + " }"
     texts = [setting] if isinstance(setting, str) else setting
@@ -32,7 +36,6 @@ class Proposal:
     settings: dict[str, Any]
     headers: list[str]
     columns: dict[str, list[str]] = field(default_factory=dict)
-    units: dict[str, str] = field(default_factory=dict)
     values: dict[str, dict[str, str]] = field(default_factory=dict)
     # Our columns whose header is a guess.
     unsure: set[str] = field(default_factory=set)
@@ -41,9 +44,29 @@ class Proposal:
     open_values: dict[str, list[str]] = field(default_factory=dict)
     # Headers that are our own names, and so need no mapping.
     own: set[str] = field(default_factory=set)
+    # For each of our columns, the other headers that could be it.
+    rivals: dict[str, list[list[str]]] = field(default_factory=dict)
+    # The groups of columns of which a file needs one, and this one seems to have none.
+    missing: list[tuple[str, ...]] = field(default_factory=list)
 
-    def source_settings(self) -> dict[str, Any]:
-        return self.settings | {"columns": self.columns, "units": self.units, "values": self.values}
+    @property
+    def source(self) -> Source:
+        mapping = {"columns": self.columns, "values": self.values}
+        return validate(Source, self.settings | mapping, "the proposal")
+
+    def has_rivals(self, name: str) -> bool:
+        return name in self.columns and bool(self.rivals.get(name))
+
+    def choose(self, name: str, headers: list[str] | None) -> None:
+        """What was proposed for another header, such as its values, goes with that header."""
+        self.unsure.discard(name)
+        if headers != self.columns[name]:
+            for proposed in (self.values, self.open_values):
+                proposed.pop(name, None)
+        if headers:
+            self.columns[name] = headers
+        else:
+            del self.columns[name]
 
     def pin(self, judged: Judged) -> None:
         """What this file proves, a short night's file may not."""
@@ -52,6 +75,10 @@ class Proposal:
         if judged.decided.decimal == ",":
             self.settings["decimal"] = ","
 
+    def _doubt(self, name: str) -> str:
+        others = "".join(f", or {_toml(headers)}" for headers in self.rivals.get(name, []))
+        return f"  {_comment(f'unsure{others}')}" if name in self.unsure else ""
+
     def toml(self, name: str) -> str:
         lines = [f"[sources.{name}]", *(f"{key} = {_toml(setting)}" for key, setting in self.settings.items())]
         used = self.own | {header for headers in self.columns.values() for header in headers}
@@ -59,24 +86,19 @@ class Proposal:
         lines += map(_comment, self.questions + ([f"Left out: {left_out}."] if left_out else []))
         if self.columns:
             lines.append(f"[sources.{name}.columns]")
-            lines += [
-                f"{key} = {_toml(one)}" + ("  # unsure" if key in self.unsure else "")
-                for key, one in self.columns.items()
-            ]
-        if self.units:
-            lines += [f"[sources.{name}.units]", *(f"{key} = {_toml(one)}" for key, one in self.units.items())]
+            lines += [f"{key} = {_toml(one)}" + self._doubt(key) for key, one in self.columns.items()]
         for column, mapping in self.values.items():
             lines += [f"[sources.{name}.values.{column}]", *(f"{_toml(a)} = {_toml(b)}" for a, b in mapping.items())]
             lines += [f"# {_toml(theirs)} = ?" for theirs in self.open_values.get(column, [])]
         return "\n".join(lines)
 
 
-def _propose_unit(proposal: Proposal, column: Column, profile: Profile) -> None:
-    known = list(UNITS[column.measure]) if column.measure else []
-    unit = unit_in(profile.header, column)
-    if unit in known[1:]:
-        proposal.units[column.name] = str(unit)
-    elif unit is None and column.measure in ("time", "length", "energy") and profile.has_numbers:
+def _ask_about_unit(proposal: Proposal, column: Column, profile: Profile) -> None:
+    """A run itself takes the unit that a header names."""
+    if column.name in READINGS or column.measure not in ("time", "length", "energy"):
+        return
+    if unit_in(profile.header, column) is None and profile.has_numbers:
+        known = list(UNITS[column.measure])
         proposal.questions.append(
             f"Unsure: {profile.header} is taken to be in {known[0]}. "
             f'If not, add: units = {{ {column.name} = "{known[2]}" }}'
@@ -135,7 +157,11 @@ def _ask_about_outages(proposal: Proposal, matches: Matches, profiles: dict[str,
 def propose(matches: Matches, profiles: list[Profile], settings: dict[str, Any]) -> Proposal:
     dataset, by_header = matches.dataset, {profile.header: profile for profile in reversed(profiles)}
     proposal = Proposal(
-        {"dataset": dataset.name} | settings, [one.header for one in profiles], unsure=set(matches.unsure)
+        {"dataset": dataset.name} | settings,
+        [one.header for one in profiles],
+        unsure=matches.unsure & matches.headers.keys(),
+        rivals=matches.rivals,
+        missing=matches.missing,
     )
     for name, headers in matches.headers.items():
         column, profile = dataset.column(name), by_header[headers[0]]
@@ -145,14 +171,16 @@ def propose(matches: Matches, profiles: list[Profile], settings: dict[str, Any])
             continue
         else:
             proposal.columns[name] = headers
-            _propose_unit(proposal, column, profile)
-        if column.kind == "code":
+            _ask_about_unit(proposal, column, profile)
+        if column.kind == "code" or name == "normally_open":
             _propose_values(proposal, column, profile)
     if dataset is INTERRUPTIONS:
         _qualify_feeders(proposal, by_header)
         _ask_about_outages(proposal, matches, by_header)
         if "kind" not in matches.headers:
             _propose_kind(proposal, matches, by_header)
+    if "current_reading" in matches.headers and "multiplier" not in matches.headers:
+        proposal.questions.append("Unsure: no header looks like the meter's multiplier, so it is taken to be 1.")
     proposal.questions += [
         f"No header looks like {' or '.join(group)}. Map one under columns." for group in matches.missing
     ]

@@ -10,7 +10,7 @@ import polars as pl
 from pipelines.reading.cells.values import read_values
 from pipelines.reading.formats.raw import RawTable
 from pipelines.reading.inspecting.profiles import SAMPLE_ROWS, Profile
-from pipelines.reading.inspecting.vocabulary import CONTRARY, NEUTRAL, TIME_WORDS, ideas
+from pipelines.reading.inspecting.vocabulary import CONTRARY, NEUTRAL, TIME_WORDS, ideas, says
 from schemas.datasets import INTERRUPTIONS
 from schemas.errors import InputError
 from schemas.settings import Source
@@ -23,24 +23,26 @@ _TELLING = {
 }
 _OF_OTHER_TIMES = CONTRARY | {"duration", "notice", "minutes", "hours", "customers", "customer"}
 _HARMLESS = NEUTRAL | TIME_WORDS | {"event", "period", "power", "bill", "first", "last", "back"}
-_SURE, _UNNAMED = 2, 0.5
-_TRIED = 4
+_OUR_OWN, _SURE, _UNNAMED = 10, 2, 0.5
+_TRIED = 6
 
 
 @dataclass(frozen=True)
 class Choice:
     headers: tuple[str, ...]
     score: float
+    # Other columns that could be this moment.
+    rivals: tuple[tuple[str, ...], ...] = ()
 
     @property
     def is_sure(self) -> bool:
-        return self.score >= _SURE
+        return self.score >= _SURE and not self.rivals
 
 
 def weight(header: str, moment: str) -> float:
     """How well the words say that it is this moment. A time that says nothing gets a little, and the other one none."""
     if fold(header) == moment:
-        return 10
+        return _OUR_OWN
     words = ideas(header)
     own, other = (
         max((_TELLING[name].get(word, 0) for word in words), default=0)
@@ -48,6 +50,9 @@ def weight(header: str, moment: str) -> float:
     )
     if words & _OF_OTHER_TIMES or other > max(own, 1):
         return 0
+    if moment == "end" and own:
+        own = max(own, 3) + 0.3 if says(header, "restoration") and own > _SURE else own
+        own -= 0.3 if says(header, "paperwork") else 0
     unexplained = words - _HARMLESS - _TELLING[moment].keys()
     return max(own - 0.6 * len(unexplained), _UNNAMED) if own else _UNNAMED / (1 + len(unexplained))
 
@@ -68,7 +73,7 @@ def _choices(profiles: list[Profile], moment: str) -> Iterator[Choice]:
                         (one.header, clock.header),
                         max(own, weights[clock.header]) + 0.2 + follows / 10 + min(own, weights[clock.header]) / 10,
                     )
-            yield Choice((one.header,), own - 0.4 if own < 10 else own - 0.1)
+            yield Choice((one.header,), own - 0.4 if own < _OUR_OWN else own - 0.1)
         elif one.has_dates or (one.is_blank and own >= _SURE and moment == "end"):
             yield Choice((one.header,), own)
         elif moment == "end" and (one.has_clocks or one.has_days_without_year):
@@ -89,6 +94,16 @@ def _ends_follow(table: RawTable, start: Choice, end: Choice) -> bool:
     return False
 
 
+def _with_rivals(chosen: Choice, others: list[Choice], other_moment: Choice) -> Choice:
+    """A column that has our own name has none."""
+    used, rivals = {*chosen.headers, *other_moment.headers}, []
+    for other in others if _SURE <= chosen.score < _OUR_OWN - 1 else ():
+        if used.isdisjoint(other.headers):
+            used.update(other.headers)
+            rivals.append(other.headers)
+    return replace(chosen, rivals=tuple(rivals))
+
+
 def start_and_end(table: RawTable, profiles: list[Profile], *, has_duration: bool) -> dict[str, Choice]:
     """Those that it finds. With a duration, an end that its header does not name is not needed."""
     starts, ends = (sorted(_choices(profiles, moment), key=lambda one: -one.score)[:_TRIED] for moment in _TELLING)
@@ -96,5 +111,9 @@ def start_and_end(table: RawTable, profiles: list[Profile], *, has_duration: boo
     for start, end in sorted(product(starts, ends), key=lambda pair: -pair[0].score - pair[1].score):
         is_rival = start.score < starts[0].score - 1.5 or (starts[0].is_sure and not start.is_sure)
         if not is_rival and not {*start.headers} & {*end.headers} and _ends_follow(table, start, end):
-            return {"start": start, "end": end}
+            others = [one for one in ends if one.is_sure and _ends_follow(table, start, one)] if len(ends) > 1 else []
+            return {
+                "start": _with_rivals(start, [one for one in starts if one.score > start.score - 0.3], end),
+                "end": _with_rivals(end, others, start),
+            }
     return {"start": starts[0]} if starts else {}

@@ -18,6 +18,8 @@ _KNOWN = {*_IDEAS, *NEUTRAL, *CONTRARY, *_UNITS} | {
 }
 TIME_WORDS = frozenset(("date", "time", "timestamp"))
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_UNIT = re.compile(r"(?:(?<=[a-z_])[KMG]|(?<![A-Za-z])[kKMG]|k)(?:VA[Rr][Hh]?|W[Hh]|W|VA)(?![a-z])")
+_END_OF_A_LINE = re.compile(r"(?i)(?<![a-z])(?:bus|node|nodo|nudo|barra|terminal|pac|pn_con)[ _]?([12])(?!\d)")
 _SHORTEST_PART, _LONGEST_WORD = 2, 40
 
 
@@ -34,15 +36,37 @@ def _unglued(word: str) -> list[str]:
 
 
 @lru_cache(maxsize=2**14)
-def ideas(text: str) -> frozenset[str]:
-    text = re.sub(
-        r"(?:(?<=[a-z_])[KMG]|(?<![A-Za-z])[kKMG]|k)(?:Wh|W|VA)(?![a-z])", lambda unit: f" {unit[0].lower()} ", text
-    )
+def words_of(text: str) -> tuple[str, ...]:
+    text = _UNIT.sub(lambda unit: f" {unit[0].lower()} ", text)
+    text = _END_OF_A_LINE.sub(r" bus\1 ", text)
     text = text.replace("mRID", "mrid")
     text = re.sub(r"(?i)\bm/s\b", " mps ", re.sub(r"(?i)\bkm/h\b", " kmh ", text))
     text = re.sub(r"#|\b[Nn]\.?[º°]", " number ", text).replace("%", " percent ")
     words = [fold(word) for word in re.findall(r"(?i:bus[12])|[^\W\d_]+", _CAMEL.sub(" ", text))]
-    return frozenset(_IDEAS.get(part, part) for word in words if word for part in _unglued(word))
+    return tuple(part for word in words if word for part in _unglued(word))
+
+
+@lru_cache(maxsize=2**14)
+def ideas(text: str) -> frozenset[str]:
+    return frozenset(_IDEAS.get(word, word) for word in words_of(text))
+
+
+def says(header: str, what: str) -> bool:
+    """Whether it has one of the words that the vocabulary lists under `says`."""
+    return not set(_FILE["says"][what].split()).isdisjoint(words_of(header))
+
+
+def counts_things(header: str) -> bool:
+    return says(header, "count") or bool(
+        re.search(r"(?i)(?:\bnumber|\bno\.?|\bnum|#)[ _]*of[ _]", header.replace("_", " "))
+    )
+
+
+def is_some_id(header: str) -> bool:
+    """As in CODIGO_OPERATIVO or Idseccion: an id, and of nothing that has a name here."""
+    words = ideas(header)
+    is_glued = any(re.match(r"(?:id|cod|codigo)\w\w|\w\w\w+(?:id|code)$", word) for word in words - _KNOWN)
+    return ("id" in words or is_glued) and not (words - NEUTRAL - {"id"}) & _KNOWN
 
 
 @dataclass(frozen=True, order=True)
@@ -59,7 +83,8 @@ def _phrases(column: Column) -> list[frozenset[str]]:
 
 def _harmless(column: Column) -> frozenset[str]:
     if column.kind in ("date", "instant"):
-        return NEUTRAL | TIME_WORDS
+        # A month is often written as a code, such as 202504.
+        return NEUTRAL | TIME_WORDS | ({"id"} if column.name == "period_start" else set())
     if column.kind in ("count", "number"):
         return NEUTRAL | {"out", *(UNITS[column.measure] if column.measure else ())}
     return NEUTRAL | {"id"} | ({"description", "type"} if column.kind != "id" else set())
@@ -76,13 +101,17 @@ def likeness(header: str, column: Column) -> Likeness | None:
         is_vague = phrase <= NEUTRAL | {"id", "class", "type", "event"} and len(words - phrase) > 0
         if phrase <= words and not others & CONTRARY and not (is_vague and (others or column.kind == "id")):
             score = 2 + min(len(phrase), 2) - sum(3 if word in _KNOWN else 1 for word in others) - rank / 20
+            # The other files are more likely to name a thing by its code.
+            score -= 1.2 if column.kind == "id" and "name" in phrase else 0
             found.append(Likeness(score, is_sure=not others))
     return best if found and (best := max(found)).score > 1 else None
 
 
 def unit_in(header: str, column: Column) -> str | None:
     words = ideas(header)
-    words |= {"hours"} if words & {"chi"} or ("time" in words and re.search(r"(?i)h(?:r|our|ora)", header)) else set()
+    words |= (
+        {"hours"} if words & {"chi", "dec"} or ("time" in words and re.search(r"(?i)h(?:r|our|ora)", header)) else set()
+    )
     words |= {"minutes"} if words & {"cmi", "cml"} else set()
     words |= {"seconds"} if re.search(r"[(\[]s[)\]]", header) else set()
     words |= {"inches"} if re.search(r"(?i)[(\[]in[)\]]", header) else set()

@@ -1,5 +1,6 @@
 import gzip
 import io
+import re
 import tomllib
 
 import pytest
@@ -118,9 +119,9 @@ def test_a_bill_its_units_and_a_header_of_two_rows(site):
     ],
 )
 def test_a_weather_file_and_its_units(site, header, units):
-    block, _ = proposed(site, f"{header}\n2023-05-16,20.5,0.4\n2023-05-17,11,0\n", "weather_days/a.csv")
+    block, told = proposed(site, f"{header}\n2023-05-16,20.5,0.4\n2023-05-17,11,0\n", "weather_days/a.csv")
     assert block["columns"] == dict(zip(("day", "gust_kmh", "rain_mm"), header.split(","), strict=True))
-    assert block.get("units", {}) == units
+    assert ("units" in block, dict(re.findall(r"A run settles units.(\w+): (\S+)\.", told))) == (False, units)
 
 
 def test_coded_values_and_the_totals_of_stages(site):
