@@ -28,13 +28,22 @@ _LAYERS = {
     "SEGCON": (["COD_ID"], ["R1", "X1", "CNOM"]),
 }
 _OPTIONAL = ("UNREMT", "UCMT_tab", "SEGCON")
-_ROLES = {"22": "fuse", "29": "breaker", "32": "recloser"}
+# ANEEL's table of unit types. Type 26 is a fuse holder with a solid blade.
+_UNIT_TYPES = {
+    "fuse": (22, 23, 24, 25, 27, 46),
+    "breaker": (29, 30, 53),
+    "recloser": (32,),
+    "sectionalizer": (35, 36),
+    "switch": (15, 16, 17, 18, 19, 20, 21, 26, 28, 31, 33, 34, 47, 48, 49, 50),
+}
+_ROLES = {str(code): role for role, codes in _UNIT_TYPES.items() for code in codes}
 # The usual medium voltages of ANEEL's table TTEN.
 _KV = {"37": 6.6, "41": 11.4, "42": 11.9, "43": 12.0, "46": 13.2, "49": 13.8, "55": 15.0, "61": 22.0, "62": 23.0}
 _KV |= {"63": 23.1, "65": 24.0, "67": 25.0, "71": 33.0, "72": 34.5}
 _SECTORS = {"RE": "residential", "CO": "commercial", "IN": "industrial", "RU": "rural", "PP": "public_authority"}
 _SECTORS |= {"IP": "public_lighting", "SP": "public_service"}
 _NUMBERS = {"COMP", "TEN_OPE", "POT_NOM", "DEM_CONT", "R1", "X1", "CNOM", *_MONTHS}
+_ACTIVE = pl.col("SIT_ATIV").eq_missing("AT")
 _PLACE = {
     "district_id": pl.col("CONJ"),
     "municipality": pl.col("MUN"),
@@ -70,7 +79,7 @@ class _Base:
     imported: Imported
 
     def layer(self, name: str) -> pl.DataFrame:
-        """Its rows in service, with a column `geometry`. Codes are text, whatever the file stores them as."""
+        """With a column `geometry`. Codes are text, whatever the file stores them as."""
         needed, optional = _LAYERS[name]
         types = {column: pl.Float64 if column in _NUMBERS else pl.String for column in (*needed, *optional, "geometry")}
         if (theirs := self.names.get(name.upper()) or self.names.get(name.upper().removesuffix("_TAB"))) is None:
@@ -89,15 +98,14 @@ class _Base:
         if layer.shapes is not None and not layer.crs:
             self.imported.assumed.append(f"Layer {theirs} has no coordinate system, so it is not in network.geojson.")
         rows = layer.fields.with_columns(layer.geometry())
-        rows = rows.select(_typed(rows, column, dtype) for column, dtype in types.items())
-        if "SIT_ATIV" not in layer.fields.columns:
-            return rows
-        off = rows.filter(pl.col("SIT_ATIV").ne_missing("AT"))
-        energy = f", with {off.select(pl.sum_horizontal(_MONTHS).sum()).item():,.0f} kWh" if _MONTHS[0] in types else ""
-        self.imported.leave_out(
-            off["COD_ID"].str.head(12), f"{{row|rows}} of {theirs} whose SIT_ATIV is not AT{energy}"
-        )
-        return rows.filter(SIT_ATIV="AT")
+        if "SIT_ATIV" not in rows.columns:
+            rows = rows.with_columns(SIT_ATIV=pl.lit("AT"))
+        return rows.select(_typed(rows, column, dtype) for column, dtype in types.items())
+
+    def active(self, name: str) -> pl.DataFrame:
+        rows = self.layer(name)
+        self.imported.leave_out(rows.filter(~_ACTIVE)["COD_ID"], f"{{row|rows}} of {name} whose SIT_ATIV is not AT")
+        return rows.filter(_ACTIVE)
 
 
 def _typed(rows: pl.DataFrame, name: str, dtype: type[pl.DataType]) -> pl.Expr:
@@ -112,7 +120,7 @@ def _typed(rows: pl.DataFrame, name: str, dtype: type[pl.DataType]) -> pl.Expr:
 def _components(base: _Base, transformers: pl.DataFrame, options: Options) -> pl.DataFrame:
     placed = {"feeder_id": "CTMT", "from_node": "PAC_1", "to_node": "PAC_2", "geometry": "geometry"}
     shared: dict[str, str | pl.Expr] = {**placed, "phase": _phase("FAS_CON").replace("ABC", None)}
-    km, switches = pl.col("COMP") / 1000, base.layer("UNSEMT")
+    km, switches = pl.col("COMP") / 1000, base.active("UNSEMT")
     lines = base.layer("SSDMT").join(
         base.layer("SEGCON").unique("COD_ID", keep="none").drop("geometry"),
         left_on="TIP_CND",
@@ -138,7 +146,7 @@ def _components(base: _Base, transformers: pl.DataFrame, options: Options) -> pl
             reactance_ohm=pl.col("X1") * km,
             rating_amps=pl.col("CNOM").replace(0, None),
         ),
-        "UNREMT": base.layer("UNREMT").select("COD_ID", **shared, component_class=pl.lit("regulator")),
+        "UNREMT": base.active("UNREMT").select("COD_ID", **shared, component_class=pl.lit("regulator")),
         "UNTRMT": transformers.select("COD_ID", feeder_id="CTMT", component_class=pl.lit("transformer")),
     }
     rows = pl.concat((part.with_columns(layer=pl.lit(name)) for name, part in parts.items()), how="diagonal")
@@ -155,6 +163,11 @@ def _components(base: _Base, transformers: pl.DataFrame, options: Options) -> pl
         switches.filter(~pl.col("P_N_OPE").is_in(["A", "F"]).fill_null(False))["COD_ID"],
         "{switch|switches} with no P_N_OPE of A or F {is|are} closed",
     )
+    unknown = switches.filter(~pl.col("TIP_UNID").is_in(list(_ROLES)).fill_null(False))["TIP_UNID"].fill_null("blank")
+    imported.assume(
+        (f"{code} ({count:,} of UNSEMT)" for code, count in unknown.value_counts().sort("TIP_UNID").rows()),
+        "unknown {value|values} of TIP_UNID {stands|stand} for a switch that clears no fault",
+    )
     imported.assumed += [
         f"A switch takes {options.switching_hours:g} h to operate (--switching-hours), or "
         f"{options.remote_hours:g} h with remote control (--remote-hours).",
@@ -166,22 +179,49 @@ def _components(base: _Base, transformers: pl.DataFrame, options: Options) -> pl
     )
 
 
-def _customers(low: pl.DataFrame, medium: pl.DataFrame) -> pl.DataFrame:
-    sector = pl.col("CLAS_SUB").str.head(2).replace_strict(_SECTORS, default=pl.col("CLAS_SUB"))
-    return pl.concat(
-        rows.select(
-            *_MONTHS,
-            customer_id="COD_ID",
-            load_point_id=point,
-            feeder_id="CTMT",
-            voltage=pl.lit(voltage),
-            tariff="GRU_TAR",
-            sector=sector,
-            contracted_kw=pl.col("DEM_CONT").replace(0, None),
-            connected_from=pl.col("DAT_CON").str.to_date("%d/%m/%Y", strict=False),
-            **_PLACE,
-        )
-        for rows, point, voltage in ((low, "UNI_TR_MT", "LV"), (medium, "COD_ID", "MV"))
+def _customer_records(base: _Base) -> pl.DataFrame:
+    """Each active customer's last record, with the energy of them all: a change in the year starts a new record."""
+    low, medium = base.layer("UCBT_tab"), base.layer("UCMT_tab")
+    rows = pl.concat(
+        [low.with_columns(voltage=pl.lit("LV")), medium.with_columns(voltage=pl.lit("MV"))], how="diagonal"
+    )
+    # A row with no id is nobody's earlier record.
+    customer = ["COD_ID", pl.when(pl.col("COD_ID").is_null()).then(pl.int_range(pl.len())).alias("row")]
+    last_month = pl.max_horizontal(pl.when(pl.col(name) != 0).then(month) for month, name in enumerate(_MONTHS))
+    rows = rows.with_row_index("place").sort(_ACTIVE, last_month, "place").with_columns(customer)
+    # Records with the same energy in every month are copies.
+    rows = rows.unique(["COD_ID", "row", *_MONTHS], keep="last", maintain_order=True)
+    months = pl.col(_MONTHS)
+    records = rows.group_by("COD_ID", "row").agg(
+        pl.exclude(*_MONTHS).last(),
+        pl.when(months.count() > 0).then(months.sum()),
+        connected_from=pl.col("DAT_CON").str.to_date("%d/%m/%Y", strict=False).min(),
+        records=pl.len(),
+    )
+    gone, active = (records.filter(which).sort("place") for which in (~_ACTIVE, _ACTIVE))
+    kwh = gone.select(pl.sum_horizontal(_MONTHS).sum()).item()
+    base.imported.leave_out(
+        gone["COD_ID"].str.head(12), f"{{customer|customers}} with no row whose SIT_ATIV is AT, and {kwh:,.0f} kWh"
+    )
+    base.imported.assume(
+        active.filter(pl.col("records") > 1)["COD_ID"].str.head(12),
+        "{customer|customers} with several rows {has|have} the energy of them all, and the rest from the active one",
+    )
+    return active
+
+
+def _customers(records: pl.DataFrame) -> pl.DataFrame:
+    return records.select(
+        *_MONTHS,
+        customer_id="COD_ID",
+        load_point_id=pl.when(voltage="MV").then("COD_ID").otherwise("UNI_TR_MT"),
+        feeder_id="CTMT",
+        voltage="voltage",
+        tariff="GRU_TAR",
+        sector=pl.col("CLAS_SUB").str.head(2).replace_strict(_SECTORS, default=pl.col("CLAS_SUB")),
+        contracted_kw=pl.col("DEM_CONT").replace(0, None),
+        connected_from="connected_from",
+        **_PLACE,
     )
 
 
@@ -201,16 +241,16 @@ def _read(base: _Base, options: Options) -> Imported:
             f"{base.path}: layer BASE has no date in DAT_FNL, which gives the year of the bills. Fill it in."
         )
     imported.name = f"bdgd-{filed['DIST'][0]}"
-    feeders, transformers, medium = base.layer("CTMT"), base.layer("UNTRMT"), base.layer("UCMT_tab")
+    feeders, transformers, records = base.layer("CTMT"), base.active("UNTRMT"), _customer_records(base)
     imported.leave_out(
         feeders.filter(~pl.col("TEN_NOM").is_in(list(_KV)))["COD_ID"],
         "feeder {voltage|voltages} with an unusual TEN_NOM",
     )
-    customers = _customers(base.layer("UCBT_tab"), medium)
+    customers = _customers(records)
     point: dict[str, str | pl.Expr] = {"load_point_id": "COD_ID", "feeder_id": "CTMT", "geometry": "geometry", **_PLACE}
     points = [
         transformers.select(**point, node="PAC_1", phase=_phase("FAS_CON_P"), kva="POT_NOM"),
-        medium.select(**point, node="PAC", phase=_phase("FAS_CON")),
+        records.filter(voltage="MV").select(**point, node="PAC", phase=_phase("FAS_CON")),
     ]
     imported.tables = {
         "feeders": feeders.select(

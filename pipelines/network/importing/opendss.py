@@ -1,6 +1,7 @@
 """An OpenDSS model as feeders, components and load_points."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from pipelines.network.importing.buses import Buses, Place, steps_voltage
 from pipelines.network.importing.imported import Imported, Options, Row
 from pipelines.network.importing.opendss_script import buses, conductors, each, letters, opened, stated
+from schemas.errors import InputError
 
 # By the number of OpenDSS's unit of length, and then by its name.
 _KM = {1: 1.609344, 2: 0.3048, 3: 1, 4: 0.001, 5: 0.0003048, 6: 0.0000254, 7: 0.00001, 8: 0.000001}
@@ -16,6 +18,7 @@ _PROTECTION = {"Relays": "breaker", "Reclosers": "recloser", "Fuses": "fuse"}
 _NOT_TAKEN = ("generator", "pvsystem", "storage", "isource")
 _DEFAULT_PERCENT_PERMANENT = 20
 _HALF_SERVICE_KV = 0.14
+_FIRST_HALF = re.compile(r".*?([\d_-]?)m1")
 
 
 def _impedances(line: Any) -> Row:
@@ -72,6 +75,18 @@ def _branch(dss: Any, row: Row, switching_hours: float, *, is_open: bool = False
     }
 
 
+def _held_open(dss: Any) -> set[str]:
+    """The elements that a control is set to open. It acts only once the circuit is solved, or reset."""
+    held = set()
+    for kind in ("SwtControls", "Reclosers", "Relays"):
+        settings = stated(dss, kind[:-1])
+        for control in each(dss, kind):
+            own = settings[control.Name().lower()]
+            if (own.get("state") or own.get("action") or own.get("normal")) == "open":
+                held.add(control.SwitchedObj().lower())
+    return held
+
+
 def _branches(dss: Any, switching_hours: float, imported: Imported) -> tuple[dict[str, Row], dict[str, Row]]:
     """Those that are enabled, and the disabled switches."""
     lines, codes, others = stated(dss, "line"), stated(dss, "linecode"), dict[str, dict[str, Row]]()
@@ -89,6 +104,7 @@ def _branches(dss: Any, switching_hours: float, imported: Imported) -> tuple[dic
     names = [dss.CktElement.Name().lower() for _ in each(dss, "PDElements")]
     for kind in {name.partition(".")[0] for name in names} - {"line"}:
         others[kind] = stated(dss, kind)
+    held = _held_open(dss)
     for name in names:
         dss.Circuit.SetActiveElement(name)
         (kind, _, short), ends = name.partition("."), list(dict.fromkeys(buses(dss)))
@@ -96,7 +112,8 @@ def _branches(dss: Any, switching_hours: float, imported: Imported) -> tuple[dic
             shunts.append(name)
             continue
         row = own.get(name) or {"component_class": kind, "stated": others[kind][short]}
-        branches[name] = _branch(dss, row, switching_hours) | ({"kv": voltages[name]} if name in voltages else {})
+        branches[name] = _branch(dss, row, switching_hours, is_open=name in held)
+        branches[name] |= {"kv": voltages[name]} if name in voltages else {}
         for winding, bus in enumerate(ends[2:], 3):
             branches[f"{name}.{winding}"] = {"from_node": ends[1], "to_node": bus, "failure_rate": 0.0}
             branches[f"{name}.{winding}"] |= (
@@ -166,13 +183,27 @@ def _service_phases(network: Buses, sources: list[str]) -> dict[str, str]:
     return found
 
 
+def _second_halves(dss: Any) -> list[str]:
+    """Brazil's loss models write a customer as NAME_M1 and NAME_M2, each with half the power and its own load model."""
+    loads = {one.Name(): ((dss.CktElement.BusNames(), one.kW()), one.Model()) for one in each(dss, "Loads")}
+    found = []
+    for name, (supply, model) in loads.items():
+        match, second = _FIRST_HALF.fullmatch(name), f"{name[:-1]}2"
+        # The m of farm1 and farm2 is part of a word.
+        if match and second in loads and loads[second][0] == supply and (match[1] or loads[second][1] != model):
+            found.append(second)
+    return found
+
+
 def _loads(dss: Any, imported: Imported) -> list[Row]:
     """The loads of one bus are one load point."""
     at_bus, points, split = defaultdict[str, list[Row]](list), [], []
+    halves = dict.fromkeys(_second_halves(dss))
     for load in each(dss, "Loads"):
         nodes = conductors(dss)
         leg = min(nodes) if len(nodes) == 1 and load.kV() <= _HALF_SERVICE_KV else None
-        figures = {"customers": load.NumCust(), "kw": load.kW(), "kva": abs(load.XfkVA() or load.kVABase())}
+        customers = 0 if load.Name() in halves else load.NumCust()
+        figures = {"customers": customers, "kw": load.kW(), "kva": abs(load.XfkVA() or load.kVABase())}
         at_bus[buses(dss)[0]].append(figures | {"nodes": nodes, "leg": leg})
     for bus, loads in at_bus.items():
         dss.Circuit.SetActiveBus(bus)
@@ -192,7 +223,10 @@ def _loads(dss: Any, imported: Imported) -> list[Row]:
         )
     imported.assume(split, "{bus|buses} {has|have} a split-phase service, whose two 120 V loads are one customer")
     imported.assume(
-        (name for name, row in stated(dss, "load").items() if "numcust" not in row),
+        halves, "{load|loads} named M2 {is the second half|are the second halves} of the M1 at the same bus"
+    )
+    imported.assume(
+        (name for name, row in stated(dss, "load").items() if "numcust" not in row and name not in halves),
         "{load|loads} {states|state} no numcust, and {counts|count} as 1",
     )
     imported.assumed.append("The kW of a load is its average_kw.")
@@ -225,7 +259,16 @@ def _with_ties(network: Buses, spare: dict[str, Row], sources: list[str], dss: A
 
 
 def read(path: Path, options: Options) -> Imported:
-    dss = opened(path)
+    try:
+        return _read(opened(path), options)
+    except UnicodeDecodeError:
+        raise InputError(
+            f"{path} reads a file that is not UTF-8 text and could not be converted. "
+            "Save that file as UTF-8, or name it by a relative path."
+        ) from None
+
+
+def _read(dss: Any, options: Options) -> Imported:
     sources = [
         {
             "feeder_id": dss.Circuit.Name() if source.Name() == "source" else source.Name(),

@@ -2,14 +2,56 @@
 
 import json
 import os
+import re
+import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from pipelines.network.importing.imported import Row
 from schemas.errors import InputError
+from schemas.text import to_utf8
 
 _SERIES_ONLY = 1
+# A command that reads names from a file, or a property that reads numbers from one.
+_NAMES_A_FILE = re.compile(
+    r"""(?:^[ \t]*(?P<command>red\w*|comp\w*|busc\w*|latl\w*)[ \t]+(?:file *= *)?|file *= *)"""
+    r"""(?P<file>"[^"\n]+"|'[^'\n]+'|\([^)\n]+\)|\[[^]\n]+]|[^\s,!)\]}"']+)""",
+    re.IGNORECASE | re.MULTILINE,
+)
+
+
+def _gather(script: Path, contents: dict[Path, bytes]) -> bool:
+    """Adds a script and the files that it names, with text as UTF-8. Says whether any was in Windows-1252."""
+    contents[script], converted = to_utf8(script.read_bytes())
+    folder = script.parent
+    for found in _NAMES_A_FILE.finditer(contents[script].decode(errors="replace")):
+        path = Path(os.path.normpath(folder / found["file"].strip("\"'()[]").replace("\\", "/")))
+        if path in contents or not path.is_file():
+            continue
+        if not found["command"]:
+            contents[path] = path.read_bytes()
+            continue
+        converted |= _gather(path, contents)
+        # Unlike redirect, compile stays in the folder of its file.
+        folder = path.parent if found["command"].lower().startswith("comp") else folder
+    return converted
+
+
+@contextmanager
+def _in_utf8(master: Path) -> Iterator[Path]:
+    """The master file, or that of a converted copy: the engine garbles names in Windows-1252."""
+    contents: dict[Path, bytes] = {}
+    if not _gather(master, contents):
+        yield master
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        copies = {path: folder / path.relative_to(path.anchor) for path in contents}
+        for path, copy in copies.items():
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(contents[path])
+        yield copies[master]
 
 
 def opened(path: Path) -> Any:
@@ -27,7 +69,8 @@ def opened(path: Path) -> Any:
         # A model may not start programs or open windows.
         for allow in (dss.Basic.AllowDOScmd, dss.Basic.AllowEditor, dss.Basic.AllowForms, dss.Basic.AllowChangeDir):
             allow(False)
-        dss.Text.Command(f'compile "{whole}"')
+        with _in_utf8(whole) as master:
+            dss.Text.Command(f'compile "{master}"')
         dss.Text.Command("makebuslist")
         # Until this is built, a line given by r1 and x1, or by its geometry, reports the default impedance.
         dss.Solution.BuildYMatrix(_SERIES_ONLY, True)

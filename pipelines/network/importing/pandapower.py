@@ -1,6 +1,7 @@
 """A pandapower JSON file as feeders, components and load_points. Its tables are read as data, without pandapower."""
 
 import json
+import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,9 @@ from schemas.errors import InputError
 Table = dict[int, Row]
 # A switch's `et`, and the table of the element that it opens.
 _HOSTS = {"l": "line", "t": "trafo", "t3": "trafo3w"}
+# By the first word of a switch's type. The protection module names a breaker after its relay, as in CB_DTOC.
+_ROLES = {"cb": "breaker", "fuse": "fuse", "recloser": "recloser", "sectionalizer": "sectionalizer"}
+_ROLES |= dict.fromkeys(("", "ls", "lbs", "ds"), "switch")
 _NOT_TAKEN = {
     "{generator or store, which is|generators and stores, which are} not taken to supply an island": (
         "gen",
@@ -91,13 +95,17 @@ def _branches(net: _Net, imported: Imported, dead: set[int]) -> dict[str, Row]:
     return branches
 
 
+def _role(switch: Row) -> str | None:
+    return _ROLES.get(re.split(r"[\s_-]", str(switch.get("type") or "").strip().lower())[0])
+
+
 def _cut_in_switches(
     net: _Net, branches: dict[str, Row], places: dict[str, Place], hours: float, dead: set[int]
 ) -> list[str]:
     """Gives those that open nothing in service."""
     idle = []
     for index, row in net.table("switch").items():
-        name, near, is_breaker = f"switch.{index}", _bus(row["bus"]), row.get("type") == "CB"
+        name, near, role = f"switch.{index}", _bus(row["bus"]), _role(row) or "switch"
         far: str | None = None
         if row["et"] == "b":
             far = None if {row["bus"], row["element"]} & dead else _bus(row["element"])
@@ -118,10 +126,10 @@ def _cut_in_switches(
         branches[name] = {
             "from_node": near,
             "to_node": far,
-            "role": "breaker" if is_breaker else "switch",
+            "role": role,
             "normally_open": not row["closed"],
             "switching_hours": hours,
-        } | ({"head": name} if is_breaker and row["et"] != "t" else {})
+        } | ({"head": name} if role in ("breaker", "recloser") and row["et"] != "t" else {})
     return idle
 
 
@@ -190,8 +198,11 @@ def _read(net: _Net, path: Path, options: Options) -> Imported:
     imported.assumed.append("pandapower states no failure rates, so each line and transformer takes that of its class.")
     imported.assume(
         (name for name in branches if name.startswith("switch.")),
-        f"{{switch|switches}} {{takes|take}} {options.switching_hours:g} h to operate (--switching-hours), "
-        "and type CB is a breaker",
+        f"{{switch|switches}} {{takes|take}} {options.switching_hours:g} h to operate (--switching-hours)",
+    )
+    imported.assume(
+        sorted({str(row["type"]) for row in net.table("switch").values() if not _role(row)}),
+        "unknown {type|types} of switch {clears|clear} no fault",
     )
     network.draw(places, points + feeders, options.crs, imported)
     imported.take(feeders, [row | {"component_id": name} for name, row in branches.items()], points)

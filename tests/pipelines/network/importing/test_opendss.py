@@ -126,3 +126,74 @@ def test_bus_coordinates(site, tmp_path, places, options, longitude):
     assert ("those of a drawing" in said, text == "") == (longitude is None,) * 2
     if text:
         assert json.loads(text)["features"][1]["geometry"]["coordinates"][0] == pytest.approx(longitude)
+
+
+RING = """new circuit.c basekv=13.8 bus1=s
+new line.l1 bus1=s bus2=a
+new line.l2 bus1=s bus2=b
+new line.Tie bus1=a bus2=b switch=yes
+new load.a bus1=a
+"""
+
+
+@pytest.mark.parametrize(
+    ("control", "is_open"),
+    [
+        ("swtcontrol.t switchedobj=Line.Tie normal=open", True),
+        ("swtcontrol.t switchedobj=line.tie switchedterm=2 action=o", True),
+        ("swtcontrol.t switchedobj=line.tie action=open lock=yes", True),
+        ("swtcontrol.t switchedobj=line.tie normal=closed state=open", True),
+        ("recloser.t monitoredobj=line.tie normal=open", True),
+        ("relay.t monitoredobj=line.l1 switchedobj=line.tie normal=open", True),
+        ("swtcontrol.t switchedobj=line.tie", False),
+        ("swtcontrol.t switchedobj=line.tie normal=open action=close", False),
+        ("swtcontrol.t switchedobj=line.tie normal=open enabled=no", False),
+        ("recloser.t monitoredobj=line.tie normal=open state=closed", False),
+    ],
+)
+def test_a_control_holds_a_tie_open_in_a_circuit_that_is_never_solved(tmp_path, control, is_open):
+    rows = read_model(script(tmp_path, f"{RING}new {control}"))["components"]
+    assert rows.filter("normally_open")["component_id"].to_list() == (["line.tie"] if is_open else [])
+
+
+@pytest.mark.parametrize("first", ["cp1252", "utf-8"])
+def test_scripts_in_windows_1252(tmp_path, first):
+    for name, text, encoding in (
+        ("run.dss", "compile (São Luís/master.dss)\r\ncalcv\r\nbuscoords xy.csv", first),
+        ("São Luís/master.dss", 'new circuit.São bus1=s\nredirect "../común/líneas.dss"\nredirect loads.dss', first),
+        ("común/líneas.dss", f"new line.año bus1=s bus2=peñón {FAULTS}=1\nnew line.aço bus1=s bus2=x", "cp1252"),
+        ("São Luís/loads.dss", "new loadshape.d npts=2 mult=(file=day.csv)\nnew load.a bus1=peñón daily=d", "utf-8"),
+        ("São Luís/day.csv", "1\n2\n", "ascii"),
+        ("São Luís/xy.csv", "s,0,0\npeñón,3,4\n", "cp1252"),
+    ):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_bytes(text.encode(encoding))
+    tables = read_model(tmp_path / "run.dss")
+    assert tables["components"].select("component_id", "failure_rate").rows() == [("line.año", 1), ("line.aço", None)]
+    assert tables["load_points"].select("node", "feeder_id", "geometry").rows() == [
+        ("peñón", "são", "SRID=0;POINT (3 4)")
+    ]
+
+
+def test_a_script_that_cannot_be_converted_is_refused_with_a_remedy(site, tmp_path):
+    (tmp_path / "lines.dss").write_bytes("new line.a bus1=s bus2=peñón".encode("cp1252"))
+    ended = site.command("import-network", script(tmp_path, f'new circuit.c bus1=s\nredirect "{tmp_path}/lines.dss"'))
+    assert (ended.status, "Save that file as UTF-8" in ended.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "customers"),
+    [
+        ("BT_7_M1 model=2", "BT_7_M2 model=3", 1),
+        ("BT_7_M1 numcust=5", "BT_7_M2 numcust=5", 5),
+        ("801M1", "801M2", 1),
+        ("9afM1 model=2", "9afM2 model=3", 1),
+        ("farm1", "farm2", 2),
+        ("BT_7_M1 model=2", "BT_8_M2 model=3", 2),
+    ],
+)
+def test_a_customer_written_as_two_half_loads_counts_once(tmp_path, first, second, customers):
+    text = (
+        f"new circuit.c bus1=s\nnew line.l bus1=s bus2=x\nnew load.{first} bus1=x kw=4\nnew load.{second} bus1=x kw=4"
+    )
+    assert read_model(script(tmp_path, text))["load_points"].select("customers", "average_kw").row(0) == (customers, 8)

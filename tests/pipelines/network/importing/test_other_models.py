@@ -55,17 +55,35 @@ def test_a_pandapower_ring_with_an_open_switch(site, tmp_path):
     assert (ended.status, "not a whole pandapower network" in ended.err) == (2, True)
 
 
-def bdgd(folder, without=None):
-    def branch(name, one, other, shape, **more):
-        return {"COD_ID": name, "PAC_1": one, "PAC_2": other, "CTMT": "F", "FAS_CON": "ABC", "shape": shape} | more
+def test_the_types_of_pandapower_switches(site, tmp_path):
+    roles = dict.fromkeys(("CB", "CB_DTOC", "CB_IDMT", "CB_IDTOC"), "breaker") | {"fuse": "fuse"}
+    roles |= dict.fromkeys(("LBS", "LS", "DS", None, "CBX"), "switch")
+    net = pandapower_file(
+        tmp_path / "row.json",
+        bus=[{"vn_kv": 20}] * (len(roles) + 1),
+        ext_grid=[{"bus": 0}],
+        switch=[{"bus": n, "element": n + 1, "et": "b", "type": kind, "closed": True} for n, kind in enumerate(roles)],
+        load=[{"bus": len(roles), "p_mw": 1}],
+    )
+    assert "1 unknown type of switch clears no fault: CBX\n" in imported(site, net)
+    assert rows_in(site, "components")["role"].to_list() == list(roles.values())
 
-    def switch(name, one, other, kind, state="F", remote=0):
-        return branch(name, one, other, here, TIP_UNID=kind, P_N_OPE=state, TLCD=remote, SIT_ATIV="AT")
 
-    def customer(name, state, **more):
-        months = {f"ENE_{month:02}": float(month) for month in range(1, 13)}
-        return {"COD_ID": name, "SIT_ATIV": state, "CTMT": "F", "CONJ": 12.0, "ARE_LOC": "NU"} | months | more
+def branch(name, one, other, shape, **more):
+    return {"COD_ID": name, "PAC_1": one, "PAC_2": other, "CTMT": "F", "FAS_CON": "ABC", "shape": shape} | more
 
+
+def switch(name, one, other, kind, state="F", remote=0):
+    return branch(name, one, other, "POINT (-52 -28)", TIP_UNID=kind, P_N_OPE=state, TLCD=remote, SIT_ATIV="AT")
+
+
+def customer(name, state, billed=range(1, 13), **more):
+    """The energy of a month is its number."""
+    months = {f"ENE_{month:02}": float(month if month in billed else 0) for month in range(1, 13)}
+    return {"COD_ID": name, "SIT_ATIV": state, "CTMT": "F", "CONJ": 12.0, "ARE_LOC": "NU"} | months | more
+
+
+def bdgd(folder, without=None, **replaced):
     here, along = "POINT (-52 -28)", "MULTILINESTRING ((-52 -28, -52.01 -28))"
     layers = {
         "BASE": [{"DIST": "7", "DAT_FNL": "31/12/2024"}],
@@ -77,10 +95,10 @@ def bdgd(folder, without=None):
             switch("T", "d", "z", "19", "A"),
         ],
         "UNTRMT": [{"COD_ID": "TR", "PAC_1": "d", "CTMT": "F", "POT_NOM": 15.0, "FAS_CON_P": "B", "shape": here}],
-        "UCBT_tab": [customer("home", state, UNI_TR_MT="TR") for state in ("DS", "AT")],
+        "UCBT_tab": [customer("gone", "DS", UNI_TR_MT="TR"), customer("home", "AT", UNI_TR_MT="TR")],
         "UCMT_tab": [customer("mill", "AT", PAC="b")],
     }
-    for name, rows in layers.items():
+    for name, rows in (layers | replaced).items():
         if name != without:
             write_layer(folder / "base.gdb", name, rows, "EPSG:4674")
     return shutil.make_archive(str(folder / "base.gdb"), "zip", folder, "base.gdb")
@@ -88,7 +106,7 @@ def bdgd(folder, without=None):
 
 def test_a_bdgd_gives_its_network_customers_and_bills(site, tmp_path):
     said = imported(site, bdgd(tmp_path))
-    assert "1 row of UCBT_tab whose SIT_ATIV is not AT, with 78 kWh: home" in said
+    assert "1 customer with no row whose SIT_ATIV is AT, and 78 kWh: gone" in said
     assert rows_in(site, "components").select(
         "component_id", "role", "switching_hours", "length_km", "phase"
     ).rows() == [
@@ -120,3 +138,35 @@ def test_a_bdgd_that_is_not_whole_writes_nothing(site, tmp_path, without, says):
     path.write_bytes(path.read_bytes()[: None if without else 5000])
     ended = site.command("import-network", path)
     assert (ended.status, says in ended.err, list(site.site.inbox.rglob("*.parquet"))) == (2, True, [])
+
+
+def test_a_customer_whose_record_changed_keeps_the_earlier_months(site, tmp_path):
+    low = [
+        customer("home", "AT", range(10, 13), UNI_TR_MT="TR", GRU_TAR="B3", DAT_CON="01/10/2024"),
+        customer("home", "DS", range(1, 4), UNI_TR_MT="OLD", GRU_TAR="B1", DAT_CON="02/03/1999"),
+        customer("home", "DS", range(4, 10), UNI_TR_MT="OLD", GRU_TAR="B2"),
+        customer("mill", "DS", range(1, 12), UNI_TR_MT="TR", GRU_TAR="B3"),
+        customer("shop", "AT", range(7, 13), UNI_TR_MT="TR", GRU_TAR="B3"),
+        customer("shop", "AT", range(1, 7), UNI_TR_MT="TR", GRU_TAR="B1"),
+        *(customer("copied", state, UNI_TR_MT="TR", GRU_TAR="B1") for state in ("AT", "DS")),
+    ]
+    said = imported(site, bdgd(tmp_path, UCBT_tab=low, UCMT_tab=[customer("mill", "AT", [12], PAC="b", GRU_TAR="A4")]))
+    assert "3 customers with several rows have the energy of them all" in said
+    assert rows_in(site, "customers").select("customer_id", "load_point_id", "tariff", "connected_from").rows() == [
+        ("home", "TR", "B3", date(1999, 3, 2)),
+        ("shop", "TR", "B3", None),
+        ("copied", "TR", "B1", None),
+        ("mill", "mill", "A4", None),
+    ]
+    bills = rows_in(site, "billing").sort("period_start").group_by("customer_id").agg("kwh")
+    assert bills["kwh"].to_list() == [list(range(1, 13))] * 4
+
+
+def test_the_unit_types_of_a_bdgd(site, tmp_path):
+    roles = dict.fromkeys((22, 23, 24, 25, 27, 46), "fuse") | dict.fromkeys((29, 30, 53), "breaker")
+    roles |= {32: "recloser", 35: "sectionalizer", 36: "sectionalizer", 19: "switch", 26: "switch", 99: "switch"}
+    switches = [switch(f"S{code}", "s", f"n{code}", str(code)) for code in roles]
+    said = imported(site, bdgd(tmp_path, UNSEMT=[*switches, switch("off", "s", "a", "22") | {"SIT_ATIV": "DS"}]))
+    assert "1 unknown value of TIP_UNID stands for a switch that clears no fault: 99 (1 of UNSEMT)" in said
+    assert "1 row of UNSEMT whose SIT_ATIV is not AT: off" in said
+    assert rows_in(site, "components")["role"].head(len(roles)).to_list() == list(roles.values())
