@@ -26,7 +26,13 @@ def sync(path: Path) -> None:
     # Windows cannot open a folder, and flushes only a file that is open for writing.
     if IS_WINDOWS and path.is_dir():
         return
-    descriptor = os.open(path, os.O_RDWR if IS_WINDOWS else os.O_RDONLY)
+    try:
+        descriptor = os.open(path, os.O_RDWR if IS_WINDOWS else os.O_RDONLY)
+    except PermissionError:
+        # A reader holds it under its name in an earlier release, with which it was flushed.
+        if IS_WINDOWS and path.stat().st_nlink > 1:
+            return
+        raise
     try:
         os.fsync(descriptor)
     finally:

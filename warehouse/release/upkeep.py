@@ -5,6 +5,7 @@ import filecmp
 import shutil
 from contextlib import suppress
 from pathlib import Path
+from uuid import uuid4
 
 from schemas.errors import InputError, PassingError
 from schemas.settings import Publish
@@ -40,7 +41,8 @@ def _copy_as_latest(site: Site, release: Release) -> None:
         site.latest.unlink()
     if read_json_if_sound(site.latest / MANIFEST).get("release") == release.id and _is_whole_copy(site, release):
         return
-    shutil.rmtree(draft := site.releases / ".copy", ignore_errors=True)
+    clear_debris(site)
+    draft = site.releases / ".copy"
     shutil.copytree(release.folder, draft, copy_function=lambda source, target: share(Path(source), Path(target)))
     try:
         if site.latest.exists():
@@ -63,9 +65,10 @@ def link(site: Site, release: Release) -> None:
 
 def _discard(site: Site, folder: Path) -> None:
     """Renamed first, so that a crash never leaves half a release under a release's name."""
-    doomed = site.releases / ".discarded"
+    doomed = site.releases / f".discarded-{uuid4().hex}"
     folder.rename(doomed)
-    shutil.rmtree(doomed)
+    # Windows keeps a file that a reader holds under any of its names. A later run clears it.
+    shutil.rmtree(doomed, ignore_errors=True)
 
 
 def _credited(site: Site) -> set[str]:
@@ -77,6 +80,8 @@ def _credited(site: Site) -> set[str]:
 
 
 def prune(site: Site, publish: Publish, filed: set[str]) -> None:
+    """Windows refuses to touch a release that a reader holds open, which is left for the next run."""
+
     def older_than(newest: int) -> list[Path]:
         older = folders(site)[:-newest]
         return [folder for folder in older if folder.name not in filed and folder.resolve() != site.latest_folder]
@@ -84,13 +89,17 @@ def prune(site: Site, publish: Publish, filed: set[str]) -> None:
     spared = _credited(site)
     for folder in older_than(publish.keep_releases):
         if folder.name not in spared:
-            _discard(site, folder)
+            with suppress(PermissionError):
+                _discard(site, folder)
     for folder in older_than(publish.full_releases) if publish.full_releases else ():
         # A release whose manifest is damaged is left as it is.
-        with suppress(InputError):
+        with suppress(InputError, PermissionError):
             slim.make_slim(folder, Release.at(folder).manifest)
 
 
 def clear_debris(site: Site) -> None:
-    for name in (".draft", ".discarded", ".copy"):
-        shutil.rmtree(site.releases / name, ignore_errors=True)
+    for folder in site.releases.glob(".discarded*"):
+        shutil.rmtree(folder, ignore_errors=True)
+    for name in (".draft", ".copy"):
+        with suppress(FileNotFoundError):
+            _discard(site, site.releases / name)
