@@ -38,6 +38,9 @@ class Recipient:
             service = apprise.Apprise(asset=apprise.AppriseAsset(image_url_mask="", image_url_logo=""))
             if not service.add(self.url):
                 return InputError(f"{self.label} is not an apprise URL. Correct it.")
+            # By default apprise leaves a long message whole, for the service to refuse.
+            if "overflow=" not in self.url:
+                service[0].overflow_mode = apprise.OverflowMode.SPLIT
             kind = apprise.NotifyType.WARNING if is_trouble else apprise.NotifyType.SUCCESS
             if service.notify(body, title, kind, body_format=apprise.NotifyFormat.TEXT):
                 return None

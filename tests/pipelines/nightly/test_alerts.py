@@ -3,14 +3,18 @@
 import json
 import logging
 import os
+import re
 import threading
 from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
+import requests
 
 from pipelines.ledger.deliveries import now
+from pipelines.nightly.alerts.sending import Recipient
 from schemas.settings import Settings
+from tests.support import ROOT
 from warehouse.files import write_json
 
 LOG = "event_id,start,duration_minutes,customers\nE,2023-04-03 10:00,60,5\n"
@@ -166,3 +170,27 @@ def test_a_trial_message(site, listener, monkeypatch):
     assert site.command("test-alert").status == 3
     monkeypatch.delenv("HOOKS")
     assert "HOOKS, which [alerts] names, is not set" in site.command("test-alert").err
+
+
+def test_a_long_message_goes_in_parts_that_the_service_takes(listener, monkeypatch):
+    monkeypatch.setattr("apprise.plugins.custom_json.NotifyJSON.body_maxlen", 1000)
+    lines = [f"File {number} was set aside. " + "Mend it. " * 60 + "Then run again." for number in range(8)]
+    assert Recipient("URL 1", listener.url).send("Title", "\n".join(lines), is_trouble=True) is None
+    parts = [text.partition("\n")[2] for text in listener.heard()]
+    assert (max(map(len, parts)) <= 1000, " ".join(parts).split()) == (True, " ".join(lines).split())
+
+
+def test_the_manual_s_teams_url_is_posted_to_as_it_is(monkeypatch):
+    asked = []
+
+    def answer(session, request, **options):
+        """Nothing leaves the process."""
+        asked.append(request.url)
+        (response := requests.Response()).status_code = 202
+        return response
+
+    monkeypatch.setattr(requests.Session, "send", answer)
+    url = re.search(r"\| Teams.*`(.+)`", (ROOT / "docs/scheduling.md").read_text("utf-8"))[1]
+    assert Recipient("URL 1", url).send("Title", "Body", is_trouble=True) is None
+    assert [one.partition("?")[0].lower() for one in asked] == [url.partition("?")[0].lower()]
+    assert ("api.powerplatform.com" in asked[0], "sig=SIGNATURE" in asked[0]) == (True, True)
