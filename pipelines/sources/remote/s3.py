@@ -19,8 +19,8 @@ for _library in ("botocore", "aiobotocore", "s3fs"):
 _CONFIG = {
     "connect_timeout": 60,
     "read_timeout": ANSWER_SECONDS,
-    # s3fs tries again itself.
-    "retries": {"total_max_attempts": 1},
+    # s3fs itself tries again after a broken connection, but not after an answer such as 500 or 503.
+    "retries": {"mode": "standard", "total_max_attempts": 3},
     # With "auto" in the user's own AWS settings, botocore would ask the cloud's metadata address for a region.
     "defaults_mode": "legacy",
     # Storage other than Amazon's often refuses the newer checksums.
@@ -113,6 +113,8 @@ class S3:
             return None
         if code == "RequestTimeTooSkewed":
             return "The storage refused the request, since this machine's clock is wrong. Set the clock."
+        if code == "InvalidObjectState":
+            return "It is archived, and cannot be read. Restore it in the storage, or leave it out with `files`."
         if status in (401, 403) or "Token" in code:
             token = f", {name('SESSION_TOKEN')}" if self._credentials.get("SESSION_TOKEN") else ""
             return (
