@@ -26,7 +26,7 @@ _TEMPORARY_CODES = {
 }
 # ConnectorX has one type of error. The Rust error's own type and code stand at fixed places in its text.
 _CODE_IN_TEXT = {
-    "mssql": r"(?s)\(code: (\d+), state: \d+, class: \d+\)$",
+    "mssql": r"(?s)(?:\(code: |code=)(\d+)(?:, state: \d+, class: \d+\))?$",
     "oracle": r"\bORA-(\d{5})\b",
 }
 _BROKEN_LINK = re.compile(
@@ -108,6 +108,8 @@ def explained(error: BaseException, request: Request) -> InputError | PassingErr
         return InputError(f"a query needs {error.name}, of the database extra: pip install '.[database]'.")
     if found := error.args if isinstance(error, UrlError) else _of_tls(error, request.scheme):
         return InputError(f"{_without_secrets(found[0], request.url).rstrip('. ')}. {found[1]}")
+    if request.scheme == "oracle" and re.search(r"\bDPI-10(47|72)\b", str(error)):
+        return InputError("Oracle's client library is missing, or is too old. Install Oracle Instant Client.")
     cause = str(error) or type(error).__name__
     if isinstance(error, ConnectionError) and error.errno:
         cause = os.strerror(error.errno)

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import polars as pl
+import sqlalchemy as sa
 
 from pipelines.sources.database import tls, transfer
 from pipelines.sources.database.request import Request
@@ -19,6 +20,9 @@ _YES_OR_NO = {"true": "true", "yes": "true", "false": "false", "no": "false"}
 # With "false", SQL Server still encrypts the login.
 _ENCRYPT = _YES_OR_NO | {"mandatory": "true", "optional": "false", "disable": tls.OFF}
 _OPTIONS = ("encrypt", "trust_server_certificate", "trust_server_certificate_ca")
+
+# ConnectorX takes a datetimeoffset's offset from a time that is in UTC already, so the server must make that offset 0.
+_IN_UTC = transfer.TypeCast(cast=lambda column: sa.func.switchoffset(column, "+00:00"))
 
 _HEADER, _PRELOGIN, _ENCRYPTION, _NOT_SUPPORTED = struct.Struct("!BBH4x"), 0x12, 1, 2
 # A list of two options, the version and the encryption, and then their values: none, and "on".
@@ -90,4 +94,9 @@ def read(request: Request) -> pl.DataFrame:
                 "trust_server_certificate": None if wanted.is_checked else "true",
             }
         )
-    return transfer.through_connectorx(request, replace(rest, scheme="mssql"))
+    rows = transfer.through_connectorx(request, rest := replace(rest, scheme="mssql"))
+    columns = {
+        name: _IN_UTC if getattr(dtype, "time_zone", None) else transfer.TypeCast()
+        for name, dtype in rows.schema.items()
+    }
+    return transfer.through_connectorx(request, rest, columns) if _IN_UTC in columns.values() else rows

@@ -1,11 +1,15 @@
 """How rows travel. PostgreSQL and MySQL send text, which polars turns into types. ConnectorX reads other servers."""
 
+import os
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, wait
 from dataclasses import dataclass
 
 import polars as pl
 
+from pipelines.runtime.time_limits import in_background
 from pipelines.sources.database import watermarks
 from pipelines.sources.database.request import Request
 from pipelines.sources.database.statements import Cast, statement
@@ -14,6 +18,7 @@ from schemas.errors import InputError
 
 DECIMAL_PLACES = 10
 DECIMAL = pl.Decimal(38, DECIMAL_PLACES)
+_LOGGED_FAULT = re.compile(r"\bERROR (?:tiberius::tds::stream::token|r2d2)] (.+)")
 
 
 @dataclass(frozen=True)
@@ -61,9 +66,32 @@ def restored(request: Request, rows: pl.DataFrame, columns: Mapping[str, TypeCas
     return rows
 
 
-def through_connectorx(request: Request, url: Url | str) -> pl.DataFrame:
+def _raise_logged_fault(descriptor: int) -> None:
+    with open(descriptor, errors="replace") as log:
+        for line in log:
+            if found := _LOGGED_FAULT.search(line):
+                raise RuntimeError(found[1])
+
+
+def through_connectorx(request: Request, url: Url | str, columns: Mapping[str, TypeCast] | None = None) -> pl.DataFrame:
+    """ConnectorX repeats a refused login for half a minute, which can lock the account, and then reports a timeout.
+
+    Only its log gives the cause. So the first fault there ends the call, and with it the query's process.
+    """
+    os.environ.update(RUST_LOG="error", RUST_LOG_STYLE="never")
     import connectorx
 
-    table = connectorx.read_sql(str(url), statement(request), return_type="arrow")
-    refuse_twins(table.column_names)
+    sql, (log, to_log), errors = casting(request, columns or {}), os.pipe(), os.dup(2)
+    os.dup2(to_log, 2)
+    try:
+        logged = in_background(lambda: _raise_logged_fault(log))
+        answer = in_background(lambda: connectorx.read_sql(str(url), sql, return_type="arrow"))
+        wait([logged, answer], return_when=FIRST_COMPLETED)
+    finally:
+        os.dup2(errors, 2)
+        os.close(errors)
+        os.close(to_log)
+    if not answer.done():
+        logged.result()
+    refuse_twins((table := answer.result()).column_names)
     return restored(request, pl.DataFrame(table), {})
