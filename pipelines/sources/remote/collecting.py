@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pipelines.ledger.arrivals import FoundFile
+from pipelines.ledger.bundles import bundles
 from pipelines.ledger.deliveries import Ledger
 from pipelines.ledger.file_names import is_clutter, is_partial
 from pipelines.ledger.source_blocks import is_companion, takes
@@ -54,7 +55,7 @@ class _Collector:
         name = _printable(path)
         self.findings.append(inbox.left_behind(self.location.label(name), self.source.dataset, name, code, what))
 
-    def _is_wanted(self, path: str, entry: Entry) -> bool:
+    def _is_wanted(self, path: str, entry: Entry, *, is_bundle: bool = False) -> bool:
         name = _printable(path)
         matches = takes(self.source, name) or (is_partial(name) and takes(self.source, name.rpartition(".")[0]))
         may_hold_matches = entry.kind != "file" and not Path(entry.name).suffix
@@ -62,7 +63,7 @@ class _Collector:
             return False
         if entry.kind != "file":
             self._leave(path, "file_not_understood", "not_a_plain_file")
-        elif left := inbox.left_for_its_name(self.settings, self.source.dataset, name):
+        elif not is_bundle and (left := inbox.left_for_its_name(self.settings, self.source.dataset, name)):
             self._leave(path, *left)
         elif entry.size > limits.FILE_BYTES:
             self._leave(path, *inbox.left_for_its_size(self.settings, self.location.label(name)))
@@ -81,10 +82,35 @@ class _Collector:
             self.fetched.stage(checksum)
         yield FoundFile(dataset, name, checksum, entry.written_at)
 
+    def _seen_bundles(
+        self, parts: dict[str, dict[str, Entry]], checksums: dict[str, str | None]
+    ) -> Iterator[FoundFile]:
+        whole = {
+            main: {_printable(path[main.rfind("/") + 1 :]): str(checksums[path]) for path in own}
+            for main, own in parts.items()
+            if all(checksums[path] for path in own)
+        }
+        staged = self.fetched.stage_bundles(whole)
+        for main, own in parts.items():
+            if main not in staged:
+                self._leave(main, *inbox.BEING_WRITTEN)
+            written_at = max(entry.written_at for entry in own.values())
+            yield FoundFile(self.source.dataset, _printable(main), staged.get(main), written_at)
+
+    def _wanted(self, listed: dict[str, Entry]) -> tuple[dict[str, Entry], dict[str, dict[str, Entry]]]:
+        """The single files, and the parts of each shapefile and geodatabase."""
+        parts = {}
+        for main, paths in bundles(path for path, entry in listed.items() if entry.kind == "file").items():
+            own = {path: listed.pop(path) for path in paths}
+            whole = replace(own[paths[0]], size=sum(entry.size for entry in own.values()))
+            if self._is_wanted(main, whole, is_bundle=True):
+                parts[main] = own
+        return {path: entry for path, entry in listed.items() if self._is_wanted(path, entry)}, parts
+
     def collect(self) -> list[FoundFile]:
         with connected(self.location, self.source.timeout_seconds) as connection:
-            listed = sorted(_walk(connection), key=lambda found: found[0])
-            files = {path: entry for path, entry in listed if self._is_wanted(path, entry)}
+            singles, parts = self._wanted(dict(sorted(_walk(connection), key=lambda found: found[0])))
+            files = singles | {path: entry for own in parts.values() for path, entry in own.items()}
             checksums = {path: self.fetched.known(path, entry) for path, entry in files.items()}
             if new := [path for path, checksum in checksums.items() if checksum is None]:
                 # In full, since the age of a file is by the server's clock, which may be anywhere.
@@ -95,7 +121,8 @@ class _Collector:
             finally:
                 # After a fault, the next attempt goes on from the last whole file.
                 self.fetched.save(files)
-        return [seen for path, entry in files.items() for seen in self._seen(path, entry, checksums[path])]
+        found = [seen for path, entry in singles.items() for seen in self._seen(path, entry, checksums[path])]
+        return [*found, *self._seen_bundles(parts, checksums)]
 
 
 def _as_one_folder(files: list[tuple[str, FoundFile]]) -> list[FoundFile]:

@@ -7,6 +7,7 @@ import hashlib
 from collections.abc import Collection
 from pathlib import Path
 
+from pipelines.ledger.bundles import packed
 from pipelines.ledger.copies import Copies
 from pipelines.ledger.file_names import MARKUP_SUFFIXES
 from pipelines.sources.remote.connection import Connection, MissingError
@@ -14,7 +15,7 @@ from pipelines.sources.remote.store import Entry
 from schemas.errors import PassingError
 from warehouse.files import Checksums, move_into_place, read_json_if_sound, write_json
 
-_INDEX = "index.json"
+_INDEX, _BUNDLES = "index.json", "bundles"
 
 
 class Fetched:
@@ -69,7 +70,7 @@ class Fetched:
         """Forgets all other names, and drops the files that the ledger has by now."""
         self._index = {name: held for name, held in self._index.items() if name in names}
         write_json(self._folder / _INDEX, self._index)
-        kept = {_INDEX}
+        kept = {_INDEX, _BUNDLES}
         for name, held in self._index.items():
             match held:
                 case [_, str(checksum)] if checksum in self._copies.staged or self._needs_own_copy(name, checksum):
@@ -78,6 +79,16 @@ class Fetched:
             if path.name not in kept:
                 path.unlink()
 
-    def stage(self, checksum: str) -> None:
+    def stage(self, checksum: str, path: Path | None = None) -> None:
         if not self._copies.is_sound(checksum, self._checksums):
-            self._copies.staged[checksum] = self.path(checksum)
+            self._copies.staged[checksum] = path or self.path(checksum)
+
+    def stage_bundles(self, bundles: dict[str, dict[str, str]]) -> dict[str, str]:
+        """Takes the checksums of each bundle's parts, and gives that of its zip file. The parts stay here."""
+        folder, paths = self._folder / _BUNDLES, {}
+        for main, parts in bundles.items():
+            paths[main] = packed({name: self.path(checksum) for name, checksum in parts.items()}, folder)
+            self.stage(self._checksums.of(paths[main]), paths[main])
+        for stale in set(folder.glob("*")) - set(paths.values()):
+            stale.unlink()
+        return {main: self._checksums.of(path) for main, path in paths.items()}

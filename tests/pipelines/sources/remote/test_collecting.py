@@ -11,8 +11,9 @@ from pipelines.sources.remote.folder import Folder
 from pipelines.sources.remote.store import Entry
 from schemas import limits
 from schemas.errors import InputError, PassingError
+from tests.layers import write_layer
 from tests.pipelines.sources.remote.servers import contents
-from tests.support import Workspace
+from tests.support import Workspace, read
 
 pytestmark = pytest.mark.xdist_group("remote")
 only_sftp = pytest.mark.parametrize("far", ["sftp"], indirect=True)
@@ -212,3 +213,30 @@ def test_what_the_inbox_would_leave_is_left_each_night(site, fetches):
         found = sorted(left(collect(site.configure(NEAR))))
         assert found == [("file_not_understood", name) for name in ("job.xml", "loop", "photo.jpg")]
     assert fetches == ["job.xml"]
+
+
+@pytest.mark.parametrize(("ending", "files"), [("shp", ""), ("shp", 'files = "*.shp"'), ("gdb", "")])
+def test_a_loose_shapefile_or_geodatabase_is_one_delivery(site, far, fetches, ending, files):
+    def export(kva):
+        path = far.folder / f"gis/points.{ending}"
+        shutil.rmtree(path, ignore_errors=True)
+        write_layer(path, "points", [{"load_point_id": "T", "kva": kva, "shape": "POINT (1 2)"}])
+        for part in path.parent.rglob("*"):
+            os.utime(part, (1e9 + kva, 1e9 + kva))
+
+    def points():
+        collected = collect(site)
+        (delivery,) = collected.ledger.in_force()[-1:]
+        assert (delivery.name, left(collected)) == (f"gis/points.{ending}", [])
+        rows = read(collected.ledger.copies.read(delivery.sha256), delivery.name, dataset="load_points").rows
+        return rows.select("load_point_id", "kva", "geometry").rows()
+
+    site.configure(far.source(files, "load_points"))
+    export(15.0)
+    assert points() == points() == [("T", 15, "POINT (1 2)")]
+    assert len(fetches) == len(set(fetches))
+    export(25.0)
+    assert points() == [("T", 25, "POINT (1 2)")]
+    # The same layer in the inbox is the same delivery.
+    shutil.copytree(far.folder, site.site.inbox / "load_points")
+    assert len(collect(site).ledger.entries) == 2
