@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from pipelines.reading.formats import layers
-from pipelines.reading.formats.delimited import plain_text
+from pipelines.reading.formats.delimited import encoding_doubts, plain_text
 from pipelines.reading.formats.expected_headers import ExpectedHeaders
 from pipelines.reading.formats.parquet import read_parquet
 from pipelines.reading.formats.raw import ROW, RawTable, cell, native
@@ -19,9 +19,22 @@ from pipelines.reading.formats.sheets import Choice, matching
 from schemas.errors import InputError
 from schemas.messages import Message
 from schemas.settings import Source
-from schemas.text import fold
+from schemas.text import fold, to_utf8
 
 _NODES = {"components": "from_node", "load_points": "node", "feeders": "source_node"}
+# The byte of a .dbf file that names its code page: none, or "ANSI", which is whatever the exporting machine had.
+_CODE_PAGE_BYTE, _UNSTATED = 29, (b"\x00", b"\x57")
+
+
+def _unstated_encoding(shapefile: Path) -> str | None:
+    """None where the shapefile states one, which GDAL then follows."""
+    table = shapefile.with_suffix(".dbf").read_bytes()
+    if shapefile.with_suffix(".cpg").exists() or table[_CODE_PAGE_BYTE : _CODE_PAGE_BYTE + 1] not in _UNSTATED:
+        return None
+    # After the first 32 bytes, each field has 32 that begin with its name. Then come the rows, which are text.
+    rows_start = int.from_bytes(table[8:10], "little")
+    names = [table[at : at + 11].partition(b"\0")[0] for at in range(32, rows_start - 32, 32)]
+    return "cp1252" if to_utf8(b" ".join([*names, table[rows_start:].replace(b"\0", b"")]))[1] else "utf-8"
 
 
 def _keeps_shapes(source: Source | None) -> bool:
@@ -57,9 +70,14 @@ def _with_shapes(table: RawTable, layer: layers.Layer, source: Source) -> RawTab
 def read_gis(path: Path, expected: ExpectedHeaders, source: Source | None, scratch: Path) -> RawTable:
     pattern, encoding = (source.sheet, source.encoding) if source else (None, None)
     doubts: dict[str, Message] = {}
+    if path.suffix != ".shp":
+        encoding = None
+    elif not encoding:
+        encoding = _unstated_encoding(path)
+        doubts |= encoding_doubts(encoding == "cp1252")
 
     def read_one(name: str) -> RawTable:
-        layer = layers.read_layer(str(path), name, encoding=encoding if path.suffix == ".shp" else None)
+        layer = layers.read_layer(str(path), name, encoding=encoding)
         # Fields become text as those of a parquet file do.
         with tempfile.TemporaryDirectory(dir=scratch) as folder:
             with (fields := Path(folder) / "fields").open("wb") as file:
@@ -74,7 +92,7 @@ def read_gis(path: Path, expected: ExpectedHeaders, source: Source | None, scrat
         return table
 
     names = matching(layers.layer_names(str(path)), pattern, "layer")
-    fits = {name: expected.fit(layers.field_names(str(path), name)) for name in names}
+    fits = {name: expected.fit(layers.field_names(str(path), name, encoding)) for name in names}
     return replace(Choice(expected, pattern, "layer").read(fits, read_one), doubts=doubts)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from schemas.datasets.network import OF_A_DRAWING
 from schemas.errors import InputError
@@ -118,21 +119,36 @@ def layer_names(address: str) -> list[str]:
         return [str(name) for name, _ in gdal.list_layers(address)]
 
 
-def field_names(address: str, name: str) -> list[str]:
+def field_names(address: str, name: str, encoding: str | None = None) -> list[str]:
     with _gdal() as gdal:
-        about = gdal.read_info(address, layer=name)
+        about = gdal.read_info(address, layer=name, encoding=encoding)
     return [*map(str, about["fields"]), *([about["fid_column"]] if about["fid_column"] else [])]
+
+
+def _described(field: pa.ChunkedArray) -> pl.Series:
+    """A field with a coded domain gives each code's description. A code that has none stays as it is."""
+    descriptions = dict(enumerate(field.chunk(0).dictionary.to_pylist())) if field.num_chunks else {}
+    codes = pl.Series(pa.chunked_array([chunk.indices for chunk in field.chunks], field.type.index_type))
+    return codes.replace_strict(descriptions, default=None, return_dtype=pl.String).fill_null(codes.cast(pl.String))
 
 
 def read_layer(address: str, name: str, columns: list[str] | None = None, encoding: str | None = None) -> Layer:
     with _gdal() as gdal:
         import shapely
 
-        about, table = gdal.read_arrow(address, layer=name, columns=columns, encoding=encoding, return_fids=not columns)
+        # Arrow's own type would take a time with no offset for UTC.
+        about, table = gdal.read_arrow(
+            address, layer=name, columns=columns, encoding=encoding, return_fids=not columns, datetime_as_string=True
+        )
+        for place, field in enumerate(table.schema):
+            if pa.types.is_dictionary(field.type):
+                table = table.set_column(place, field.name, _described(table[place]).to_arrow())
         table.validate(full=True)
         shapes, column = None, about["geometry_name"] or "wkb_geometry"
         if about["geometry_type"] and column in table.column_names:
-            shapes = shapely.from_wkb(table[column].to_numpy(zero_copy_only=False), on_invalid="ignore")
+            # Only this way of reading turns true curves, which shapely lacks, into short straight lines.
+            straightened = gdal.raw.read(address, layer=name, columns=[], encoding=encoding)[2]
+            shapes = shapely.from_wkb(straightened, on_invalid="ignore")
             table = table.drop_columns(column)
         crs = None if not about["crs"] or "Undefined" in about["crs"] else about["crs"]
         return Layer(pl.DataFrame(table), shapes, crs)

@@ -1,6 +1,14 @@
 import json
+import math
 import shutil
+import sqlite3
+import struct
+from contextlib import closing
+from datetime import UTC, datetime
 
+import numpy as np
+import pyarrow as pa
+import pyogrio
 import pytest
 
 from pipelines.reading.formats import layers
@@ -91,3 +99,64 @@ def test_a_shape_that_cannot_be_read_is_a_finding():
     for document, says in (({"features": features}, "first row 1"), ({"answer": features * 2}, "were not read")):
         judged = read(json.dumps(document), "a.geojson", dataset="load_points")
         assert [says in one.message for one in judged.findings if one.code == "geometry_not_understood"] == [True]
+
+
+def edited(package, statements):
+    with closing(sqlite3.connect(package)) as db:
+        db.executescript(statements)
+    return content(package)
+
+
+def test_a_time_with_no_offset_is_local(tmp_path):
+    rows = [{"start": datetime(2024, 1, 1, 2), "duration_minutes": 60, "customers": count} for count in (1, 2, 3)]
+    stored = """update log set start = '2024-01-01T02:00:00.000Z' where fid = 2;
+        update log set start = '2024-01-01T02:00:00.000+01:00' where fid = 3"""
+    judged = read(*edited(write_layer(tmp_path / "log.gpkg", "log", rows), stored), timezone="America/Bogota")
+    assert judged.rows["start"].to_list() == [datetime(2024, 1, 1, hour, tzinfo=UTC) for hour in (7, 2, 1)]
+
+
+@pytest.mark.parametrize(("ending", "kind"), [("gpkg", "Unknown"), ("gdb", "MultiLineString")])
+def test_a_true_curve_is_measured_along_its_arc(tmp_path, ending, kind):
+    # In WKB, type 2 is a line, and type 8 an arc through three points. Type 11 holds several of either.
+    line = struct.pack("<BII4d", 1, 2, 2, 500000, 0, 500999.6, 0)
+    arc = struct.pack("<BII6d", 1, 8, 3, 500000, 0, 500999.6, 999.6, 501999.2, 0)
+    table = pa.table(
+        {"component_id": ["line", "arc"], "shape": [struct.pack("<BII", 1, 11, 1) + one for one in (line, arc)]}
+    )
+    (path := tmp_path / f"gis/lines.{ending}").parent.mkdir()
+    driver = {"gdb": "OpenFileGDB"}.get(ending)
+    pyogrio.write_arrow(table, str(path), driver=driver, geometry_name="shape", geometry_type=kind, crs=UTM)
+    assert read(*content(path), dataset="components").rows["length_km"].to_list() == pytest.approx(
+        [1, math.pi], rel=1e-3
+    )
+
+
+def test_a_value_outside_a_coded_domain_stays_as_its_code(tmp_path):
+    codes = [1, 3, 2, 99, -1, None]
+    rows = [{"component_id": f"L{code}", "component_class": code and np.int32(code)} for code in codes]
+    domain = """create table gpkg_data_columns
+            (table_name, column_name, name, title, description, mime_type, constraint_name);
+        create table gpkg_data_column_constraints
+            (constraint_name, constraint_type, value, min, min_is_inclusive, max, max_is_inclusive, description);
+        insert into gpkg_data_columns (table_name, column_name, constraint_name)
+            values ('l', 'component_class', 'kind');
+        insert into gpkg_data_column_constraints (constraint_name, constraint_type, value, description)
+            values ('kind', 'enum', '1', 'overhead'), ('kind', 'enum', '3', 'cable')"""
+    judged = read(*edited(write_layer(tmp_path / "l.gpkg", "l", rows), domain), dataset="components")
+    assert judged.rows["component_class"].to_list() == ["overhead", "cable", "2", "99", "-1", None]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "code_page", "findings"),
+    [("cp1252", 0, ["encoding_assumed"]), ("cp1252", 0x57, ["encoding_assumed"]), ("utf-8", 0, []), ("cp850", 2, [])],
+)
+def test_a_shapefile_with_no_cpg(tmp_path, encoding, code_page, findings):
+    name = "Peñón" if encoding == "cp850" else "Peñón €"
+    path = write_layer(tmp_path / "gis/a.shp", "a", [{"HEADER____": "VALUE_______", "shape": LINES[0]["shape"]}], UTM)
+    path.with_suffix(".cpg").unlink()
+    table = bytearray(path.with_suffix(".dbf").read_bytes())
+    table[29] = code_page
+    table = table.replace(b"HEADER____", "CÓDIGO".encode(encoding).ljust(10, b"\0"))
+    path.with_suffix(".dbf").write_bytes(table.replace(b"VALUE_______", name.encode(encoding).ljust(12)))
+    judged = read(*content(path), dataset="components", columns={"component_id": "CÓDIGO"})
+    assert (judged.rows["component_id"].item(), [one.code for one in judged.findings]) == (name, findings)
