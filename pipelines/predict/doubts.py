@@ -113,6 +113,8 @@ def _parameters(prediction: Prediction) -> Iterator[NetworkFinding]:
     }
     for code, condition in lacks.items():
         yield NetworkFinding("missing_parameter", "components", Message(code), used.filter(condition))
+    idle = network.components.filter(network.is_tie, column("switching_hours").is_null())
+    yield NetworkFinding("missing_parameter", "components", Message("tie_never_closed"), idle)
     _, opened, blows = radial.temporary_openings(network)
     fuses = network.components[np.unique(network.feeding[opened[blows]])].filter(column("repair_hours").is_null())
     what = Message("fuse_without_repair_time")

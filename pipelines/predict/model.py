@@ -160,9 +160,9 @@ class Model:
         return pl.col("component_id").is_in(wanted)
 
     def _with(self, components: pl.DataFrame) -> "Model":
-        idle = components.filter(
-            "normally_open", pl.col("switching_hours").is_null(), pl.col("from_node").is_not_null()
-        )
+        is_idle = pl.col("normally_open") & pl.col("switching_hours").is_null() & pl.col("from_node").is_not_null()
+        # One that the network came with is a doubt. To make one is a mistake.
+        idle = components.filter(is_idle).join(self.components.filter(is_idle), on="component_id", how="anti")
         if idle.height:
             raise InputError(f"Component {idle['component_id'][0]} is a tie with no switching_hours. Give them.")
         return replace(self, components=components)

@@ -11,7 +11,6 @@ import polars as pl
 from schemas import limits
 from schemas.columns import Column, Dataset
 from schemas.datasets import BILLING, INTERRUPTIONS, WHO
-from schemas.datasets.network import COMPONENTS
 from schemas.frames import DTYPES
 from schemas.messages import Message, fault
 
@@ -85,9 +84,6 @@ def _rules_of_blanks(dataset: Dataset, column: Column) -> Iterator[Rule]:
         yield fault("blank", "fill_in"), value.is_not_null()
     if column.name == "period_end":
         yield fault("blank_period_end", "fill_in"), value.is_not_null()
-    if dataset is COMPONENTS and column.name == "switching_hours":
-        is_tie = pl.col("normally_open") & pl.col("from_node").is_not_null()
-        yield fault("blank_in_tie", "give_switching_hours"), value.is_not_null() | ~is_tie
     if dataset is INTERRUPTIONS and column.name == "customers":
         reason = fault("nobody_affected", "give_one_of", columns=", ".join(WHO))
         yield reason, pl.any_horizontal(pl.col(WHO).is_not_null())

@@ -49,10 +49,9 @@ def test_bad_rows_are_refused_one_by_one_and_the_history_stands(site):
         f"L,src,a,,1,2,,\nNEG,a,b,,-1,2,,\nTIE,a,src,switch,,,,true\nTWIN,a,c,,1,1,,\nTWIN,a,d,,1,1,,\nEND,a,z,,1,,,\n{fuses}",
         interruptions="start,duration_minutes,device_id\n2023-01-05,60,FU0",
     ).run()
-    rejected = site.rows("select source_row, column_name from rejected_rows limit 5")
+    rejected = site.rows("select source_row, column_name from rejected_rows limit 4")
     assert rejected == [
         (3, "failure_rate"),
-        (4, "switching_hours"),
         (5, "component_id"),
         (6, "component_id"),
         (8, "protection_probability"),
@@ -60,7 +59,8 @@ def test_bad_rows_are_refused_one_by_one_and_the_history_stands(site):
     assert site.index("customer_minutes") == 240
     assert site.rows("select load_point_id, hours from predicted_load_points") == [("P", 2)]
     assert site.column("select subject from findings where code = 'island' order by 1") == ["CUT", "LOST"]
-    assert "END has a rate and no repair time" in site.findings("missing_parameter")[0]
+    end, tie = sorted(site.findings("missing_parameter"))
+    assert ("END has a rate and no repair time" in end, "TIE has no switching_hours" in tie) == (True, True)
     assert "END ends at a node" in site.findings("dangling_node")[0]
 
 

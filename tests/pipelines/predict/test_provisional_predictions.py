@@ -3,6 +3,7 @@
 import pytest
 
 from pipelines.predict import Model
+from tests.pipelines.predict.networks import figures
 
 NETWORK = {
     "feeders": "feeder_id,source_node\nF,f\nG,g",
@@ -44,3 +45,25 @@ def test_a_study_says_that_its_model_is_in_doubt(site):
         site.command("simulate", "--years", 2),
     ):
         assert f"These results are provisional, because {ISLAND}." in ended.out, ended.text
+
+
+def test_a_tie_with_no_switching_hours_is_kept_and_restores_nobody(site):
+    components = """component_id,from_node,to_node,role,normally_open,failure_rate,repair_hours,switching_hours
+        1,f,m,,,1,4,
+        S,m,a,switch,,,,1
+        2,g,b,,,1,4,
+        T,a,b,switch,true,,,""".replace(" ", "")
+    site.datasets(**NETWORK | {"components": components}).run()
+    assert site.value("select count(*) from rejected_rows") == 0
+    assert "T has no switching_hours" in site.value("select message from findings where code = 'missing_parameter'")
+    assert caveats(site)["F"] == NO_RATE
+    model = Model.load(site.root)
+    # A waits for the repair, or else for the slower of the switch and the tie.
+    for changed, hours in (
+        (model, 4),
+        (model.change("1", repair_hours=6), 6),
+        (model.change("T", switching_hours=2), 2),
+    ):
+        assert figures(changed, "hours")["A"] == hours
+    for command in (("simulate", "--years", 2), ("plan switches", "--objective", "saidi", "--count", 1)):
+        assert site.command(*command).status == 0
