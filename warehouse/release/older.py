@@ -9,6 +9,7 @@ import polars as pl
 
 from schemas.columns import Table
 from schemas.frames import frame, schema
+from schemas.messages import HIDDEN
 from schemas.tables import TABLES, VIEWS
 from warehouse.engine.connection import Connection, identifier
 from warehouse.engine.sql_files import files_in
@@ -65,5 +66,5 @@ def without_unread_cells(name: str, table: pl.DataFrame, stored: dict[str, Any])
     if "doubts" in stored["tables"]:
         return table
     quoting = pl.col({"rejected_rows": "reason", "findings": "message"}[name])
-    hidden = table.with_columns(quoting.str.replace(_QUOTED_CELL, " '\u2026' "))
+    hidden = table.with_columns(quoting.str.replace(_QUOTED_CELL, f" '{HIDDEN}' "))
     return hidden.with_columns(raw=pl.lit(None, pl.String)) if name == "rejected_rows" else hidden

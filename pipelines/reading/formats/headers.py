@@ -75,7 +75,7 @@ def _guessed_header(rows: list[Cells], expected: ExpectedHeaders) -> Header:
     best, full_rows, width = None, 0, max(map(filled, rows), default=0)
     for position, cells in enumerate(rows[: limits.ROWS_ABOVE_HEADER + 1]):
         header = _header_at(rows, position, expected)
-        is_known = header.fit.score > 1 and 2 * header.fit.score > filled(cells) - header.fit.score
+        is_known = header.fit.score > 1 and 3 * header.fit.score > filled(cells)
         is_possible = is_known or not (has_values(cells) or full_rows > 2)
         if is_possible and (best is None or header.fit > best.fit):
             best = header

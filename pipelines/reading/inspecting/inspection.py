@@ -86,11 +86,12 @@ class _Inspection:
 
     def _tried(self, proposal: Proposal, table: RawTable, name: str) -> Preview:
         """Adds what reading the file shows to the proposal."""
-        judged = self.trial.judged(proposal.source)
+        judged = self.trial.judged(first := proposal.source)
         proposal.pin(judged)
         propose_styles(proposal, self.trial.member.name, table, judged, proposal.source)
         self.trial.without_costly_guesses(proposal, judged)
-        return self.trial.preview(name, proposal.source)
+        source = proposal.source
+        return self.trial.preview(name, source, judged if source == first else None)
 
     def _new_block(self, named: str | None) -> Iterator[Block]:
         trial, datasets = self.trial, [named] if named else list(DATASETS)

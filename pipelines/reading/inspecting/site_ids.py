@@ -28,8 +28,8 @@ _FILES_A_DATASET, _LARGEST_FILE_BYTES, _ROWS_A_TABLE = 2, 20_000_000, 200_000
 Ids = Iterator[tuple[str, pl.Series]]
 
 
-def _of_release(site: Site, dataset: Dataset) -> Ids:
-    if dataset.listed_by and (release := releases.newest(site)):
+def _of_release(release: releases.Release | None, dataset: Dataset) -> Ids:
+    if release and dataset.listed_by:
         rows = release.scan(dataset.name).select(name for name in dataset.column_names if named_by(name))
         yield from rows.head(_ROWS_A_TABLE).collect().to_dict().items()
 
@@ -59,10 +59,13 @@ def _of_inbox(site: Site, dataset: Dataset, settings: Settings, inspected: Path,
 def known_ids(site: Site, settings: Settings, inspected: Path, own: str | None, scratch: Path) -> KnownIds:
     """`own` is the dataset of the inspected file. Its neighbours have no block either, and so prove nothing."""
     found: dict[str, set[str]] = defaultdict(set)
+    release = None
+    with suppress(InputError):
+        release = releases.newest(site)
     for dataset in DATASETS.values():
         with suppress(InputError):
             of_inbox = _of_inbox(site, dataset, settings, inspected, scratch) if dataset.name != own else ()
-            for column, cells in (*of_inbox, *_of_release(site, dataset)):
+            for column, cells in (*of_inbox, *_of_release(release, dataset)):
                 if thing := named_by(column):
                     found[thing].update(cells.drop_nulls().unique())
     return found

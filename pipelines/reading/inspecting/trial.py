@@ -41,9 +41,12 @@ class Trial:
         table = self.table(Request.of(source, self.scratch, self.settings.resources))
         return judge(table, source, self.settings.utility.timezone)
 
-    def preview(self, name: str, source: Source) -> Preview:
+    def preview(self, name: str, source: Source, judged: Judged | None = None) -> Preview:
+        """`judged` is the file under that source, if it has been read already."""
         settings = self.settings.model_copy(update={"sources": self.settings.sources | {name: source}})
-        return Preview.of(self.judged(source), self.member, name, settings, self.scratch, is_partial=self._is_large)
+        return Preview.of(
+            judged or self.judged(source), self.member, name, settings, self.scratch, is_partial=self._is_large
+        )
 
     def without_costly_guesses(self, proposal: Proposal, judged: Judged) -> None:
         """Leaves out each unsure column that the file can do without, if its cells would reject many rows."""
